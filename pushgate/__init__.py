@@ -1,0 +1,1 @@
+"""Error budgets and pulse design for the trapped-ion pushing gate."""

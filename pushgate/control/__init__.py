@@ -1,0 +1,1 @@
+"""Better pulses: phase correction, modulation, Krotov and design."""

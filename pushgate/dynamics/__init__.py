@@ -1,0 +1,1 @@
+"""Motion of the ions: compiled kernels, propagation and the Schrödinger check."""

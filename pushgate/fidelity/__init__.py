@@ -1,0 +1,1 @@
+"""From motion to gate errors: second-order terms, exact fidelities and noise."""

@@ -1,0 +1,1 @@
+"""Datasets in, figures and tables out. Nothing here computes physics."""

@@ -1,0 +1,1 @@
+"""Gate parameters, pulses and laboratory units."""

@@ -1,0 +1,106 @@
+"""Argument checks whose errors name the field, the value and the rule."""
+
+import math
+import reprlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pushgate.errors import InputError
+from pushgate.model.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Range:
+    """The values that one quantity may take; both ends are included unless `open_below`."""
+
+    low: float = -math.inf
+    high: float = math.inf
+    open_below: bool = False
+
+    def holds(self, values: Any) -> Any:
+        above = values > self.low if self.open_below else values >= self.low
+        return np.isfinite(values) & above & (values <= self.high)
+
+    def __str__(self) -> str:
+        rules = []
+        if self.low > -math.inf:
+            rules.append(f"{'above' if self.open_below else 'at least'} {self.low:g}")
+        if self.high < math.inf:
+            rules.append(f"at most {self.high:g}")
+        return " and ".join(rules) or "finite"
+
+
+FINITE = Range()
+POSITIVE = Range(0, open_below=True)
+NOT_NEGATIVE = Range(0)
+
+# Wide enough for any trap; the ends keep arithmetic finite and run times bounded.
+RANGES = {
+    "G": Range(-100, 100),
+    "tau": Range(1e-3, 1e4),
+    "temperature": Range(0, 1e6),
+    "epsilon": Range(1e-8, 100),
+    "a_over_d": Range(1e-8, 0.5),
+    "amplitude": Range(-1e9, 1e9),
+    "tolerance": Range(1e-13, 1e-3),
+}
+
+
+def number(name: str, value: Any, allowed: Range | None = None) -> float:
+    """Return `value` as a float inside `allowed`, by default the range that goes with `name`."""
+    allowed = allowed or RANGES.get(name, FINITE)
+    try:
+        if isinstance(value, bool | np.bool_ | complex) or np.ndim(value) != 0:
+            raise TypeError
+        result = float(value)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{name} must be a number, got {reprlib.repr(value)}") from None
+    if not allowed.holds(result):
+        raise InputError(f"{name} must be {allowed}, got {result:.12g}")
+    return result
+
+
+def numbers(name: str, values: Any, allowed: Range | None = None) -> Floats:
+    """Return one number or a flat list of numbers as a new 1-D array inside `allowed`."""
+    allowed = allowed or RANGES.get(name, FINITE)
+    try:
+        given = np.atleast_1d(values)
+        if given.ndim != 1 or given.size == 0 or given.dtype.kind in "bc":
+            raise TypeError
+        result = given.astype(float)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(
+            f"{name} must be a number or a flat, non-empty list of numbers, "
+            f"got {reprlib.repr(values)}"
+        ) from None
+    outside = result[~allowed.holds(result)]
+    if outside.size:
+        raise InputError(f"{name} must be {allowed}, got {outside[0]:.12g}")
+    return result
+
+
+def count(name: str, value: Any, low: int, high: int) -> int:
+    """Return `value` as a whole number from `low` to `high`."""
+    result = number(name, value, FINITE)
+    if not (result.is_integer() and low <= result <= high):
+        raise InputError(f"{name} must be a whole number from {low} to {high}, got {value}")
+    return int(result)
+
+
+def choice(name: str, value: Any, options: Sequence[str]) -> None:
+    if not isinstance(value, str) or value not in options:
+        raise InputError(f"{name} must be one of {', '.join(options)}, got {value!r}")
+
+
+def switch(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name} must be true or false, got {value!r}")
+    return bool(value)
+
+
+def instance(name: str, value: Any, kind: type) -> None:
+    if not isinstance(value, kind):
+        raise InputError(f"{name} must be a {kind.__name__}, got {reprlib.repr(value)}")

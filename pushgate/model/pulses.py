@@ -1,0 +1,165 @@
+"""Pulses: the push amplitude f(t), in units of ħω/a₀, against time in units of 1/ω."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pushgate.errors import InputError
+from pushgate.model import checks
+from pushgate.model.arrays import Floats
+
+# In units of tau. A narrower window leaves a step that swamps sloshing errors of 1e-10.
+GAUSSIAN_WINDOW = 5.0
+INTERPOLATIONS = ("cubic", "linear", "constant")
+MAX_SAMPLES = 100_000
+MAX_LENGTH = 1e5
+
+
+class Pulse(ABC):
+    """A push that acts from `start` to `end`. With echo it is one half of the gate."""
+
+    @abstractmethod
+    def __call__(self, time: ArrayLike) -> Floats:
+        """Return f(time), which is zero outside the pulse."""
+
+    @abstractmethod
+    def scaled(self, factor: float) -> Self:
+        """Return the pulse `factor` × f(t)."""
+
+    @property
+    @abstractmethod
+    def breakpoints(self) -> Floats:
+        """Rising times, both ends included, between which f is smooth."""
+
+    @property
+    @abstractmethod
+    def extremes(self) -> tuple[float, float]:
+        """The least and the greatest value on the whole curve."""
+
+    @property
+    def start(self) -> float:
+        return float(self.breakpoints[0])
+
+    @property
+    def end(self) -> float:
+        return float(self.breakpoints[-1])
+
+    @property
+    def peak(self) -> float:
+        """The largest |f|."""
+        return max(map(abs, self.extremes))
+
+
+@dataclass(frozen=True)
+class GaussianPulse(Pulse):
+    """f(t) = amplitude · exp(−t²/tau²) · [1 − depth · cos(frequency · t)] on [−5 tau, 5 tau].
+
+    `Gate.gaussian` and `Gate.modulated` choose the amplitude for a phase near π.
+    """
+
+    tau: float
+    amplitude: float
+    depth: float = 0.0
+    frequency: float = 0.0
+
+    def __post_init__(self) -> None:
+        for name in ("tau", "amplitude", "depth", "frequency"):
+            object.__setattr__(self, name, checks.number(name, getattr(self, name)))
+
+    def __call__(self, time: ArrayLike) -> Floats:
+        time = np.asarray(time, dtype=float)
+        shape = np.exp(-((time / self.tau) ** 2))
+        if self.depth:
+            shape = shape * (1 - self.depth * np.cos(self.frequency * time))
+        return np.where(np.abs(time) <= GAUSSIAN_WINDOW * self.tau, self.amplitude * shape, 0.0)
+
+    def scaled(self, factor: float) -> Self:
+        return replace(self, amplitude=self.amplitude * factor)
+
+    @property
+    def breakpoints(self) -> Floats:
+        return np.array([-GAUSSIAN_WINDOW, GAUSSIAN_WINDOW]) * self.tau
+
+    @cached_property
+    def extremes(self) -> tuple[float, float]:
+        if not self.depth:
+            return min(self.amplitude, 0.0), max(self.amplitude, 0.0)
+        # The pulse is even, and the envelope makes the first period the tallest.
+        period = 2 * math.pi / max(abs(self.frequency), 1e-300)
+        values = self(np.linspace(0, min(self.end, period), 4001))
+        return float(values.min()), float(values.max())
+
+
+class SampledPulse(Pulse):
+    """The curve through the samples (time[i], amplitude[i]), which may be unevenly spaced.
+
+    `interpolation` is "cubic" (the not-a-knot spline), "linear" or "constant". A constant pulse
+    holds amplitude[i] from time[i] to time[i + 1]; its last sample only marks the end.
+    """
+
+    def __init__(self, time: ArrayLike, amplitude: ArrayLike, interpolation: str = "cubic") -> None:
+        checks.choice("interpolation", interpolation, INTERPOLATIONS)
+        self.time = checks.numbers("time", time)
+        self.amplitude = checks.numbers("amplitude", amplitude)
+        self.interpolation = interpolation
+        _check_samples(self.time, self.amplitude)
+        self.time.flags.writeable = self.amplitude.flags.writeable = False
+
+    def __repr__(self) -> str:
+        return (
+            f"SampledPulse({self.time.size} samples from {self.start:g} to {self.end:g}, "
+            f"{self.interpolation})"
+        )
+
+    def __call__(self, time: ArrayLike) -> Floats:
+        time = np.asarray(time, dtype=float)
+        if self.interpolation == "cubic":
+            values = self._spline(time)
+        elif self.interpolation == "linear":
+            values = np.interp(time, self.time, self.amplitude)
+        else:
+            values = self.amplitude[np.searchsorted(self.time[1:-1], time, side="right")]
+        return np.where((time >= self.start) & (time <= self.end), values, 0.0)
+
+    def scaled(self, factor: float) -> Self:
+        return type(self)(self.time, self.amplitude * factor, self.interpolation)
+
+    @property
+    def breakpoints(self) -> Floats:
+        return self.time
+
+    @cached_property
+    def extremes(self) -> tuple[float, float]:
+        values = self(self.time)
+        if self.interpolation == "cubic":
+            turns = self._spline.derivative().roots(extrapolate=False)
+            values = np.append(values, self._spline(turns[np.isfinite(turns)]))
+        return float(values.min()), float(values.max())
+
+    @cached_property
+    def _spline(self) -> Any:
+        from scipy.interpolate import CubicSpline
+
+        return CubicSpline(self.time, self.amplitude)
+
+
+def _check_samples(time: Floats, amplitude: Floats) -> None:
+    if time.size != amplitude.size:
+        raise InputError(
+            f"time and amplitude must have the same length, got {time.size} and {amplitude.size}"
+        )
+    if not 2 <= time.size <= MAX_SAMPLES:
+        raise InputError(f"a pulse must have 2 to {MAX_SAMPLES:,} samples, got {time.size:,}")
+    stalls = np.flatnonzero(np.diff(time) <= 0)
+    if stalls.size:
+        at = stalls[0] + 1
+        raise InputError(f"time must rise, got time[{at}] = {time[at]:g} after {time[at - 1]:g}")
+    if time[-1] - time[0] > MAX_LENGTH:
+        raise InputError(
+            f"time must span at most {MAX_LENGTH:g} (in units of 1/ω), got {time[-1] - time[0]:g}"
+        )

@@ -1,0 +1,1 @@
+"""Studies on disk: config, job plan, job steps, files and aggregation."""

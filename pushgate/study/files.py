@@ -1,0 +1,54 @@
+"""Writing files so that a kill or a full disk never leaves half of one."""
+
+import contextlib
+import errno
+import os
+import shutil
+import uuid
+from collections.abc import Iterator
+from pathlib import Path
+
+from pushgate.errors import StorageError
+
+PARTIAL_SUFFIX = ".partial"
+
+
+@contextlib.contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a path beside `path` to write to, and rename it to `path` once it is whole."""
+    aside = path.parent / f".{path.name[:100]}.{uuid.uuid4().hex[:8]}{PARTIAL_SUFFIX}"
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        aside.touch()
+        yield aside
+        aside.replace(path)
+    except OSError as error:
+        raise write_failure(path, error) from None
+    finally:
+        with contextlib.suppress(OSError):
+            aside.unlink()
+
+
+def write_text(path: Path, text: str) -> None:
+    with replacing(path) as aside:
+        aside.write_text(text, encoding="utf-8", newline="\n")
+
+
+def write_failure(path: Path, error: OSError) -> StorageError:
+    """Explain a failed write, with the way out."""
+    # HDF5 reports a full disk as a permission error or as no error number at all.
+    if error.errno in (errno.ENOSPC, errno.EDQUOT) or _disk_is_full(path):
+        advice = "the disk is full. Free some space and run the same command again"
+    elif error.errno in (errno.EACCES, errno.EPERM, errno.EROFS):
+        advice = "its folder is read-only. Make the folder writable, or work in a copy of it"
+    elif error.errno == errno.EISDIR:
+        advice = "it is a folder. Name a file instead"
+    else:
+        advice = f"{error.strerror or error}. Check the path and the free space, then try again"
+    return StorageError(f"cannot write {path}: {advice}.")
+
+
+def _disk_is_full(path: Path) -> bool:
+    existing = next(folder for folder in path.absolute().parents if os.access(folder, os.F_OK))
+    usage = shutil.disk_usage(existing)
+    return usage.total > 0 and usage.free < 2**16
