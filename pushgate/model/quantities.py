@@ -1,0 +1,177 @@
+"""Quantities with units, given as text or as pint objects, read into SI numbers."""
+
+import math
+import re
+import reprlib
+from functools import cache
+from typing import Any, NamedTuple
+
+from pushgate.errors import InputError
+from pushgate.model import checks
+
+
+class Kind(NamedTuple):
+    """One kind of quantity."""
+
+    noun: str
+    si_unit: str
+    example: str
+    usual_units: str  # these may be written in any letter case
+
+
+KINDS = {
+    "length": Kind("length", "m", "7 µm", "m mm um µm nm"),
+    "time": Kind("time", "s", "0.24 µs", "s ms us µs ns ps"),
+    "temperature": Kind("temperature", "K", "240 µK", "K mK uK µK nK"),
+    "force": Kind("force", "N", "2 aN", "N mN uN µN nN pN fN aN zN yN"),
+    "slew": Kind("force per time", "N/s", "2 aN/µs", ""),
+    "frequency": Kind("frequency", "Hz", "5 MHz", "Hz kHz MHz GHz"),
+}
+
+_MAX_CHARACTERS = 100
+_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-")
+_TIMES = "[×x*·⋅]"
+_NUMBER_AND_UNIT = re.compile(
+    rf"(?P<digits>[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+))"
+    rf"(?:(?:[eE]| ?{_TIMES} ?10\^)(?P<exponent>[-+]?[0-9]+))? ?(?P<unit>.*)"
+)
+_TWO_PI = re.compile(
+    rf"(?:{_TIMES} ?)?(?<![0-9.,])\(?2 ?{_TIMES}? ?(?:π|pi)\)?(?: ?{_TIMES})?", re.IGNORECASE
+)
+# pint evaluates what it parses, so it sees only a few names with one-digit powers.
+_FACTOR = r"[^\W\d]+(?:\^-?[0-9])?"
+_UNIT = re.compile(rf"(?:1 ?/ ?|°)?{_FACTOR}(?:(?: ?[*/·] ?| ){_FACTOR}){{0,2}}")
+
+
+def has_unit(value: Any) -> bool:
+    """Tell a pint quantity, or text like "7 µm", from anything else, without loading pint."""
+    if isinstance(value, str):
+        parts = _NUMBER_AND_UNIT.fullmatch(_tidy(value))
+        return bool(parts and re.match(r"°|[^\W\d_]", parts["unit"]))
+    return _is_pint(value)
+
+
+def plain_number(name: str, value: Any) -> float:
+    """Return a number, or numeric text, as a float in the range that goes with `name`."""
+    if isinstance(value, str):
+        parts = _split(name, value, value)
+        if parts and not parts[1]:
+            value = parts[0]
+    return checks.number(name, value)
+
+
+def in_si(name: str, value: Any, kind: str) -> float:
+    """Return a quantity in the SI unit of its kind."""
+    return _magnitude(name, value, _quantity(name, value, kind, value), KINDS[kind].si_unit)
+
+
+def angular_frequency(name: str, value: Any) -> float:
+    """Return ω in rad/s. Hertz means ω/2π, with or without a factor 2π written beside it."""
+    written, has_two_pi = value, 0
+    if isinstance(value, str) and len(value) <= _MAX_CHARACTERS:
+        written, has_two_pi = _TWO_PI.subn(" ", _tidy(value), count=1)
+    quantity = _quantity(name, value, "frequency", written)
+    # To pint, 1 Hz, 1 rad/s and 1/s are equal. Only the names of the units tell them apart.
+    per_second = _magnitude(name, value, quantity, "1/s")
+    units = [unit for unit, _ in quantity.to_tuple()[1]]
+    if has_two_pi or (len(units) == 1 and units[0].endswith("hertz")):
+        return math.tau * per_second
+    if ("radian", 1) in quantity.to_root_units().to_tuple()[1]:
+        return per_second
+    raise InputError(
+        f"{name} must be in Hz (for ω/2π) or in rad/s (for ω), got {shown(value)}, "
+        f"which could be either"
+    )
+
+
+def unit_in_si(unit: str, kind: str) -> float | None:
+    """Return the size of a unit written in any letter case, or None if it is not of this kind."""
+    quantity = _with_unit(1.0, _usual_spelling(unit, kind), kind)
+    return None if quantity is None else float(quantity.m_as(KINDS[kind].si_unit))
+
+
+def shown(value: Any) -> str:
+    """Quote a value for a message."""
+    return reprlib.repr(f"{value:~}" if _is_pint(value) else value)
+
+
+def without_superscripts(text: str) -> str:
+    """Write m² as m^2."""
+    return re.sub("[⁰¹²³⁴-⁹⁺⁻]+", lambda run: "^" + run[0].translate(_SUPERSCRIPTS), text)
+
+
+def _quantity(name: str, value: Any, kind: str, written: Any) -> Any:
+    """Return `written` as a pint quantity of the right kind. Messages quote `value`."""
+    noun, si_unit, example, _ = KINDS[kind]
+    if _is_pint(written):
+        magnitude = checks.number(name, written.magnitude, checks.FINITE)
+        quantity = type(written)(magnitude, written.units)
+        if quantity.is_compatible_with(si_unit):
+            return quantity
+    elif parts := _split(name, value, str(written)):
+        magnitude, unit = parts
+        if not unit:
+            raise InputError(
+                f"{name} needs a unit, got {shown(value)}. Give it as text, such as {example!r}"
+            )
+        # As written comes first, so that mHz stays a millihertz.
+        for spelling in (unit, _usual_spelling(unit, kind)):
+            if (quantity := _with_unit(magnitude, spelling, kind)) is not None:
+                return quantity
+    raise InputError(
+        f"{name} must be a number with a unit of {noun}, such as {example!r}, got {shown(value)}"
+    )
+
+
+def _split(name: str, value: Any, text: str) -> tuple[float, str] | None:
+    """Return the number that `text` starts with, and the rest."""
+    if re.search("[0-9],[0-9]", text):
+        raise InputError(
+            f"{name} must be written with a decimal point and no comma, got {shown(value)}"
+        )
+    parts = _NUMBER_AND_UNIT.fullmatch(_tidy(text))
+    if not parts:
+        return None
+    return float(f"{parts['digits']}e{parts['exponent'] or 0}"), parts["unit"]
+
+
+def _tidy(text: str) -> str:
+    return " ".join(without_superscripts(text).replace("−", "-").replace("**", "^").split())
+
+
+def _usual_spelling(unit: str, kind: str) -> str:
+    usual = {spelling.casefold(): spelling for spelling in KINDS[kind].usual_units.split()}
+    spelt_out = unit.isalpha() and len(unit) > 3
+    return usual.get(unit.casefold(), unit.lower() if spelt_out else unit)
+
+
+def _with_unit(magnitude: float, unit: str, kind: str) -> Any:
+    """Return a pint quantity, or None if `unit` is unknown or of another kind."""
+    unit = re.sub("^/", "1/", _tidy(unit))
+    if len(unit) > _MAX_CHARACTERS or not _UNIT.fullmatch(unit):
+        return None
+    registry = _registry()
+    try:
+        quantity = registry.Quantity(magnitude, registry.parse_units(unit))
+        quantity.to(KINDS[kind].si_unit)
+    except Exception:  # pint's parser raises many types, not all of them its own
+        return None
+    return quantity
+
+
+def _magnitude(name: str, value: Any, quantity: Any, unit: str) -> float:
+    result = float(quantity.m_as(unit))
+    if not math.isfinite(result):
+        raise InputError(f"{name} must be finite, got {shown(value)}")
+    return result
+
+
+def _is_pint(value: Any) -> bool:
+    return hasattr(value, "to_root_units")
+
+
+@cache
+def _registry() -> Any:
+    import pint
+
+    return pint.UnitRegistry()
