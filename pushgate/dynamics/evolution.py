@@ -1,0 +1,67 @@
+"""The result of a propagation."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from pushgate.model.arrays import Floats, Integers
+from pushgate.model.gate import Modes
+
+ARRAYS = ("phase", "displacement", "symplectic", "rotation")
+
+
+@dataclass(frozen=True, eq=False)
+class Trajectory:
+    """The centres of the wave packets over the whole gate.
+
+    time: (samples,)
+    amplitude: (samples,) the pulse.
+    displacement: (samples, 4, 2n) c(t) for each branch.
+    """
+
+    time: Floats
+    amplitude: Floats
+    displacement: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Evolution:
+    """U = exp(−iφ) D_c W_S for the branches 00, 01, 10 and 11, with n coordinates.
+
+    phase: (4,) φ.
+    displacement: (4, 2n) c, positions before momenta.
+    symplectic: (4, 2n, 2n) S.
+    rotation: (4,) the angle through which all modes together have turned; it fixes the sign of W.
+    trajectory: the motion over time, if it was asked for.
+    """
+
+    phase: Floats
+    displacement: Floats
+    symplectic: Floats
+    rotation: Floats
+    _modes: Modes
+    trajectory: Trajectory | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """The evolutions of many points along a first axis. A point that failed holds NaN."""
+
+    phase: Floats
+    displacement: Floats
+    symplectic: Floats
+    rotation: Floats
+    status: Integers
+    modes: Modes
+
+    def __len__(self) -> int:
+        return len(self.status)
+
+    def select(self, points: Any) -> "Batch":
+        return replace(self, **{name: getattr(self, name)[points] for name in (*ARRAYS, "status")})
+
+
+def batch_of(evolution: Evolution) -> Batch:
+    arrays = {name: getattr(evolution, name)[None] for name in ARRAYS}
+    return Batch(**arrays, status=np.zeros(1, dtype=np.int64), modes=evolution._modes)
