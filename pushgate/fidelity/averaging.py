@@ -1,0 +1,117 @@
+"""Averages of the overlaps over shot-to-shot noise, by Gauss-Hermite quadrature.
+
+R is averaged first and the Z rotations are chosen once, since no one can choose them for each shot.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from pushgate.dynamics.kernels.branches import Points
+from pushgate.dynamics.propagation import points_of, propagate_points
+from pushgate.dynamics.status import Status
+from pushgate.fidelity.exact import fidelities, log_overlaps
+from pushgate.fidelity.thermal import in_modes
+from pushgate.model.arrays import Complexes, Floats, Integers
+from pushgate.model.gate import Gate
+from pushgate.model.noise import NOISE_RANGES, Noise, retuned
+from pushgate.model.pulses import Pulse
+
+_ORDERS = (1, 3, 5, 9, 15, 25, 41, 71, 121, 201, 301)
+_RELATIVE_TOLERANCE, _ABSOLUTE_TOLERANCE = 1e-4, 1e-15
+_NEGLIGIBLE_WEIGHT = 1e-14
+_MAX_SHOTS = 100_000
+
+
+class Shots(NamedTuple):
+    """The quadrature nodes that share one trap frequency, `ratio` × ω."""
+
+    ratio: float
+    amplitude: Floats  # factors
+    G: Floats  # offsets
+    weights: Floats
+
+    def gate(self, nominal: Gate) -> Gate:
+        return retuned(nominal, self.ratio)
+
+    def points(self, nominal: Points) -> Points:
+        """Return every shot of every nominal point, with the shots as the fast index."""
+        G, scale, stretch = (values[:, None] for values in nominal)
+        return points_of(
+            (G + self.G) * self.ratio**-0.5,
+            scale * self.amplitude * self.ratio**-1.5,
+            stretch * self.ratio,
+        )
+
+
+def shots(noise: Noise, orders: dict[str, int]) -> Iterator[Shots]:
+    """Yield the product rule with orders[name] nodes for each quantity that fluctuates."""
+    nodes, weights = {}, {}
+    for name in NOISE_RANGES:
+        width = getattr(noise, name)
+        x, w = np.polynomial.hermite_e.hermegauss(orders[name] if width else 1)
+        nodes[name], weights[name] = width * x, w / w.sum()
+    amplitude, G = np.meshgrid(1 + nodes["amplitude"], nodes["G"], indexing="ij")
+    for change, weight in zip(nodes["trap_frequency"], weights["trap_frequency"], strict=True):
+        product = weight * np.outer(weights["amplitude"], weights["G"])
+        if (kept := product > _NEGLIGIBLE_WEIGHT).any():
+            yield Shots(float(1 + change), amplitude[kept], G[kept], product[kept])
+
+
+def averaged_log_overlaps(
+    gate: Gate, pulse: Pulse, point: Points, temperatures: Floats, noise: Noise, tolerance: float
+) -> tuple[Complexes, Status]:
+    """Return the log of the mean R of one point, with shape (temperatures, 6), and its status.
+
+    Each quantity gets more nodes until that no longer changes the infidelity.
+    """
+
+    def average(levels: dict[str, int]) -> tuple[Complexes, Integers]:
+        orders = {name: _ORDERS[level] for name, level in levels.items()}
+        return _average(gate, pulse, point, temperatures, list(shots(noise, orders)), tolerance)
+
+    noisy = [name for name in NOISE_RANGES if getattr(noise, name)]
+    levels = {name: int(name in noisy) for name in NOISE_RANGES}
+    logs, status = average(levels)
+    for name in noisy:
+        while not status.any():
+            levels[name] += 1
+            if levels[name] == len(_ORDERS) or _size(levels) > _MAX_SHOTS:
+                return logs * np.nan, Status.NOT_CONVERGED
+            coarse, (logs, status) = logs, average(levels)
+            before, after = fidelities(np.stack([coarse, logs]))["infidelity"]
+            if np.allclose(before, after, rtol=_RELATIVE_TOLERANCE, atol=_ABSOLUTE_TOLERANCE):
+                break
+    return logs, Status(status[status.argmax()])
+
+
+def _size(levels: dict[str, int]) -> int:
+    return math.prod(_ORDERS[level] for level in levels.values())
+
+
+def _average(
+    gate: Gate,
+    pulse: Pulse,
+    point: Points,
+    temperatures: Floats,
+    groups: list[Shots],
+    tolerance: float,
+) -> tuple[Complexes, Integers]:
+    logs, status = [], []
+    for group in groups:
+        batch = propagate_points(group.gate(gate), pulse, group.points(point), tolerance)
+        logs.append(log_overlaps(in_modes(batch), temperatures / group.ratio))
+        status.append(batch.status)
+    weights = np.concatenate([group.weights for group in groups])
+    return _log_of_mean(np.concatenate(logs), weights / weights.sum()), np.concatenate(status)
+
+
+def _log_of_mean(logs: Complexes, weights: Floats) -> Complexes:
+    """Return log Σ w exp(logs), keeping the digits of a mean whose modulus is close to 1."""
+    common = 1j * logs[weights.argmax()].imag
+    with np.errstate(divide="ignore", invalid="ignore"):
+        small = np.einsum("s,stp->tp", weights, np.expm1(logs - common))
+        growth = np.maximum(2 * small.real + np.abs(small) ** 2, -1)
+        return common + 0.5 * np.log1p(growth) + 1j * np.angle(1 + small)

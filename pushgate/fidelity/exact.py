@@ -1,0 +1,35 @@
+"""Fidelities that hold for errors of any size, from the overlaps R_αβ = Tr[U_α σ U_β†]."""
+
+import numpy as np
+
+from pushgate.fidelity.kernels.fidelities import find_fidelities
+from pushgate.fidelity.kernels.overlaps import PAIRS, find_log_overlaps
+from pushgate.fidelity.thermal import InModes
+from pushgate.model.arrays import Complexes, Floats
+
+_NAMES = ("infidelity", "worst_infidelity", "z_rotation_1", "z_rotation_2")
+
+
+def log_overlaps(state: InModes, temperatures: Floats) -> Complexes:
+    """Return log R_αβ for α < β, with shape (points, temperatures, 6).
+
+    The logarithm keeps the digits of 1 − |R| that R itself would round away.
+    """
+    result = np.empty((len(state.operators.phase), temperatures.size, len(PAIRS)), dtype=complex)
+    find_log_overlaps(state.frequencies, state.operators, state.phonons(temperatures), result)
+    return result
+
+
+def fidelities(logs: Complexes) -> dict[str, Floats]:
+    """Return both infidelities and the Z rotations, from log R along the last axis."""
+    cases = np.ascontiguousarray(logs).reshape(-1, len(PAIRS))
+    rows = np.empty((len(_NAMES), len(cases)))
+    find_fidelities(cases, rows)
+    return {name: row.reshape(logs.shape[:-1]) for name, row in zip(_NAMES, rows, strict=True)}
+
+
+def fidelities_of_matrix(overlaps: Complexes) -> dict[str, float]:
+    """Return both infidelities and the Z rotations of one 4 × 4 matrix R."""
+    with np.errstate(divide="ignore"):
+        logs = np.log(np.array([overlaps[pair] for pair in PAIRS], dtype=complex))
+    return {name: float(value) for name, value in fidelities(logs).items()}
