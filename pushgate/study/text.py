@@ -32,6 +32,9 @@ _BINARY_FORMATS = {
     b"%PDF-": "a PDF file",
     b"{\\rtf": "a rich-text document",
 }
+_WINDOWS_CODE_PAGE = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)
+}
 _LINE_ENDS = ("\r\n", "\r", "\x85", "\u2028", "\u2029")
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _DOS_END_OF_FILE = "\x1a"
@@ -87,7 +90,8 @@ def _decoded(content: bytes) -> str:
                 f"it starts as {encoding.upper()} text but is damaged at byte {error.start:,}. "
                 f"Save it again as UTF-8"
             ) from None
-        text = content.decode("cp1252", errors="replace")
+        # Byte by byte, since a UTF-8 file may have been edited in the Windows code page.
+        text = content.decode("utf-8", errors="surrogateescape").translate(_WINDOWS_CODE_PAGE)
     text = text.lstrip("\ufeff").rstrip(_DOS_END_OF_FILE)
     for line_end in _LINE_ENDS:
         text = text.replace(line_end, "\n")
