@@ -65,3 +65,7 @@ class Batch:
 def batch_of(evolution: Evolution) -> Batch:
     arrays = {name: getattr(evolution, name)[None] for name in ARRAYS}
     return Batch(**arrays, status=np.zeros(1, dtype=np.int64), modes=evolution._modes)
+
+
+def evolution_of(batch: Batch, point: int) -> Evolution:
+    return Evolution(**{name: getattr(batch, name)[point] for name in ARRAYS}, _modes=batch.modes)

@@ -5,11 +5,12 @@ point alone, so its result is the same in any batch.
 """
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from pushgate.dynamics.evolution import ARRAYS, Batch, Evolution, Trajectory
+from pushgate.dynamics.evolution import Batch, Evolution, Trajectory, evolution_of
 from pushgate.dynamics.kernels.branches import Points, advance
 from pushgate.dynamics.kernels.potential import Constants
 from pushgate.dynamics.kernels.record import CLOSEST, FARTHEST, ITEMS, TURN, unpack
@@ -47,9 +48,8 @@ def propagate(
     tolerance = checks.number("tolerance", tolerance)
     batch = propagate_points(gate, pulse, points_of(gate.G), tolerance)
     raise_on_failure(batch.status[0], describe(gate, pulse))
-    phase, displacement, symplectic, rotation = (getattr(batch, name)[0] for name in ARRAYS)
-    path = _trace(gate, pulse, tolerance) if trajectory else None
-    return Evolution(phase, displacement, symplectic, rotation, batch.modes, path)
+    evolution = evolution_of(batch, 0)
+    return replace(evolution, trajectory=_trace(gate, pulse, tolerance)) if trajectory else evolution
 
 
 def describe(gate: Gate, pulse: Pulse) -> str:
@@ -74,7 +74,7 @@ def propagate_points(gate: Gate, pulse: Pulse, points: Points, tolerance: float)
         mesh = cover(pulse, _RUNG**rung / length / REFINEMENT)
         chosen = np.flatnonzero(rungs == rung)
         _converge(gate, pulse, mesh, points, chosen, tolerance, records, status)
-    return _batch(gate, records, length * points.stretch, status)
+    return batch_from_records(gate, records, length * points.stretch, status)
 
 
 def propagate_on_mesh(gate: Gate, mesh: Mesh, forces: Floats, points: Points) -> Batch:
@@ -83,7 +83,7 @@ def propagate_on_mesh(gate: Gate, mesh: Mesh, forces: Floats, points: Points) ->
     chosen, change = np.arange(size), np.empty(size)
     advance(mesh.sizes(), forces, points, chosen, constants_of(gate), records, change, _NO_PATH)
     status = np.where(np.isfinite(change), Status.OK, Status.NOT_CONVERGED)
-    return _batch(gate, records, (mesh.edges[-1] - mesh.edges[0]) * points.stretch, status)
+    return batch_from_records(gate, records, (mesh.edges[-1] - mesh.edges[0]) * points.stretch, status)
 
 
 def constants_of(gate: Gate) -> Constants:
@@ -154,7 +154,7 @@ def _mishaps(
     return status
 
 
-def _batch(gate: Gate, records: Floats, lengths: Floats, status: Integers) -> Batch:
+def batch_from_records(gate: Gate, records: Floats, lengths: Floats, status: Integers) -> Batch:
     size = len(records)
     arrays = [np.empty((size, 4, *shape)) for shape in ((), (4,), (4, 4), ())]
     gate_modes = modes(gate)

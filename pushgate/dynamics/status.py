@@ -32,9 +32,17 @@ CAUSES = {
 }
 
 
+class PointFailure(PhysicsError):
+    """An error that a study records as the status of one point."""
+
+    def __init__(self, message: str, status: Status = Status.NOT_CONVERGED) -> None:
+        super().__init__(message)
+        self.status = status
+
+
 def raise_on_failure(status: int, where: str) -> None:
     if status != Status.OK:
-        raise PhysicsError(f"{where}: {CAUSES[Status(status)]}")
+        raise PointFailure(f"{where}: {CAUSES[Status(status)]}", Status(status))
 
 
 def describe_failures(status: Any) -> str:

@@ -46,6 +46,11 @@ RANGES = {
     "a_over_d": Range(1e-8, 0.5),
     "amplitude": Range(-1e9, 1e9),
     "tolerance": Range(1e-13, 1e-3),
+    "duration": Range(0.1, 500),
+    "max_amplitude": Range(1e-6, 1e9),
+    "max_slew": Range(1e-6),
+    "step": POSITIVE,
+    "target": POSITIVE,
 }
 
 

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pushgate.errors import InputError
-from pushgate.model import checks
+from pushgate.model import checks, defaults
 from pushgate.model.arrays import Floats
 from pushgate.model.pulses import GaussianPulse, Pulse
 
@@ -37,9 +37,9 @@ class Gate:
 
     G: float = 0.0
     _: KW_ONLY
-    epsilon: float = 0.04
-    a_over_d: float = 1e-3
-    origin: str = "trap"
+    epsilon: float = defaults.EPSILON
+    a_over_d: float = defaults.A_OVER_D
+    origin: str = defaults.ORIGIN
     echo: bool = False
 
     def __post_init__(self) -> None:
@@ -116,6 +116,21 @@ def estimated_amplitude(gate: Gate, tau: Any) -> Any:
     """Return ξ from ξ² = π / (√(π/8) ε √(1 + ε/2) τ); each half of an echo gives half the phase."""
     phase_rate = math.sqrt(math.pi / 8) * gate.epsilon * math.sqrt(1 + gate.epsilon / 2)
     return np.sqrt(math.pi / (halves(gate) * phase_rate * tau))
+
+
+def well_of_ion_1(gate: Gate, first: Floats, second: Floats) -> Floats:
+    """Return y₁ at the minimum of V while the ions feel the pushes `first` and `second`."""
+    coupling, inverse_distance, offset = potential(gate)
+    pushes = np.array([first, second])
+    compliance, pull = 1 / (1 + 2 * gate.G * pushes), pushes * (1 - 2 * gate.G * offset)
+    # Newton's method for the change of separation; each ion moves outward by its net force.
+    rho = (compliance * pull).sum(axis=0)
+    for _ in range(8):
+        u = 1 / (1 + inverse_distance * rho)
+        tension = coupling / 4 * rho * (u + u * u)
+        excess = rho - (compliance * (pull - tension)).sum(axis=0)
+        rho = rho - excess / (1 + compliance.sum(axis=0) * coupling / 2 * u**3)
+    return -compliance[0] * (pull[0] - tension)
 
 
 @lru_cache(maxsize=256)

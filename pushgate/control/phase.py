@@ -1,0 +1,149 @@
+"""Phase correction: scale a pulse until its gate phase is ±π.
+
+The paper multiplies the amplitude by √(π/gate_phase), which is exact if the phase grows as the
+amplitude squared. A strong G saturates the displacement and that rule stalls; a secant search in
+the logarithms, kept inside a bracket, then takes over.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from pushgate.dynamics.kernels.branches import Points
+from pushgate.dynamics.propagation import describe, points_of, propagate_points
+from pushgate.dynamics.status import Status, raise_on_failure
+from pushgate.fidelity.terms import gate_phases
+from pushgate.fidelity.thermal import in_modes
+from pushgate.model import checks
+from pushgate.model.arrays import Floats, Integers, Mask
+from pushgate.model.defaults import TOLERANCE
+from pushgate.model.gate import Gate, estimated_amplitude
+from pushgate.model.pulses import Pulse
+
+# The paper's rule gets this many steps, and more while each shrinks the miss by _STALL.
+RESCALINGS = 3
+_STALL = 0.1
+_MAX_STEPS = 60
+# The search ends at this multiple of the amplitude that a linear push would need.
+_MAX_FACTOR = 100.0
+_NARROWEST_BRACKET = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class PhaseCorrection:
+    """A corrected pulse, and one entry in each history for every amplitude that was tried.
+
+    pulse: the corrected pulse.
+    factors: each amplitude over the one given; the first is 1.
+    gate_phases: the gate phase there, or NaN where the ions were lost.
+    methods: "start", "rescale" or "search", for how each amplitude was chosen.
+    """
+
+    pulse: Pulse
+    factors: Floats
+    gate_phases: Floats
+    methods: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Corrections:
+    """Histories with shape (steps, points). A point that has finished repeats its last entry."""
+
+    factors: Floats
+    gate_phases: Floats
+    searched: Mask
+    steps: Integers
+    status: Integers
+
+
+def correct_phase(gate: Gate, pulse: Pulse, *, tolerance: float = TOLERANCE) -> PhaseCorrection:
+    """Scale `pulse` until |gate_phase| is within 10 × `tolerance` of π.
+
+    As in the paper, the small thermal part of the phase is left out. Raises PhysicsError if no
+    amplitude gives π.
+    """
+    checks.instance("gate", gate, Gate)
+    checks.instance("pulse", pulse, Pulse)
+    found = correct_points(gate, pulse, points_of(gate.G), checks.number("tolerance", tolerance))
+    factors, phases = found.factors[:, 0], found.gate_phases[:, 0]
+    if found.status[0] != Status.OK:
+        reached = np.abs(phases[np.isfinite(phases)])
+        best = f" (the largest gate phase found is {reached.max():.4g})" if reached.size else ""
+        raise_on_failure(found.status[0], describe(gate, pulse) + best)
+    methods = ("start", *("search" if flag else "rescale" for flag in found.searched[1:, 0]))
+    return PhaseCorrection(pulse.scaled(factors[-1]), factors, phases, methods)
+
+
+def correct_points(gate: Gate, pulse: Pulse, points: Points, tolerance: float) -> Corrections:
+    """Correct every point of a batch. The factors multiply `points.scale`."""
+    size = points.G.size
+    search = _Search(_ceilings(gate, pulse, points))
+    status = np.full(size, Status.NOT_CONVERGED, dtype=np.int64)
+    steps, active = np.zeros(size, dtype=np.int64), np.ones(size, dtype=bool)
+    phase, history = np.full(size, np.nan), []
+    for step in range(_MAX_STEPS):
+        factor = np.exp(search.position)
+        trial = points_of(points.G[active], (points.scale * factor)[active], points.stretch[active])
+        phase[active] = gate_phases(in_modes(propagate_points(gate, pulse, trial, tolerance)))
+        history.append((factor, phase.copy(), search.searching.copy()))
+        steps[active] = step
+
+        solved = active & (np.abs(np.abs(phase) - math.pi) <= max(10 * tolerance, 1e-10))
+        search.observe(phase)
+        hopeless = active & ~solved & search.exhausted()
+        status[solved], status[hopeless] = Status.OK, Status.PHASE_UNREACHABLE
+        active &= ~(solved | hopeless)
+        if not active.any():
+            break
+        search.move(active, may_stall=step >= RESCALINGS)
+    factors, phases, searched = (np.array(rows) for rows in zip(*history, strict=True))
+    return Corrections(factors, phases, searched, steps, status)
+
+
+def _ceilings(gate: Gate, pulse: Pulse, points: Points) -> Floats:
+    """Return the log of the largest factor worth trying."""
+    if not pulse.peak:
+        return np.zeros(points.G.size)
+    tau = (pulse.end - pulse.start) * points.stretch / 10
+    needed = estimated_amplitude(gate, tau) / (pulse.peak * np.abs(points.scale))
+    return np.log(_MAX_FACTOR * np.maximum(needed, 1))
+
+
+class _Search:
+    """Finds the root of miss = log(|phase|/π) in position = log(factor), for many points."""
+
+    def __init__(self, ceiling: Floats) -> None:
+        self.ceiling = ceiling
+        self.position = np.zeros_like(ceiling)
+        self.last_position, self.miss, self.last_miss = np.full((3, ceiling.size), np.nan)
+        self.low, self.high = np.full_like(ceiling, -np.inf), np.full_like(ceiling, np.inf)
+        self.lost_at_high, self.searching = np.zeros((2, ceiling.size), dtype=bool)
+
+    def observe(self, phase: Floats) -> None:
+        """Narrow the bracket. Lost ions count as too strong a push."""
+        self.last_miss, self.miss = self.miss, np.log(np.maximum(np.abs(phase) / math.pi, 1e-30))
+        short = self.miss < 0
+        self.low = np.where(short, self.position, self.low)
+        self.high = np.where(short, self.high, self.position)
+        self.lost_at_high = np.where(short, self.lost_at_high, np.isnan(phase))
+
+    def exhausted(self) -> Mask:
+        cornered = self.lost_at_high & (self.high - self.low < _NARROWEST_BRACKET)
+        return cornered | (self.low >= self.ceiling)
+
+    def move(self, active: Mask, may_stall: bool) -> None:
+        slow = ~(np.abs(self.miss) < _STALL * np.abs(self.last_miss))
+        searching = self.searching | (slow & may_stall)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            secant = (self.miss - self.last_miss) / (self.position - self.last_position)
+            slope = np.where(searching, np.maximum(secant, 1e-3), 2.0)
+            proposal = np.minimum(self.position - self.miss / slope, self.ceiling)
+            # A secant is trusted for a factor e at a time.
+            proposal = np.where(searching, np.minimum(proposal, self.position + 1), proposal)
+            halfway = np.where(np.isinf(self.low), self.high - 0.7, (self.low + self.high) / 2)
+        crawling = searching & np.isfinite(self.high) & (np.abs(self.miss / self.last_miss) > 0.7)
+        trusted = (self.low < proposal) & (proposal < self.high) & ~crawling
+        proposal = np.where(trusted, proposal, np.minimum(halfway, self.ceiling))
+        self.searching = np.where(active, searching | ~trusted, self.searching)
+        self.last_position, self.position = self.position, np.where(active, proposal, self.position)

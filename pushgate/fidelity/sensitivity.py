@@ -1,0 +1,45 @@
+"""How the infidelity of one pulse grows when a parameter is off."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pushgate.dynamics.propagation import points_of, propagate_points
+from pushgate.fidelity.averaging import Shots
+from pushgate.fidelity.exact import fidelities, log_overlaps
+from pushgate.fidelity.kernels.overlaps import PAIRS
+from pushgate.fidelity.thermal import in_modes
+from pushgate.model.arrays import Complexes, Floats
+from pushgate.model.gate import Gate
+from pushgate.model.pulses import Pulse
+
+# Relative changes of amplitude and trap frequency, and absolute changes of G.
+OFFSETS = np.geomspace(1e-8, 1e-2, 25)
+PARAMETERS = ("amplitude", "G", "trap_frequency")
+
+
+class Sensitivity(NamedTuple):
+    """Infidelities with shape (PARAMETERS, OFFSETS), the worse of both signs of the offset."""
+
+    as_calibrated: Floats  # with the Z rotations of the nominal gate
+    recalibrated: Floats  # with the Z rotations chosen anew
+
+
+def sensitivity(gate: Gate, pulse: Pulse, temperature: float, tolerance: float) -> Sensitivity:
+    def logs(ratio: float, amplitude: Floats, G: Floats) -> Complexes:
+        shots = Shots(ratio, amplitude, G, np.ones(1))
+        batch = propagate_points(shots.gate(gate), pulse, shots.points(nominal), tolerance)
+        return log_overlaps(in_modes(batch), np.array([temperature / ratio]))[:, 0]
+
+    nominal, signed = points_of(gate.G), np.concatenate([-OFFSETS, OFFSETS])
+    one, none = np.ones(1), np.zeros(1)
+    retuned = np.concatenate([logs(1 + change, one, none) for change in signed])
+    shifted = np.stack([logs(1.0, 1 + signed, none), logs(1.0, one, signed), retuned])
+    shifted = shifted.reshape(len(PARAMETERS), 2, OFFSETS.size, len(PAIRS))
+
+    calibration = fidelities(logs(1.0, one, none)[0])
+    first, second = calibration["z_rotation_1"], calibration["z_rotation_2"]
+    applied = np.array([0, second, first, first + second + np.pi])
+    turns = np.array([applied[row] - applied[column] for row, column in PAIRS])
+    as_calibrated = -np.expm1(shifted + 1j * turns).real.sum(axis=-1) / 10
+    return Sensitivity(as_calibrated.max(axis=1), fidelities(shifted)["infidelity"].max(axis=1))
