@@ -1,1 +1,77 @@
-"""Error budgets and pulse design for the trapped-ion pushing gate."""
+"""Error budgets and pulse design for the trapped-ion pushing gate.
+
+The names in `__all__` are public; every module below this one is private. They load on first use,
+so that the command line and each workflow job pay only for what they need.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from pushgate.errors import PushgateError, PushgateWarning
+from pushgate.versions import PACKAGE_VERSION as __version__
+
+if TYPE_CHECKING:
+    from pushgate.control.combined import combined_strategy
+    from pushgate.control.design import design
+    from pushgate.control.krotov import krotov
+    from pushgate.control.phase import correct_phase
+    from pushgate.dynamics.propagation import propagate
+    from pushgate.fidelity.budget import error_budget, evaluate
+    from pushgate.fidelity.verification import verify
+    from pushgate.model.gate import Gate
+    from pushgate.model.laboratory import Trap
+    from pushgate.model.noise import Noise
+    from pushgate.model.pulses import GaussianPulse, SampledPulse
+    from pushgate.study.pulse_file import read_pulse, write_pulse
+    from pushgate.study.sweep import sweep
+
+__all__ = [
+    "Gate",
+    "GaussianPulse",
+    "Noise",
+    "PushgateError",
+    "PushgateWarning",
+    "SampledPulse",
+    "Trap",
+    "__version__",
+    "combined_strategy",
+    "correct_phase",
+    "design",
+    "error_budget",
+    "evaluate",
+    "krotov",
+    "propagate",
+    "read_pulse",
+    "sweep",
+    "verify",
+    "write_pulse",
+]
+
+_HOMES = {
+    "Gate": "model.gate",
+    "GaussianPulse": "model.pulses",
+    "Noise": "model.noise",
+    "SampledPulse": "model.pulses",
+    "Trap": "model.laboratory",
+    "combined_strategy": "control.combined",
+    "correct_phase": "control.phase",
+    "design": "control.design",
+    "error_budget": "fidelity.budget",
+    "evaluate": "fidelity.budget",
+    "krotov": "control.krotov",
+    "propagate": "dynamics.propagation",
+    "read_pulse": "study.pulse_file",
+    "sweep": "study.sweep",
+    "verify": "fidelity.verification",
+    "write_pulse": "study.pulse_file",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'pushgate' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"pushgate.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,6 +1,6 @@
 """The paper's objective for Krotov's method, for a pulse that is linear between nodes:
 
-    ½ (gate_phase ∓ π)² + ½ Σ_β |c_β − c₀₀|² + ½ Σ_β ‖S_β − S₀₀‖².
+½ (gate_phase ∓ π)² + ½ Σ_β |c_β − c₀₀|² + ½ Σ_β ‖S_β − S₀₀‖².
 """
 
 import math

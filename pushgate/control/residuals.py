@@ -48,7 +48,9 @@ class Residuals:
     def jacobian(self, coefficients: Floats) -> Floats:
         """Return central differences, all from one batch of the propagation kernel."""
         nudges = _NUDGE * np.eye(coefficients.size)
-        up, down = np.split(self._rows(np.vstack([coefficients + nudges, coefficients - nudges])), 2)
+        up, down = np.split(
+            self._rows(np.vstack([coefficients + nudges, coefficients - nudges])), 2
+        )
         return (up - down).T / (2 * _NUDGE)
 
     def gate_phase(self, coefficients: Floats) -> float:

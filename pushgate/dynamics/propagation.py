@@ -49,7 +49,9 @@ def propagate(
     batch = propagate_points(gate, pulse, points_of(gate.G), tolerance)
     raise_on_failure(batch.status[0], describe(gate, pulse))
     evolution = evolution_of(batch, 0)
-    return replace(evolution, trajectory=_trace(gate, pulse, tolerance)) if trajectory else evolution
+    return (
+        replace(evolution, trajectory=_trace(gate, pulse, tolerance)) if trajectory else evolution
+    )
 
 
 def describe(gate: Gate, pulse: Pulse) -> str:
@@ -83,7 +85,9 @@ def propagate_on_mesh(gate: Gate, mesh: Mesh, forces: Floats, points: Points) ->
     chosen, change = np.arange(size), np.empty(size)
     advance(mesh.sizes(), forces, points, chosen, constants_of(gate), records, change, _NO_PATH)
     status = np.where(np.isfinite(change), Status.OK, Status.NOT_CONVERGED)
-    return batch_from_records(gate, records, (mesh.edges[-1] - mesh.edges[0]) * points.stretch, status)
+    return batch_from_records(
+        gate, records, (mesh.edges[-1] - mesh.edges[0]) * points.stretch, status
+    )
 
 
 def constants_of(gate: Gate) -> Constants:

@@ -13,5 +13,5 @@ MAX_STARTS = 1000
 MIN_SPLINES, MAX_SPLINES = 4, 400
 MAX_SEED = 2**31 - 1
 
-FIGURE_FORMATS = ("pdf", "png")
+FIGURE_FORMATS, ALL_FORMATS = ("pdf", "png"), ("png", "pdf", "svg")
 FIGURE_DPI, DPI_RANGE = 200, (30, 1200)

@@ -125,6 +125,26 @@ class Trap:
         return _converted("force", quantity, "force", self)
 
 
+def gate_and_trap(
+    ion: Any = None, trap_frequency: Any = None, distance: Any = None, **gate: Any
+) -> tuple[Gate, Trap | None]:
+    """Build a gate from the arguments of Gate, or from a trap and those that it leaves open."""
+    apparatus = {"ion": ion, "trap_frequency": trap_frequency, "distance": distance}
+    missing = [name for name, value in apparatus.items() if value is None]
+    if len(missing) == len(apparatus):
+        return Gate(**gate), None
+    for name in ("epsilon", "a_over_d"):
+        if name in gate:
+            raise InputError(
+                f"give either {name} or ion, trap_frequency and distance, not both: "
+                f"they determine it, and got {name} = {shown(gate[name])}"
+            )
+    if missing:
+        raise InputError(f"ion, trap_frequency and distance go together; {missing[0]} is missing")
+    trap = Trap(ion, trap_frequency, distance)
+    return trap.gate(**gate), trap
+
+
 def temperature_from_phonons(mean_phonon_number: Any) -> float:
     """Return the temperature 1/ln(1 + 1/n̄) at which the centre-of-mass mode holds n̄ phonons."""
     phonons = checks.number("mean_phonon_number", mean_phonon_number, _PHONON_NUMBERS)

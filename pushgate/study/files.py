@@ -4,6 +4,7 @@ import contextlib
 import errno
 import os
 import shutil
+import tempfile
 import uuid
 from collections.abc import Iterator
 from pathlib import Path
@@ -34,10 +35,22 @@ def write_text(path: Path, text: str) -> None:
         aside.write_text(text, encoding="utf-8", newline="\n")
 
 
+def check_writable(path: Path) -> None:
+    """Raise now what writing `path` would raise after a long calculation."""
+    if path.is_dir():
+        raise write_failure(path, OSError(errno.EISDIR, ""))
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryFile(dir=path.parent, buffering=0) as probe:
+            probe.write(bytes(4096))
+    except OSError as error:
+        raise write_failure(path, error) from None
+
+
 def write_failure(path: Path, error: OSError) -> StorageError:
     """Explain a failed write, with the way out."""
     # HDF5 reports a full disk as a permission error or as no error number at all.
-    if error.errno in (errno.ENOSPC, errno.EDQUOT) or _disk_is_full(path):
+    if error.errno in (errno.ENOSPC, errno.EDQUOT) or disk_is_full(path):
         advice = "the disk is full. Free some space and run the same command again"
     elif error.errno in (errno.EACCES, errno.EPERM, errno.EROFS):
         advice = "its folder is read-only. Make the folder writable, or work in a copy of it"
@@ -48,7 +61,7 @@ def write_failure(path: Path, error: OSError) -> StorageError:
     return StorageError(f"cannot write {path}: {advice}.")
 
 
-def _disk_is_full(path: Path) -> bool:
+def disk_is_full(path: Path) -> bool:
     existing = next(folder for folder in path.absolute().parents if os.access(folder, os.F_OK))
     usage = shutil.disk_usage(existing)
     return usage.total > 0 and usage.free < 2**16

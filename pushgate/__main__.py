@@ -1,0 +1,3 @@
+from pushgate.cli.app import main
+
+main()

@@ -1,0 +1,77 @@
+"""Walking through the points of a dataset, and naming them."""
+
+import itertools
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+_SYMBOLS = {"tau": "ωτ", "temperature": "T"}
+
+
+def cases(
+    dataset: xr.Dataset, dimensions: Iterable[Hashable]
+) -> Iterator[tuple[dict[str, Any], xr.Dataset]]:
+    """Yield the coordinates and the data of every combination of those `dimensions` that exist."""
+    names = [str(name) for name in dimensions if name in dataset.dims]
+    for indices in itertools.product(*(range(dataset.sizes[name]) for name in names)):
+        case = dataset.isel(dict(zip(names, indices, strict=True)))
+        yield {name: case[name].item() for name in names}, case
+
+
+def few(dataset: xr.Dataset, **most: int) -> xr.Dataset:
+    """Thin each named dimension to at most that many values, evenly spread and with both ends."""
+    sizes = {name: dataset.sizes[name] for name in most if name in dataset.dims}
+    return dataset.isel(
+        {
+            name: np.linspace(0, size - 1, min(size, most[name])).round().astype(int)
+            for name, size in sizes.items()
+        }
+    )
+
+
+def middle(dataset: xr.Dataset, *dimensions: str) -> xr.Dataset:
+    """Take the middle value of each of those `dimensions` that exist."""
+    return dataset.isel({n: dataset.sizes[n] // 2 for n in dimensions if n in dataset.dims})
+
+
+def with_limits(designs: xr.Dataset) -> xr.Dataset:
+    """Make dimensions of `non_negative` and `echo` where a study did not vary them."""
+    return designs.expand_dims(
+        [name for name in ("non_negative", "echo") if name not in designs.dims]
+    )
+
+
+def matching_designs(design: xr.Dataset | None, G: float, temperature: float) -> list[xr.Dataset]:
+    """Return the designs that were made for this G and temperature."""
+    if design is None or G not in design["G"] or temperature not in design["temperature"]:
+        return []
+    matching = with_limits(design.sel(G=G, temperature=temperature))
+    every = cases(matching, ["duration", "non_negative", "echo"])
+    return [case for _, case in every if not case["status"]]
+
+
+def number(value: float) -> str:
+    """Return the shortest text that still tells this number from every other."""
+    return repr(float(value)).removesuffix(".0")
+
+
+def label(case: xr.Dataset, *names: str) -> str:
+    """Describe a case by some of its coordinates, in laboratory units too if it has them."""
+    return ", ".join(_coordinate(case, name) for name in names if name in case.coords)
+
+
+def limits_label(point: Mapping[str, Any]) -> str:
+    return ("f ≥ 0" if point["non_negative"] else "any sign") + (", echo" if point["echo"] else "")
+
+
+def _coordinate(case: xr.Dataset, name: str) -> str:
+    value = case[name].item()
+    if isinstance(value, str):
+        return value
+    text = f"{_SYMBOLS.get(name, name)} = {value:.4g}"
+    for unit in ("s", "K"):
+        if f"{name}_{unit}" in case.coords:
+            text += f" ({case[f'{name}_{unit}'].item() * 1e6:.3g} µ{unit})"
+    return text

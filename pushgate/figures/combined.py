@@ -1,0 +1,54 @@
+"""The errors after each step of the combined strategy."""
+
+from typing import Any
+
+import xarray as xr
+from matplotlib.figure import Figure
+
+from pushgate.figures.cases import cases, label, matching_designs
+from pushgate.figures.style import COLOURS, SHADE, key, legend_below, log_y, new_figure, styled
+
+_SERIES: dict[str, dict[str, Any]] = {
+    "phase_error": {"marker": "v", "color": COLOURS[1], "fillstyle": "none"},
+    "sloshing_error": {"marker": "o", "color": COLOURS[2], "fillstyle": "none"},
+    "breathing_error": {"marker": "s", "color": COLOURS[3], "fillstyle": "none"},
+    "infidelity": {"marker": "x", "color": COLOURS[0]},
+}
+_STEP_NAMES = ("Gaussian", "cosine\nmodulation", "phase\ncorrection", "Krotov")
+# The case that the paper shows. The figure takes the nearest one that has a result.
+_PAPER = {"G": 2e-3, "tau": 7.5, "temperature": 1.0}
+
+
+@styled
+def strategy(combined: xr.Dataset, design: xr.Dataset | None = None) -> Figure:
+    point, steps = min(
+        (each for each in cases(combined, _PAPER) if not each[1]["status"]),
+        key=lambda each: sum(abs(each[0][name] / value - 1) for name, value in _PAPER.items()),
+    )
+    columns = [case for _, case in cases(steps, ["step"])]
+    names = list(_STEP_NAMES)
+    if designs := matching_designs(design, point["G"], point["temperature"]):
+        best = min(designs, key=lambda case: case["infidelity"].item())
+        columns.append(best)
+        names.append(f"design,\nduration {best['duration'].item():.3g}")
+
+    figure = new_figure()
+    axes, of_paper = figure.add_subplot(), len(_STEP_NAMES)
+    for name, look in _SERIES.items():
+        values = [column[name].item() for column in columns]
+        axes.plot(values[:of_paper], color=look["color"], linewidth=0.5)
+        axes.plot(values, linestyle="", markersize=7, label=name.replace("_", " "), **look)
+    handles = axes.get_legend_handles_labels()[0]
+    invalid = [index for index, column in enumerate(columns) if not column["second_order_valid"]]
+    for index in invalid:
+        axes.axvspan(index - 0.5, index + 0.5, color=SHADE, linewidth=0, zorder=0)
+    if invalid:
+        handles.append(key("beyond second order", color=SHADE, linewidth=7))
+    log_y(axes, "error", decades=13)
+    if designs:
+        axes.axvline(of_paper - 0.5, color="black", linewidth=0.5, linestyle=":")
+    axes.set_xticks(range(len(names)), names)
+    axes.set_xlim(-0.5, len(names) - 0.5)
+    axes.set_title(label(steps, *_PAPER), loc="left")
+    legend_below(figure, handles, 4)
+    return figure

@@ -1,0 +1,124 @@
+"""Errors against G, or against whichever axis of the grid is the long one."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from pushgate.figures.cases import cases, few, label, middle
+from pushgate.figures.style import (
+    COLOURS,
+    GREY,
+    SHADE,
+    fit_x,
+    key,
+    legend_below,
+    log_y,
+    new_figure,
+    styled,
+)
+
+_DASHES = {1: ["-"], 2: ["-", ":"], 3: ["--", "-", ":"]}
+_SHADED: dict[str, Any] = {"color": SHADE, "linewidth": 7, "solid_capstyle": "round", "zorder": 1}
+_ESTIMATE: dict[str, Any] = {"linestyle": "", "marker": "o", "fillstyle": "none", "mew": 0.7}
+
+
+@styled
+def phase_error(errors: xr.Dataset) -> Figure:
+    return _curves(errors, "phase_error", decades=8)
+
+
+@styled
+def sloshing_error(errors: xr.Dataset) -> Figure:
+    return _curves(errors, "sloshing_error")
+
+
+@styled
+def breathing_error(errors: xr.Dataset) -> Figure:
+    return _curves(errors, "breathing_error", estimate="breathing_estimate")
+
+
+@styled
+def infidelity(errors: xr.Dataset) -> Figure:
+    return _curves(errors, "infidelity")
+
+
+@styled
+def noise(errors: xr.Dataset) -> Figure:
+    rms = {name: errors.attrs[f"noise_{name}"] for name in ("amplitude", "G", "trap_frequency")}
+    words = [f"{name.replace('_', ' ')} {value:g}" for name, value in rms.items() if value]
+    return _curves(errors, "infidelity", title="rms noise: " + ", ".join(words))
+
+
+@styled
+def pulse_files(errors: xr.Dataset) -> Figure:
+    return _curves(errors, "infidelity", colour="pulse")
+
+
+@styled
+def phase_correction(errors: xr.Dataset) -> Figure:
+    fixed = "tau" if errors.sizes["G"] >= errors.sizes["tau"] else "G"
+    errors = middle(errors, fixed)
+    steps = [str(step) for step in errors["step"].values[:-1]]
+    names = [f"{step} correction{'s' * (step != '1')}" for step in steps[1:]]
+    shown = errors.sel(step=steps).assign_coords(step=["estimated amplitude", *names])
+    return _curves(shown, "phase_error", colour="step", title=label(errors, fixed), decades=12)
+
+
+def _curves(
+    errors: xr.Dataset,
+    name: str,
+    *,
+    colour: str = "",
+    estimate: str = "",
+    title: str = "",
+    decades: float = 16,
+) -> Figure:
+    """Draw a colour for each value of `colour`, and a kind of dash for each temperature."""
+    plane = [each for each in ("G", "tau") if each in errors.dims]
+    along = max(plane, key=errors.sizes.__getitem__)
+    colour = colour or next(each for each in plane if each != along)
+    dashed = "temperature"
+    if errors.sizes[along] == 1 < errors.sizes[dashed]:
+        along, dashed = dashed, along
+    shown = few(errors, **{colour: len(COLOURS) if colour == "pulse" else 4, dashed: 3})
+    x, dashes = shown[along].values, _DASHES[shown.sizes[dashed]]
+    marker = "o" if x.size < 8 else ""
+
+    figure = new_figure()
+    axes, handles, shaded = figure.add_subplot(), [], False
+    for ink, (_, family) in zip(COLOURS, cases(shown, [colour]), strict=False):
+        handles.append(key(label(family, colour), color=ink))
+        for dash, (_, curve) in zip(dashes, cases(family, [dashed]), strict=True):
+            axes.plot(x, curve[name].values, color=ink, linestyle=dash, marker=marker)
+            if name != "infidelity":
+                shaded |= _shade(axes, x, curve[name].values, curve["second_order_valid"].values)
+    log_y(axes, name.replace("_", " "), decades)
+    fit_x(axes, x, along)
+    temperatures = zip(dashes, cases(shown, [dashed]), strict=True)
+    handles += [key(label(case, dashed), linestyle=dash) for dash, (_, case) in temperatures]
+
+    if estimate in shown:
+        sparse = few(shown, **{along: 14})
+        for ink, (_, family) in zip(COLOURS, cases(sparse, [colour]), strict=False):
+            values = family[estimate].transpose(along, ...).values
+            axes.plot(sparse[along].values, values, color=ink, scaley=False, **_ESTIMATE)
+        handles.append(key("perturbative formula", **_ESTIMATE))
+    if shaded:
+        handles.append(key("beyond second order", **_SHADED))
+    if failed := np.count_nonzero(errors["status"].values):
+        axes.set_title(f"{failed:,} points failed", loc="right", color=GREY)
+    axes.set_title(title, loc="left")
+    legend_below(figure, handles, 3)
+    return figure
+
+
+def _shade(axes: Axes, x: Any, values: Any, valid: Any) -> bool:
+    """Shade a curve where the three terms no longer add up to the infidelity."""
+    beyond = np.where(valid, np.nan, values)
+    if np.isnan(beyond).all():
+        return False
+    axes.plot(x, beyond, marker="o" if x.size < 8 else "", markersize=11, **_SHADED)
+    return True

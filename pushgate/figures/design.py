@@ -1,0 +1,129 @@
+"""Designed pulses: their shapes, their sensitivity, and the best infidelity against duration."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from pushgate.figures.cases import cases, few, label, limits_label, middle, with_limits
+from pushgate.figures.style import (
+    AXIS_LABELS,
+    COLOURS,
+    GREY,
+    MARKERS,
+    PAGE,
+    fit_x,
+    key,
+    legend_below,
+    log_y,
+    new_figure,
+    styled,
+)
+
+_OFFSET_LABELS = {
+    "amplitude": "relative error in amplitude",
+    "G": "error in G",
+    "trap_frequency": "relative error in trap frequency",
+}
+
+
+def _at_one_point(designs: xr.Dataset) -> xr.Dataset:
+    return with_limits(middle(designs, "G", "temperature"))
+
+
+def _by_limits(designs: xr.Dataset) -> Iterator[tuple[dict[str, Any], xr.Dataset]]:
+    """Yield a look and the designs for each kind of limit. A kind looks the same in every figure."""
+    for point, case in cases(designs, ["echo", "non_negative"]):
+        kind = 2 * point["echo"] + point["non_negative"]
+        yield {"color": COLOURS[kind], "marker": MARKERS[kind], "label": limits_label(point)}, case
+
+
+@styled
+def pulses(designs: xr.Dataset) -> Figure:
+    shown = few(_at_one_point(designs), duration=3)
+    rows, columns = shown.sizes["echo"] * shown.sizes["non_negative"], shown.sizes["duration"]
+    figure = new_figure(PAGE, 1.2 + 1.5 * rows)
+    panels = figure.subplots(rows, columns, squeeze=False, sharex="col")
+    for row, (look, family) in zip(panels, _by_limits(shown), strict=True):
+        for axes, (point, case) in zip(row, cases(family, ["duration"]), strict=True):
+            axes.axhline(0, color=GREY, linewidth=0.4)
+            axes.plot(case["time"], case["force"], color=look["color"])
+            if case["echo"]:
+                later = case["time"] + point["duration"] / 2
+                axes.plot(later, case["force"], color=look["color"], linestyle="--")
+            axes.set_title(f"{look['label']}: {case['infidelity'].item():.1e}", loc="left")
+        row[0].set_ylabel(AXIS_LABELS["force"])
+    for axes in panels[-1]:
+        axes.set_xlabel(AXIS_LABELS["time"])
+    figure.suptitle(
+        f"Designed pulses and their infidelity at {label(shown, 'G', 'temperature')}", size=9
+    )
+    return figure
+
+
+@styled
+def sensitivities(designs: xr.Dataset) -> Figure:
+    shown = middle(_at_one_point(designs), "duration")
+    curves = [(look["label"], look["color"], case) for look, case in _by_limits(shown)]
+    return _sensitivity(curves, label(shown, "G", "temperature", "duration"))
+
+
+@styled
+def sensitivity(curves: xr.Dataset) -> Figure:
+    """Draw the sensitivity of a single pulse."""
+    return _sensitivity([("", COLOURS[0], curves)], label(curves, "G", "temperature"))
+
+
+def _sensitivity(curves: list[tuple[str, str, xr.Dataset]], title: str) -> Figure:
+    figure = new_figure(PAGE, 3.3)
+    panels = figure.subplots(1, len(_OFFSET_LABELS))
+    for axes, (parameter, text) in zip(panels, _OFFSET_LABELS.items(), strict=True):
+        for _, ink, case in curves:
+            curve = case.sel(parameter=parameter)
+            axes.plot(curve["offset"], curve["sensitivity"], color=ink)
+            axes.plot(curve["offset"], curve["recalibrated_sensitivity"], "--", color=ink)
+        log_y(axes, "infidelity" if axes is panels[0] else "")
+        fit_x(axes, curves[0][2]["offset"].values, text)
+        axes.set_xticks([1e-7, 1e-5, 1e-3])
+    lowest = min(axes.get_ylim()[0] for axes in panels)
+    for axes in panels:
+        axes.set_ylim(lowest, 1)
+    panels[0].set_title(title, loc="left").set_in_layout(False)
+    figure.suptitle(" ", size=4)
+    handles = [key(name, color=ink) for name, ink, _ in curves if name]
+    kinds = [key("Z rotations kept"), key("Z rotations set anew", linestyle="--")]
+    legend_below(figure, handles + kinds, 3)
+    return figure
+
+
+@styled
+def speed_limit(designs: xr.Dataset) -> Figure:
+    shown = _at_one_point(designs)
+    figure = new_figure()
+    axes = figure.add_subplot()
+    _against_duration(axes, shown, "infidelity")
+    axes.set_title(label(shown, "G", "temperature"), loc="left")
+    legend_below(figure, axes.get_legend_handles_labels()[0], 4)
+    return figure
+
+
+@styled
+def echo(designs: xr.Dataset) -> Figure:
+    shown = _at_one_point(designs)
+    figure = new_figure(PAGE, 3.5)
+    designed, noisy = figure.subplots(1, 2)
+    _against_duration(designed, shown, "infidelity")
+    _against_duration(noisy, shown, "infidelity_with_noise")
+    designed.set_title(f"as designed, {label(shown, 'G', 'temperature')}", loc="left")
+    noisy.set_title("the same pulses with 0.1% amplitude noise", loc="left")
+    legend_below(figure, designed.get_legend_handles_labels()[0], 4)
+    return figure
+
+
+def _against_duration(axes: Axes, designs: xr.Dataset, name: str) -> None:
+    for look, case in _by_limits(designs):
+        axes.plot(case["duration"], case[name], linestyle="--" if case["echo"] else "-", **look)
+    log_y(axes, "infidelity")
+    fit_x(axes, designs["duration"].values, "duration")

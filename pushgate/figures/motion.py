@@ -1,0 +1,71 @@
+"""How the ions move."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from pushgate.figures.cases import cases, few, label, middle
+from pushgate.figures.style import (
+    AXIS_LABELS,
+    COLOURS,
+    PAGE,
+    key,
+    legend_below,
+    new_figure,
+    styled,
+)
+
+
+@styled
+def phase_space(trajectories: xr.Dataset) -> Figure:
+    """Draw ion 1 of branch 10 against its moving well, and the ends of those curves enlarged."""
+    shown = few(middle(trajectories, "tau"), G=len(COLOURS)).sel(branch="10")
+    figure = new_figure(PAGE, 3.7)
+    loops, ends = figure.subplots(1, 2, width_ratios=(1.3, 1))
+    curves = {}
+    for _, case in cases(shown, ["G"]):
+        lag, momentum = case["path"].sel(row="y1") - case["well"], case["path"].sel(row="p1")
+        if (known := np.isfinite(lag.values)).any():
+            curves[label(case, "G")] = lag.values[known] + 1j * momentum.values[known]
+    calmest = min(curves, key=lambda name: abs(curves[name][-1]), default="")
+    for ink, (name, curve) in zip(COLOURS[1:] + COLOURS[:1], curves.items(), strict=False):
+        width = 2.2 if name == calmest else 0.8
+        loops.plot(curve.real, curve.imag, color=ink, linewidth=width, label=name)
+        last = curve[-curve.size // 7 :]
+        ends.plot(last.real, last.imag, color=ink, linewidth=width)
+    loops.set_title(f"the whole gate, {label(shown, 'tau')}", loc="left")
+    ends.set_title("the motion that is left", loc="left")
+    ends.set_aspect("equal", adjustable="datalim")
+    for axes in (loops, ends):
+        axes.plot(0, 0, "+", color="black")
+        axes.set(xlabel="position against the well (a₀)", ylabel="momentum (ħ/a₀)")
+    legend_below(figure, loops.get_legend_handles_labels()[0], 5)
+    return figure
+
+
+@styled
+def pulse_and_paths(trajectory: xr.Dataset) -> Figure:
+    """Draw one pulse, both ions' positions in the pushed branches, and their phase space."""
+    figure = new_figure(PAGE, 4.4)
+    panels = figure.subplot_mosaic([["pulse", "loop"], ["path", "loop"]], width_ratios=(1.6, 1))
+    time, time_label = trajectory["time"], AXIS_LABELS["time"]
+    force, force_label = trajectory["force"], AXIS_LABELS["force"]
+    if "time_s" in trajectory:
+        time, time_label = trajectory["time_s"] * 1e6, "time (µs)"
+        force, force_label = trajectory["force_N"] * 1e18, "push (aN)"
+    panels["pulse"].plot(time, force, color=COLOURS[0])
+    # Branch 10 mirrors 01, and without echo nothing moves in 00.
+    branches = ["01", "11", "00"][: 3 if trajectory.attrs["echo"] else 2]
+    for ink, branch in zip(COLOURS[1:], branches, strict=False):
+        path = trajectory["path"].sel(branch=branch)
+        for ion, dash in (("1", "--"), ("2", "-")):
+            y, p = path.sel(row=f"y{ion}"), path.sel(row=f"p{ion}")
+            panels["path"].plot(time, y, color=ink, linestyle=dash)
+            panels["loop"].plot(y, p, color=ink, linestyle=dash, linewidth=0.8)
+    panels["pulse"].sharex(panels["path"])
+    panels["pulse"].set(ylabel=force_label)
+    panels["path"].set(xlabel=time_label, ylabel="displacement (a₀)")
+    panels["loop"].set(xlabel="displacement (a₀)", ylabel="momentum (ħ/a₀)")
+    handles = [key(f"qubits {b}", color=ink) for ink, b in zip(COLOURS[1:], branches, strict=False)]
+    legend_below(figure, [*handles, key("ion 1", linestyle="--"), key("ion 2")], 5)
+    return figure

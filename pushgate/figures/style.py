@@ -1,0 +1,131 @@
+"""One look for all figures, sized for a journal's column. No global setting is changed."""
+
+import functools
+import math
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+# From the palette of Okabe and Ito, which colour-blind readers can tell apart.
+COLOURS = ("#000000", "#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+MARKERS = "osv^DPX"
+SHADE, GREY = "#DCDCDC", "#666666"
+COLUMN, PAGE = 4.6, 7.2  # inches
+AXIS_LABELS = {
+    "G": "nonlinearity G",
+    "tau": "pulse width ωτ",
+    "temperature": "temperature T (ħω/k)",
+    "duration": "duration of the gate (1/ω)",
+    "time": "time (1/ω)",
+    "force": "push f (ħω/a₀)",
+}
+
+_SETTINGS: dict[Any, Any] = {
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "legend.fontsize": 8,
+    "legend.frameon": False,
+    "lines.linewidth": 1.2,
+    "lines.markersize": 4.5,
+    "xtick.direction": "in",
+    "ytick.direction": "in",
+    "xtick.top": True,
+    "ytick.right": True,
+    "pdf.fonttype": 42,
+    # File names stay text. Typesetting would also take half of the time.
+    "text.parse_math": False,
+    "text.usetex": False,
+}
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def styled(draw: Callable[..., Figure]) -> Callable[..., Figure]:
+    """Draw in this style. A dataset in which every point failed gets a figure that says so."""
+
+    @functools.wraps(draw)
+    def wrapper(dataset: xr.Dataset, *arguments: Any, **others: Any) -> Figure:
+        with matplotlib.rc_context(_SETTINGS):
+            if "status" in dataset and dataset["status"].all():
+                figure = Figure((COLUMN, 1))
+                figure.text(0.5, 0.5, "No point has a result; see `status`.", ha="center")
+                return figure
+            return draw(dataset, *arguments, **others)
+
+    return wrapper
+
+
+def new_figure(width: float = COLUMN, height: float = 3.7) -> Figure:
+    return Figure((width, height), layout="constrained")
+
+
+def save(figure: Figure, path: Path, suffix: str, dpi: int) -> None:
+    # Without a date the same data give the same bytes.
+    undated = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}.get(suffix)
+    with matplotlib.rc_context(_SETTINGS):
+        figure.savefig(path, format=suffix, dpi=dpi, metadata=undated)
+    # The layout is now known, and further formats need not find it again.
+    figure.set_layout_engine(None)
+
+
+def key(text: str, **look: Any) -> Line2D:
+    """Return a legend entry that belongs to no single curve."""
+    return Line2D([], [], label=text, **{"color": GREY, **look})
+
+
+def legend_below(figure: Figure, handles: list[Any], columns: int) -> None:
+    longest = max((len(handle.get_label()) for handle in handles), default=0)
+    fitting = int(figure.get_figwidth() / (0.55 + 0.062 * longest))
+    columns = max(min(columns, fitting), 1)
+    figure.legend(handles=handles, loc="outside lower center", ncols=columns, columnspacing=1.4)
+
+
+def log_y(axes: Axes, name: str, decades: float = 16) -> None:
+    """Give the errors that are already drawn a logarithmic axis of at most `decades`."""
+    values = np.concatenate([np.ravel(line.get_ydata()) for line in axes.lines] or [[]])
+    values = values[values > 0]
+    high, low = (values.max(), values.min()) if values.size else (1.0, 0.1)
+    low = max(low, high / 10**decades)
+    margin = max((high / low) ** 0.05, 3.2 if high < 10 * low else 1)
+    axes.set_ylim(low / margin, high * margin)
+    axes.set_yscale("log")
+    axes.set_ylabel(name)
+    _power_ticks(axes.yaxis)
+
+
+def fit_x(axes: Axes, values: Any, name: str) -> None:
+    """Label the x axis, and make it logarithmic if the values are spread that way."""
+    axes.set_xlabel(AXIS_LABELS.get(name, name))
+    sizes = np.abs(values[values != 0])
+    if sizes.size > 2 and sizes.max() > 30 * sizes.min() and np.median(sizes) < sizes.max() / 4:
+        if values.min() > 0:
+            axes.set_xscale("log")
+            _power_ticks(axes.xaxis)
+        else:
+            axes.set_xscale("symlog", linthresh=10 ** math.floor(math.log10(sizes.min())))
+            axes.xaxis.set_major_formatter(FuncFormatter(_power_of_ten))
+    if values.size > 20:
+        axes.set_xlim(values.min(), values.max())
+
+
+def _power_ticks(axis: Any) -> None:
+    axis.set_major_locator(LogLocator(numticks=9))
+    axis.set_major_formatter(FuncFormatter(_power_of_ten))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def _power_of_ten(value: float, position: Any = None) -> str:
+    if value == 0:
+        return "0"
+    exponent = round(math.log10(abs(value)))
+    if not math.isclose(abs(value), 10.0**exponent):
+        return f"{value:g}"
+    power = "1" if exponent == 0 else "10" + str(exponent).translate(_SUPERSCRIPTS)
+    return "−" * int(value < 0) + power

@@ -1,0 +1,64 @@
+"""A table that can be written as CSV, with every digit, or as Markdown, to be read."""
+
+import csv
+import io
+import math
+import re
+from dataclasses import dataclass
+from typing import Any
+
+_ERROR_LIKE = re.compile("error|infidelity|sloshing|objective|difference|uncertainty")
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    rows: list[dict[str, Any]]
+
+    @property
+    def columns(self) -> list[str]:
+        return list(dict.fromkeys(name for row in self.rows for name in row))
+
+    def as_csv(self) -> str:
+        text = io.StringIO()
+        writer = csv.writer(text, lineterminator="\n")
+        writer.writerow(self.columns)
+        writer.writerows([_csv_cell(row.get(name)) for name in self.columns] for row in self.rows)
+        return text.getvalue()
+
+    def as_markdown(self) -> str:
+        columns = self.columns
+        body = [[_markdown_cell(name, row.get(name)) for name in columns] for row in self.rows]
+        widths = [max(map(len, column)) for column in zip(columns, *body, strict=True)]
+        lines = [
+            "| " + " | ".join(map(str.ljust, cells, widths)) + " |"
+            for cells in (columns, ["-" * width for width in widths], *body)
+        ]
+        return "\n".join([f"# {self.title}", "", *lines, ""])
+
+
+def _is_missing(value: Any) -> bool:
+    return value is None or (isinstance(value, float) and math.isnan(value))
+
+
+def _csv_cell(value: Any) -> Any:
+    if isinstance(value, bool):
+        return str(value).lower()
+    # A spreadsheet would run text that starts like a formula.
+    if isinstance(value, str) and value.startswith(("=", "+", "-", "@")):
+        return f"'{value}"
+    return "" if _is_missing(value) else value
+
+
+def _markdown_cell(column: str, value: Any) -> str:
+    if _is_missing(value):
+        return ""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        digits = 4 if column.startswith("schrodinger") or column == "infidelity" else 2
+        return f"{value:.{digits}e}" if _ERROR_LIKE.search(column) else f"{value:.6g}"
+    # An underscore inside a word means nothing to Markdown.
+    return re.sub(
+        r"[\\`*\[\]<>|&~$]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", " ".join(str(value).split())
+    )

@@ -1,0 +1,122 @@
+"""Field types for the schema. They read text, convert units, and check with the model's rules."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationInfo, model_validator
+
+from pushgate.errors import InputError
+from pushgate.model import checks, quantities
+from pushgate.model.laboratory import (
+    Trap,
+    dimensionless,
+    length_in_metres,
+    temperature_from_phonons,
+)
+from pushgate.model.pulses import SampledPulse
+from pushgate.study.config.axes import Axis, check_keys, read_axis
+
+_TRUE, _FALSE = ("true", "yes", "on", "1"), ("false", "no", "off", "0")
+EMPTY = (None, "", "null", "~")
+_KINDS = {
+    "tau": "time",
+    "duration": "time",
+    "temperature": "temperature",
+    "max_amplitude": "force",
+    "max_slew": "slew",
+}
+
+
+class Section(BaseModel):
+    """A mapping in which every key must be known."""
+
+    model_config = ConfigDict(frozen=True, arbitrary_types_allowed=True, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, given: Any) -> Any:
+        if given in EMPTY or str(given).lower() in _TRUE:
+            return {}
+        if not isinstance(given, Mapping):
+            keys = ", ".join(cls.model_fields) or "none, so write {}"
+            raise InputError(f"must be a section of keys ({keys}), got {quantities.shown(given)}")
+        check_keys(given, cls.model_fields)
+        return {key: value for key, value in given.items() if cls._keeps(key, value)}
+
+    @classmethod
+    def _keeps(cls, key: str, value: Any) -> bool:
+        if value in EMPTY:
+            raise InputError(f"{key} has no value; give it one, or remove the key")
+        return True
+
+
+def is_off(value: Any) -> bool:
+    return not isinstance(value, Mapping | list) and str(value).lower() in _FALSE
+
+
+def field(read: Callable[[str, Any, Trap | None], Any]) -> Any:
+    """Make a validator from read(field name, value, trap)."""
+
+    def validate(value: Any, info: ValidationInfo) -> Any:
+        return read(str(info.field_name), value, (info.context or {}).get("trap"))
+
+    return PlainValidator(validate)
+
+
+def _number(name: str, value: Any, trap: Trap | None) -> float:
+    if name in _KINDS:
+        return dimensionless(name, value, _KINDS[name], trap)
+    if name in ("waist", "offset"):
+        return length_in_metres(name, value)
+    if name == "mean_phonon_number":
+        temperature_from_phonons(quantities.plain_number(name, value))
+    return quantities.plain_number(name, value)
+
+
+def _axis(name: str, value: Any, trap: Trap | None) -> Axis:
+    return read_axis(name, value, lambda each: _number(name, each, trap))
+
+
+def _switch(name: str, value: Any, trap: Trap | None = None) -> bool:
+    text = "" if isinstance(value, Mapping | list) else str(value).lower()
+    return text in _TRUE if text in _TRUE + _FALSE else checks.switch(name, value)
+
+
+def _switches(name: str, value: Any, trap: Trap | None) -> tuple[bool, ...]:
+    return tuple(sorted({_switch(name, each) for each in listed(name, value)}))
+
+
+def _pulse(name: str, value: Any, trap: Trap | None) -> SampledPulse:
+    from pushgate.study.pulse_file import read_pulse
+
+    if not isinstance(value, str):
+        raise InputError(f"{name} must be the path of a pulse file, got {quantities.shown(value)}")
+    return read_pulse(Path(value), trap=trap)
+
+
+def _pulses(name: str, value: Any, trap: Trap | None) -> dict[str, SampledPulse]:
+    pulses = [(each, _pulse(name, each, trap)) for each in listed(name, value)]
+    return dict(sorted(pulses, key=lambda pair: pair[0]))
+
+
+def listed(name: str, value: Any) -> list[Any]:
+    if value == []:
+        raise InputError(f"{name} must have at least one value, got []")
+    return value if isinstance(value, list) else [value]
+
+
+def whole(low: int, high: int) -> Any:
+    return field(lambda name, value, _: checks.count(name, value, low, high))
+
+
+def within(allowed: checks.Range) -> Any:
+    return field(lambda name, value, _: checks.number(name, _number(name, value, None), allowed))
+
+
+Number = Annotated[float, field(_number)]
+Values = Annotated[Axis, field(_axis)]
+Switch = Annotated[bool, field(_switch)]
+Switches = Annotated[tuple[bool, ...], field(_switches)]
+PulseFile = Annotated[SampledPulse, field(_pulse)]
+PulseFiles = Annotated[dict[str, SampledPulse], field(_pulses)]

@@ -1,0 +1,49 @@
+"""Labelled xarray datasets, in oscillator units and, given a trap, in SI too."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from pushgate.fidelity.perturbative import breathing_estimate
+from pushgate.study import netcdf
+from pushgate.study.variables import IN_SI, Variables, attributes
+
+
+def labelled(variables: Variables, parameters: Mapping[str, Any]) -> xr.Dataset:
+    dataset = xr.Dataset(
+        {name: (*each, attributes(name)) for name, each in variables.items()},
+        attrs=netcdf.stamped(parameters),
+    )
+    for name in variables:
+        meaning = attributes(name)
+        unit, scale = IN_SI.get(meaning["units"], ("", ""))
+        if scale in parameters:
+            variable = dataset.variables[name]
+            twin = (variable.dims, variable.values * parameters[scale], meaning | {"units": unit})
+            (dataset.coords if name in dataset.coords else dataset)[f"{name}_{unit}"] = twin
+    return dataset
+
+
+def with_breathing_estimate(errors: xr.Dataset) -> xr.Dataset:
+    """Add the perturbative formula to the errors of Gaussian pulses. It does not cover echo."""
+    if errors.attrs["echo"]:
+        return errors
+    axes = (errors.variables[name].to_base_variable() for name in ("G", "tau", "temperature"))
+    estimate = breathing_estimate(*axes, errors.variables["amplitude"], errors.attrs["epsilon"])
+    values = estimate.transpose(*errors["breathing_error"].dims)
+    return errors.assign(
+        breathing_estimate=(values.dims, values.values, attributes("breathing_estimate"))
+    )
+
+
+def save(path: Path, dataset: xr.Dataset) -> None:
+    with netcdf.writing(path) as aside:
+        dataset.to_netcdf(aside, engine="netcdf4")
+
+
+def load(path: Path) -> xr.Dataset:
+    with netcdf.reading(path) as file:
+        store = xr.backends.NetCDF4DataStore(file)
+        return xr.open_dataset(store, engine="store", decode_timedelta=False).load()

@@ -1,0 +1,79 @@
+"""Jobs, as files that say all there is to know about them.
+
+A job's identity is a digest of its step, its settings and the version of the numerics. Per-point
+results are named after it, so they never go stale: other settings lead to other files.
+"""
+
+import hashlib
+import json
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from pushgate import versions
+from pushgate.errors import StorageError
+
+RESULTS = Path("results")
+POINTS = RESULTS / "points"
+RECORDS = RESULTS / ".jobs"
+
+
+def digest(content: Any) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def identity_of(*content: Any) -> str:
+    return digest([*content, versions.NUMERICS_VERSION, versions.FORMAT_VERSION])
+
+
+@dataclass(frozen=True)
+class Job:
+    """One run of a step.
+
+    axes: the values of each dimension that it covers.
+    settings: all else that its result depends on, as JSON.
+    products: its outputs, if users know them by name. Otherwise it writes one file under POINTS.
+    """
+
+    step: str
+    axes: dict[str, list[Any]]
+    settings: dict[str, Any]
+    inputs: list[str] = field(default_factory=list)
+    products: list[str] = field(default_factory=list)
+
+    @cached_property
+    def identity(self) -> str:
+        return identity_of(self.step, self.axes, self.settings)
+
+    @cached_property
+    def family(self) -> Path:
+        """The folder of all jobs that differ from this one only in their axes."""
+        return POINTS / self.step / identity_of(self.step, self.settings)[:8]
+
+    @property
+    def outputs(self) -> list[str]:
+        return self.products or [(self.family / f"{self.identity}.nc").as_posix()]
+
+    @property
+    def input_paths(self) -> list[Path]:
+        return [Path(path) for path in self.inputs]
+
+    @property
+    def record(self) -> Path:
+        """The job's file. A product may be made from different inputs with the same result."""
+        variant = f"-{digest([self.inputs, self.products])[:8]}" if self.products else ""
+        return RECORDS / f"{self.identity}{variant}.json"
+
+    def to_json(self) -> str:
+        names = ("step", "axes", "settings", "inputs", "products")
+        return json.dumps({name: getattr(self, name) for name in names})
+
+
+def read_job(path: Path) -> Job:
+    try:
+        return Job(**json.loads(path.read_bytes()))
+    except (OSError, ValueError, TypeError):
+        raise StorageError(
+            f"cannot read {path}: it is damaged or missing. Delete it and run `pushgate run` again."
+        ) from None

@@ -1,0 +1,111 @@
+"""What the Snakefile calls: read the config, plan the jobs, and answer the rules' questions."""
+
+import json
+import os
+import shlex
+import sys
+from collections.abc import Callable, Iterator
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from pushgate.study import folder
+from pushgate.study.files import write_text
+from pushgate.study.jobs import RECORDS, digest
+from pushgate.study.messages import plain_messages, tell
+
+# `pushgate run` passes --configfile here, since Snakemake's own reader takes only UTF-8.
+CONFIG_VARIABLE = "PUSHGATE_CONFIG"
+# A cluster job reads the Snakefile again. It takes the plan from here, not from a config that may
+# have been edited since.
+_PLAN_VARIABLE = "PUSHGATE_PLAN"
+
+
+@dataclass(frozen=True)
+class Entry:
+    """What Snakemake needs to know of a job."""
+
+    step: str
+    name: str  # the identity, or for a product the result that it belongs to
+    record: str
+    inputs: list[str]
+    outputs: list[str]
+    is_product: bool
+
+
+class Plan:
+    def __init__(self, entries: list[Entry]) -> None:
+        self._entries = {(entry.step, entry.name): entry for entry in entries}
+
+    @property
+    def products(self) -> list[str]:
+        return [path for each in self._entries.values() if each.is_product for path in each.outputs]
+
+    def entries(self, step: str) -> Iterator[Entry]:
+        return (entry for entry in self._entries.values() if entry.step == step)
+
+    def inputs(self, step: str) -> Callable[[Any], list[str]]:
+        return lambda wildcards: self._entries[step, wildcards.job].inputs
+
+    def record(self, step: str) -> Callable[[Any], str]:
+        """The record's name is a digest of the job's settings and the version of the numerics."""
+        return lambda wildcards: self._entries[step, wildcards.job].record
+
+    @property
+    def command(self) -> str:
+        python = shlex.quote(sys.executable).replace("{", "{{").replace("}", "}}")
+        return f"{python} -P -m pushgate.study.steps {{params.record:q}} {{threads}} {{log:q}}"
+
+
+def open_study(workflow: Any) -> Plan:
+    with plain_messages():
+        pinned = os.environ.get(_PLAN_VARIABLE)
+        if pinned and not workflow.is_main_process:
+            return Plan([Entry(**entry) for entry in json.loads(Path(pinned).read_bytes())])
+        entries = _plan(workflow)
+    return Plan(entries)
+
+
+def _plan(workflow: Any) -> list[Entry]:
+    from pushgate.study.config.loading import read_config
+    from pushgate.study.config.study import check_study
+    from pushgate.study.plan import plan_jobs
+
+    # Snakemake's `configfile:` would merge the paper's stages into a user's own config.
+    settings = workflow.config_settings
+    files = json.loads(os.environ.get(CONFIG_VARIABLE, "[]")) or settings.configfiles
+    study = check_study(
+        read_config([Path(each) for each in files or ["config.yaml"]], settings.config)
+    )
+    if study.trap and workflow.is_main_process:
+        G = study.axes["grid"]["G"]
+        span = f"{G[0]:.6g}" + (f" to {G[-1]:.6g}" if len(G) > 1 else "")
+        gate = study.gate
+        tell(
+            f"This trap has epsilon = {gate.epsilon:.6g}, a_over_d = {gate.a_over_d:.6g}, G = {span}"
+        )
+
+    in_charge = workflow.is_main_process and not workflow.output_settings.dryrun
+    if in_charge:
+        folder.lock()
+    jobs = plan_jobs(study)
+    entries = [
+        Entry(
+            job.step,
+            job.settings.get("result", job.identity),
+            job.record.as_posix(),
+            job.inputs,
+            job.outputs,
+            bool(job.products),
+        )
+        for job in jobs
+    ]
+    if in_charge:
+        folder.remove_partial_files()
+        folder.record_jobs(jobs)
+        folder.set_aside_stale(jobs)
+        content = [asdict(entry) for entry in entries]
+        pinned = RECORDS / f"plan-{digest(content)}.json"
+        write_text(pinned, json.dumps(content))
+        os.environ[_PLAN_VARIABLE] = str(pinned)
+    return entries

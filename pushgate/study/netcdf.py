@@ -1,0 +1,87 @@
+"""NetCDF files, through netCDF4 alone: importing xarray would double the cost of a short job."""
+
+import contextlib
+import errno
+import math
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import netCDF4
+import numpy as np
+
+from pushgate.errors import StorageError
+from pushgate.study.files import replacing
+from pushgate.study.variables import Variables, attributes
+from pushgate.versions import FORMAT_VERSION, NUMERICS_VERSION, PACKAGE_VERSION
+
+
+def stamped(parameters: Mapping[str, Any]) -> dict[str, Any]:
+    """Return global attributes: the versions, and `parameters` in types that NetCDF has."""
+    given = {name: value for name, value in parameters.items() if value is not None}
+    return {
+        **{name: int(value) if isinstance(value, bool) else value for name, value in given.items()},
+        "pushgate_version": PACKAGE_VERSION,
+        "format_version": FORMAT_VERSION,
+        "numerics_version": NUMERICS_VERSION,
+    }
+
+
+@contextlib.contextmanager
+def writing(path: Path) -> Iterator[Path]:
+    """Like `replacing`, for a writer that goes through HDF5."""
+    with replacing(path) as aside:
+        try:
+            yield aside
+        except RuntimeError as error:
+            raise OSError(errno.EIO, str(error)) from None
+
+
+def write(path: Path, variables: Variables, parameters: Mapping[str, Any]) -> None:
+    with writing(path) as aside, netCDF4.Dataset(aside, "w") as file:
+        file.setncatts(stamped(parameters))
+        for name, (dimensions, given) in variables.items():
+            values = np.asarray(given)
+            for dimension, size in zip(dimensions, values.shape, strict=True):
+                if dimension not in file.dimensions:
+                    file.createDimension(dimension, size)
+            kind: Any = {"U": str, "O": str, "b": np.int8}.get(values.dtype.kind, values.dtype)
+            variable = file.createVariable(name, kind, dimensions, fill_value=False)
+            # xarray reads this attribute, and gives the values back as booleans.
+            as_boolean = {"dtype": "bool"} if values.dtype.kind == "b" else {}
+            variable.setncatts(attributes(name) | as_boolean)
+            variable[...] = values.astype(object if kind is str else kind, copy=False)
+
+
+@contextlib.contextmanager
+def reading(path: Path) -> Iterator[Any]:
+    """Open a result file, and explain whatever goes wrong with it."""
+    try:
+        with netCDF4.Dataset(path) as file:
+            file.set_auto_mask(False)
+            version = getattr(file, "format_version", math.nan)
+            if not version <= FORMAT_VERSION:
+                raise StorageError(
+                    f"{path} has format version {version}, and this pushgate reads up to "
+                    f"{FORMAT_VERSION}. Upgrade pushgate."
+                    if version > FORMAT_VERSION
+                    else f"{path} was not written by pushgate. Move it out of this folder."
+                )
+            yield file
+    except PermissionError:
+        raise StorageError(f"cannot read {path}: permission is denied. Make it readable.") from None
+    except (OSError, RuntimeError):
+        raise StorageError(
+            f"cannot read {path}: it is cut short, damaged or missing. Delete it and run "
+            "`pushgate run` again to rebuild it, or copy it again if it came from elsewhere."
+        ) from None
+
+
+def read(path: Path) -> Variables:
+    with reading(path) as file:
+        return {name: (each.dimensions, _values(each)) for name, each in file.variables.items()}
+
+
+def _values(variable: Any) -> Any:
+    values = np.asarray(variable[...])
+    return values.astype(bool) if variable.__dict__.get("dtype") == "bool" else values

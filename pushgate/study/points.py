@@ -1,0 +1,73 @@
+"""Gaussian pulses over a grid of (G, tau), in chunks that threads share."""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+
+from pushgate.dynamics.kernels.branches import Points
+from pushgate.dynamics.propagation import points_of
+from pushgate.model.arrays import Floats
+from pushgate.model.gate import Gate, estimated_amplitude
+from pushgate.model.pulses import GaussianPulse
+from pushgate.study.variables import Variables
+
+# Every Gaussian is this one, scaled by its amplitude and stretched by its tau.
+UNIT_GAUSSIAN = GaussianPulse(1.0, 1.0)
+# Long enough to hide the Python between kernels, short enough to stay in the cache.
+_CHUNK, _RESULTS_PER_CHUNK = 2048, 50_000
+
+Arrays = dict[str, Any]
+
+
+def gaussian_grid(gate: Gate, G: Floats, tau: Floats) -> Points:
+    return points_of(G[:, None], estimated_amplitude(gate, tau), tau)
+
+
+def part_of(points: Points, part: slice) -> Points:
+    return Points(*(values[part] for values in points))
+
+
+def default_threads() -> int:
+    """Return OMP_NUM_THREADS, which Snakemake sets for each job, or else the usable cores."""
+    wanted = os.environ.get("OMP_NUM_THREADS", "")
+    if wanted.isdecimal() and int(wanted):
+        return int(wanted)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def in_chunks(
+    work: Callable[[slice], Arrays], size: int, threads: int, results_per_point: int = 1
+) -> Arrays:
+    """Apply `work` to slices of range(size), and join the arrays that it returns."""
+    chunk = max(min(_CHUNK, _RESULTS_PER_CHUNK // results_per_point), 1)
+    if size <= chunk:
+        return work(slice(0, size))
+    joined: Arrays = {}
+
+    def fill(first: int) -> None:
+        part = slice(first, first + chunk)
+        for name, values in work(part).items():
+            # setdefault is atomic, and the pages of an unused array are never touched.
+            whole = joined.setdefault(name, np.empty((size, *values.shape[1:]), values.dtype))
+            whole[part] = values
+
+    pool = ThreadPoolExecutor(threads)
+    try:
+        list(pool.map(fill, range(0, size, chunk)))
+    finally:
+        pool.shutdown(cancel_futures=True)
+    return joined
+
+
+def on_axes(scores: Arrays, dimensions: tuple[str, ...], shape: tuple[int, ...]) -> Variables:
+    """Unfold the first axis of `scores` into `dimensions`. A second axis is the temperature."""
+    return {
+        name: (
+            (*dimensions, "temperature")[: len(dimensions) + values.ndim - 1],
+            values.reshape(*shape, *values.shape[1:]),
+        )
+        for name, values in scores.items()
+    }

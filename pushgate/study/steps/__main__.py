@@ -1,0 +1,86 @@
+"""Run one job: python -m pushgate.study.steps RECORD THREADS LOG."""
+
+import contextlib
+import gc
+import importlib
+import os
+import sys
+from pathlib import Path
+
+# Each output has one writer, and HDF5's own locks fail on some network file systems.
+os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
+
+import numpy as np
+
+from pushgate.dynamics.status import PointFailure, Status
+from pushgate.errors import PhysicsError
+from pushgate.study import netcdf
+from pushgate.study.checkpoints import checkpoint_of
+from pushgate.study.jobs import read_job
+from pushgate.study.messages import plain_messages, tell
+from pushgate.study.steps.task import Task
+from pushgate.study.variables import Variables
+
+_MODULES = {
+    "propagate": "sweeps",
+    "score": "sweeps",
+    "correct_phase": "sweeps",
+    "average_noise": "sweeps",
+    "score_file": "sweeps",
+    "trace": "trajectories",
+    "krotov": "krotov",
+    "combine": "krotov",
+    "design": "design",
+    "verify": "verify",
+    "check_claims": "claims",
+    "aggregate": "aggregation",
+    "present": "presentation",
+    "export_pulses": "export",
+}
+
+
+def main(record: str, threads: str, log: str) -> None:
+    def say(text: str) -> None:
+        # The terminal comes first: on a full disk the log cannot hold the message.
+        tell(text)
+        with contextlib.suppress(OSError), Path(log).open("a", encoding="utf-8") as stream:
+            stream.write(text + "\n")
+
+    with plain_messages(say):
+        job = read_job(Path(record))
+        # Imports make many objects and no garbage; collecting would add a fifth to a short job.
+        gc.disable()
+        module = importlib.import_module(f"pushgate.study.steps.{_MODULES[job.step]}")
+        gc.freeze()
+        gc.enable()
+        task, step = Task(job, int(threads), say), getattr(module, job.step)
+        if job.products:
+            step(task)
+        else:
+            try:
+                variables = step(task)
+            except PhysicsError as error:
+                say(f"warning: {error}")
+                variables = _failed(task, error)
+            _save(task, variables)
+        with contextlib.suppress(OSError), Path(log).open("a", encoding="utf-8") as stream:
+            stream.writelines(f"wrote {path}\n" for path in job.outputs)
+
+
+def _failed(task: Task, error: PhysicsError) -> Variables:
+    """A point without an answer gets a status, and the study goes on."""
+    status = error.status if isinstance(error, PointFailure) else Status.NOT_CONVERGED
+    shape = [len(values) for values in task.job.axes.values()]
+    return {"status": (tuple(task.job.axes), np.full(shape, status, dtype=np.int8))}
+
+
+def _save(task: Task, variables: Variables) -> None:
+    job = task.job
+    axes: Variables = {name: ((name,), values) for name, values in job.axes.items()}
+    plain = {name: each for name, each in job.settings.items() if not isinstance(each, dict | list)}
+    netcdf.write(Path(job.outputs[0]), axes | variables, job.settings.get("gate", {}) | plain)
+    checkpoint_of(job).unlink(missing_ok=True)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

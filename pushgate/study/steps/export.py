@@ -1,0 +1,47 @@
+"""The step that writes optimised pulses as pulse files, from the aggregates alone."""
+
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from pushgate.figures.cases import cases, number
+from pushgate.model.laboratory import Trap
+from pushgate.model.pulses import SampledPulse
+from pushgate.study import datasets
+from pushgate.study.files import write_text
+from pushgate.study.parameters import TRAP_INPUTS
+from pushgate.study.pulse_file import write_pulse
+from pushgate.study.steps.task import Task
+
+_ABOUT = (
+    "Optimised pulses. Each study run writes this folder anew; keep your own files elsewhere.\n"
+)
+
+
+def export_pulses(task: Task) -> None:
+    folder = Path(task.job.outputs[0])
+    write_text(folder / "README.txt", _ABOUT)
+    for path in task.job.input_paths:
+        dataset = datasets.load(path)
+        if "force" in dataset:
+            _export(folder, path.stem, dataset)
+
+
+def _export(folder: Path, stage: str, dataset: xr.Dataset) -> None:
+    attributes = dataset.attrs
+    trap = Trap(*(attributes[name] for name in TRAP_INPUTS)) if "ion" in attributes else None
+    for point, case in cases(dataset, dataset["status"].dims):
+        kept = np.isfinite(case["time"].values)
+        if not kept.any():
+            continue
+        interpolation = "cubic" if stage == "design" else "linear"
+        pulse = SampledPulse(case["time"].values[kept], case["force"].values[kept], interpolation)
+        numbers = {name: value for name, value in point.items() if not isinstance(value, bool)}
+        switches = {
+            name: bool(case[name]) for name in ("non_negative", "echo") if name in case.coords
+        }
+        words = [f"{name}={number(value)}" for name, value in numbers.items()]
+        name = "_".join([stage, *words, *(switch for switch, on in switches.items() if on)])
+        gate = {key: attributes[key] for key in ("epsilon", "a_over_d", "origin")}
+        write_pulse(folder / f"{name}.csv", pulse, trap=trap, notes=gate | numbers | switches)

@@ -1,0 +1,24 @@
+rule propagate:
+    """Evolve a block of (G, tau) points. Temperature does not enter."""
+    output:
+        "results/points/propagate/{family}/{job}.nc",
+    log:
+        "results/logs/propagate/{family}/{job}.log",
+    params:
+        record=plan.record("propagate"),
+    shell:
+        plan.command
+
+
+rule score:
+    """Turn a block of evolutions into errors at each temperature."""
+    input:
+        plan.inputs("score"),
+    output:
+        "results/points/score/{family}/{job}.nc",
+    log:
+        "results/logs/score/{family}/{job}.log",
+    params:
+        record=plan.record("score"),
+    shell:
+        plan.command
