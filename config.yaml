@@ -15,7 +15,7 @@ trajectories:
   tau: 5.5
 
 phase_correction:
-  G: {from: 1e-5, to: 3e-2, points: 400, spacing: log}
+  G: {from: 1e-5, to: 2e-2, points: 400, spacing: log}
   tau: 7.5
 
 krotov:

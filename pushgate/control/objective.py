@@ -21,7 +21,8 @@ from pushgate.dynamics.kernels.record import (
     TURN,
 )
 from pushgate.dynamics.mesh import Mesh
-from pushgate.dynamics.propagation import batch_from_records, constants_of
+from pushgate.dynamics.propagation import batch_from_records
+from pushgate.dynamics.refinement import constants_of
 from pushgate.model.arrays import Floats
 from pushgate.model.gate import Gate
 
@@ -47,7 +48,7 @@ class Objective:
     def __init__(self, gate: Gate, mesh: Mesh, target: float = math.pi) -> None:
         self.gate, self.target = gate, target
         self.nodes = np.append(mesh.starts(), mesh.edges[-1])
-        self._sizes, self._constants = mesh.sizes(), constants_of(gate)
+        self._sizes, self._constants = mesh.sizes, constants_of(gate)
         self.weights = np.convolve(self._sizes, [0.5, 0.5])
         size = self.nodes.size
         self._adjoint = Adjoint(np.zeros((size, ITEMS, WIDTH)), np.zeros(size), np.zeros(size))

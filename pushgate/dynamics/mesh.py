@@ -1,7 +1,7 @@
 """Time steps that follow the pulse and the mode frequencies."""
 
-import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -15,7 +15,7 @@ REFINEMENT = 1.5
 _GAUSSIAN_EDGES = np.array([-GAUSSIAN_WINDOW, -2.4, 2.4, GAUSSIAN_WINDOW])
 _GAUSSIAN_EFFORT = np.array([0.5, 1.0, 0.5])
 # In radians of the fastest motion: the step that meets 1e-8 for the paper's gates, and the longest.
-_TYPICAL_STEP = 0.98
+_TYPICAL_STEP = 0.94
 _LONGEST_STEP = 1.1
 
 
@@ -33,6 +33,7 @@ class Mesh:
     def refined(self) -> "Mesh":
         return Mesh(self.edges, np.ceil(REFINEMENT * self.counts).astype(np.int64))
 
+    @cached_property
     def sizes(self) -> Floats:
         widths = self.edges[1:] - self.edges[:-1]
         # Evenly spaced edges differ by rounding, and each new size costs a table of shears.
@@ -41,12 +42,14 @@ class Mesh:
         return (widths / self.counts).repeat(self.counts)
 
     def starts(self) -> Floats:
-        within = np.arange(self.steps) - (self.counts.cumsum() - self.counts).repeat(self.counts)
-        return self.edges[:-1].repeat(self.counts) + within * self.sizes()
+        within = np.arange(self.sizes.size) - (self.counts.cumsum() - self.counts).repeat(
+            self.counts
+        )
+        return self.edges[:-1].repeat(self.counts) + within * self.sizes
 
     def kick_times(self) -> Floats:
         """Return the times at which the pulse is read, with shape (steps, STAGES)."""
-        return self.starts()[:, None] + self.sizes()[:, None] * KICK_TIMES
+        return self.starts()[:, None] + self.sizes[:, None] * KICK_TIMES
 
 
 def step_density(pulse: Pulse, frequency: Floats, tolerance: float) -> Floats:
@@ -63,4 +66,4 @@ def cover(pulse: Pulse, density: float) -> Mesh:
     else:
         edges, density_in_piece = pulse.breakpoints, np.array(density)
     counts = np.ceil((edges[1:] - edges[:-1]) * density_in_piece)
-    return Mesh(edges, np.clip(counts, 1, math.ldexp(1, 40)).astype(np.int64))
+    return Mesh(edges, np.clip(counts, 1, 1e12).astype(np.int64))

@@ -19,7 +19,7 @@ PARAMETERS = ("amplitude", "G", "trap_frequency")
 
 
 class Sensitivity(NamedTuple):
-    """Infidelities with shape (PARAMETERS, OFFSETS), the worse of both signs of the offset."""
+    """Infidelities with shape (PARAMETERS, OFFSETS), the worst for an offset up to that size."""
 
     as_calibrated: Floats  # with the Z rotations of the nominal gate
     recalibrated: Floats  # with the Z rotations chosen anew
@@ -42,4 +42,5 @@ def sensitivity(gate: Gate, pulse: Pulse, temperature: float, tolerance: float) 
     applied = np.array([0, second, first, first + second + np.pi])
     turns = np.array([applied[row] - applied[column] for row, column in PAIRS])
     as_calibrated = -np.expm1(shifted + 1j * turns).real.sum(axis=-1) / 10
-    return Sensitivity(as_calibrated.max(axis=1), fidelities(shifted)["infidelity"].max(axis=1))
+    both = as_calibrated, fidelities(shifted)["infidelity"]
+    return Sensitivity(*(np.maximum.accumulate(each.max(axis=1), axis=1) for each in both))

@@ -44,11 +44,11 @@ def strategy(combined: xr.Dataset, design: xr.Dataset | None = None) -> Figure:
         axes.axvspan(index - 0.5, index + 0.5, color=SHADE, linewidth=0, zorder=0)
     if invalid:
         handles.append(key("beyond second order", color=SHADE, linewidth=7))
-    log_y(axes, "error", decades=13)
+    log_y(axes, "error", decades=18)
     if designs:
         axes.axvline(of_paper - 0.5, color="black", linewidth=0.5, linestyle=":")
     axes.set_xticks(range(len(names)), names)
     axes.set_xlim(-0.5, len(names) - 0.5)
     axes.set_title(label(steps, *_PAPER), loc="left")
-    legend_below(figure, handles, 4)
+    legend_below(figure, handles[:2], handles[2:4], handles[4:])
     return figure

@@ -98,20 +98,21 @@ def _curves(
     log_y(axes, name.replace("_", " "), decades)
     fit_x(axes, x, along)
     temperatures = zip(dashes, cases(shown, [dashed]), strict=True)
-    handles += [key(label(case, dashed), linestyle=dash) for dash, (_, case) in temperatures]
+    extras = []
+    dash_keys = [key(label(case, dashed), linestyle=dash) for dash, (_, case) in temperatures]
 
     if estimate in shown:
         sparse = few(shown, **{along: 14})
         for ink, (_, family) in zip(COLOURS, cases(sparse, [colour]), strict=False):
             values = family[estimate].transpose(along, ...).values
             axes.plot(sparse[along].values, values, color=ink, scaley=False, **_ESTIMATE)
-        handles.append(key("perturbative formula", **_ESTIMATE))
+        extras.append(key("perturbative formula", **_ESTIMATE))
     if shaded:
-        handles.append(key("beyond second order", **_SHADED))
+        extras.append(key("beyond second order", **_SHADED))
     if failed := np.count_nonzero(errors["status"].values):
         axes.set_title(f"{failed:,} points failed", loc="right", color=GREY)
     axes.set_title(title, loc="left")
-    legend_below(figure, handles, 3)
+    legend_below(figure, handles, dash_keys, extras)
     return figure
 
 

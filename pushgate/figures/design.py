@@ -94,7 +94,7 @@ def _sensitivity(curves: list[tuple[str, str, xr.Dataset]], title: str) -> Figur
     figure.suptitle(" ", size=4)
     handles = [key(name, color=ink) for name, ink, _ in curves if name]
     kinds = [key("Z rotations kept"), key("Z rotations set anew", linestyle="--")]
-    legend_below(figure, handles + kinds, 3)
+    legend_below(figure, handles[:2], handles[2:], kinds)
     return figure
 
 
@@ -105,7 +105,7 @@ def speed_limit(designs: xr.Dataset) -> Figure:
     axes = figure.add_subplot()
     _against_duration(axes, shown, "infidelity")
     axes.set_title(label(shown, "G", "temperature"), loc="left")
-    legend_below(figure, axes.get_legend_handles_labels()[0], 4)
+    legend_below(figure, axes.get_legend_handles_labels()[0])
     return figure
 
 
@@ -118,7 +118,7 @@ def echo(designs: xr.Dataset) -> Figure:
     _against_duration(noisy, shown, "infidelity_with_noise")
     designed.set_title(f"as designed, {label(shown, 'G', 'temperature')}", loc="left")
     noisy.set_title("the same pulses with 0.1% amplitude noise", loc="left")
-    legend_below(figure, designed.get_legend_handles_labels()[0], 4)
+    legend_below(figure, designed.get_legend_handles_labels()[0])
     return figure
 
 

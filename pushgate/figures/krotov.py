@@ -45,7 +45,7 @@ def convergence(runs: xr.Dataset) -> Figure:
     limits = [limit for axes in panels for limit in axes.get_ylim()]
     for axes in panels:
         axes.set_ylim(min(limits), max(limits))
-    legend_below(figure, _width_keys(shown), 4)
+    legend_below(figure, _width_keys(shown))
     return figure
 
 
@@ -82,5 +82,5 @@ def pulses(runs: xr.Dataset) -> Figure:
         for axes in panels.values():
             axes.set_xlim(np.array([-3, 3]) * shown["tau"].values[-1])
     stages = [key("before", linewidth=0.8), key("after", linestyle="--")]
-    legend_below(figure, _width_keys(shown) + stages, 6)
+    legend_below(figure, _width_keys(shown) + stages)
     return figure

@@ -39,7 +39,7 @@ def phase_space(trajectories: xr.Dataset) -> Figure:
     for axes in (loops, ends):
         axes.plot(0, 0, "+", color="black")
         axes.set(xlabel="position against the well (a₀)", ylabel="momentum (ħ/a₀)")
-    legend_below(figure, loops.get_legend_handles_labels()[0], 5)
+    legend_below(figure, loops.get_legend_handles_labels()[0])
     return figure
 
 
@@ -67,5 +67,5 @@ def pulse_and_paths(trajectory: xr.Dataset) -> Figure:
     panels["path"].set(xlabel=time_label, ylabel="displacement (a₀)")
     panels["loop"].set(xlabel="displacement (a₀)", ylabel="momentum (ħ/a₀)")
     handles = [key(f"qubits {b}", color=ink) for ink, b in zip(COLOURS[1:], branches, strict=False)]
-    legend_below(figure, [*handles, key("ion 1", linestyle="--"), key("ion 2")], 5)
+    legend_below(figure, [*handles, key("ion 1", linestyle="--"), key("ion 2")])
     return figure

@@ -12,7 +12,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, NullLocator
 
 # From the palette of Okabe and Ito, which colour-blind readers can tell apart.
 COLOURS = ("#000000", "#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
@@ -80,11 +80,15 @@ def key(text: str, **look: Any) -> Line2D:
     return Line2D([], [], label=text, **{"color": GREY, **look})
 
 
-def legend_below(figure: Figure, handles: list[Any], columns: int) -> None:
-    longest = max((len(handle.get_label()) for handle in handles), default=0)
-    fitting = int(figure.get_figwidth() / (0.55 + 0.062 * longest))
-    columns = max(min(columns, fitting), 1)
-    figure.legend(handles=handles, loc="outside lower center", ncols=columns, columnspacing=1.4)
+def legend_below(figure: Figure, *groups: list[Any]) -> None:
+    """Put a legend under the figure: one group in a row, or several in a column each."""
+    columns = [group for group in groups if group] if groups[1:] else [[each] for each in groups[0]]
+    rows = max(map(len, columns), default=0)
+    handles = [each for c in columns for each in c + [key(" ", linestyle="")] * (rows - len(c))]
+    look: dict[str, Any] = {"ncols": len(columns) or 1, "columnspacing": 1.1, "handletextpad": 0.6}
+    legend = figure.legend(handles=handles, loc="outside lower center", **look)
+    needed = legend.get_window_extent().width / figure.dpi + 0.1
+    figure.set_figwidth(max(figure.get_figwidth(), needed))
 
 
 def log_y(axes: Axes, name: str, decades: float = 16) -> None:
@@ -100,14 +104,19 @@ def log_y(axes: Axes, name: str, decades: float = 16) -> None:
     _power_ticks(axes.yaxis)
 
 
+def log_x(axes: Axes, name: str) -> None:
+    axes.set_xscale("log")
+    axes.set_xlabel(name)
+    _power_ticks(axes.xaxis)
+
+
 def fit_x(axes: Axes, values: Any, name: str) -> None:
     """Label the x axis, and make it logarithmic if the values are spread that way."""
     axes.set_xlabel(AXIS_LABELS.get(name, name))
     sizes = np.abs(values[values != 0])
     if sizes.size > 2 and sizes.max() > 30 * sizes.min() and np.median(sizes) < sizes.max() / 4:
         if values.min() > 0:
-            axes.set_xscale("log")
-            _power_ticks(axes.xaxis)
+            log_x(axes, axes.get_xlabel())
         else:
             axes.set_xscale("symlog", linthresh=10 ** math.floor(math.log10(sizes.min())))
             axes.xaxis.set_major_formatter(FuncFormatter(_power_of_ten))
@@ -118,6 +127,10 @@ def fit_x(axes: Axes, values: Any, name: str) -> None:
 def _power_ticks(axis: Any) -> None:
     axis.set_major_locator(LogLocator(numticks=9))
     axis.set_major_formatter(FuncFormatter(_power_of_ten))
+    low, high = axis.get_view_interval()
+    # Across many decades minor ticks tell nothing, and they are most of the work of drawing.
+    if high > 100 * low:
+        axis.set_minor_locator(NullLocator())
     axis.set_minor_formatter(NullFormatter())
 
 

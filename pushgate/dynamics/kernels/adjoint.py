@@ -75,12 +75,13 @@ def sweep_backward(
         if size != tabulated:
             tabulate_shears(shears, spread(-size), constants.frequency)
             tabulated = size
-        drive = Drive(-size * push.total, -size * push.excess, -size * constants.coupling)
+        drive = Drive(-size * push.force, push.side, -size * constants.coupling)
         whole = toward_early = spread(0.0)
         motion = drift(spring(motion, shears, 0), shears, 0)
         costate = drift(spring(costate, shears, 0), shears, 0)
         for stage in range(STAGES):
-            impulse = kick_drive(drive, late + (early - late) * KICK_TIMES[stage], stage)
+            force = late + (early - late) * KICK_TIMES[stage]
+            impulse = kick_drive(drive, KICKS[stage] * force, stage)
             local = expand(motion.centre.com, motion.centre.rel, impulse, G_lanes, constants)
             response = (size * KICKS[stage]) * _response(motion, costate, push, G_lanes, constants)
             whole = whole + response
@@ -124,8 +125,8 @@ def sweep_forward(
             amplitude[ahead] = min(max(wanted, update.low), update.high)
         for stage in range(STAGES):
             rise = (amplitude[ahead] - amplitude[node]) * KICK_TIMES[stage]
-            store(forces, stage, amplitude[node] + rise)
-        drive = Drive(size * push.total, size * push.excess, size * constants.coupling)
+            store(forces, stage, KICKS[stage] * (amplitude[node] + rise))
+        drive = Drive(size * push.force, push.side, size * constants.coupling)
         motion = step(motion, shears, forces, drive, G_lanes, constants)
         turn = follow_turn(turn, motion, size, constants.frequency)
     store_motion(record, motion)

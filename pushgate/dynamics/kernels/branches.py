@@ -26,7 +26,7 @@ from pushgate.dynamics.kernels.record import (
     follow_turn,
     store_motion,
 )
-from pushgate.dynamics.kernels.scheme import STAGES
+from pushgate.dynamics.kernels.scheme import KICKS, STAGES
 from pushgate.dynamics.kernels.splitting import (
     aligned_rows,
     at_rest,
@@ -84,8 +84,8 @@ def advance(
             change[point] = 0.0
         for branch in range(records.shape[1]):
             if branch == ONE_PUSHED:
-                uneven = spread(1.0)
-                _play(branch, halves, uneven, sizes, forces, group, constants, work, path[branch])
+                side = spread(1.0)
+                _play(branch, halves, side, sizes, forces, group, constants, work, path[branch])
             else:
                 _play(branch, halves, zero(), sizes, forces, group, constants, work, path[branch])
             _collect(work.record, group, branch, records, change)
@@ -95,7 +95,7 @@ def advance(
 def _play(
     branch: int,
     halves: int,
-    uneven: Any,
+    side: Any,
     sizes: Floats,
     forces: Floats,
     group: Integers,
@@ -103,21 +103,21 @@ def _play(
     work: Workspace,
     path: Floats,
 ) -> None:
-    """Propagate one branch into `work.record`. `uneven` is 1, or Zero if both ions move alike."""
+    """Propagate one branch into `work.record`. `side` is 1, or Zero if both ions move alike."""
     G, scale, stretch = load(work.parameters, 0), load(work.parameters, 1), load(work.parameters, 2)
-    motion = at_rest(uneven)
+    motion = at_rest(side)
     turn = lowest = farthest = spread(0.0)
     tabulated = 0.0
     for half in range(halves):
-        total, excess = _pushes(branch, half)
+        # The second half of an echo has both qubits flipped.
+        pushed, sign = _pushed_ions(branch, half), 1.0 - 2 * half
         for index in range(sizes.size):
             size = sizes[index] * stretch
             if sizes[index] != tabulated:
                 tabulate_shears(work.shears, size, constants.frequency)
                 tabulated = sizes[index]
             _gather(forces, group, index, work.forces)
-            impulse = scale * size
-            drive = Drive(total * impulse, uneven * excess * impulse, constants.coupling * size)
+            drive = Drive(pushed * scale * size, sign * side, constants.coupling * size)
             motion = step(motion, work.shears, work.forces, drive, G, constants)
 
             centre = motion.centre
@@ -136,23 +136,21 @@ def _play(
 
 
 @inlined
-def _pushes(branch: int, half: int) -> tuple[float, float]:
-    """Return f₁ + f₂ and f₂ − f₁ for a unit pulse. The second half has both qubits flipped."""
+def _pushed_ions(branch: int, half: int) -> float:
     if branch == ONE_PUSHED:
-        return 1.0, 1.0 - 2 * half
-    pushed = branch == (NONE_PUSHED if half else BOTH_PUSHED)
-    return 2.0 * pushed, 0.0
+        return 1.0
+    return 2.0 * (branch == (NONE_PUSHED if half else BOTH_PUSHED))
 
 
 @inlined
 def _gather(forces: Floats, group: Integers, index: int, rows: Floats) -> None:
     if forces.shape[0] == 1:
         for stage in range(STAGES):
-            store(rows, stage, forces[0, index, stage])
+            store(rows, stage, KICKS[stage] * forces[0, index, stage])
     else:
         for slot in range(group.size):
             for stage in range(STAGES):
-                rows[stage, slot] = forces[group[slot], index, stage]
+                rows[stage, slot] = KICKS[stage] * forces[group[slot], index, stage]
 
 
 @inlined

@@ -87,6 +87,10 @@ def _call(builder: Any, name: str, *vectors: Any) -> Any:
     return builder.call(function, vectors)
 
 
+def _choose(builder: Any, comparison: str, first: Any, second: Any) -> Any:
+    return builder.select(builder.fcmp_ordered(comparison, second, first), second, first)
+
+
 def _lanewise(arguments: tuple[Any, ...], emit: Callable[..., Any]) -> Any:
     """Return what `intrinsic` needs for a function from numbers or lanes to lanes."""
 
@@ -125,14 +129,14 @@ def with_sign(typing: Any, value: Any, sign: Any) -> Any:
 
 @intrinsic
 def least(typing: Any, first: Any, second: Any) -> Any:
-    """Return the smaller value in each lane, passing over NaN."""
-    return _lanewise((first, second), lambda builder, x, y: _call(builder, "minnum", x, y))
+    """Return the smaller value in each lane, passing over a NaN in `second`."""
+    return _lanewise((first, second), lambda builder, x, y: _choose(builder, "<", x, y))
 
 
 @intrinsic
 def greatest(typing: Any, first: Any, second: Any) -> Any:
-    """Return the larger value in each lane, passing over NaN."""
-    return _lanewise((first, second), lambda builder, x, y: _call(builder, "maxnum", x, y))
+    """Return the larger value in each lane, passing over a NaN in `second`."""
+    return _lanewise((first, second), lambda builder, x, y: _choose(builder, ">", x, y))
 
 
 @intrinsic
@@ -157,6 +161,12 @@ def load(typing: Any, rows: Any, row: Any) -> Any:
         return builder.load(_row_pointer(context, builder, signature, values), align=8)
 
     return _LANES(types.float64[:, ::1], types.intp), generate
+
+
+@intrinsic
+def like(typing: Any, model: Any, value: Any) -> Any:
+    """Return `value`, or Zero if `model` is Zero."""
+    return model(model, _LANES), lambda context, builder, signature, values: values[1]
 
 
 @intrinsic

@@ -1,12 +1,12 @@
 """The one statement of the physics: B, what is left of V beyond the two normal modes.
 
-With F = f₁ + f₂, D = f₂ − f₁, κ = √2 k and u = 1/(1 + κ rel),
+At any time the push acts on ion 2, on ion 1, or on both while com = 0. Call these side = +1, −1
+and 0. With F = f₁ + f₂, z = rel + side × com, κ = √2 k and u = 1/(1 + κ rel),
 
-    B = (G o − 1) o F + (2 G o − 1)(F rel + D com)/√2 + G [F (com² + rel²)/2 + D com rel]
-        + (ε′/2) rel² (u − 1).
+    B = F [(G o − 1) o + (2 G o − 1) z/√2 + G z²/2] + (ε′/2) rel² (u − 1),
 
-B is linear in the drive (F, D, ε′). So a drive times a duration gives a kick, and the drive
-(∂F/∂f, ∂D/∂f, 0) gives ∂B/∂f.
+except that the curvature along com is G F on every side. B is linear in F and in ε′. So a drive
+times a duration gives a kick, and a drive without coupling gives ∂B/∂f.
 """
 
 import math
@@ -27,8 +27,8 @@ class Constants(NamedTuple):
 
 
 class Drive(NamedTuple):
-    total: Any  # F
-    excess: Any  # D
+    force: Any  # F
+    side: Any
     coupling: Any  # ε′
 
 
@@ -50,17 +50,16 @@ class Expansion(NamedTuple):
 
 @inlined
 def expand(com: Any, rel: Any, drive: Drive, G: Any, constants: Constants) -> Expansion:
+    force, side, coupling = drive
     offset, kappa = constants.offset, constants.kappa
-    linear = (2 * offset * G - 1) * ROOT_HALF
-    pull_com, pull_rel = linear * drive.excess, linear * drive.total
-    stiffening, mixing = G * drive.total, G * drive.excess
-    u = 1 / (1 + kappa * rel)
-    half_coulomb = 0.5 * drive.coupling * rel
+    constant, linear = (offset * G - 1) * offset, (2 * offset * G - 1) * ROOT_HALF
+    z, u = rel + side * com, 1 / (1 + kappa * rel)
+    push, stiffening = force * (linear + G * z), force * G
+    coulomb, square = (0.25 * coupling) * rel, u * u
     return Expansion(
-        (offset * G - 1) * offset * drive.total
-        + 0.5 * (pull_com * com + pull_rel * rel + half_coulomb * rel * (u - u * u)),
-        pull_com + stiffening * com + mixing * rel,
-        pull_rel + stiffening * rel + mixing * com + half_coulomb * (u * u + u - 2),
-        Curvature(stiffening, mixing, stiffening + drive.coupling * (u * u * u - 1)),
-        -3 * kappa * drive.coupling * (u * u) * (u * u),
+        force * (constant + (0.5 * linear) * z) + (coulomb * rel) * (u - square),
+        side * push,
+        push + coulomb * (u * (2 * u + 2) - 4),
+        Curvature(stiffening, side * stiffening, stiffening + coupling * (square * u - 1)),
+        -3 * kappa * coupling * square * square,
     )

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pushgate.dynamics.compiler import inlined, subroutine
-from pushgate.dynamics.kernels.lanes import WIDTH, load, spread, store, zero
+from pushgate.dynamics.kernels.lanes import WIDTH, like, load, spread, store, zero
 from pushgate.dynamics.kernels.potential import Constants, Curvature, Drive, Expansion, expand
 from pushgate.dynamics.kernels.scheme import DRIFTS, KICKS, STAGES
 from pushgate.model.arrays import Floats
@@ -40,9 +40,10 @@ class Motion(NamedTuple):
 
 
 @inlined
-def at_rest(uneven: Any) -> Motion:
-    """Return φ = 0, c = 0, S = 1. If `uneven` is Zero, so are the terms that break the mirror."""
-    one, none, odd = spread(1.0), spread(0.0), 0.0 * uneven
+def at_rest(side: Any) -> Motion:
+    """Return φ = 0, c = 0, S = 1. If `side` is Zero, so are the terms that break the mirror."""
+    one, none = spread(1.0), spread(0.0)
+    odd = like(side, none)
     return Motion(
         none,
         Vector(odd, none, odd, none),
@@ -59,7 +60,7 @@ def at_rest(uneven: Any) -> Motion:
 def aligned_rows(count: int) -> Floats:
     """Return zeroed rows of lanes, none of which straddles a cache line."""
     room = np.zeros((count + 1) * WIDTH)
-    first = (WIDTH - np.int64(room.ctypes.data) // 8 % WIDTH) % WIDTH
+    first = -(np.int64(room.ctypes.data) // room.itemsize) % WIDTH
     return room[first : first + count * WIDTH].reshape(count, WIDTH)
 
 
@@ -161,18 +162,16 @@ def spring(motion: Motion, shears: Floats, stage: int) -> Motion:
 
 
 @inlined
-def kick_drive(drive: Drive, force: Any, stage: int) -> Drive:
+def kick_drive(drive: Drive, weighted_force: Any, stage: int) -> Drive:
     """Scale `drive`, that of a unit force over a whole step, to one kick."""
-    weight = KICKS[stage]
-    impulse = weight * force
-    return Drive(drive.total * impulse, drive.excess * impulse, drive.coupling * weight)
+    return Drive(drive.force * weighted_force, drive.side, drive.coupling * KICKS[stage])
 
 
 @inlined
 def step(
     motion: Motion, shears: Floats, forces: Floats, drive: Drive, G: Any, constants: Constants
 ) -> Motion:
-    """Advance by one step. `forces` holds the pulse at the kick times."""
+    """Advance by one step. `forces` holds the pulse at each kick, times its weight."""
     motion = drift(spring(motion, shears, 0), shears, 0)
     for stage in range(STAGES):
         impulse = kick_drive(drive, load(forces, stage), stage)

@@ -84,3 +84,5 @@ def _save(task: Task, variables: Variables) -> None:
 
 if __name__ == "__main__":
     main(*sys.argv[1:])
+    # Every file is closed, and unloading the libraries would take a tenth of a short job.
+    os._exit(0)
