@@ -1,4 +1,4 @@
-"""The pushgate workflow. docs/architecture.md explains how a config becomes jobs."""
+# The pushgate workflow. docs/architecture.md explains how a config becomes jobs.
 
 from pushgate.study.launch import open_study
 

@@ -56,7 +56,7 @@ def share_of_peak() -> list[Row]:
 
 def sweep_against_heyoka(batch: int) -> list[Row]:
     solve = integrators.heyoka_solver(HEYOKA_TOLERANCE, batch, three_branches=True)
-    tasks = {
+    tasks: dict[str, Any] = {
         "heyoka": lambda: [solve(G_VALUES, tau) for tau in TAUS],
         "sweep": partial(pushgate.sweep, G_VALUES, TAUS, _TEMPERATURES, threads=1),
     }
@@ -105,7 +105,7 @@ def threads() -> list[Row]:
             list(pool.map(_multiply_add, [0.5] * 100))
 
     tasks = {("sweep", count): partial(sweep, threads=count) for count in (1, 2)}
-    times = race(tasks | {("bare", count): partial(arithmetic, count) for count in (1, 2)}, 8)
+    times = race(tasks | {("bare", count): partial(arithmetic, count) for count in (1, 2)}, 15)
     gain = {name: times[name, 1] / times[name, 2] for name in ("sweep", "bare")}
     return [
         verdict("two threads over one, sweep", gain["sweep"], "at least", 1.7),

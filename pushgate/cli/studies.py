@@ -1,6 +1,7 @@
 """The commands about a whole study: init, run and figures."""
 
 import argparse
+import gc
 import json
 import os
 import shlex
@@ -45,10 +46,14 @@ def run(arguments: list[str]) -> None:
     for folder in (".snakemake", "results"):
         check_writable(ours.directory.absolute() / folder / "write-test")
 
+    # The imports make many objects and no garbage; collecting them would add a second.
+    gc.disable()
     from snakemake.cli import main
 
     from pushgate.study.launch import CONFIG_VARIABLE
 
+    gc.freeze()
+    gc.enable()
     os.environ[CONFIG_VARIABLE] = json.dumps([str(path.absolute()) for path in ours.configfile])
     # The Snakefile takes a lock that dies with its process, so Snakemake's own is not needed.
     fixed = ["--snakefile", str(_BUNDLE / "Snakefile"), "--nolock", "--rerun-incomplete"]

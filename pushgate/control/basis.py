@@ -31,13 +31,13 @@ class SplineBasis:
 
     def fit(self, values: Floats) -> Floats:
         """Return the coefficients closest to `values` at the sample times."""
-        return np.linalg.lstsq(self.at(self.sample_times), values)[0]
+        return np.linalg.lstsq(self.at(self.sample_times), values)[0].astype(float)
 
     def fit_centred(self, pulse: Pulse) -> Floats:
         """Fit `pulse`, with the centre of its f² moved to the middle and any overhang cut off."""
         times = np.union1d(np.linspace(pulse.start, pulse.end, 2001), pulse.breakpoints)
         power = pulse(times) ** 2
-        middle = np.trapezoid(times * power, times) / np.trapezoid(power, times)
+        middle = float(np.trapezoid(times * power, times) / np.trapezoid(power, times))
         # A pulse of just this length is already in place.
         if np.isclose(pulse.end - pulse.start, self.length):
             middle = pulse.start + self.length / 2

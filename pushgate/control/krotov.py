@@ -146,7 +146,7 @@ class KrotovRun:
     def _safe_step(self, amplitude: Floats) -> float:
         """Return one over the objective's largest curvature: sloshing's plus the phase's."""
         weights = self._objective.weights
-        power = max(weights @ amplitude**2, 1.0)
+        power = max(float(weights @ amplitude**2), 1.0)
         phase_slope = 2 * math.pi * amplitude / power
         return float(1 / (weights @ (self._shape * (2 + phase_slope**2))))
 

@@ -12,16 +12,17 @@ import numba
 
 # Without "contract" there are no fused multiply-adds; the other fast-math flags would hide NaN.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
+_PART_OPTIONS: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
 
 
 def inlined(function: Callable[..., Any]) -> Any:
     """Compile a part of a kernel into its callers."""
-    return numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+    return numba.njit(forceinline=True, **_PART_OPTIONS)(function)
 
 
 def subroutine(function: Callable[..., Any]) -> Any:
     """Compile a part of a kernel that is too large to repeat in each caller."""
-    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    return numba.njit(**_PART_OPTIONS)(function)
 
 
 def kernel(function: Callable[..., Any]) -> Any:

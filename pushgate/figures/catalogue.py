@@ -1,4 +1,4 @@
-"""Which figures and tables each result file gives. Planning reads this, so it imports nothing heavy."""
+"""Which figures and tables each result gives. Planning reads this, so it imports nothing heavy."""
 
 from collections.abc import Mapping, Sequence, Sized
 from typing import NamedTuple
@@ -22,56 +22,64 @@ class Product(NamedTuple):
 
 
 class Group(NamedTuple):
+    """What one job makes. Importing Matplotlib costs about as much as two figures."""
+
+    result: str
     products: tuple[Product, ...]
     also_reads: tuple[str, ...] = ()  # other results, which makers get by keyword if they exist
 
+    def products_for(self, axes: Mapping[str, Sized]) -> list[Product]:
+        return [p for p in self.products if not p.varied or len(axes.get(p.varied, ())) > 1]
+
+
+def _group(result: str, *products: Product, also_reads: tuple[str, ...] = ()) -> Group:
+    return Group(result, products, also_reads)
+
 
 GROUPS = {
-    "errors": Group(
-        (
-            Product("phase_error", "curves:phase_error"),
-            Product("sloshing_error", "curves:sloshing_error"),
-            Product("breathing_error", "curves:breathing_error"),
-            Product("infidelity", "curves:infidelity"),
-        )
+    "phase_and_sloshing": _group(
+        "errors",
+        Product("phase_error", "curves:phase_error"),
+        Product("sloshing_error", "curves:sloshing_error"),
     ),
-    "trajectories": Group((Product("phase_space", "motion:phase_space"),)),
-    "phase_correction": Group((Product("phase_correction", "curves:phase_correction"),)),
-    "krotov": Group(
-        (
-            Product("krotov_convergence", "krotov:convergence"),
-            Product("krotov_pulses", "krotov:pulses"),
-            Product("krotov", "tables:krotov"),
-        )
+    "breathing_and_infidelity": _group(
+        "errors",
+        Product("breathing_error", "curves:breathing_error"),
+        Product("infidelity", "curves:infidelity"),
     ),
-    "combined": Group(
-        (
-            Product("combined_strategy", "combined:strategy"),
-            Product("combined_strategy", "tables:combined_strategy"),
-        ),
+    "trajectories": _group("trajectories", Product("phase_space", "motion:phase_space")),
+    "phase_correction": _group(
+        "phase_correction", Product("phase_correction", "curves:phase_correction")
+    ),
+    "krotov": _group(
+        "krotov",
+        Product("krotov_convergence", "krotov:convergence"),
+        Product("krotov_pulses", "krotov:pulses"),
+        Product("krotov", "tables:krotov"),
+    ),
+    "combined": _group(
+        "combined",
+        Product("combined_strategy", "combined:strategy"),
+        Product("combined_strategy", "tables:combined_strategy"),
         also_reads=("design",),
     ),
-    "design": Group(
-        (
-            Product("designed_pulses", "design:pulses"),
-            Product("sensitivity", "design:sensitivities"),
-            Product("design", "tables:design"),
-            Product("speed_limit", "design:speed_limit", varied="duration"),
-            Product("speed_limit", "tables:speed_limit", varied="duration"),
-            Product("echo", "design:echo", varied="echo"),
-            Product("echo", "tables:echo", varied="echo"),
-        )
+    "design": _group(
+        "design",
+        Product("designed_pulses", "design:pulses"),
+        Product("sensitivity", "design:sensitivities"),
+        Product("design", "tables:design"),
+        Product("speed_limit", "design:speed_limit", varied="duration"),
+        Product("speed_limit", "tables:speed_limit", varied="duration"),
+        Product("echo", "design:echo", varied="echo"),
+        Product("echo", "tables:echo", varied="echo"),
     ),
-    "noise": Group((Product("noise", "curves:noise"),)),
-    "pulses": Group(
-        (Product("pulse_files", "curves:pulse_files"), Product("pulse_files", "tables:pulse_files"))
+    "noise": _group("noise", Product("noise", "curves:noise")),
+    "pulses": _group(
+        "pulses",
+        Product("pulse_files", "curves:pulse_files"),
+        Product("pulse_files", "tables:pulse_files"),
     ),
-    "verify": Group((Product("verify", "tables:verify"),)),
-    "claims": Group((Product("claims", "tables:claims"),)),
+    "verify": _group("verify", Product("verify", "tables:verify")),
+    "claims": _group("claims", Product("claims", "tables:claims")),
 }
 EXPORTED_STAGES = ("krotov", "combined", "design")
-
-
-def products_of(result: str, axes: Mapping[str, Sized]) -> list[Product]:
-    products = GROUPS[result].products
-    return [each for each in products if not each.varied or len(axes.get(each.varied, ())) > 1]

@@ -34,7 +34,7 @@ def _at_one_point(designs: xr.Dataset) -> xr.Dataset:
 
 
 def _by_limits(designs: xr.Dataset) -> Iterator[tuple[dict[str, Any], xr.Dataset]]:
-    """Yield a look and the designs for each kind of limit. A kind looks the same in every figure."""
+    """Yield a look and the designs for each kind of limit. A kind always looks the same."""
     for point, case in cases(designs, ["echo", "non_negative"]):
         kind = 2 * point["echo"] + point["non_negative"]
         yield {"color": COLOURS[kind], "marker": MARKERS[kind], "label": limits_label(point)}, case

@@ -55,7 +55,8 @@ def pulses(runs: xr.Dataset) -> Figure:
     shown = few(runs, G=2, tau=4)
     figure = new_figure(PAGE, 5.2)
     columns = [str(index) for index in range(shown.sizes["G"])]
-    panels = figure.subplot_mosaic([["pulses"] * len(columns), columns])
+    mosaic: Any = [["pulses"] * len(columns), columns]
+    panels = figure.subplot_mosaic(mosaic)
     top, last = panels["pulses"], shown.isel(G=-1)
     for ink, case in _by_width(last):
         top.plot(case["time"], case["start_force"], color=ink, linewidth=0.8)

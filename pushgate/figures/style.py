@@ -93,7 +93,7 @@ def legend_below(figure: Figure, *groups: list[Any]) -> None:
 
 def log_y(axes: Axes, name: str, decades: float = 16) -> None:
     """Give the errors that are already drawn a logarithmic axis of at most `decades`."""
-    values = np.concatenate([np.ravel(line.get_ydata()) for line in axes.lines] or [[]])
+    values = np.concatenate([np.empty(0), *(np.ravel(line.get_ydata()) for line in axes.lines)])
     values = values[values > 0]
     high, low = (values.max(), values.min()) if values.size else (1.0, 0.1)
     low = max(low, high / 10**decades)

@@ -23,9 +23,9 @@ _MOST_VALUES_OF_G = 50
 
 
 def _values(case: xr.Dataset, *names: str) -> dict[str, Any]:
-    """Return those of `names` that the case has, each followed by its twin in SI if there is one."""
+    """Return those of `names` that the case has, each followed by any twin in SI."""
     wanted = (name + unit for name in names for unit in ("", "_s", "_K", "_N"))
-    return {name: case.variables[name].item() for name in wanted if name in case.variables}
+    return {name: case.variables[name].values.item() for name in wanted if name in case.variables}
 
 
 def _row(case: xr.Dataset, dimensions: tuple[str, ...], *names: str) -> dict[str, Any]:

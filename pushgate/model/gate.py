@@ -31,7 +31,7 @@ class Gate:
     G: nonlinearity of the push.
     epsilon: strength of the Coulomb coupling, e²/(π ε₀ m ω² d³).
     a_over_d: oscillator length over the distance d.
-    origin: "trap" if d and the push refer to the trap centres, "equilibrium" if to the ions at rest.
+    origin: "trap" if d and the push refer to trap centres, "equilibrium" if to the ions at rest.
     echo: play the pulse twice, with both qubits flipped for the second time.
     """
 
@@ -69,7 +69,7 @@ class Gate:
                 )
             depth = math.exp(spread / 4)
         depth = checks.number("depth", depth)
-        # The mean of [1 − depth cos]² under the squared envelope, as two squares that cannot cancel.
+        # The mean of [1 − depth cos]² under the squared envelope, as a sum of two squares.
         mean = 1 - depth * math.exp(-spread / 8)
         power = mean**2 + (depth * math.expm1(-spread / 4)) ** 2 / 2
         return replace(plain.scaled(power**-0.5), depth=depth, frequency=frequency)

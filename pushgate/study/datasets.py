@@ -30,8 +30,9 @@ def with_breathing_estimate(errors: xr.Dataset) -> xr.Dataset:
     """Add the perturbative formula to the errors of Gaussian pulses. It does not cover echo."""
     if errors.attrs["echo"]:
         return errors
-    axes = (errors.variables[name].to_base_variable() for name in ("G", "tau", "temperature"))
-    estimate = breathing_estimate(*axes, errors.variables["amplitude"], errors.attrs["epsilon"])
+    names = ("G", "tau", "temperature", "amplitude")
+    arguments = {name: errors.variables[name].to_base_variable() for name in names}
+    estimate = breathing_estimate(**arguments, epsilon=errors.attrs["epsilon"])
     values = estimate.transpose(*errors["breathing_error"].dims)
     return errors.assign(
         breathing_estimate=(values.dims, values.values, attributes("breathing_estimate"))

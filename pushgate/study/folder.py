@@ -11,7 +11,7 @@ from pathlib import Path
 
 from pushgate.errors import PushgateWarning, StorageError
 from pushgate.study import netcdf
-from pushgate.study.files import PARTIAL_SUFFIX, write_failure, write_text
+from pushgate.study.files import PARTIAL_SUFFIX, check_writable, write_failure, write_text
 from pushgate.study.jobs import RECORDS, RESULTS, Job
 
 _LOCK = Path(".snakemake/pushgate.lock")
@@ -62,6 +62,13 @@ def set_aside_stale(jobs: list[Job]) -> None:
             _set_aside(path)
     if wanted != shown:
         write_text(_SHOWN, json.dumps(wanted))
+
+
+def check_room(jobs: list[Job]) -> None:
+    """Find a read-only folder or a full disk now, and not after the first long job."""
+    missing = (Path(path) for job in jobs for path in job.outputs if not Path(path).exists())
+    for path in {path.parent: path for path in missing}.values():
+        check_writable(path)
 
 
 def remove_partial_files() -> None:

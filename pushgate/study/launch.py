@@ -2,7 +2,6 @@
 
 import json
 import os
-import shlex
 import sys
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass
@@ -26,7 +25,7 @@ class Entry:
     """What Snakemake needs to know of a job."""
 
     step: str
-    name: str  # the identity, or for a product the result that it belongs to
+    name: str  # the identity, or for a product its result or its group of figures
     record: str
     inputs: list[str]
     outputs: list[str]
@@ -34,6 +33,10 @@ class Entry:
 
 
 class Plan:
+    # Snakemake reruns a job whose command text changes, so the interpreter is filled in later.
+    command = "{plan.python:q} -P -m pushgate.study.steps {params.record:q} {threads} {log:q}"
+    python = sys.executable
+
     def __init__(self, entries: list[Entry]) -> None:
         self._entries = {(entry.step, entry.name): entry for entry in entries}
 
@@ -50,11 +53,6 @@ class Plan:
     def record(self, step: str) -> Callable[[Any], str]:
         """The record's name is a digest of the job's settings and the version of the numerics."""
         return lambda wildcards: self._entries[step, wildcards.job].record
-
-    @property
-    def command(self) -> str:
-        python = shlex.quote(sys.executable).replace("{", "{{").replace("}", "}}")
-        return f"{python} -P -m pushgate.study.steps {{params.record:q}} {{threads}} {{log:q}}"
 
 
 def open_study(workflow: Any) -> Plan:
@@ -80,10 +78,8 @@ def _plan(workflow: Any) -> list[Entry]:
     if study.trap and workflow.is_main_process:
         G = study.axes["grid"]["G"]
         span = f"{G[0]:.6g}" + (f" to {G[-1]:.6g}" if len(G) > 1 else "")
-        gate = study.gate
-        tell(
-            f"This trap has epsilon = {gate.epsilon:.6g}, a_over_d = {gate.a_over_d:.6g}, G = {span}"
-        )
+        gate = f"epsilon = {study.gate.epsilon:.6g}, a_over_d = {study.gate.a_over_d:.6g}"
+        tell(f"This trap has {gate}, G = {span}")
 
     in_charge = workflow.is_main_process and not workflow.output_settings.dryrun
     if in_charge:
@@ -92,7 +88,7 @@ def _plan(workflow: Any) -> list[Entry]:
     entries = [
         Entry(
             job.step,
-            job.settings.get("result", job.identity),
+            job.settings.get("group") or job.settings.get("result", job.identity),
             job.record.as_posix(),
             job.inputs,
             job.outputs,
@@ -104,6 +100,7 @@ def _plan(workflow: Any) -> list[Entry]:
         folder.remove_partial_files()
         folder.record_jobs(jobs)
         folder.set_aside_stale(jobs)
+        folder.check_room(jobs)
         content = [asdict(entry) for entry in entries]
         pinned = RECORDS / f"plan-{digest(content)}.json"
         write_text(pinned, json.dumps(content))

@@ -7,7 +7,7 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from pushgate.errors import InputError
-from pushgate.figures.catalogue import EXPORTED_STAGES, GROUPS, products_of
+from pushgate.figures.catalogue import EXPORTED_STAGES, GROUPS
 from pushgate.model.gate import ORIGINS
 from pushgate.model.pulses import SampledPulse
 from pushgate.study import parameters
@@ -77,7 +77,9 @@ def _one_for_each(
 
 def _samples(pulse: SampledPulse | None) -> dict[str, Any] | None:
     """Put a pulse into the job itself, so that an edited file makes a new job."""
-    return pulse and {
+    if pulse is None:
+        return None
+    return {
         "time": pulse.time.tolist(),
         "amplitude": pulse.amplitude.tolist(),
         "interpolation": pulse.interpolation,
@@ -203,13 +205,14 @@ def _presentation(study: Study, results: dict[str, Job]) -> Iterator[Job]:
         return Job(step, {}, settings, [results[name].outputs[0] for name in names], paths)
 
     style = study.config.figures or Figures()
-    for result in (name for name in GROUPS if name in results):
-        products = products_of(result, results[result].axes)
-        sources = [result, *(name for name in GROUPS[result].also_reads if name in results)]
-        paths = [
-            (RESULTS / path).as_posix() for each in products for path in each.paths(style.formats)
-        ]
-        settings = {"result": result, "formats": list(style.formats), "dpi": style.dpi}
-        yield made_from("present", sources, settings, paths)
+    for name, group in GROUPS.items():
+        if group.result in results:
+            products = group.products_for(results[group.result].axes)
+            paths = [
+                (RESULTS / p).as_posix() for each in products for p in each.paths(style.formats)
+            ]
+            sources = [each for each in (group.result, *group.also_reads) if each in results]
+            settings = {"group": name, "formats": list(style.formats), "dpi": style.dpi}
+            yield made_from("present", sources, settings, paths)
     if exported := [name for name in EXPORTED_STAGES if name in results]:
         yield made_from("export_pulses", exported, {}, [(RESULTS / "pulses").as_posix()])

@@ -17,7 +17,7 @@ from pushgate.study.variables import Variables
 # Every Gaussian is this one, scaled by its amplitude and stretched by its tau.
 UNIT_GAUSSIAN = GaussianPulse(1.0, 1.0)
 # Long enough to hide the Python between kernels, short enough to stay in the cache.
-_CHUNK, _RESULTS_PER_CHUNK = 2048, 50_000
+_CHUNK, _RESULTS_PER_CHUNK = 4096, 50_000
 
 Arrays = dict[str, Any]
 

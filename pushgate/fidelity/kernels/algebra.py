@@ -77,7 +77,7 @@ def invert(matrix: Any, out: Any, size: int) -> Any:
 
 @inlined
 def log_det_one_plus(matrix: Complexes, count: int, size: int) -> complex:
-    """Return log det(1 + M) of the first `count` rows and columns, and eliminate them from the rest.
+    """Return log det(1 + M) of the first `count` rows and columns, and eliminate them.
 
     M must have a non-negative Hermitian part, up to a scaling of its rows. Every pivot then lies in
     the right half-plane, so the sum of their angles is the branch that is continuous from M = 0.

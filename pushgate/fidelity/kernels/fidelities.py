@@ -100,7 +100,7 @@ def _worst_loss(ab: float, ac: float, ad: float, bc: float, bd: float, cd: float
     edges = 0.5 * max(ab, ac, ad, bc, bd, cd)
     faces = max(_face(ab, ac, bc), _face(ab, ad, bd), _face(ac, ad, cd), _face(bc, bd, cd))
 
-    # With p_a eliminated the interior point solves a symmetric 3 × 3 system; these are its cofactors.
+    # Without p_a the interior point solves a symmetric 3 × 3 system; these are its cofactors.
     x, y, z = ab + ac - bc, ab + ad - bd, ac + ad - cd
     xy, xz, yz = y * z - 2 * x * ad, x * z - 2 * y * ac, x * y - 2 * z * ab
     xx, yy, zz = 4 * ac * ad - z * z, 4 * ab * ad - y * y, 4 * ab * ac - x * x

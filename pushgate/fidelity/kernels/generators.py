@@ -60,7 +60,7 @@ def find_gate_phases(modes: tuple[float, ...], operators: Operators, gate_phase:
 
 @inlined
 def _take_logarithm(matrix: Floats, a: Floats, b: Floats, c: Floats, d: Floats, n: int) -> None:
-    """Replace a symplectic S by its principal logarithm, 2ᵏ asinh((R − R⁻¹)/2) with R = S^(1/2ᵏ)."""
+    """Replace a symplectic S by its principal logarithm, 2ᵏ asinh((R − R⁻¹)/2), R = S^(1/2ᵏ)."""
     size, factor = 2 * n, 1.0
     while _distance_from_identity(matrix, size) > _NEAR_IDENTITY:
         factor *= 2

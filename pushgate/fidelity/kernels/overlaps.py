@@ -27,7 +27,7 @@ PAIRS = ((0, 1), (0, 2), (0, 3), (1, 2), (1, 3), (2, 3))
 def find_log_overlaps(
     modes: tuple[float, ...], operators: Operators, phonons: Floats, out: Complexes
 ) -> None:
-    """Fill `out` (points, temperatures, PAIRS) with log R, given n̄ as `phonons` (temperatures, n)."""
+    """Fill `out` (points, temperatures, PAIRS) with log R; `phonons` (temperatures, n) is n̄."""
     n = len(modes)
     size = 2 * n
     shift, real_work = np.empty(size), np.empty((2, size, size))

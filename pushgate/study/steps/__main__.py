@@ -48,11 +48,7 @@ def main(record: str, threads: str, log: str) -> None:
 
     with plain_messages(say):
         job = read_job(Path(record))
-        # Imports make many objects and no garbage; collecting would add a fifth to a short job.
-        gc.disable()
         module = importlib.import_module(f"pushgate.study.steps.{_MODULES[job.step]}")
-        gc.freeze()
-        gc.enable()
         task, step = Task(job, int(threads), say), getattr(module, job.step)
         if job.products:
             step(task)
@@ -83,6 +79,8 @@ def _save(task: Task, variables: Variables) -> None:
 
 
 if __name__ == "__main__":
+    # Imports make many objects and no garbage; collecting often would add a fifth to a short job.
+    gc.set_threshold(200_000)
     main(*sys.argv[1:])
     # Every file is closed, and unloading the libraries would take a tenth of a short job.
     os._exit(0)

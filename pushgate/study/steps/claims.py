@@ -131,7 +131,7 @@ def _combined(paper: Paper) -> Finding:
 
 
 def _transfer_time(paper: Paper) -> Finding:
-    time = 1 / np.ptp(modes(paper.gate(0)).frequencies)
+    time = 1 / float(np.ptp(modes(paper.gate(0)).frequencies))
     return f"{time:.1f}/ω", abs(time / 12.5 - 1) < 0.2
 
 

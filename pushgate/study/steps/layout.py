@@ -23,9 +23,9 @@ _EVOLUTION = {
     "rotation": ("branch",),
 }
 _LABELS: Variables = {
-    "branch": (("branch",), BRANCHES),
-    "row": (("row",), COORDINATES),
-    "column": (("column",), COORDINATES),
+    "branch": (("branch",), list(BRANCHES)),
+    "row": (("row",), list(COORDINATES)),
+    "column": (("column",), list(COORDINATES)),
 }
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from pushgate.errors import InputError
-from pushgate.figures.catalogue import GROUPS, products_of
+from pushgate.figures.catalogue import GROUPS, Group
 from pushgate.study import datasets
 from pushgate.study.files import replacing, write_text
 from pushgate.study.jobs import RESULTS
@@ -15,17 +15,18 @@ from pushgate.study.steps.task import Task
 
 def present(task: Task) -> None:
     sources = {path.stem: path for path in task.job.input_paths}
-    list(_make(task["result"], sources, RESULTS, task["formats"], task["dpi"]))
+    list(_make(GROUPS[task["group"]], sources, RESULTS, task["formats"], task["dpi"]))
 
 
 def present_folder(folder: Path, formats: Sequence[str], dpi: int) -> Iterator[Path]:
     """Make all that the aggregates in `folder` allow, and yield each file once it is written."""
-    found = {name: path for name in GROUPS if (path := folder / f"{name}.nc").exists()}
-    if not found:
+    found = {path.stem: path for path in folder.glob("*.nc")}
+    groups = [group for group in GROUPS.values() if group.result in found]
+    if not groups:
         raise InputError(f"{folder} must hold result files such as errors.nc, and it has none")
-    for result, path in found.items():
-        extras = {name: found[name] for name in GROUPS[result].also_reads if name in found}
-        yield from _make(result, {result: path, **extras}, folder, formats, dpi)
+    for group in groups:
+        sources = {name: found[name] for name in (group.result, *group.also_reads) if name in found}
+        yield from _make(group, sources, folder, formats, dpi)
 
 
 def save_figure(figure: Any, path: Path, dpi: int) -> None:
@@ -36,12 +37,12 @@ def save_figure(figure: Any, path: Path, dpi: int) -> None:
 
 
 def _make(
-    result: str, sources: dict[str, Path], folder: Path, formats: Sequence[str], dpi: int
+    group: Group, sources: dict[str, Path], folder: Path, formats: Sequence[str], dpi: int
 ) -> Iterator[Path]:
     loaded = {name: datasets.load(path) for name, path in sources.items()}
-    dataset = loaded.pop(result)
+    dataset = loaded.pop(group.result)
     axes = {str(name): range(size) for name, size in dataset.sizes.items()}
-    for product in products_of(result, axes):
+    for product in group.products_for(axes):
         made = pkgutil.resolve_name(f"pushgate.figures.{product.maker}")(dataset, **loaded)
         for path in (folder / each for each in product.paths(formats)):
             if product.is_table:
