@@ -17,7 +17,7 @@ from pushgate.model.pulses import GaussianPulse, SampledPulse
 
 QUBITS = np.array(list(product((0, 1), repeat=2)))
 
-with (Path(__file__).parent / "reference-values.csv").open() as file:
+with (Path(__file__).parent / "data/reference-values.csv").open() as file:
     COLD_ROWS = [
         row
         for row in csv.DictReader(file)

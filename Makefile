@@ -1,0 +1,58 @@
+# Needs only Python 3.11 or later and make. Everything is installed into .venv.
+PYTHON ?= python3
+CORES ?= all
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+PYTEST := $(BIN)/python -m pytest
+
+.PHONY: study report test test-workflow test-install test-cluster lint bench bench-scaling
+
+study: .venv/.base
+	$(BIN)/python -m pushgate run --cores $(CORES)
+
+report: study
+	$(BIN)/python -m pushgate run --report report.html
+
+test: .venv/.dev
+	$(PYTEST) --numprocesses 2 --dist loadgroup
+
+# Kills, edits and damages real studies, and runs the studies of the docs.
+test-workflow: .venv/.dev
+	$(PYTEST) --numprocesses 2 --dist loadgroup -m slow
+
+# Installs a wheel and a git URL outside the checkout, and opens the report in Chromium.
+test-install: .venv/.dev
+	$(PYTEST) -m install
+
+# Installs SLURM if need be (Debian, as root), and runs it on loopback for the length of the test.
+test-cluster: .venv/.dev
+	tests/cluster/with-slurm $(PYTEST) -m cluster
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow/rules
+
+bench: .venv/.bench
+	$(BIN)/python -m benchmarks speed
+
+bench-scaling: .venv/.base
+	$(BIN)/python -m benchmarks scaling
+
+.venv/.base: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "pushgate needs Python 3.11 or later; try make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+	$(INSTALL) --editable .
+	$(BIN)/python -m compileall -q pushgate
+	@echo "Compiling the kernels, once."
+	$(BIN)/python -m pushgate.cli.warm_up
+	touch $@
+
+.venv/.dev: .venv/.base
+	$(INSTALL) --editable '.[dev,slurm]'
+	touch $@
+
+.venv/.bench: .venv/.base
+	$(INSTALL) --only-binary heyoka --editable '.[bench]'
+	touch $@

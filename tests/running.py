@@ -1,0 +1,48 @@
+"""Running pushgate as a user does."""
+
+import json
+import re
+import subprocess
+import sys
+from collections import Counter
+from pathlib import Path
+
+import xarray as xr
+
+ROOT = Path(__file__).parents[1]
+PUSHGATE = [sys.executable, "-m", "pushgate"]
+SMALL = {
+    "grid": {"G": [0, 1e-3, 2e-3], "tau": [3.5, 5.5], "temperature": [0, 1]},
+    "figures": {"formats": "png", "dpi": 50},
+}
+
+
+def pushgate(*arguments, cwd=None, prefix=(), env=None, ok=True):
+    command = [*prefix, *PUSHGATE, *map(str, arguments)]
+    done = subprocess.run(command, cwd=cwd, env=env, capture_output=True, text=True, timeout=900)
+    assert "Traceback" not in done.stdout + done.stderr, done.stderr
+    assert (done.returncode == 0) == ok, done.stdout + done.stderr
+    return done
+
+
+class Study:
+    def __init__(self, folder, config=None):
+        self.folder, self.results = folder, folder / "results"
+        folder.mkdir(parents=True, exist_ok=True)
+        if config is not None:
+            self.configure(config)
+
+    def configure(self, config):
+        (self.folder / "config.yaml").write_text(json.dumps(config))
+
+    def run(self, *arguments, **options):
+        return pushgate("run", *arguments, cwd=self.folder, **options)
+
+    def jobs(self, *arguments, **options):
+        """Run, and count the jobs of each rule."""
+        done = self.run(*arguments, **options)
+        rules = re.findall(r"^(?:local)?rule (\w+):", done.stdout + done.stderr, re.MULTILINE)
+        return Counter(re.sub("^present_.*", "present", rule) for rule in rules if rule != "all")
+
+    def load(self, name):
+        return xr.load_dataset(self.results / f"{name}.nc")

@@ -1,0 +1,82 @@
+"""From an install outside the checkout to the report in a browser."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from running import ROOT, Study
+
+pytestmark = pytest.mark.install
+
+PAPER_FIGURES = (
+    *("phase_error", "sloshing_error", "phase_space", "breathing_error", "phase_correction"),
+    *("krotov_convergence", "krotov_pulses", "combined_strategy"),
+)
+
+
+def call(*command, **options):
+    done = subprocess.run(command, capture_output=True, text=True, timeout=1500, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def install_and_run(folder, requirement, *init_options):
+    call(sys.executable, "-m", "venv", folder / "env")
+    call(folder / "env/bin/pip", "install", "-c", ROOT / "constraints.txt", requirement)
+    call(folder / "env/bin/pushgate", "init", "study", *init_options, cwd=folder)
+    call(folder / "env/bin/pushgate", "run", cwd=folder / "study")
+    return Study(folder / "study")
+
+
+@pytest.fixture(scope="module")
+def from_wheel(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("from a wheel")
+    call(sys.executable, "-m", "pip", "wheel", "--no-deps", "--wheel-dir", folder, ROOT)
+    return install_and_run(folder, next(folder.glob("*.whl")))
+
+
+def test_the_wheel_runs_the_papers_study(from_wheel):
+    for name in PAPER_FIGURES:
+        for suffix, signature in (("png", b"\x89PNG"), ("pdf", b"%PDF")):
+            assert (from_wheel.results / f"figures/{name}.{suffix}").read_bytes()[:4] == signature
+    assert from_wheel.load("design")["infidelity"].item() < 1e-9
+
+
+def test_a_git_url_runs_a_study_in_laboratory_units(tmp_path):
+    study = install_and_run(tmp_path, f"git+{ROOT.as_uri()}", "--example", "calcium")
+    (exported,) = study.results.glob("pulses/design*.csv")
+    assert "time,amplitude,time_s,force_N" in exported.read_text()
+    assert (study.results / "figures/noise.png").exists()
+
+
+def test_the_report_opens_in_a_browser_with_a_caption_for_each_product(from_wheel, tmp_path):
+    command = from_wheel.folder.parent / "env/bin/pushgate"
+    call(command, "run", "--report", "report.html", cwd=from_wheel.folder)
+    report = from_wheel.folder / "report.html"
+    # The added script reads the page's own data, as the browser has parsed it.
+    probe = (
+        "<script>for (const [path, result] of Object.entries(results)) document.body.append("
+        "`@@${result.name}:${result.caption.replace(/<[^>]*>/g, '').trim().length}`)</script>"
+    )
+    report.write_text(report.read_text(encoding="utf-8") + probe, encoding="utf-8")
+    flags = [
+        *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
+        *("--disable-background-networking", "--disable-component-update"),
+        f"--user-data-dir={tmp_path}",
+        *(["--no-sandbox"] if os.geteuid() == 0 else []),
+    ]
+    browser = shutil.which("chromium") or shutil.which("chromium-browser")
+    assert browser, "this test needs Chromium on the PATH"
+    page = call(browser, *flags, "--dump-dom", report.as_uri())
+    shown = re.sub(r"<script.*?</script>", "", page, flags=re.DOTALL)
+    assert all(text in shown for text in ("Figures", "Tables", "Errors of the pushing gate"))
+    captions = dict(re.findall(r"@@([\w.]+):(\d+)", shown))
+    made = [
+        path.name for kind in ("figures", "tables") for path in from_wheel.results.glob(f"{kind}/*")
+    ]
+    assert sorted(captions) == sorted(made)
+    assert min(map(int, captions.values())) > 40

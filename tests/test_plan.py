@@ -1,0 +1,90 @@
+"""Which jobs an edit calls for. tests/workflow checks the same with Snakemake itself."""
+
+import itertools
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from pushgate import versions
+from pushgate.study import blocks
+from pushgate.study.assembly import assemble
+from pushgate.study.config.study import check_study
+from pushgate.study.folder import record_jobs
+from pushgate.study.plan import plan_jobs
+
+LONG = {"from": 1, "to": 9, "points": 25_000}
+CONFIG = {
+    "grid": {"G": [0, 1e-3, 2e-3, 3e-3], "tau": LONG, "temperature": list(range(10))},
+    "krotov": {"tau": 5},
+}
+
+
+@pytest.fixture
+def pending(tmp_path, monkeypatch):
+    """Pretend that CONFIG has run, and list the per-point jobs that an edit adds."""
+    monkeypatch.chdir(tmp_path)
+    jobs = plan_jobs(check_study(CONFIG))
+    assert len(jobs) <= 100
+    record_jobs(jobs)
+    for job in jobs:
+        if not job.products:
+            job.family.mkdir(parents=True, exist_ok=True)
+            Path(job.outputs[0]).touch()
+
+    def after(grid=None, **sections):
+        edited = check_study(CONFIG | sections | {"grid": CONFIG["grid"] | (grid or {})})
+        return [j for j in plan_jobs(edited) if not j.products and not Path(j.outputs[0]).exists()]
+
+    return after
+
+
+def steps(jobs):
+    return Counter(job.step for job in jobs)
+
+
+def test_a_new_value_in_the_middle_of_a_long_axis_computes_only_its_own_points(pending):
+    jobs = pending({"tau": [LONG, 4.00001]})
+    assert steps(jobs) == {"propagate": 1, "score": 1}
+    assert jobs[0].axes == {"G": CONFIG["grid"]["G"], "tau": [4.00001]}
+
+
+def test_removed_values_and_larger_jobs_compute_nothing(pending):
+    assert pending({"G": [0, 2e-3]}, points_per_job=10**6) == []
+
+
+def test_a_new_temperature_only_scores(pending):
+    assert set(steps(pending({"temperature": 0.5}))) == {"score"}
+
+
+def test_settings_reach_all_that_depends_on_them(pending, monkeypatch):
+    everything = {"propagate": 2, "score": 2, "krotov": 4}
+    assert steps(pending(gate={"epsilon": 0.05})) == steps(pending(tolerance=1e-8)) == everything
+    assert steps(pending(krotov={"tau": 5, "iterations": 7})) == {"krotov": 4}
+    monkeypatch.setattr(versions, "NUMERICS_VERSION", versions.NUMERICS_VERSION + 1)
+    assert steps(pending()) == everything
+
+
+@given(st.integers(0, 10**6), st.integers(1, 30))
+def test_blocks_cover_what_is_missing_exactly_once(seed, most):
+    random = np.random.default_rng(seed)
+    missing = random.random(random.integers(1, 9, 2)) < 0.7
+    covered = np.zeros(missing.shape, dtype=int)
+    for rectangle in blocks._rectangles(missing):
+        for rows, columns in blocks._pieces(*rectangle, most):
+            assert 1 <= rows.size * columns.size <= most
+            covered[np.ix_(rows, columns)] += 1
+    assert (covered == missing).all()
+
+
+def test_assembly_places_scattered_blocks_drops_old_values_and_pads():
+    def part(G, samples):
+        values = np.add.outer(G, np.arange(samples) / 10)
+        return {"G": (("G",), np.array(G)), "force": (("G", "sample"), values)}
+
+    for parts in itertools.permutations([part([1, 3, 9], 1), part([2], 2), part([7], 1)]):
+        whole = assemble(parts, {"G": [1, 2, 3]})["force"][1]
+        np.testing.assert_array_equal(whole, [[1, np.nan], [2, 2.1], [3, np.nan]])

@@ -1,0 +1,121 @@
+"""Kills, second runs, damaged files and full disks."""
+
+import contextlib
+import os
+import shutil
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import pytest
+import xarray as xr
+
+from running import PUSHGATE, SMALL, Study
+
+pytestmark = pytest.mark.slow
+
+LONG = SMALL | {
+    "krotov": {"G": 2e-3, "tau": 10, "temperature": 1, "iterations": 5000},
+    "design": {"G": 2e-3, "temperature": 1, "duration": 30, "max_amplitude": 12},
+}
+
+
+@contextlib.contextmanager
+def killed_after(study, pattern, *arguments):
+    """Start a run, wait until a file matches `pattern`, yield, then SIGKILL all its processes."""
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    command = [*PUSHGATE, "run", "--cores", "2", *arguments]
+    with subprocess.Popen(command, cwd=study.folder, start_new_session=True, **quiet) as run:
+        try:
+            while not list(study.results.glob(pattern)):
+                assert run.poll() is None, f"the run ended before {pattern} appeared"
+                time.sleep(0.01)
+            yield
+        finally:
+            with contextlib.suppress(ProcessLookupError):
+                os.killpg(run.pid, signal.SIGKILL)
+
+
+def test_a_run_that_is_killed_again_and_again_ends_as_an_unbroken_one(tmp_path):
+    unbroken, broken = Study(tmp_path / "unbroken", LONG), Study(tmp_path / "broken", LONG)
+    unbroken.run("--cores", 2)
+    for moment in (".jobs/*", "points/*/*/*.nc", "checkpoints/*.npz", "errors.nc", "figures/*.png"):
+        with killed_after(broken, moment):
+            pass
+    broken.run("--cores", 2)
+    for name in ("errors", "evolution", "krotov", "design"):
+        xr.testing.assert_identical(broken.load(name), unbroken.load(name))
+    figures = [
+        sorted(p.read_bytes() for p in s.results.glob("figures/*")) for s in (broken, unbroken)
+    ]
+    assert figures[0] == figures[1]
+    assert not list(broken.results.rglob("*.partial")) + list(broken.results.glob("checkpoints/*"))
+
+
+@pytest.mark.parametrize("stage", ["krotov", "design"])
+def test_a_long_job_continues_from_its_checkpoint_and_refuses_a_foreign_one(tmp_path, stage):
+    study, target = Study(tmp_path, LONG), f"results/{stage}.nc"
+    with killed_after(study, "checkpoints/*.npz", target):
+        pass
+    (own,) = study.results.glob("checkpoints/*.npz")
+    kept = Path(shutil.move(own, tmp_path))
+    with killed_after(study, "checkpoints/*.npz", target, "--config", "gate={epsilon: 0.05}"):
+        pass
+    next(study.results.glob("checkpoints/*.npz")).rename(own)
+    assert f"{own.name} belongs to another problem" in study.run(target, ok=False).stderr
+    kept.replace(own)
+    assert "continuing from the checkpoint" in study.run(target).stderr
+
+
+def test_a_second_run_is_refused_while_the_first_lives(tmp_path):
+    study = Study(tmp_path, SMALL | {"krotov": LONG["krotov"] | {"tau": 100}})
+    with killed_after(study, ".jobs/plan-*"):
+        assert "another run is at work" in study.run(ok=False).stderr
+
+
+def test_a_bad_config_stops_before_any_job(tmp_path):
+    done = Study(tmp_path, SMALL | {"krotof": {}}).run(ok=False)
+    assert (done.returncode, "did you mean krotov?" in done.stderr) == (2, True)
+    assert not list(tmp_path.glob("results/*"))
+
+
+@pytest.mark.parametrize("pattern", ["errors.nc", "points/propagate/*/*.nc"])
+def test_a_truncated_file_is_named_and_deleting_it_is_the_way_out(finished, pattern):
+    expected, (path,) = finished.load("errors"), finished.results.glob(pattern)
+    os.truncate(path, path.stat().st_size // 2)
+    message = finished.run(ok=False).stderr
+    assert f"cannot read {path.relative_to(finished.folder)}: it is cut short" in message
+    assert "Delete it" in message
+    path.unlink()
+    finished.run()
+    xr.testing.assert_identical(finished.load("errors"), expected)
+
+
+@pytest.mark.parametrize("folder", [".", "results/points"])
+def test_a_read_only_folder_is_named(tmp_path, folder):
+    study = Study(tmp_path, SMALL)
+    (tmp_path / folder).mkdir(parents=True, exist_ok=True)
+    (tmp_path / folder).chmod(0o555)
+    # Root writes anywhere, unless it gives that right up.
+    as_user = ["setpriv", "--bounding-set=-dac_override"] if os.geteuid() == 0 else []
+    message = study.run(prefix=as_user, ok=False).stderr
+    assert "cannot write" in message
+    assert "read-only. Make the folder writable" in message
+
+
+@pytest.mark.parametrize("room", ["4k", "2m"])
+def test_a_full_disk_is_named_and_the_run_finishes_once_there_is_room(tmp_path, room):
+    private = ["unshare", "--map-root-user", "--mount"]
+    if not shutil.which("unshare") or subprocess.run([*private, "true"]).returncode:
+        pytest.skip("needs a mount namespace for its small disk")
+    grid = SMALL["grid"] | {"G": {"from": 0, "to": 0.01, "points": 5000}}
+    study = Study(tmp_path, SMALL | {"grid": grid})
+    (tmp_path / "disk").mkdir()
+    script = f"""
+        mount -t tmpfs -o size={room} small disk && cp config.yaml disk && cd disk || exit
+        ! "$@" && mount -o remount,size=100m . && "$@" && cp results/errors.nc ..
+    """
+    message = study.run(prefix=[*private, "sh", "-c", script, "sh"]).stderr
+    assert "the disk is full. Free some space" in message
+    assert not xr.load_dataset(tmp_path / "errors.nc")["status"].any()
