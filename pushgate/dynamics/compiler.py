@@ -12,7 +12,8 @@ import numba
 
 # Without "contract" there are no fused multiply-adds; the other fast-math flags would hide NaN.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
-_PART_OPTIONS: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
+# Parts only borrow arrays. Counting references to them would spill every register in each step.
+_PART_OPTIONS: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True, "_nrt": False}
 
 
 def inlined(function: Callable[..., Any]) -> Any:
@@ -23,6 +24,11 @@ def inlined(function: Callable[..., Any]) -> Any:
 def subroutine(function: Callable[..., Any]) -> Any:
     """Compile a part of a kernel that is too large to repeat in each caller."""
     return numba.njit(**_PART_OPTIONS)(function)
+
+
+def allocating(function: Callable[..., Any]) -> Any:
+    """Compile a part of a kernel that makes arrays. Only a kernel may call it."""
+    return numba.njit(forceinline=True, **_PART_OPTIONS | {"_nrt": True})(function)
 
 
 def kernel(function: Callable[..., Any]) -> Any:

@@ -10,7 +10,7 @@ recovers the state as it goes, and its gradient is exactly that of the discrete 
 
 from typing import Any, NamedTuple
 
-from pushgate.dynamics.compiler import inlined, kernel
+from pushgate.dynamics.compiler import allocating, inlined, kernel
 from pushgate.dynamics.kernels.lanes import lane, load, spread, store, zero
 from pushgate.dynamics.kernels.potential import Constants, Curvature, Drive, Expansion, expand
 from pushgate.dynamics.kernels.record import (
@@ -133,7 +133,7 @@ def sweep_forward(
     store(record, TURN, turn)
 
 
-@inlined
+@allocating
 def _unit_push() -> Drive:
     rows = aligned_rows(2)
     rows[0, ONE_PUSHED], rows[1, ONE_PUSHED], rows[0, BOTH_PUSHED] = 1.0, 1.0, 2.0

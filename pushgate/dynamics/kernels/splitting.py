@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pushgate.dynamics.compiler import inlined, subroutine
+from pushgate.dynamics.compiler import allocating, inlined, subroutine
 from pushgate.dynamics.kernels.lanes import WIDTH, like, load, spread, store, zero
 from pushgate.dynamics.kernels.potential import Constants, Curvature, Drive, Expansion, expand
 from pushgate.dynamics.kernels.scheme import DRIFTS, KICKS, STAGES
@@ -56,7 +56,7 @@ def at_rest(side: Any) -> Motion:
     )
 
 
-@inlined
+@allocating
 def aligned_rows(count: int) -> Floats:
     """Return zeroed rows of lanes, none of which straddles a cache line."""
     room = np.zeros((count + 1) * WIDTH)
@@ -64,7 +64,7 @@ def aligned_rows(count: int) -> Floats:
     return room[first : first + count * WIDTH].reshape(count, WIDTH)
 
 
-@inlined
+@allocating
 def empty_shears() -> Floats:
     return aligned_rows(ROWS * (STAGES + 2))
 
