@@ -70,6 +70,13 @@ def test_a_pulse_file_with_echo_equals_its_formula_and_can_be_plotted(call, tmp_
     assert (tmp_path / "off.pdf").read_bytes().startswith(b"%PDF")
 
 
+@pytest.mark.parametrize(("flag", "warned"), [("", True), ("--echo", False)])
+def test_half_of_an_echo_draws_a_warning_if_it_is_played_once(call, flag, warned):
+    library.write_pulse("half.csv", library.Gate(echo=True).gaussian(5.5), notes={"echo": True})
+    code, _, err = call(f"evaluate --G 0 --pulse half.csv --temperature 1 {flag}")
+    assert (code, "half.csv was made for a gate with echo" in err) == (0, warned)
+
+
 def test_verify_prints_both_answers_and_their_difference(call):
     out = call("verify --G 2e-3 --tau 7.5 --temperature 0.4")[1]
     assert out.count("1.3854e-02") == 2

@@ -11,7 +11,7 @@ from pushgate.model.laboratory import Trap, dimensionless, gate_and_trap, temper
 from pushgate.model.noise import NOISE_RANGES, Noise
 from pushgate.model.pulses import GaussianPulse, Pulse
 from pushgate.model.quantities import plain_number
-from pushgate.study.pulse_file import read_pulse
+from pushgate.study.pulse_file import read_pulse, warn_of_other_echo
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,9 @@ def pulse_from(given: SimpleNamespace, setting: Setting) -> Pulse:
     if given.pulse is not None:
         if given.amplitude is not None:
             raise InputError("--amplitude goes with --tau; a pulse file has its own amplitudes")
-        return read_pulse(given.pulse, trap=setting.trap, interpolation=given.interpolation)
+        pulse = read_pulse(given.pulse, trap=setting.trap, interpolation=given.interpolation)
+        warn_of_other_echo(given.pulse, setting.gate.echo)
+        return pulse
     if given.interpolation is not None:
         raise InputError("--interpolation goes with --pulse, not with --tau")
     tau = dimensionless("tau", given.tau, "time", setting.trap)

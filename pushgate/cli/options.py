@@ -11,12 +11,12 @@ _GATE, _LABORATORY, _PULSE = "Gate", "Gate, in laboratory units", "Pulse"
 _NOISE, _OUTPUT = "Shot-to-shot noise (rms)", "Output"
 
 
-def option(flag: str, text: str, panel: str | None = None, metavar: str | None = "X") -> Any:
+def option(flag: str, text: str, panel: str | None = None, metavar: str = "X") -> Any:
     return typer.Option(flag, help=text, rich_help_panel=panel, metavar=metavar)
 
 
 def switch(flag: str, text: str, panel: str | None = None) -> Any:
-    return option(flag, text, panel, None)
+    return option(flag, text, panel, "")
 
 
 def output(flag: str, text: str) -> Any:

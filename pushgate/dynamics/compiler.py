@@ -28,7 +28,8 @@ def subroutine(function: Callable[..., Any]) -> Any:
 
 def allocating(function: Callable[..., Any]) -> Any:
     """Compile a part of a kernel that makes arrays. Only a kernel may call it."""
-    return numba.njit(forceinline=True, **_PART_OPTIONS | {"_nrt": True})(function)
+    options: dict[str, Any] = _PART_OPTIONS | {"_nrt": True}
+    return numba.njit(forceinline=True, **options)(function)
 
 
 def kernel(function: Callable[..., Any]) -> Any:

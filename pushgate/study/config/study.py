@@ -58,6 +58,11 @@ def check_study(given: Mapping[str, Any]) -> Study:
                     built[owner, key] = _values(getattr(config, owner), key, axis, trap)
             axes[stage] = {name: built[source[:2]] for name, source in chosen.items()}
             _check_stage(stage, gate, axes[stage])
+    if config.pulses:
+        from pushgate.study.pulse_file import warn_of_other_echo
+
+        for path in config.pulses.files:
+            warn_of_other_echo(path, gate.echo)
     return Study(config, gate, trap, axes)
 
 

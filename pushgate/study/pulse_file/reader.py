@@ -29,6 +29,7 @@ _SHORTEST_PULSE = 5e-3
 _WEAKEST_PULSE = 1e-12
 # Closer samples would overflow the spline's coefficients.
 _LEAST_STEP = 1e-30
+_ECHO_NOTE = re.compile(r"^# echo: (true|false)\b", re.IGNORECASE | re.MULTILINE)
 _UNIT_IN_PROSE = re.compile(
     r"(?:\bin |[(\[]|\b(?:t|time|f|force) ?[_/] ?|units?\b[\s:=,;]*)"
     r"(?:[mnpuµμ]s|s(?=[]),;]|$)|(?:milli|micro|nano)?(?:second|newton)s?|(?-i:[pfazy]?N|m?[VW]))\b",
@@ -62,6 +63,17 @@ def read_pulse(
     for message in messages:
         warnings.warn(f"{name}: {message}.", PushgateWarning, stacklevel=2)
     return pulse
+
+
+def warn_of_other_echo(path: str | os.PathLike[str], echo: bool) -> None:
+    """Warn if the file's notes say that it was made for the other setting of echo."""
+    note = _ECHO_NOTE.search(read_text(path, what="pulse file", max_bytes=MAX_BYTES))
+    if note and (note[1].lower() == "true") != echo:
+        made, used = ("without", "on") if echo else ("with", "off")
+        message = (
+            f"pulse file {os.fspath(path)} was made for a gate {made} echo, but echo is {used}"
+        )
+        warnings.warn(message, PushgateWarning, stacklevel=2)
 
 
 def _parse(text: str, trap: Trap | None, requested: str | None) -> tuple[SampledPulse, list[str]]:

@@ -43,5 +43,5 @@ def _export(folder: Path, stage: str, dataset: xr.Dataset) -> None:
         }
         words = [f"{name}={number(value)}" for name, value in numbers.items()]
         name = "_".join([stage, *words, *(switch for switch, on in switches.items() if on)])
-        gate = {key: attributes[key] for key in ("epsilon", "a_over_d", "origin")}
+        gate = {key: attributes[key] for key in ("epsilon", "a_over_d", "origin")} | {"echo": False}
         write_pulse(folder / f"{name}.csv", pulse, trap=trap, notes=gate | numbers | switches)
