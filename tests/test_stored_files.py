@@ -1,0 +1,42 @@
+"""Files that an earlier release wrote must open whole."""
+
+import shutil
+from pathlib import Path
+
+import netCDF4
+import pytest
+import xarray as xr
+from pytest import approx
+
+import pushgate
+from pushgate.errors import StorageError
+from pushgate.figures.catalogue import GROUPS
+from pushgate.study import datasets
+from pushgate.study.config.loading import read_config
+from pushgate.study.config.study import check_study
+from pushgate.study.steps.presentation import present_folder
+
+STORED = Path(__file__).parent / "data/format-1"
+
+
+def test_the_config_and_the_pulse_still_give_the_stored_values(monkeypatch):
+    monkeypatch.chdir(STORED)
+    study = check_study(read_config([Path("config.yaml")], {}))
+    errors = pushgate.sweep(**study.axes["grid"], trap=study.trap)
+    xr.testing.assert_allclose(errors["infidelity"], datasets.load(Path("errors.nc"))["infidelity"])
+    found = pushgate.evaluate(study.gate, pushgate.read_pulse("pulse.csv"), 1)
+    assert found.infidelity == approx(datasets.load(Path("pulses.nc"))["infidelity"][0, 0].item())
+
+
+def test_every_stored_result_still_gives_its_figures_and_tables(tmp_path):
+    shutil.copytree(STORED, tmp_path, dirs_exist_ok=True)
+    made = {path.stem for path in present_folder(tmp_path, ["png"], 30)}
+    assert made >= {group.products[0].name for group in GROUPS.values()}
+
+
+def test_a_result_from_a_newer_format_is_refused_with_the_way_out(tmp_path):
+    path = Path(shutil.copy(STORED / "errors.nc", tmp_path))
+    with netCDF4.Dataset(path, "a") as file:
+        file.format_version = 1000
+    with pytest.raises(StorageError, match=r"format version 1000.* Upgrade pushgate"):
+        datasets.load(path)
