@@ -189,9 +189,18 @@ def test_noise_equals_a_plain_average_over_shots(noise):
     assert found.infidelity == approx(fidelities_of_matrix(mean)["infidelity"], rel=1e-5)
 
 
-def test_noise_too_wide_for_the_quadrature_is_an_error():
-    with pytest.raises(pushgate.PushgateError, match="averaged over the noise"):
-        evaluate(Gate(), Gate().gaussian(60), 1, noise=Noise(amplitude=0.1))
+@pytest.mark.parametrize("rms", [0.019, 0.04, 0.1])
+def test_strong_noise_dephases_all_but_the_two_mirror_branches(rms):
+    # Only R between 01 and 10 survives, so five of the six pairs lose 1/10 each.
+    gate = Gate(origin="equilibrium")
+    found = evaluate(gate, gate.gaussian(7.5), 0, noise=Noise(amplitude=rms))
+    assert found.infidelity == approx(0.5, abs=0.01 if rms < 0.03 else 1e-5)
+
+
+def test_noise_too_wide_for_the_quadrature_is_an_error(monkeypatch):
+    monkeypatch.setattr("pushgate.fidelity.averaging._MAX_SHOTS", 100)
+    with pytest.raises(pushgate.PushgateError, match="noise: the phases scatter too widely"):
+        evaluate(Gate(), Gate().gaussian(7.5), 1, noise=Noise(amplitude=0.1))
 
 
 def test_the_sensitivity_at_one_rms_predicts_weak_noise():

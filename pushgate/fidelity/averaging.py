@@ -19,7 +19,9 @@ from pushgate.model.gate import Gate
 from pushgate.model.noise import NOISE_RANGES, Noise, retuned
 from pushgate.model.pulses import Pulse
 
-_ORDERS = (1, 3, 5, 9, 15, 25, 41, 71, 121, 201, 301)
+_ORDERS = (1, 3, 5, 9, 15, 25, 41, 71, 121, 203, 347, 587, 997, 1693, 2879, 4889, 8311)
+# For a phase that scatters by σ, Gauss-Hermite needs about σ² nodes and an even grid about 2σ.
+_MOST_HERMITE_NODES, _WIDTHS = 41, 6.5
 _RELATIVE_TOLERANCE, _ABSOLUTE_TOLERANCE = 1e-4, 1e-15
 _NEGLIGIBLE_WEIGHT = 1e-14
 _MAX_SHOTS = 100_000
@@ -51,13 +53,21 @@ def shots(noise: Noise, orders: dict[str, int]) -> Iterator[Shots]:
     nodes, weights = {}, {}
     for name in NOISE_RANGES:
         width = getattr(noise, name)
-        x, w = np.polynomial.hermite_e.hermegauss(orders[name] if width else 1)
+        x, w = _rule(orders[name] if width else 1)
         nodes[name], weights[name] = width * x, w / w.sum()
     amplitude, G = np.meshgrid(1 + nodes["amplitude"], nodes["G"], indexing="ij")
     for change, weight in zip(nodes["trap_frequency"], weights["trap_frequency"], strict=True):
         product = weight * np.outer(weights["amplitude"], weights["G"])
         if (kept := product > _NEGLIGIBLE_WEIGHT).any():
             yield Shots(float(1 + change), amplitude[kept], G[kept], product[kept])
+
+
+def _rule(order: int) -> tuple[Floats, Floats]:
+    """Return nodes and relative weights for a standard normal distribution."""
+    if order <= _MOST_HERMITE_NODES:
+        return np.polynomial.hermite_e.hermegauss(order)
+    nodes = np.linspace(-_WIDTHS, _WIDTHS, order)
+    return nodes, np.exp(-(nodes**2) / 2)
 
 
 def averaged_log_overlaps(

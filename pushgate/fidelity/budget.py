@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from pushgate.dynamics.evolution import Evolution, batch_of
 from pushgate.dynamics.propagation import describe, points_of
-from pushgate.dynamics.status import CAUSES, Status, raise_on_failure
+from pushgate.dynamics.status import CAUSES, PointFailure, Status, raise_on_failure
 from pushgate.errors import PushgateWarning
 from pushgate.fidelity.scoring import Scores, score, score_points
 from pushgate.model import checks
@@ -70,6 +70,11 @@ def evaluate(
     where = describe(gate, pulse)
     if np.isfinite(scores["gate_phase"][0]):
         where += ", averaged over the noise"
+        if scores["status"][0] == Status.NOT_CONVERGED:
+            raise PointFailure(
+                f"{where}: the phases scatter too widely for the average to converge. "
+                "Lower the noise, take one kind at a time, or use echo"
+            )
     return _budget(scores, np.ndim(temperature) == 0, where)
 
 
