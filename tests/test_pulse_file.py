@@ -493,3 +493,18 @@ def test_refused_writes(tmp_path):
         write_pulse(tmp_path, SampledPulse(TIME, AMPLITUDE))
     with pytest.raises(InputError, match="pulse must be a Pulse"):
         write_pulse(tmp_path / "pulse.csv", AMPLITUDE)
+
+
+@pytest.mark.parametrize(
+    ("head", "end", "message"),
+    [
+        ("time\tforce\n# us\taN\n", 30, "line 2.* speaks of units"),
+        ("", 0.9, "times span only 0.9"),
+        ("time (us)\tamplitude (arb. units)\n", 0.9, "is in arbitrary units"),
+    ],
+)
+def test_laboratory_numbers_are_not_silently_read_as_oscillator_units(tmp_path, head, end, message):
+    path = tmp_path / "pulse.csv"
+    path.write_text(f"{head}0\t0\n{end / 2}\t2\n{end}\t0\n")
+    with pytest.warns(PushgateWarning, match=message):
+        read_pulse(path, trap=Trap("40Ca+", "5 MHz", "7 µm"), interpolation="linear")

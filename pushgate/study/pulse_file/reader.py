@@ -1,5 +1,6 @@
 """Reading a pulse file into a pulse in oscillator units."""
 
+import math
 import os
 import re
 import warnings
@@ -29,8 +30,10 @@ _SHORTEST_PULSE = 5e-3
 _WEAKEST_PULSE = 1e-12
 # Closer samples would overflow the spline's coefficients.
 _LEAST_STEP = 1e-30
+_ARBITRARY = re.compile(r"a\W*u|arb", re.IGNORECASE)
 _ECHO_NOTE = re.compile(r"^# echo: (true|false)\b", re.IGNORECASE | re.MULTILINE)
 _UNIT_IN_PROSE = re.compile(
+    r"^\W*[mnpuµμ]?s\W+(?-i:[pfazy]?N|m?[VW])\W*$|"
     r"(?:\bin |[(\[]|\b(?:t|time|f|force) ?[_/] ?|units?\b[\s:=,;]*)"
     r"(?:[mnpuµμ]s|s(?=[]),;]|$)|(?:milli|micro|nano)?(?:second|newton)s?|(?-i:[pfazy]?N|m?[VW]))\b",
     re.IGNORECASE,
@@ -98,7 +101,12 @@ def _parse(text: str, trap: Trap | None, requested: str | None) -> tuple[Sampled
     if trap is not None:
         messages += _other_trap(table, sources, (time, amplitude), trap)
     if not any(column.unit for column in table.columns):
-        messages += _forgotten_units(pulse, remarks)
+        messages += _forgotten_units(pulse, remarks, trap)
+    if sources[0].si_size and _ARBITRARY.match(sources[1].column.unit):
+        messages.append(
+            f"{sources[1].column} is in arbitrary units, and is read in units of ħω/a₀. If it is "
+            f"not calibrated, correct the phase (--correct-phase) to find its scale"
+        )
     return pulse, [*messages, *doubts(pulse, table.lines)]
 
 
@@ -177,13 +185,15 @@ def _other_trap(
                 return
 
 
-def _forgotten_units(pulse: SampledPulse, remarks: list[Line]) -> Iterator[str]:
+def _forgotten_units(pulse: SampledPulse, remarks: list[Line], trap: Trap | None) -> Iterator[str]:
     span, peak = pulse.end - pulse.start, np.abs(pulse.amplitude).max()
-    if span < _SHORTEST_PULSE:
+    stamped = declarations.is_stamped(remarks)
+    # Someone who gives a trap thinks in microseconds, and few gates are shorter than its period.
+    if span < (math.tau if trap and not stamped else _SHORTEST_PULSE):
         sign = f"the times span only {span:g}"
     elif 0 < peak < _WEAKEST_PULSE:
         sign = f"the amplitude reaches only {peak:g}"
-    elif not declarations.is_stamped(remarks) and (
+    elif not stamped and (
         line := next((line for line in remarks if _UNIT_IN_PROSE.search(line.text)), None)
     ):
         sign = f"line {line.number}, {quoted(line.text)}, speaks of units"
