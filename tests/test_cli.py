@@ -101,6 +101,8 @@ DESIGN = "design --G 0 --temperature 1 --duration 30 --max-amplitude 12"
         ("verify --G 0 --tau 5 --temperature 8", 2, "temperature"),
         (f"{DESIGN} --output .", 1, "it is a folder"),
         (f"{DESIGN} --starts 0 --output a.csv", 2, "starts must be a whole number from 1"),
+        (f"{DESIGN} --output a.xlsx", 2, "written as CSV"),
+        ("run --config grid.tau=5", 2, "as in 'grid={G: 1e-3, tau: 5}'"),
         ("run", 2, "there is no config.yaml"),
         ("figures", 2, "must hold result files"),
         ("init a --example b", 2, "--example must be one of paper, calcium"),

@@ -27,6 +27,7 @@ def test_curves_show_the_data_and_are_shaded_exactly_where_second_order_fails():
     [
         (0, 5, 0, "nonlinearity", "linear"),
         (0, 5, [0, 1, 2], "temperature", "linear"),
+        (0, [5, 7], np.geomspace(0.01, 10, 40), "temperature", "log"),
         ([0, 1e-3], np.linspace(2, 8, 30), np.arange(10), "pulse width", "linear"),
         (np.linspace(-0.01, 0.01, 30), [3, 4, 5, 6, 7, 8], 1, "nonlinearity", "linear"),
         ([0, 1e-5, 1e-4, 1e-3, 1e-2], 5, 1, "nonlinearity", "symlog"),
@@ -37,6 +38,11 @@ def test_any_grid_gets_a_sensible_x_axis(tmp_path, G, tau, temperature, label, s
     save(figure, tmp_path / "figure.png", "png", 40)
     assert figure.axes[0].get_xlabel().startswith(label)
     assert figure.axes[0].get_xscale() == scale
+
+
+def test_a_figure_says_which_values_it_leaves_out():
+    figure = curves.infidelity(pushgate.sweep(np.linspace(0, 0.01, 20), range(3, 14), [0, 1]))
+    assert figure.legends[0].get_title().get_text() == "shown: 4 of 11 values of ωτ"
 
 
 def test_users_text_stays_text_in_tables():

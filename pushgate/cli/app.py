@@ -191,7 +191,10 @@ def init(
     ),
 )
 def run(context: typer.Context) -> None:
-    """Run the study in the current folder, or continue it. All options go to Snakemake."""
+    """Run the study in the current folder, or continue it.
+
+    All options go to Snakemake; `snakemake --help` lists them.
+    """
     from pushgate.cli import studies
 
     studies.run(context.args)

@@ -61,6 +61,8 @@ def design(given: SimpleNamespace) -> None:
         raise InputError(
             f"--output must not be the --start file, {given.start}, which would be lost"
         )
+    if given.output.suffix.lower() in (".xlsx", ".xls", ".ods", ".nc", ".npy", ".mat"):
+        raise InputError(f"--output is written as CSV, so end it in .csv, got {given.output}")
     check_writable(given.output)
     plots.check_paths(given)
     from pushgate.control import design as designer

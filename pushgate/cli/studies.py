@@ -4,6 +4,7 @@ import argparse
 import gc
 import json
 import os
+import re
 import shlex
 from pathlib import Path
 
@@ -36,7 +37,15 @@ def run(arguments: list[str]) -> None:
     parser = argparse.ArgumentParser("pushgate run", add_help=False, allow_abbrev=False)
     parser.add_argument("--configfile", "--configfiles", nargs="+", type=Path, default=[])
     parser.add_argument("--directory", "-d", type=Path, default=Path())
+    parser.add_argument("--config", "-C", nargs="*", action="extend", default=[])
     ours, theirs = parser.parse_known_args(arguments)
+    for entry in ours.config:
+        if not re.match(r"[A-Za-z_]\w+=", entry):
+            raise InputError(
+                f"--config takes a top-level key and its value, as in 'grid={{G: 1e-3, tau: 5}}' "
+                f"or tolerance=1e-8, got {entry!r}"
+            )
+    theirs += ["--config", *ours.config] if ours.config else []
     if not ours.configfile and not (ours.directory / "config.yaml").exists():
         raise InputError(
             f"there is no config.yaml in {ours.directory.absolute()}. "

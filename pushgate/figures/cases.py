@@ -23,17 +23,31 @@ def cases(
 def few(dataset: xr.Dataset, **most: int) -> xr.Dataset:
     """Thin each named dimension to at most that many values, evenly spread and with both ends."""
     sizes = {name: dataset.sizes[name] for name in most if name in dataset.dims}
-    return dataset.isel(
-        {
-            name: np.linspace(0, size - 1, min(size, most[name])).round().astype(int)
-            for name, size in sizes.items()
-        }
-    )
+    picks = {
+        name: np.linspace(0, size - 1, min(size, most[name])).round().astype(int)
+        for name, size in sizes.items()
+    }
+    return _pick(dataset, picks)
 
 
 def middle(dataset: xr.Dataset, *dimensions: str) -> xr.Dataset:
     """Take the middle value of each of those `dimensions` that exist."""
-    return dataset.isel({n: dataset.sizes[n] // 2 for n in dimensions if n in dataset.dims})
+    return _pick(dataset, {n: dataset.sizes[n] // 2 for n in dimensions if n in dataset.dims})
+
+
+def left_out(shown: xr.Dataset) -> str:
+    """Say what `few` and `middle` have dropped; the text is empty if that is nothing."""
+    shares = [
+        f"{shown.sizes.get(name, 1)} of {size:,} values of {_SYMBOLS.get(name, name)}"
+        for name, size in shown.attrs.get("full_sizes", {}).items()
+        if shown.sizes.get(name, 1) < size
+    ]
+    return f"shown: {', '.join(shares)}" if shares else ""
+
+
+def _pick(dataset: xr.Dataset, picks: dict[str, Any]) -> xr.Dataset:
+    sizes = {name: dataset.sizes[name] for name in picks} | dataset.attrs.get("full_sizes", {})
+    return dataset.isel(picks).assign_attrs(full_sizes=sizes)
 
 
 def with_limits(designs: xr.Dataset) -> xr.Dataset:
@@ -50,11 +64,6 @@ def matching_designs(design: xr.Dataset | None, G: float, temperature: float) ->
     matching = with_limits(design.sel(G=G, temperature=temperature))
     every = cases(matching, ["duration", "non_negative", "echo"])
     return [case for _, case in every if not case["status"]]
-
-
-def number(value: float) -> str:
-    """Return the shortest text that still tells this number from every other."""
-    return repr(float(value)).removesuffix(".0")
 
 
 def label(case: xr.Dataset, *names: str) -> str:

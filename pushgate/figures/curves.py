@@ -7,7 +7,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pushgate.figures.cases import cases, few, label, middle
+from pushgate.figures.cases import cases, few, label, left_out, middle
 from pushgate.figures.style import (
     COLOURS,
     GREY,
@@ -81,7 +81,7 @@ def _curves(
     along = max(plane, key=errors.sizes.__getitem__)
     colour = colour or next(each for each in plane if each != along)
     dashed = "temperature"
-    if errors.sizes[along] == 1 < errors.sizes[dashed]:
+    if errors.sizes[along] < min(errors.sizes[dashed], len(_DASHES) + 1):
         along, dashed = dashed, along
     shown = few(errors, **{colour: len(COLOURS) if colour == "pulse" else 4, dashed: 3})
     x, dashes = shown[along].values, _DASHES[shown.sizes[dashed]]
@@ -109,10 +109,11 @@ def _curves(
         extras.append(key("perturbative formula", **_ESTIMATE))
     if shaded:
         extras.append(key("beyond second order", **_SHADED))
-    if failed := np.count_nonzero(errors["status"].values):
+    missing = errors[name].isnull().any([each for each in errors[name].dims if each not in plane])
+    if failed := np.count_nonzero(missing.values):
         axes.set_title(f"{failed:,} points failed", loc="right", color=GREY)
     axes.set_title(title, loc="left")
-    legend_below(figure, handles, dash_keys, extras)
+    legend_below(figure, handles, dash_keys, extras, note=left_out(shown))
     return figure
 
 

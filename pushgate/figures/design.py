@@ -7,9 +7,8 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pushgate.figures.cases import cases, few, label, limits_label, middle, with_limits
+from pushgate.figures.cases import cases, few, label, left_out, limits_label, middle, with_limits
 from pushgate.figures.style import (
-    AXIS_LABELS,
     COLOURS,
     GREY,
     MARKERS,
@@ -17,15 +16,17 @@ from pushgate.figures.style import (
     fit_x,
     key,
     legend_below,
+    limit_log_y,
     log_y,
     new_figure,
     styled,
+    time_and_force,
 )
 
 _OFFSET_LABELS = {
     "amplitude": "relative error in amplitude",
     "G": "error in G",
-    "trap_frequency": "relative error in trap frequency",
+    "trap_frequency": "relative error in ω",
 }
 
 
@@ -47,19 +48,18 @@ def pulses(designs: xr.Dataset) -> Figure:
     figure = new_figure(PAGE, 1.2 + 1.5 * rows)
     panels = figure.subplots(rows, columns, squeeze=False, sharex="col")
     for row, (look, family) in zip(panels, _by_limits(shown), strict=True):
-        for axes, (point, case) in zip(row, cases(family, ["duration"]), strict=True):
+        for axes, (_, case) in zip(row, cases(family, ["duration"]), strict=True):
             axes.axhline(0, color=GREY, linewidth=0.4)
-            axes.plot(case["time"], case["force"], color=look["color"])
+            (time, time_label), (force, force_label) = time_and_force(case)
+            axes.plot(time, force, color=look["color"])
             if case["echo"]:
-                later = case["time"] + point["duration"] / 2
-                axes.plot(later, case["force"], color=look["color"], linestyle="--")
+                axes.plot(time + time.max(), force, color=look["color"], linestyle="--")
             axes.set_title(f"{look['label']}: {case['infidelity'].item():.1e}", loc="left")
-        row[0].set_ylabel(AXIS_LABELS["force"])
+        row[0].set_ylabel(force_label)
     for axes in panels[-1]:
-        axes.set_xlabel(AXIS_LABELS["time"])
-    figure.suptitle(
-        f"Designed pulses and their infidelity at {label(shown, 'G', 'temperature')}", size=9
-    )
+        axes.set_xlabel(time_label)
+    title = f"Designed pulses and their infidelity at {label(shown, 'G', 'temperature')}"
+    figure.suptitle(f"{title}\n{left_out(shown)}".strip(), size=9)
     return figure
 
 
@@ -89,12 +89,12 @@ def _sensitivity(curves: list[tuple[str, str, xr.Dataset]], title: str) -> Figur
         axes.set_xticks([1e-7, 1e-5, 1e-3])
     lowest = min(axes.get_ylim()[0] for axes in panels)
     for axes in panels:
-        axes.set_ylim(lowest, 1)
+        limit_log_y(axes, lowest, 1)
     panels[0].set_title(title, loc="left").set_in_layout(False)
     figure.suptitle(" ", size=4)
     handles = [key(name, color=ink) for name, ink, _ in curves if name]
     kinds = [key("Z rotations kept"), key("Z rotations set anew", linestyle="--")]
-    legend_below(figure, handles[:2], handles[2:], kinds)
+    legend_below(figure, handles[:2], handles[2:], kinds, note=left_out(curves[0][2]))
     return figure
 
 
@@ -105,7 +105,7 @@ def speed_limit(designs: xr.Dataset) -> Figure:
     axes = figure.add_subplot()
     _against_duration(axes, shown, "infidelity")
     axes.set_title(label(shown, "G", "temperature"), loc="left")
-    legend_below(figure, axes.get_legend_handles_labels()[0])
+    legend_below(figure, axes.get_legend_handles_labels()[0], note=left_out(shown))
     return figure
 
 
@@ -118,7 +118,7 @@ def echo(designs: xr.Dataset) -> Figure:
     _against_duration(noisy, shown, "infidelity_with_noise")
     designed.set_title(f"as designed, {label(shown, 'G', 'temperature')}", loc="left")
     noisy.set_title("the same pulses with 0.1% amplitude noise", loc="left")
-    legend_below(figure, designed.get_legend_handles_labels()[0])
+    legend_below(figure, designed.get_legend_handles_labels()[0], note=left_out(shown))
     return figure
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from pushgate.figures.cases import cases, few, label, middle
+from pushgate.figures.cases import cases, few, label, left_out, middle
 from pushgate.figures.style import (
     AXIS_LABELS,
     COLOURS,
@@ -15,6 +15,7 @@ from pushgate.figures.style import (
     PAGE,
     key,
     legend_below,
+    limit_log_y,
     log_y,
     new_figure,
     styled,
@@ -44,8 +45,8 @@ def convergence(runs: xr.Dataset) -> Figure:
         axes.set_title(label(family, "G", "temperature"), loc="left")
     limits = [limit for axes in panels for limit in axes.get_ylim()]
     for axes in panels:
-        axes.set_ylim(min(limits), max(limits))
-    legend_below(figure, _width_keys(shown))
+        limit_log_y(axes, min(limits), max(limits))
+    legend_below(figure, _width_keys(shown), note=left_out(shown))
     return figure
 
 
@@ -83,5 +84,5 @@ def pulses(runs: xr.Dataset) -> Figure:
         for axes in panels.values():
             axes.set_xlim(np.array([-3, 3]) * shown["tau"].values[-1])
     stages = [key("before", linewidth=0.8), key("after", linestyle="--")]
-    legend_below(figure, _width_keys(shown) + stages)
+    legend_below(figure, _width_keys(shown) + stages, note=left_out(shown))
     return figure

@@ -4,15 +4,15 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from pushgate.figures.cases import cases, few, label, middle
+from pushgate.figures.cases import cases, few, label, left_out, middle
 from pushgate.figures.style import (
-    AXIS_LABELS,
     COLOURS,
     PAGE,
     key,
     legend_below,
     new_figure,
     styled,
+    time_and_force,
 )
 
 
@@ -22,24 +22,26 @@ def phase_space(trajectories: xr.Dataset) -> Figure:
     shown = few(middle(trajectories, "tau"), G=len(COLOURS)).sel(branch="10")
     figure = new_figure(PAGE, 3.7)
     loops, ends = figure.subplots(1, 2, width_ratios=(1.3, 1))
-    curves = {}
+    curves, last_turns = {}, {}
     for _, case in cases(shown, ["G"]):
         lag, momentum = case["path"].sel(row="y1") - case["well"], case["path"].sel(row="p1")
         if (known := np.isfinite(lag.values)).any():
-            curves[label(case, "G")] = lag.values[known] + 1j * momentum.values[known]
+            name, time = label(case, "G"), case["time"].values[known]
+            curves[name] = lag.values[known] + 1j * momentum.values[known]
+            # One trap period, unless that reaches back into the pulse.
+            last_turns[name] = curves[name][time >= time[-1] - min(2 * np.pi, np.ptp(time) / 7)]
     calmest = min(curves, key=lambda name: abs(curves[name][-1]), default="")
     for ink, (name, curve) in zip(COLOURS[1:] + COLOURS[:1], curves.items(), strict=False):
         width = 2.2 if name == calmest else 0.8
         loops.plot(curve.real, curve.imag, color=ink, linewidth=width, label=name)
-        last = curve[-curve.size // 7 :]
-        ends.plot(last.real, last.imag, color=ink, linewidth=width)
+        ends.plot(last_turns[name].real, last_turns[name].imag, color=ink, linewidth=width)
     loops.set_title(f"the whole gate, {label(shown, 'tau')}", loc="left")
     ends.set_title("the motion that is left", loc="left")
     ends.set_aspect("equal", adjustable="datalim")
     for axes in (loops, ends):
         axes.plot(0, 0, "+", color="black")
         axes.set(xlabel="position against the well (a₀)", ylabel="momentum (ħ/a₀)")
-    legend_below(figure, loops.get_legend_handles_labels()[0])
+    legend_below(figure, loops.get_legend_handles_labels()[0], note=left_out(shown))
     return figure
 
 
@@ -48,11 +50,7 @@ def pulse_and_paths(trajectory: xr.Dataset) -> Figure:
     """Draw one pulse, both ions' positions in the pushed branches, and their phase space."""
     figure = new_figure(PAGE, 4.4)
     panels = figure.subplot_mosaic([["pulse", "loop"], ["path", "loop"]], width_ratios=(1.6, 1))
-    time, time_label = trajectory["time"], AXIS_LABELS["time"]
-    force, force_label = trajectory["force"], AXIS_LABELS["force"]
-    if "time_s" in trajectory:
-        time, time_label = trajectory["time_s"] * 1e6, "time (µs)"
-        force, force_label = trajectory["force_N"] * 1e18, "push (aN)"
+    (time, time_label), (force, force_label) = time_and_force(trajectory)
     panels["pulse"].plot(time, force, color=COLOURS[0])
     # Branch 10 mirrors 01, and without echo nothing moves in 00.
     branches = ["01", "11", "00"][: 3 if trajectory.attrs["echo"] else 2]

@@ -75,18 +75,28 @@ def save(figure: Figure, path: Path, suffix: str, dpi: int) -> None:
     figure.set_layout_engine(None)
 
 
+def time_and_force(pulse: xr.Dataset) -> tuple[tuple[xr.DataArray, str], tuple[xr.DataArray, str]]:
+    """Return both with their axis labels, in laboratory units if there are any."""
+    if "time_s" in pulse:
+        return (pulse["time_s"] * 1e6, "time (µs)"), (pulse["force_N"] * 1e18, "push (aN)")
+    return (pulse["time"], AXIS_LABELS["time"]), (pulse["force"], AXIS_LABELS["force"])
+
+
 def key(text: str, **look: Any) -> Line2D:
     """Return a legend entry that belongs to no single curve."""
     return Line2D([], [], label=text, **{"color": GREY, **look})
 
 
-def legend_below(figure: Figure, *groups: list[Any]) -> None:
+def legend_below(figure: Figure, *groups: list[Any], note: str = "") -> None:
     """Put a legend under the figure: one group in a row, or several in a column each."""
     columns = [group for group in groups if group] if groups[1:] else [[each] for each in groups[0]]
     rows = max(map(len, columns), default=0)
     handles = [each for c in columns for each in c + [key(" ", linestyle="")] * (rows - len(c))]
     look: dict[str, Any] = {"ncols": len(columns) or 1, "columnspacing": 1.1, "handletextpad": 0.6}
     legend = figure.legend(handles=handles, loc="outside lower center", **look)
+    if note:
+        legend.set_title(note)
+        legend.get_title().set(color=GREY, size=7)
     needed = legend.get_window_extent().width / figure.dpi + 0.1
     figure.set_figwidth(max(figure.get_figwidth(), needed))
 
@@ -96,11 +106,15 @@ def log_y(axes: Axes, name: str, decades: float = 16) -> None:
     values = np.concatenate([np.empty(0), *(np.ravel(line.get_ydata()) for line in axes.lines)])
     values = values[values > 0]
     high, low = (values.max(), values.min()) if values.size else (1.0, 0.1)
-    low = max(low, high / 10**decades)
+    low = values[values >= high / 10**decades].min(initial=high) if values.size else low
     margin = max((high / low) ** 0.05, 3.2 if high < 10 * low else 1)
-    axes.set_ylim(low / margin, high * margin)
     axes.set_yscale("log")
     axes.set_ylabel(name)
+    limit_log_y(axes, low / margin, high * margin)
+
+
+def limit_log_y(axes: Axes, low: float, high: float) -> None:
+    axes.set_ylim(low, high)
     _power_ticks(axes.yaxis)
 
 
@@ -120,14 +134,17 @@ def fit_x(axes: Axes, values: Any, name: str) -> None:
         else:
             axes.set_xscale("symlog", linthresh=10 ** math.floor(math.log10(sizes.min())))
             axes.xaxis.set_major_formatter(FuncFormatter(_power_of_ten))
+    else:
+        # Labels such as 0.00125 would run into each other.
+        axes.locator_params("x", nbins=4 if sizes.max(initial=0) < 0.1 else "auto")
     if values.size > 20:
         axes.set_xlim(values.min(), values.max())
 
 
 def _power_ticks(axis: Any) -> None:
-    axis.set_major_locator(LogLocator(numticks=9))
-    axis.set_major_formatter(FuncFormatter(_power_of_ten))
     low, high = axis.get_view_interval()
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,), numticks=9))
+    axis.set_major_formatter(FuncFormatter(_power_of_ten))
     # Across many decades minor ticks tell nothing, and they are most of the work of drawing.
     if high > 100 * low:
         axis.set_minor_locator(NullLocator())
@@ -137,8 +154,7 @@ def _power_ticks(axis: Any) -> None:
 def _power_of_ten(value: float, position: Any = None) -> str:
     if value == 0:
         return "0"
-    exponent = round(math.log10(abs(value)))
-    if not math.isclose(abs(value), 10.0**exponent):
-        return f"{value:g}"
-    power = "1" if exponent == 0 else "10" + str(exponent).translate(_SUPERSCRIPTS)
-    return "−" * int(value < 0) + power
+    digits, exponent = f"{abs(value):.2e}".split("e")
+    factor, power = f"{float(digits):g}", "10" + str(int(exponent)).translate(_SUPERSCRIPTS)
+    text = f"{abs(value):g}" if int(exponent) in (0, 1) else f"{factor}×{power}".removeprefix("1×")
+    return "−" * int(value < 0) + text

@@ -15,19 +15,24 @@ PARTIAL_SUFFIX = ".partial"
 
 
 @contextlib.contextmanager
-def replacing(path: Path) -> Iterator[Path]:
+def replacing(path: Path, as_folder: bool = False) -> Iterator[Path]:
     """Yield a path beside `path` to write to, and rename it to `path` once it is whole."""
     aside = path.parent / f".{path.name[:100]}.{uuid.uuid4().hex[:8]}{PARTIAL_SUFFIX}"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        aside.touch()
+        (aside.mkdir if as_folder else aside.touch)()
         yield aside
         aside.replace(path)
     except OSError as error:
         raise write_failure(path, error) from None
     finally:
-        with contextlib.suppress(OSError):
-            aside.unlink()
+        discard(aside)
+
+
+def discard(path: Path) -> None:
+    """Remove a file or a folder, if that can be done."""
+    with contextlib.suppress(OSError):
+        (shutil.rmtree if path.is_dir() else os.remove)(path)
 
 
 def write_text(path: Path, text: str) -> None:

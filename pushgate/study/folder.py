@@ -5,13 +5,14 @@ import errno
 import fcntl
 import json
 import os
-import shutil
 import warnings
 from pathlib import Path
 
 from pushgate.errors import PushgateWarning, StorageError
+from pushgate.figures.catalogue import GROUPS
+from pushgate.model.defaults import ALL_FORMATS
 from pushgate.study import netcdf
-from pushgate.study.files import PARTIAL_SUFFIX, check_writable, write_failure, write_text
+from pushgate.study.files import PARTIAL_SUFFIX, check_writable, discard, write_failure, write_text
 from pushgate.study.jobs import RECORDS, RESULTS, Job
 
 _LOCK = Path(".snakemake/pushgate.lock")
@@ -36,6 +37,12 @@ def lock() -> None:
             ) from None
         message = "this file system has no locks; take care not to start a second run here"
         warnings.warn(message, PushgateWarning, stacklevel=1)
+        return
+    # What Snakemake noted of a killed run is void. Outputs appear whole or not at all, so one that
+    # it still calls incomplete was finished by a job that outlived it.
+    for notes in ("locks", "incomplete"):
+        for path in list(_LOCK.with_name(notes).glob("*")):
+            discard(path)
 
 
 def record_jobs(jobs: list[Job]) -> None:
@@ -51,17 +58,31 @@ def set_aside_stale(jobs: list[Job]) -> None:
     Snakemake alone would leave the figures of a removed stage, and would not see a changed setting
     in a folder that was copied without its metadata.
     """
-    wanted = {path: job.identity for job in jobs for path in job.products}
-    shown: dict[str, str] = {}
-    with contextlib.suppress(OSError, ValueError):
-        shown = json.loads(_SHOWN.read_bytes())
-    present = [path for path in map(Path, {*wanted, *shown}) if path.exists()]
-    made_by = {path: _stamp(path) or shown.get(path.as_posix()) for path in present}
-    for path, identity in made_by.items():
-        if identity is None or identity != wanted.get(path.as_posix()):
-            _set_aside(path)
+    wanted, shown = _wanted(jobs), _shown()
+    for path in _stale(wanted, shown):
+        _set_aside(path)
+    # `pushgate figures` may have added other formats, which go when their data do.
+    pending = {
+        Path(path).stem for path in wanted if path.endswith(".nc") and not Path(path).exists()
+    }
+    for group in GROUPS.values():
+        if not (RESULTS / f"{group.result}.nc").exists() or pending & set(group.also_reads):
+            for name in (name for each in group.products for name in each.paths(ALL_FORMATS)):
+                if (RESULTS / name).exists():
+                    _set_aside(RESULTS / name)
     if wanted != shown:
         write_text(_SHOWN, json.dumps(wanted))
+
+
+def check_finished(jobs: list[Job]) -> None:
+    wanted = _wanted(jobs)
+    stale = _stale(wanted, _shown())
+    for path in map(Path, wanted):
+        if path in stale or not path.exists():
+            raise StorageError(
+                f"a report needs a finished study, but {path} is missing or is for another config. "
+                "Run the same command without --report first."
+            )
 
 
 def check_room(jobs: list[Job]) -> None:
@@ -73,9 +94,25 @@ def check_room(jobs: list[Job]) -> None:
 
 def remove_partial_files() -> None:
     """Clear away what a kill left half written."""
-    for path in RESULTS.rglob(f".*{PARTIAL_SUFFIX}"):
-        with contextlib.suppress(OSError):
-            path.unlink()
+    for path in list(RESULTS.rglob(f".*{PARTIAL_SUFFIX}")):
+        discard(path)
+
+
+def _wanted(jobs: list[Job]) -> dict[str, str]:
+    return {path: job.identity for job in jobs for path in job.products}
+
+
+def _shown() -> dict[str, str]:
+    """Return the identity under which each product was last planned."""
+    with contextlib.suppress(OSError, ValueError):
+        return json.loads(_SHOWN.read_bytes())
+    return {}
+
+
+def _stale(wanted: dict[str, str], shown: dict[str, str]) -> list[Path]:
+    present = [path for path in {*wanted, *shown} if Path(path).exists()]
+    made_by = {path: _stamp(Path(path)) or shown.get(path, "unknown") for path in present}
+    return [Path(path) for path, identity in made_by.items() if identity != wanted.get(path)]
 
 
 def _stamp(path: Path) -> str | None:
@@ -90,7 +127,7 @@ def _set_aside(path: Path) -> None:
     place = _OUTDATED / path.relative_to(RESULTS)
     try:
         place.parent.mkdir(parents=True, exist_ok=True)
-        shutil.rmtree(place, ignore_errors=True)
+        discard(place)
         path.replace(place)
     except OSError as error:
         raise write_failure(path, error) from None

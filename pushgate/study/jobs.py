@@ -16,6 +16,7 @@ from pushgate.errors import StorageError
 
 RESULTS = Path("results")
 POINTS = RESULTS / "points"
+PULSES = RESULTS / "pulses"
 RECORDS = RESULTS / ".jobs"
 
 

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import sys
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass
@@ -18,6 +19,10 @@ CONFIG_VARIABLE = "PUSHGATE_CONFIG"
 # A cluster job reads the Snakefile again. It takes the plan from here, not from a config that may
 # have been edited since.
 _PLAN_VARIABLE = "PUSHGATE_PLAN"
+# With these Snakemake runs no job, so the folder stays as it is. It does not tell a Snakefile so.
+_LOOKING = re.compile(
+    r"-[lSD]|--(list.*|lint|(d3)?dag|(rule|file)graph|(detailed-)?summary|unlock)"
+)
 
 
 @dataclass(frozen=True)
@@ -81,10 +86,15 @@ def _plan(workflow: Any) -> list[Entry]:
         gate = f"epsilon = {study.gate.epsilon:.6g}, a_over_d = {study.gate.a_over_d:.6g}"
         tell(f"This trap has {gate}, G = {span}")
 
-    in_charge = workflow.is_main_process and not workflow.output_settings.dryrun
+    flags = {argument.split("=")[0] for argument in sys.argv[1:]}
+    reporting = bool(flags & {"--report", "--reporter"}) and "--report-after-run" not in flags
+    looking = reporting or workflow.output_settings.dryrun or any(map(_LOOKING.fullmatch, flags))
+    in_charge = workflow.is_main_process and not looking
     if in_charge:
         folder.lock()
     jobs = plan_jobs(study)
+    if reporting:
+        folder.check_finished(jobs)
     entries = [
         Entry(
             job.step,

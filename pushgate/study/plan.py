@@ -14,7 +14,7 @@ from pushgate.study import parameters
 from pushgate.study.blocks import cover, size_of
 from pushgate.study.config.schema import Figures
 from pushgate.study.config.study import Axes, Study
-from pushgate.study.jobs import RESULTS, Job, identity_of
+from pushgate.study.jobs import PULSES, RESULTS, Job, identity_of
 from pushgate.study.limits import MAX_JOBS
 from pushgate.versions import PACKAGE_VERSION
 
@@ -40,7 +40,13 @@ def _aggregate(
     """Return the job that joins `parts`. Its identity does not depend on how they were split."""
     described = _physics(study)["gate"] | parameters.of_trap(study.trap)
     described |= {"tolerance": study.config.tolerance, **shown}
-    summary = {"result": result, "parameters": described, "parts": identity_of(settings)}
+    summary: dict[str, Any] = {
+        "result": result,
+        "parameters": described,
+        "parts": identity_of(settings),
+    }
+    if offsets := study.offsets.get(result if result in study.axes else "grid"):
+        summary["offsets"] = offsets
     inputs = [part.outputs[0] for part in parts]
     return Job("aggregate", axes, summary, inputs, [(RESULTS / f"{result}.nc").as_posix()])
 
@@ -215,4 +221,4 @@ def _presentation(study: Study, results: dict[str, Job]) -> Iterator[Job]:
             settings = {"group": name, "formats": list(style.formats), "dpi": style.dpi}
             yield made_from("present", sources, settings, paths)
     if exported := [name for name in EXPORTED_STAGES if name in results]:
-        yield made_from("export_pulses", exported, {}, [(RESULTS / "pulses").as_posix()])
+        yield made_from("export_pulses", exported, {}, [PULSES.as_posix()])

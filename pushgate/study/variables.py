@@ -23,6 +23,7 @@ _MEANINGS = {
     "tau": ("width of the Gaussian pulse", TIME),
     "temperature": ("temperature", TEMPERATURE),
     "duration": ("duration of the whole gate", TIME),
+    "offset_m": ("distance from the centre of the beam to the ion", "m"),
     "echo": ("the pulse is played twice, with the qubits flipped in between", "1"),
     "non_negative": ("the pulse is never negative", "1"),
     "origin": ("what d and the push refer to", "1"),

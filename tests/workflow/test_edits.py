@@ -10,6 +10,7 @@ import pytest
 import xarray as xr
 
 import pushgate
+import running
 from running import ROOT, SMALL, Study
 
 pytestmark = pytest.mark.slow
@@ -25,6 +26,21 @@ def test_a_deleted_figure_or_a_figure_setting_reruns_only_figures(finished):
     finished.configure(SMALL | {"figures": {"formats": "pdf"}})
     assert finished.jobs() == {"present": 2}
     assert {path.suffix for path in (finished.results / "figures").iterdir()} == {".pdf"}
+
+
+def test_figures_made_by_hand_stay_until_their_data_change(finished):
+    running.pushgate("figures", "--format", "svg", cwd=finished.folder)
+    assert not finished.jobs()
+    assert list(finished.results.glob("figures/*.svg"))
+    finished.run("results/errors.nc", "--config", "gate={epsilon: 0.1}")
+    assert not list(finished.results.glob("figures/*"))
+
+
+def test_looking_at_another_config_changes_nothing_and_gives_no_stale_report(finished):
+    other = ("--config", "grid={tau: 4}")
+    finished.run(*other, "--summary")
+    assert "needs a finished study" in finished.run(*other, "--report", "r.html", ok=False).stderr
+    assert not finished.jobs()
 
 
 def test_a_study_grows_and_shrinks_without_recomputing(finished):
@@ -96,6 +112,7 @@ def test_a_study_in_laboratory_units_equals_its_dimensionless_twin(tmp_path):
     twin = pushgate.sweep(**grid, epsilon=trap.epsilon, a_over_d=trap.a_over_d)
     xr.testing.assert_allclose(in_laboratory.reset_coords()[list(twin)], twin)
     assert in_laboratory["tau_s"].item() == pytest.approx(0.2e-6)
+    assert in_laboratory["offset_m"].item() == pytest.approx(0.8e-6)
 
 
 def test_plain_snakemake_with_a_configfile_inherits_none_of_the_papers_stages(finished):

@@ -31,7 +31,7 @@ def killed_after(study, pattern, *arguments):
             while not list(study.results.glob(pattern)):
                 assert run.poll() is None, f"the run ended before {pattern} appeared"
                 time.sleep(0.01)
-            yield
+            yield run
         finally:
             with contextlib.suppress(ProcessLookupError):
                 os.killpg(run.pid, signal.SIGKILL)
@@ -66,6 +66,17 @@ def test_a_long_job_continues_from_its_checkpoint_and_refuses_a_foreign_one(tmp_
     assert f"{own.name} belongs to another problem" in study.run(target, ok=False).stderr
     kept.replace(own)
     assert "continuing from the checkpoint" in study.run(target).stderr
+
+
+def test_a_job_that_outlives_snakemake_is_not_done_again(tmp_path):
+    study, target = Study(tmp_path, LONG), "results/design.nc"
+    with killed_after(study, "checkpoints/*.npz", target) as run:
+        run.kill()
+        deadline = time.monotonic() + 300
+        while not list(study.results.glob("points/design/*/*.nc")):
+            assert time.monotonic() < deadline
+            time.sleep(0.1)
+    assert study.jobs(target) == {"aggregate": 1}
 
 
 def test_a_second_run_is_refused_while_the_first_lives(tmp_path):

@@ -68,7 +68,8 @@ def check_keys(given: Collection[Any], valid: Collection[str]) -> None:
 
 def _other_names(valid: Collection[str]) -> dict[str, str]:
     usual = {"t": "temperature", "start": "from", "stop": "to", "num": "points", "d": "distance"}
-    return {other: name for other, name in usual.items() if name in valid}
+    usual |= {"step": "points", "n": "points", "tau": "duration"}
+    return {other: name for other, name in usual.items() if name in valid and other not in valid}
 
 
 def _read_span(name: str, given: Mapping[str, Any], read_number: Callable[[Any], float]) -> Span:

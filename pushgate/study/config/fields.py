@@ -16,6 +16,7 @@ from pushgate.model.laboratory import (
 )
 from pushgate.model.pulses import SampledPulse
 from pushgate.study.config.axes import Axis, check_keys, read_axis
+from pushgate.study.jobs import PULSES
 
 _TRUE, _FALSE = ("true", "yes", "on", "1"), ("false", "no", "off", "0")
 EMPTY = (None, "", "null", "~")
@@ -92,6 +93,11 @@ def _pulse(name: str, value: Any, trap: Trap | None) -> SampledPulse:
 
     if not isinstance(value, str):
         raise InputError(f"{name} must be the path of a pulse file, got {quantities.shown(value)}")
+    if Path(value).resolve().is_relative_to(PULSES.resolve()):
+        raise InputError(
+            f"{name} must not lie in {PULSES}, which each run may write anew, got {value}. "
+            "Copy the file beside the config"
+        )
     return read_pulse(Path(value), trap=trap)
 
 

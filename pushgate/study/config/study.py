@@ -34,6 +34,7 @@ class Study:
     gate: Gate
     trap: Trap | None
     axes: dict[str, Axes]  # for "grid" and each stage that is present
+    offsets: dict[str, list[float]]  # in metres for each G, in the stages that have it from a beam
 
 
 def check_study(given: Mapping[str, Any]) -> Study:
@@ -51,6 +52,7 @@ def check_study(given: Mapping[str, Any]) -> Study:
 
     built: dict[tuple[Any, ...], list[float]] = {}
     axes: dict[str, Axes] = {}
+    offsets: dict[str, list[float]] = {}
     for stage, chosen in sources.items():
         with _blaming(stage):
             for owner, key, axis in chosen.values():
@@ -58,12 +60,15 @@ def check_study(given: Mapping[str, Any]) -> Study:
                     built[owner, key] = _values(getattr(config, owner), key, axis, trap)
             axes[stage] = {name: built[source[:2]] for name, source in chosen.items()}
             _check_stage(stage, gate, axes[stage])
+            for owner, key, axis in chosen.values():
+                if key == "offset":
+                    offsets[stage] = list(_beam(getattr(config, owner), axis, trap).values())
     if config.pulses:
         from pushgate.study.pulse_file import warn_of_other_echo
 
         for path in config.pulses.files:
             warn_of_other_echo(path, gate.echo)
-    return Study(config, gate, trap, axes)
+    return Study(config, gate, trap, axes, offsets)
 
 
 @contextlib.contextmanager
@@ -110,11 +115,15 @@ def _values(section: Any, key: str, axis: Axis, trap: Trap | None) -> list[float
     values = axis.values().tolist()
     if key == "mean_phonon_number":
         return sorted({temperature_from_phonons(value) for value in values})
-    if key == "offset":
-        if trap is None:
-            raise InputError("waist and offset need ion, trap_frequency and distance under gate")
-        return sorted({trap.nonlinearity(f"{section.waist} m", f"{each} m") for each in values})
-    return values
+    return list(_beam(section, axis, trap)) if key == "offset" else values
+
+
+def _beam(section: Any, offsets: Axis, trap: Trap | None) -> dict[float, float]:
+    """Map each G, in rising order, to the offset that gives it."""
+    if trap is None:
+        raise InputError("waist and offset need ion, trap_frequency and distance under gate")
+    waist, values = f"{section.waist} m", offsets.values().tolist()
+    return dict(sorted((trap.nonlinearity(waist, f"{each} m"), each) for each in values))
 
 
 def _check_stage(stage: str, gate: Gate, axes: Axes) -> None:

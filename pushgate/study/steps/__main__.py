@@ -4,6 +4,7 @@ import contextlib
 import gc
 import importlib
 import os
+import signal
 import sys
 from pathlib import Path
 
@@ -79,6 +80,8 @@ def _save(task: Task, variables: Variables) -> None:
 
 
 if __name__ == "__main__":
+    # On Ctrl-C end without a traceback. As after any kill, no result is left half written.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
     # Imports make many objects and no garbage; collecting often would add a fifth to a short job.
     gc.set_threshold(200_000)
     main(*sys.argv[1:])

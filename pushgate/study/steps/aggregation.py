@@ -21,13 +21,16 @@ def aggregate(task: Task) -> None:
     if result == "krotov" and "phase" in variables:
         variables = _score_histories(task, variables)
     dataset = datasets.labelled(variables, parameters | {"identity": job.identity})
+    if "offsets" in job.settings:
+        dataset.coords["offset_m"] = ("G", task["offsets"], attributes("offset_m"))
     if result == "errors":
         dataset = datasets.with_breathing_estimate(dataset)
     if result == "design":
         dataset = _finish_designs(dataset, parameters["target"])
 
-    # The errors repeat the failures of the evolution.
-    if result != "evolution" and (text := describe_failures(dataset["status"].values)):
+    # The errors repeat the failures of the evolution, and only the last step is a point's outcome.
+    status = dataset["status"].isel(step=-1, missing_dims="ignore")
+    if result != "evolution" and (text := describe_failures(status.values)):
         warnings.warn(f"{job.outputs[0]}: {text}", PushgateWarning, stacklevel=1)
     datasets.save(Path(job.outputs[0]), dataset)
 

@@ -5,11 +5,12 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from pushgate.figures.cases import cases, number
+from pushgate.figures.cases import cases
+from pushgate.model.arrays import Floats
 from pushgate.model.laboratory import Trap
 from pushgate.model.pulses import SampledPulse
 from pushgate.study import datasets
-from pushgate.study.files import write_text
+from pushgate.study.files import replacing, write_text
 from pushgate.study.parameters import TRAP_INPUTS
 from pushgate.study.pulse_file import write_pulse
 from pushgate.study.steps.task import Task
@@ -20,12 +21,12 @@ _ABOUT = (
 
 
 def export_pulses(task: Task) -> None:
-    folder = Path(task.job.outputs[0])
-    write_text(folder / "README.txt", _ABOUT)
-    for path in task.job.input_paths:
-        dataset = datasets.load(path)
-        if "force" in dataset:
-            _export(folder, path.stem, dataset)
+    with replacing(Path(task.job.outputs[0]), as_folder=True) as folder:
+        write_text(folder / "README.txt", _ABOUT)
+        for path in task.job.input_paths:
+            dataset = datasets.load(path)
+            if "force" in dataset:
+                _export(folder, path.stem, dataset)
 
 
 def _export(folder: Path, stage: str, dataset: xr.Dataset) -> None:
@@ -41,7 +42,14 @@ def _export(folder: Path, stage: str, dataset: xr.Dataset) -> None:
         switches = {
             name: bool(case[name]) for name in ("non_negative", "echo") if name in case.coords
         }
-        words = [f"{name}={number(value)}" for name, value in numbers.items()]
+        words = [
+            f"{name}={value:.{_digits(dataset[name].values)}g}" for name, value in numbers.items()
+        ]
         name = "_".join([stage, *words, *(switch for switch, on in switches.items() if on)])
         gate = {key: attributes[key] for key in ("epsilon", "a_over_d", "origin")} | {"echo": False}
         write_pulse(folder / f"{name}.csv", pulse, trap=trap, notes=gate | numbers | switches)
+
+
+def _digits(axis: Floats) -> int:
+    """Return how many digits give each value of `axis` a file name of its own."""
+    return next(n for n in range(4, 18) if len({f"{value:.{n}g}" for value in axis}) == axis.size)

@@ -9,7 +9,7 @@ from pushgate.control.phase import correct_phase
 from pushgate.fidelity.budget import evaluate
 from pushgate.fidelity.perturbative import resonant_amplitude
 from pushgate.model.gate import duration
-from pushgate.model.pulses import Pulse
+from pushgate.model.pulses import GaussianPulse
 from pushgate.study.checkpoints import finish
 from pushgate.study.steps.layout import (
     arrays_of,
@@ -23,13 +23,12 @@ from pushgate.study.variables import Variables
 
 
 def krotov(task: Task) -> Variables:
-    """Start from the user's pulse or a phase-corrected Gaussian, and keep every evolution."""
+    """Start from the user's pulse or a Gaussian, phase corrected, and keep every evolution."""
     gate, extras = task.gate(task.point("G")), {}
-    start: Pulse | None = task.pulse("start")
-    if start is None:
-        tau = task.point("tau")
-        start = correct_phase(gate, gate.gaussian(tau), tolerance=task["tolerance"]).pulse
-        extras["resonant_amplitude"] = ((), resonant_amplitude(tau, start.peak))
+    given = task.pulse("start") or gate.gaussian(task.point("tau"))
+    start = correct_phase(gate, given, tolerance=task["tolerance"]).pulse
+    if isinstance(start, GaussianPulse):
+        extras["resonant_amplitude"] = ((), resonant_amplitude(start.tau, start.peak))
     limits = Limits(task["max_amplitude"], task["non_negative"])
     run = KrotovRun(gate, start, limits, task["iterations"], task["step"])
     finish(run, task.job, task.say)
