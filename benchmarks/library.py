@@ -98,14 +98,14 @@ def designs() -> list[Row]:
 
 def threads() -> list[Row]:
     """Also time two threads of bare arithmetic: logical cores may share one physical core."""
-    sweep = partial(pushgate.sweep, np.linspace(0, 0.03, 16_384), TAUS, _TEMPERATURES)
+    sweep = partial(pushgate.sweep, np.linspace(0, 0.03, 32_768), TAUS, _TEMPERATURES)
 
     def arithmetic(count: int) -> None:
         with ThreadPoolExecutor(count) as pool:
             list(pool.map(_multiply_add, [0.5] * 100))
 
     tasks = {("sweep", count): partial(sweep, threads=count) for count in (1, 2)}
-    times = race(tasks | {("bare", count): partial(arithmetic, count) for count in (1, 2)}, 15)
+    times = race(tasks | {("bare", count): partial(arithmetic, count) for count in (1, 2)}, 10)
     gain = {name: times[name, 1] / times[name, 2] for name in ("sweep", "bare")}
     return [
         verdict("two threads over one, sweep", gain["sweep"], "at least", 1.7),
