@@ -16,7 +16,7 @@ report: study
 test: .venv/.dev
 	$(PYTEST) --numprocesses 2 --dist loadgroup
 
-# Kills, edits and damages real studies, and runs the studies of the docs.
+# Kills, edits and damages real studies.
 test-workflow: .venv/.dev
 	$(PYTEST) --numprocesses 2 --dist loadgroup -m slow
 
