@@ -104,9 +104,9 @@ def legend_below(figure: Figure, *groups: list[Any], note: str = "") -> None:
 def log_y(axes: Axes, name: str, decades: float = 16) -> None:
     """Give the errors that are already drawn a logarithmic axis of at most `decades`."""
     values = np.concatenate([np.empty(0), *(np.ravel(line.get_ydata()) for line in axes.lines)])
-    values = values[values > 0]
-    high, low = (values.max(), values.min()) if values.size else (1.0, 0.1)
-    low = values[values >= high / 10**decades].min(initial=high) if values.size else low
+    values = values[values > 0] if (values > 0).any() else np.array([0.1, 1.0])
+    high = values.max()
+    low = values[values >= high / 10**decades].min()
     margin = max((high / low) ** 0.05, 3.2 if high < 10 * low else 1)
     axes.set_yscale("log")
     axes.set_ylabel(name)

@@ -35,7 +35,6 @@ class Range:
 
 FINITE = Range()
 POSITIVE = Range(0, open_below=True)
-NOT_NEGATIVE = Range(0)
 
 # Wide enough for any trap; the ends keep arithmetic finite and run times bounded.
 RANGES = {

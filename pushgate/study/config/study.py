@@ -50,7 +50,7 @@ def check_study(given: Mapping[str, Any]) -> Study:
         with _blaming():
             check_size(stage, math.prod(sizes.values()), temperatures)
 
-    built: dict[tuple[Any, ...], list[float]] = {}
+    built: dict[tuple[str, str], dict[float, float]] = {}
     axes: dict[str, Axes] = {}
     offsets: dict[str, list[float]] = {}
     for stage, chosen in sources.items():
@@ -58,11 +58,10 @@ def check_study(given: Mapping[str, Any]) -> Study:
             for owner, key, axis in chosen.values():
                 if (owner, key) not in built:
                     built[owner, key] = _values(getattr(config, owner), key, axis, trap)
-            axes[stage] = {name: built[source[:2]] for name, source in chosen.items()}
-            _check_stage(stage, gate, axes[stage])
-            for owner, key, axis in chosen.values():
                 if key == "offset":
-                    offsets[stage] = list(_beam(getattr(config, owner), axis, trap).values())
+                    offsets[stage] = list(built[owner, key].values())
+            axes[stage] = {name: list(built[source[:2]]) for name, source in chosen.items()}
+            _check_stage(stage, gate, axes[stage])
     if config.pulses:
         from pushgate.study.pulse_file import warn_of_other_echo
 
@@ -111,19 +110,16 @@ def _sources(config: Config, stage: str) -> dict[str, tuple[str, str, Axis]]:
     return sources
 
 
-def _values(section: Any, key: str, axis: Axis, trap: Trap | None) -> list[float]:
-    values = axis.values().tolist()
+def _values(section: Any, key: str, axis: Axis, trap: Trap | None) -> dict[float, float]:
+    """Map each value of the axis, in rising order, to the number in the config that gives it."""
+    given = values = axis.values().tolist()
     if key == "mean_phonon_number":
-        return sorted({temperature_from_phonons(value) for value in values})
-    return list(_beam(section, axis, trap)) if key == "offset" else values
-
-
-def _beam(section: Any, offsets: Axis, trap: Trap | None) -> dict[float, float]:
-    """Map each G, in rising order, to the offset that gives it."""
-    if trap is None:
-        raise InputError("waist and offset need ion, trap_frequency and distance under gate")
-    waist, values = f"{section.waist} m", offsets.values().tolist()
-    return dict(sorted((trap.nonlinearity(waist, f"{each} m"), each) for each in values))
+        values = [temperature_from_phonons(each) for each in given]
+    if key == "offset":
+        if trap is None:
+            raise InputError("waist and offset need ion, trap_frequency and distance under gate")
+        values = [trap.nonlinearity(f"{section.waist} m", f"{each} m") for each in given]
+    return dict(sorted(zip(values, given, strict=True)))
 
 
 def _check_stage(stage: str, gate: Gate, axes: Axes) -> None:

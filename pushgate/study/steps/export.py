@@ -32,7 +32,10 @@ def export_pulses(task: Task) -> None:
 def _export(folder: Path, stage: str, dataset: xr.Dataset) -> None:
     attributes = dataset.attrs
     trap = Trap(*(attributes[name] for name in TRAP_INPUTS)) if "ion" in attributes else None
-    for point, case in cases(dataset, dataset["status"].dims):
+    gate = {key: attributes[key] for key in ("epsilon", "a_over_d", "origin")} | {"echo": False}
+    axes = dataset["status"].dims
+    digits = {name: _digits(dataset[name].values) for name in axes}
+    for point, case in cases(dataset, axes):
         kept = np.isfinite(case["time"].values)
         if not kept.any():
             continue
@@ -42,11 +45,8 @@ def _export(folder: Path, stage: str, dataset: xr.Dataset) -> None:
         switches = {
             name: bool(case[name]) for name in ("non_negative", "echo") if name in case.coords
         }
-        words = [
-            f"{name}={value:.{_digits(dataset[name].values)}g}" for name, value in numbers.items()
-        ]
+        words = [f"{name}={value:.{digits[name]}g}" for name, value in numbers.items()]
         name = "_".join([stage, *words, *(switch for switch, on in switches.items() if on)])
-        gate = {key: attributes[key] for key in ("epsilon", "a_over_d", "origin")} | {"echo": False}
         write_pulse(folder / f"{name}.csv", pulse, trap=trap, notes=gate | numbers | switches)
 
 
