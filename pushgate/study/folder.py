@@ -12,6 +12,7 @@ from pushgate.errors import PushgateWarning, StorageError
 from pushgate.figures.catalogue import GROUPS
 from pushgate.model.defaults import ALL_FORMATS
 from pushgate.study import netcdf
+from pushgate.study.checkpoints import checkpoint_of
 from pushgate.study.files import PARTIAL_SUFFIX, check_writable, discard, write_failure, write_text
 from pushgate.study.jobs import RECORDS, RESULTS, Job
 
@@ -92,8 +93,11 @@ def check_room(jobs: list[Job]) -> None:
         check_writable(path)
 
 
-def remove_partial_files() -> None:
-    """Clear away what a kill left half written."""
+def remove_leftovers(jobs: list[Job]) -> None:
+    """Clear away what a kill left: half-written files, and the checkpoints of finished jobs."""
+    for job in jobs:
+        if Path(job.outputs[0]).exists():
+            discard(checkpoint_of(job))
     for path in list(RESULTS.rglob(f".*{PARTIAL_SUFFIX}")):
         discard(path)
 

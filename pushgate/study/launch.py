@@ -107,7 +107,7 @@ def _plan(workflow: Any) -> list[Entry]:
         for job in jobs
     ]
     if in_charge:
-        folder.remove_partial_files()
+        folder.remove_leftovers(jobs)
         folder.record_jobs(jobs)
         folder.set_aside_stale(jobs)
         folder.check_room(jobs)

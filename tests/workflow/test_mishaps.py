@@ -79,6 +79,15 @@ def test_a_job_that_outlives_snakemake_is_not_done_again(tmp_path):
     assert study.jobs(target) == {"aggregate": 1}
 
 
+def test_a_checkpoint_that_a_kill_left_beside_its_finished_result_is_cleared(finished):
+    (result,) = finished.results.glob("points/propagate/*/*.nc")
+    checkpoint = finished.results / f"checkpoints/{result.stem}.npz"
+    checkpoint.parent.mkdir()
+    checkpoint.touch()
+    assert not finished.jobs()
+    assert not checkpoint.exists()
+
+
 def test_a_second_run_is_refused_while_the_first_lives(tmp_path):
     study = Study(tmp_path, SMALL | {"krotov": LONG["krotov"] | {"tau": 100}})
     with killed_after(study, ".jobs/plan-*"):
