@@ -18,11 +18,11 @@ if TYPE_CHECKING:
     from pushgate.dynamics.propagation import propagate
     from pushgate.fidelity.budget import error_budget, evaluate
     from pushgate.fidelity.verification import verify
+    from pushgate.formats.pulse_file import read_pulse, write_pulse
     from pushgate.model.gate import Gate
     from pushgate.model.laboratory import Trap
     from pushgate.model.noise import Noise
     from pushgate.model.pulses import GaussianPulse, SampledPulse
-    from pushgate.study.pulse_file import read_pulse, write_pulse
     from pushgate.study.sweep import sweep
 
 __all__ = [
@@ -60,10 +60,10 @@ _HOMES = {
     "evaluate": "fidelity.budget",
     "krotov": "control.krotov",
     "propagate": "dynamics.propagation",
-    "read_pulse": "study.pulse_file",
+    "read_pulse": "formats.pulse_file",
     "sweep": "study.sweep",
     "verify": "fidelity.verification",
-    "write_pulse": "study.pulse_file",
+    "write_pulse": "formats.pulse_file",
 }
 
 

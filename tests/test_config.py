@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from pushgate.errors import InputError
-from pushgate.study.config.loading import read_config
+from pushgate.formats.config_file import read_config
 from pushgate.study.config.study import check_study
 from pushgate.study.plan import plan_jobs
 from running import ROOT

@@ -15,9 +15,9 @@ from pathlib import Path
 import pytest
 
 import pushgate
+from pushgate.formats.config_file import read_config
 from pushgate.study.config import schema
 from pushgate.study.config.fields import Section
-from pushgate.study.config.loading import read_config
 from pushgate.study.config.study import check_study
 from running import ROOT
 

@@ -11,11 +11,11 @@ from hypothesis import strategies as st
 from scipy.interpolate import BSpline
 
 from pushgate.errors import InputError, PushgateWarning, StorageError
+from pushgate.formats.pulse_file import read_pulse, write_pulse
+from pushgate.formats.text import read_text
 from pushgate.model.gate import Gate
 from pushgate.model.laboratory import Trap
 from pushgate.model.pulses import INTERPOLATIONS, MAX_SAMPLES, GaussianPulse, SampledPulse
-from pushgate.study.pulse_file import read_pulse, write_pulse
-from pushgate.study.text import read_text
 from pushgate.versions import FORMAT_VERSION, PACKAGE_VERSION
 
 TIME = [-1.5, 0.0, 0.75, 2.0, 3.5]

@@ -11,8 +11,8 @@ from pytest import approx
 import pushgate
 from pushgate.errors import StorageError
 from pushgate.figures.catalogue import GROUPS
-from pushgate.study import datasets
-from pushgate.study.config.loading import read_config
+from pushgate.formats import datasets
+from pushgate.formats.config_file import read_config
 from pushgate.study.config.study import check_study
 from pushgate.study.steps.presentation import present_folder
 

@@ -7,13 +7,13 @@ from typing import Any
 from pushgate.cli import display, plots
 from pushgate.cli.inputs import Setting, pulse_from, setting_from
 from pushgate.errors import InputError
+from pushgate.formats import parameters
+from pushgate.formats.files import check_writable
+from pushgate.formats.pulse_file import read_pulse, write_pulse
 from pushgate.model.gate import duration
 from pushgate.model.laboratory import dimensionless
 from pushgate.model.pulses import GaussianPulse, Pulse
 from pushgate.model.quantities import plain_number
-from pushgate.study import parameters
-from pushgate.study.files import check_writable
-from pushgate.study.pulse_file import read_pulse, write_pulse
 
 # Each command checks its input before it imports the kernels, so that a typo is answered at once.
 

@@ -5,13 +5,13 @@ from types import SimpleNamespace
 from typing import Any
 
 from pushgate.errors import InputError
+from pushgate.formats.pulse_file import read_pulse, warn_of_other_echo
 from pushgate.model import defaults
 from pushgate.model.gate import Gate
 from pushgate.model.laboratory import Trap, dimensionless, gate_and_trap, temperature_from_phonons
 from pushgate.model.noise import NOISE_RANGES, Noise
 from pushgate.model.pulses import GaussianPulse, Pulse
 from pushgate.model.quantities import plain_number
-from pushgate.study.pulse_file import read_pulse, warn_of_other_echo
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,10 @@ from types import SimpleNamespace
 from typing import Any
 
 from pushgate.cli.inputs import Setting
+from pushgate.formats import parameters
+from pushgate.formats.files import check_writable
 from pushgate.model import checks, defaults
 from pushgate.model.pulses import Pulse
-from pushgate.study import parameters
-from pushgate.study.files import check_writable
 
 
 def check_paths(given: SimpleNamespace) -> None:
@@ -34,7 +34,7 @@ def _save(figure: Any, path: Path) -> None:
 def _motion(setting: Setting, pulse: Pulse) -> Any:
     from pushgate.dynamics.propagation import propagate
     from pushgate.figures.motion import pulse_and_paths
-    from pushgate.study.datasets import labelled
+    from pushgate.formats.datasets import labelled
     from pushgate.study.steps.layout import trajectory_variables
 
     evolution = propagate(setting.gate, pulse, tolerance=setting.tolerance, trajectory=True)
@@ -45,7 +45,7 @@ def _motion(setting: Setting, pulse: Pulse) -> Any:
 def _sensitivity(setting: Setting, pulse: Pulse) -> Any:
     from pushgate.fidelity.sensitivity import sensitivity
     from pushgate.figures import design
-    from pushgate.study.datasets import labelled
+    from pushgate.formats.datasets import labelled
     from pushgate.study.steps.layout import sensitivity_variables
 
     curves = sensitivity(setting.gate, pulse, setting.temperature, setting.tolerance)

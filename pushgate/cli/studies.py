@@ -9,8 +9,8 @@ import shlex
 from pathlib import Path
 
 from pushgate.errors import InputError, StorageError
+from pushgate.formats.files import check_writable, disk_is_full, write_text
 from pushgate.model import checks, defaults
-from pushgate.study.files import check_writable, disk_is_full, write_text
 
 _PACKAGE = Path(__file__).parents[1]
 # A wheel carries the workflow inside the package; in a checkout it lies beside it.

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from pushgate.study.variables import Variables
+from pushgate.formats.variables import Variables
 
 
 def assemble(parts: Iterable[Variables], axes: Mapping[str, list[Any]]) -> Variables:

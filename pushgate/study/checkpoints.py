@@ -9,7 +9,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from pushgate.errors import StorageError
-from pushgate.study.files import replacing
+from pushgate.formats.files import replacing
 from pushgate.study.jobs import RESULTS, Job
 from pushgate.study.messages import now_and_then
 

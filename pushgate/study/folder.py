@@ -10,10 +10,16 @@ from pathlib import Path
 
 from pushgate.errors import PushgateWarning, StorageError
 from pushgate.figures.catalogue import GROUPS
+from pushgate.formats import netcdf
+from pushgate.formats.files import (
+    PARTIAL_SUFFIX,
+    check_writable,
+    discard,
+    write_failure,
+    write_text,
+)
 from pushgate.model.defaults import ALL_FORMATS
-from pushgate.study import netcdf
 from pushgate.study.checkpoints import checkpoint_of
-from pushgate.study.files import PARTIAL_SUFFIX, check_writable, discard, write_failure, write_text
 from pushgate.study.jobs import RECORDS, RESULTS, Job
 
 _LOCK = Path(".snakemake/pushgate.lock")

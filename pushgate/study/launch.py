@@ -9,8 +9,8 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
+from pushgate.formats.files import write_text
 from pushgate.study import folder
-from pushgate.study.files import write_text
 from pushgate.study.jobs import RECORDS, digest
 from pushgate.study.messages import plain_messages, tell
 
@@ -70,7 +70,7 @@ def open_study(workflow: Any) -> Plan:
 
 
 def _plan(workflow: Any) -> list[Entry]:
-    from pushgate.study.config.loading import read_config
+    from pushgate.formats.config_file import read_config
     from pushgate.study.config.study import check_study
     from pushgate.study.plan import plan_jobs
 

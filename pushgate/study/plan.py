@@ -8,9 +8,9 @@ from typing import Any
 
 from pushgate.errors import InputError
 from pushgate.figures.catalogue import EXPORTED_STAGES, GROUPS
+from pushgate.formats import parameters
 from pushgate.model.gate import ORIGINS
 from pushgate.model.pulses import SampledPulse
-from pushgate.study import parameters
 from pushgate.study.blocks import cover, size_of
 from pushgate.study.config.schema import Figures
 from pushgate.study.config.study import Axes, Study

@@ -9,10 +9,10 @@ import numpy as np
 
 from pushgate.dynamics.kernels.branches import Points
 from pushgate.dynamics.propagation import points_of
+from pushgate.formats.variables import Variables
 from pushgate.model.arrays import Floats
 from pushgate.model.gate import Gate, estimated_amplitude
 from pushgate.model.pulses import GaussianPulse
-from pushgate.study.variables import Variables
 
 # Every Gaussian is this one, scaled by its amplitude and stretched by its tau.
 UNIT_GAUSSIAN = GaussianPulse(1.0, 1.0)

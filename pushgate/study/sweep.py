@@ -9,13 +9,14 @@ from pushgate.control.phase import correct_points
 from pushgate.dynamics.status import Status, warn_of_failures
 from pushgate.errors import InputError
 from pushgate.fidelity.scoring import score_points
+from pushgate.formats import parameters
+from pushgate.formats.datasets import labelled, with_breathing_estimate
+from pushgate.formats.variables import Variables
 from pushgate.model import checks, defaults
 from pushgate.model.arrays import Floats
 from pushgate.model.gate import Gate
 from pushgate.model.laboratory import Trap, dimensionless
 from pushgate.model.noise import Noise
-from pushgate.study import parameters
-from pushgate.study.datasets import labelled, with_breathing_estimate
 from pushgate.study.limits import check_size
 from pushgate.study.points import (
     UNIT_GAUSSIAN,
@@ -26,7 +27,6 @@ from pushgate.study.points import (
     on_axes,
     part_of,
 )
-from pushgate.study.variables import Variables
 
 
 def sweep(

@@ -89,7 +89,7 @@ def _switches(name: str, value: Any, trap: Trap | None) -> tuple[bool, ...]:
 
 
 def _pulse(name: str, value: Any, trap: Trap | None) -> SampledPulse:
-    from pushgate.study.pulse_file import read_pulse
+    from pushgate.formats.pulse_file import read_pulse
 
     if not isinstance(value, str):
         raise InputError(f"{name} must be the path of a pulse file, got {quantities.shown(value)}")

@@ -63,7 +63,7 @@ def check_study(given: Mapping[str, Any]) -> Study:
             axes[stage] = {name: list(built[source[:2]]) for name, source in chosen.items()}
             _check_stage(stage, gate, axes[stage])
     if config.pulses:
-        from pushgate.study.pulse_file import warn_of_other_echo
+        from pushgate.formats.pulse_file import warn_of_other_echo
 
         for path in config.pulses.files:
             warn_of_other_echo(path, gate.echo)

@@ -15,12 +15,12 @@ import numpy as np
 
 from pushgate.dynamics.status import PointFailure, Status
 from pushgate.errors import PhysicsError
-from pushgate.study import netcdf
+from pushgate.formats import netcdf
+from pushgate.formats.variables import Variables
 from pushgate.study.checkpoints import checkpoint_of
 from pushgate.study.jobs import read_job
 from pushgate.study.messages import plain_messages, tell
 from pushgate.study.steps.task import Task
-from pushgate.study.variables import Variables
 
 _MODULES = {
     "propagate": "sweeps",

@@ -8,11 +8,11 @@ import xarray as xr
 
 from pushgate.dynamics.status import describe_failures
 from pushgate.errors import PushgateWarning
+from pushgate.formats import datasets, netcdf
+from pushgate.formats.variables import Variables, attributes
 from pushgate.model.gate import Gate
-from pushgate.study import datasets, netcdf
 from pushgate.study.assembly import assemble
 from pushgate.study.steps.task import Task
-from pushgate.study.variables import Variables, attributes
 
 
 def aggregate(task: Task) -> None:

@@ -13,11 +13,11 @@ from pushgate.control.phase import correct_phase
 from pushgate.dynamics.propagation import propagate
 from pushgate.fidelity.budget import ErrorBudget, error_budget, evaluate
 from pushgate.fidelity.perturbative import breathing_estimate
+from pushgate.formats.variables import Variables
 from pushgate.model.gate import Gate, modes
 from pushgate.model.pulses import GaussianPulse
 from pushgate.study.steps.layout import at_point
 from pushgate.study.steps.task import Task
-from pushgate.study.variables import Variables
 
 Finding = tuple[str, bool]
 _WIDTHS = (3.5, 5.5, 7.5)

@@ -6,9 +6,10 @@ from pushgate.control.design import DesignRun, Search
 from pushgate.control.limits import Limits
 from pushgate.fidelity.budget import evaluate
 from pushgate.fidelity.sensitivity import sensitivity
+from pushgate.formats.pulse_file import read_pulse, write_pulse
+from pushgate.formats.variables import Variables
 from pushgate.model.noise import Noise
 from pushgate.study.checkpoints import finish
-from pushgate.study.pulse_file import read_pulse, write_pulse
 from pushgate.study.steps.layout import (
     at_point,
     budget_variables,
@@ -16,7 +17,6 @@ from pushgate.study.steps.layout import (
     sensitivity_variables,
 )
 from pushgate.study.steps.task import Task
-from pushgate.study.variables import Variables
 
 # Every design is also scored under this noise, so that designs can be compared.
 _REFERENCE_NOISE = Noise(amplitude=1e-3)

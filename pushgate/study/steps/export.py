@@ -6,13 +6,13 @@ import numpy as np
 import xarray as xr
 
 from pushgate.figures.cases import cases
+from pushgate.formats import datasets
+from pushgate.formats.files import replacing, write_text
+from pushgate.formats.parameters import TRAP_INPUTS
+from pushgate.formats.pulse_file import write_pulse
 from pushgate.model.arrays import Floats
 from pushgate.model.laboratory import Trap
 from pushgate.model.pulses import SampledPulse
-from pushgate.study import datasets
-from pushgate.study.files import replacing, write_text
-from pushgate.study.parameters import TRAP_INPUTS
-from pushgate.study.pulse_file import write_pulse
 from pushgate.study.steps.task import Task
 
 _ABOUT = (

@@ -8,6 +8,7 @@ from pushgate.control.limits import Limits
 from pushgate.control.phase import correct_phase
 from pushgate.fidelity.budget import evaluate
 from pushgate.fidelity.perturbative import resonant_amplitude
+from pushgate.formats.variables import Variables
 from pushgate.model.gate import duration
 from pushgate.model.pulses import GaussianPulse
 from pushgate.study.checkpoints import finish
@@ -19,7 +20,6 @@ from pushgate.study.steps.layout import (
     pulse_variables,
 )
 from pushgate.study.steps.task import Task
-from pushgate.study.variables import Variables
 
 
 def krotov(task: Task) -> Variables:

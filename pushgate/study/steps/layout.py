@@ -10,11 +10,11 @@ from pushgate.dynamics.evolution import Batch, Evolution
 from pushgate.fidelity.budget import ErrorBudget
 from pushgate.fidelity.scoring import score
 from pushgate.fidelity.sensitivity import OFFSETS, PARAMETERS, Sensitivity
+from pushgate.formats.variables import Variables
 from pushgate.model.arrays import Floats
 from pushgate.model.gate import BRANCHES, COORDINATES, Gate, modes
 from pushgate.model.pulses import SampledPulse
 from pushgate.study.points import Arrays, in_chunks, on_axes
-from pushgate.study.variables import Variables
 
 _EVOLUTION = {
     "phase": ("branch",),

@@ -7,8 +7,8 @@ from typing import Any
 
 from pushgate.errors import InputError
 from pushgate.figures.catalogue import GROUPS, Group
-from pushgate.study import datasets
-from pushgate.study.files import replacing, write_text
+from pushgate.formats import datasets
+from pushgate.formats.files import replacing, write_text
 from pushgate.study.jobs import RESULTS
 from pushgate.study.steps.task import Task
 

@@ -6,7 +6,8 @@ from pushgate.control.phase import RESCALINGS, correct_points
 from pushgate.dynamics.propagation import points_of, propagate_points
 from pushgate.dynamics.status import Status
 from pushgate.fidelity.scoring import score_points
-from pushgate.study import netcdf
+from pushgate.formats import netcdf
+from pushgate.formats.variables import Variables
 from pushgate.study.points import (
     UNIT_GAUSSIAN,
     Arrays,
@@ -17,7 +18,6 @@ from pushgate.study.points import (
 )
 from pushgate.study.steps.layout import arrays_of, evolution_variables, scored
 from pushgate.study.steps.task import Task
-from pushgate.study.variables import Variables
 
 _PLANE = ("G", "tau")
 _STEPS = ("estimate", *(str(step + 1) for step in range(RESCALINGS)), "corrected")

@@ -2,11 +2,11 @@
 
 from pushgate.dynamics.propagation import propagate
 from pushgate.dynamics.status import PointFailure
+from pushgate.formats.variables import Variables
 from pushgate.model.gate import well_of_ion_1
 from pushgate.study.assembly import assemble
 from pushgate.study.steps.layout import at_point, trajectory_variables
 from pushgate.study.steps.task import Task
-from pushgate.study.variables import Variables
 
 
 def trace(task: Task) -> Variables:

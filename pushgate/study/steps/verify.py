@@ -4,11 +4,11 @@ from dataclasses import asdict
 
 from pushgate.control.phase import correct_phase
 from pushgate.fidelity import verification
+from pushgate.formats.variables import Variables
 from pushgate.model.pulses import Pulse
 from pushgate.study.messages import now_and_then
 from pushgate.study.steps.layout import at_point
 from pushgate.study.steps.task import Task
-from pushgate.study.variables import Variables
 
 
 def verify(task: Task) -> Variables:

@@ -7,8 +7,8 @@ from typing import Any
 import xarray as xr
 
 from pushgate.fidelity.perturbative import breathing_estimate
-from pushgate.study import netcdf
-from pushgate.study.variables import IN_SI, Variables, attributes
+from pushgate.formats import netcdf
+from pushgate.formats.variables import IN_SI, Variables, attributes
 
 
 def labelled(variables: Variables, parameters: Mapping[str, Any]) -> xr.Dataset:

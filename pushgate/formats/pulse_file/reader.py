@@ -9,16 +9,22 @@ from collections.abc import Iterator
 import numpy as np
 
 from pushgate.errors import InputError, PushgateWarning
+from pushgate.formats.pulse_file import cells, declarations
+from pushgate.formats.pulse_file.columns import (
+    KINDS,
+    ROLES,
+    Source,
+    laboratory_sources,
+    main_source,
+)
+from pushgate.formats.pulse_file.doubts import doubts
+from pushgate.formats.pulse_file.lines import Line, Problem, comments_and_content, quoted
+from pushgate.formats.pulse_file.table import Table, find_table
+from pushgate.formats.text import read_text
 from pushgate.model import checks
 from pushgate.model.arrays import Floats
 from pushgate.model.laboratory import Trap, oscillator_unit
 from pushgate.model.pulses import MAX_LENGTH, SampledPulse
-from pushgate.study.pulse_file import cells, declarations
-from pushgate.study.pulse_file.columns import KINDS, ROLES, Source, laboratory_sources, main_source
-from pushgate.study.pulse_file.doubts import doubts
-from pushgate.study.pulse_file.lines import Line, Problem, comments_and_content, quoted
-from pushgate.study.pulse_file.table import Table, find_table
-from pushgate.study.text import read_text
 
 # Holds the largest file that the writer makes, even when it is saved again as UTF-16.
 MAX_BYTES = 25_000_000

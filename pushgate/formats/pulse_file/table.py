@@ -3,17 +3,17 @@
 import re
 from typing import NamedTuple
 
-from pushgate.model.pulses import MAX_SAMPLES
-from pushgate.study.pulse_file import cells
-from pushgate.study.pulse_file.cells import SEPARATORS, SPACES, is_numeral, split_line
-from pushgate.study.pulse_file.columns import (
+from pushgate.formats.pulse_file import cells
+from pushgate.formats.pulse_file.cells import SEPARATORS, SPACES, is_numeral, split_line
+from pushgate.formats.pulse_file.columns import (
     ROLES,
     Column,
     bare_unit,
     missing_column,
     named_columns,
 )
-from pushgate.study.pulse_file.lines import Line, Problem, quoted, too_many_rows
+from pushgate.formats.pulse_file.lines import Line, Problem, quoted, too_many_rows
+from pushgate.model.pulses import MAX_SAMPLES
 
 _MAX_TITLE_LINES = 200
 _MAX_LINE_LENGTH = 10_000

@@ -8,12 +8,12 @@ from collections.abc import Mapping
 import numpy as np
 
 from pushgate.errors import PushgateWarning
+from pushgate.formats import files
+from pushgate.formats.pulse_file import declarations
+from pushgate.formats.text import as_path
 from pushgate.model import checks
 from pushgate.model.laboratory import Trap
 from pushgate.model.pulses import MAX_SAMPLES, Pulse, SampledPulse
-from pushgate.study import files
-from pushgate.study.pulse_file import declarations
-from pushgate.study.text import as_path
 from pushgate.versions import FORMAT_VERSION, PACKAGE_VERSION
 
 # The greatest gap between a formula and the spline through its samples, relative to the peak.

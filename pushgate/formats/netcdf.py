@@ -11,8 +11,8 @@ import netCDF4
 import numpy as np
 
 from pushgate.errors import StorageError
-from pushgate.study.files import replacing
-from pushgate.study.variables import Variables, attributes
+from pushgate.formats.files import replacing
+from pushgate.formats.variables import Variables, attributes
 from pushgate.versions import FORMAT_VERSION, NUMERICS_VERSION, PACKAGE_VERSION
 
 

@@ -3,8 +3,8 @@
 import re
 from typing import NamedTuple
 
+from pushgate.formats.pulse_file.lines import Line, Problem, quoted
 from pushgate.model import quantities
-from pushgate.study.pulse_file.lines import Line, Problem, quoted
 
 ROLES = ("time", "amplitude")
 # The kind of quantity that each role is in the laboratory.

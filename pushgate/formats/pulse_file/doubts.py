@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from pushgate.formats.pulse_file.lines import Line
 from pushgate.model.pulses import SampledPulse
-from pushgate.study.pulse_file.lines import Line
 
 # All relative to the peak. A jump or a scatter δ adds a sloshing error of the order of δ².
 _END_JUMP = 1e-4

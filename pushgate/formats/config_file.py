@@ -10,7 +10,7 @@ from typing import Any
 import yaml
 
 from pushgate.errors import InputError
-from pushgate.study.text import read_text
+from pushgate.formats.text import read_text
 
 _MAX_BYTES = 10_000_000
 # Word processors and web pages put these into text that people then paste.

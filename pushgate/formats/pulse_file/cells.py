@@ -5,8 +5,8 @@ import re
 
 import numpy as np
 
+from pushgate.formats.pulse_file.lines import Line, Problem, quoted
 from pushgate.model.arrays import Floats
-from pushgate.study.pulse_file.lines import Line, Problem, quoted
 
 SPACES = " "
 # In order of precedence: a comma beside a semicolon or a tab is a decimal comma.

@@ -1,0 +1,1 @@
+"""Files: text, pulses, spectra, setups and NetCDF."""
