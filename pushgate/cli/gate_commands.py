@@ -1,0 +1,55 @@
+"""The commands about one gate. The work is imported on use."""
+
+from types import SimpleNamespace
+
+import typer
+
+from pushgate.cli import gate_options as o
+from pushgate.cli.options import examples, taking
+
+commands = typer.Typer()
+
+
+@commands.command(
+    epilog=examples(
+        "evaluate --G 2e-3 --tau 7.5 --temperature 1 --correct-phase",
+        "evaluate --G 2e-3 --pulse pulse.csv --temperature 1 --plot gate.png",
+        "evaluate --ion 40Ca+ --trap-frequency 5MHz --distance 7um --waist 2um --offset 0.8um "
+        "--tau 0.24us --temperature 240uK",
+    )
+)
+@taking(o.Gate, o.Tolerance, o.Pulse, o.Laboratory, o.Noise, o.Json, o.Plots)
+def evaluate(given: SimpleNamespace) -> None:
+    """Print the error budget of one pulse, and what reduces its largest term."""
+    from pushgate.cli import gates
+
+    gates.evaluate(given)
+
+
+@commands.command(
+    epilog=examples(
+        "verify --G 2e-3 --tau 7.5 --temperature 0.4",
+        "verify --G 2e-3 --pulse pulse.csv --temperature 0.4 --json",
+    )
+)
+@taking(o.Gate, o.Tolerance, o.Pulse, o.Laboratory, o.Json)
+def verify(given: SimpleNamespace) -> None:
+    """Check an infidelity against the two-body Schrödinger equation."""
+    from pushgate.cli import gates
+
+    gates.verify(given)
+
+
+@commands.command(
+    epilog=examples(
+        "design --G 2e-3 --temperature 1 --duration 30 --max-amplitude 12 --output pulse.csv",
+        "design --G 2e-3 --temperature 1 --duration 30 --max-amplitude 12 --non-negative --echo "
+        "--noise-amplitude 1e-3 --output pulse.csv",
+    )
+)
+@taking(o.Design, o.Gate, o.Laboratory, o.Noise, o.Json, o.Plots)
+def design(given: SimpleNamespace) -> None:
+    """Find the pulse with the least error within your limits, and write it to a file."""
+    from pushgate.cli import gates
+
+    gates.design(given)

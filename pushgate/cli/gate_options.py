@@ -1,0 +1,106 @@
+"""The options of the commands about one gate, in the groups that those commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from pushgate.cli.options import Text, option, switch
+from pushgate.model import defaults
+
+_GATE, _LAB, _PULSE = "Gate", "Gate, in laboratory units", "Pulse"
+_NOISE, _OUTPUT = "Shot-to-shot noise (rms)", "Output"
+
+
+class Gate:
+    G: Annotated[Text, option("--G", "Nonlinearity of the push.", _GATE)] = None
+    temperature: Annotated[Text, option("--temperature", "k_BT/ħω, or e.g. '240 µK'.", _GATE)] = (
+        None
+    )
+    epsilon: Annotated[
+        Text, option("--epsilon", f"Coulomb coupling; {defaults.EPSILON} if left out.", _GATE)
+    ] = None
+    a_over_d: Annotated[
+        Text,
+        option(
+            "--a-over-d",
+            f"Oscillator length over distance; {defaults.A_OVER_D} if left out.",
+            _GATE,
+        ),
+    ] = None
+    origin: Annotated[
+        str, option("--origin", "What d refers to: trap or equilibrium.", _GATE, "O")
+    ] = defaults.ORIGIN
+    echo: Annotated[
+        bool, switch("--echo", "Play the pulse twice, flipping the qubits between.", _GATE)
+    ] = False
+
+
+class Tolerance:
+    tolerance: Annotated[
+        Text, option("--tolerance", "Error allowed in the propagation.", _GATE)
+    ] = None
+
+
+class Laboratory:
+    ion: Annotated[Text, option("--ion", "Isotope, e.g. 40Ca+.", _LAB, "ION")] = None
+    trap_frequency: Annotated[Text, option("--trap-frequency", "ω/2π, e.g. '5 MHz'.", _LAB)] = None
+    distance: Annotated[Text, option("--distance", "Between the ions, e.g. '7 µm'.", _LAB)] = None
+    waist: Annotated[Text, option("--waist", "Beam waist; with --offset it gives G.", _LAB)] = None
+    offset: Annotated[Text, option("--offset", "From the beam's centre to the ion.", _LAB)] = None
+    mean_phonon_number: Annotated[
+        Text, option("--mean-phonon-number", "In place of --temperature.", _LAB)
+    ] = None
+
+
+class Pulse:
+    tau: Annotated[Text, option("--tau", "Width of a Gaussian: ωτ, or e.g. '0.24 µs'.", _PULSE)] = (
+        None
+    )
+    amplitude: Annotated[
+        Text, option("--amplitude", "Its height; the estimate for π if left out.", _PULSE)
+    ] = None
+    pulse: Annotated[
+        Path | None, option("--pulse", "A pulse file, not a Gaussian.", _PULSE, "FILE")
+    ] = None
+    interpolation: Annotated[
+        Text, option("--interpolation", "For that file: cubic, linear or constant.", _PULSE, "KIND")
+    ] = None
+    correct_phase: Annotated[
+        bool, switch("--correct-phase", "Scale it to a phase of π.", _PULSE)
+    ] = False
+
+
+class Design:
+    duration: Annotated[str, option("--duration", "Of the whole gate: ωt, or e.g. '1 µs'.")]
+    max_amplitude: Annotated[str, option("--max-amplitude", "Largest |f|, or e.g. '5 aN'.")]
+    output: Annotated[Path, option("--output", "The pulse file to write.", metavar="FILE")]
+    non_negative: Annotated[bool, switch("--non-negative", "Keep f ≥ 0.")] = False
+    max_slew: Annotated[Text, option("--max-slew", "Largest |df/dt|, or '20 aN/µs'.")] = None
+    target: Annotated[Text, option("--target", "Warn above this infidelity.")] = None
+    start: Annotated[Path | None, option("--start", "Also try this pulse.", None, "FILE")] = None
+    splines: Annotated[int | None, option("--splines", "Free coefficients.", None, "N")] = None
+    starts: Annotated[int, option("--starts", "Random starts.", None, "N")] = defaults.DESIGN_STARTS
+    seed: Annotated[int, option("--seed", "The same seed gives the same pulse.", None, "N")] = 0
+
+
+class Noise:
+    noise_amplitude: Annotated[Text, option("--noise-amplitude", "Relative.", _NOISE)] = None
+    noise_G: Annotated[Text, option("--noise-G", "Absolute.", _NOISE)] = None
+    noise_trap_frequency: Annotated[Text, option("--noise-trap-frequency", "Relative.", _NOISE)] = (
+        None
+    )
+
+
+class Json:
+    json: Annotated[bool, switch("--json", "Print one JSON object.", _OUTPUT)] = False
+
+
+class Plots:
+    plot: Annotated[
+        Path | None, option("--plot", "Plot the pulse and the trajectories.", _OUTPUT, "FILE")
+    ] = None
+    plot_sensitivity: Annotated[
+        Path | None,
+        option(
+            "--plot-sensitivity", "Plot the effect of parameters that are off.", _OUTPUT, "FILE"
+        ),
+    ] = None

@@ -1,0 +1,61 @@
+"""The commands about a study, and their options. The work is imported on use."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pushgate.cli import options as o
+from pushgate.model import defaults
+
+commands = typer.Typer()
+
+
+@commands.command(epilog=o.examples("init study", "init my-trap --example calcium"))
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where the study will live.")],
+    example: Annotated[
+        str, o.option("--example", "paper, minimal, calcium or speed-limit.", metavar="NAME")
+    ] = "paper",
+) -> None:
+    """Start a study: write a config.yaml and a SLURM profile to edit."""
+    from pushgate.cli import studies
+
+    studies.init(folder, example)
+
+
+@commands.command(
+    context_settings={"allow_extra_args": True, "ignore_unknown_options": True},
+    options_metavar="[Snakemake's options]",
+    epilog=o.examples(
+        "run",
+        "run --dry-run",
+        "run --config 'grid={tau: 6}'",
+        "run --profile profiles/slurm",
+        "run --report report.html",
+    ),
+)
+def run(context: typer.Context) -> None:
+    """Run the study in the current folder, or continue it.
+
+    All options go to Snakemake; `snakemake --help` lists them.
+    """
+    from pushgate.cli import studies
+
+    studies.run(context.args)
+
+
+@commands.command(epilog=o.examples("figures", "figures copied-results --format svg"))
+def figures(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Holds the .nc files.")] = Path(
+        "results"
+    ),
+    formats: Annotated[
+        list[str] | None, o.option("--format", "png, pdf or svg; may be repeated.", None, "KIND")
+    ] = None,
+    dpi: Annotated[int, o.option("--dpi", "Resolution of PNG.", None, "N")] = defaults.FIGURE_DPI,
+) -> None:
+    """Rebuild figures and tables from aggregated NetCDF files alone, without a config."""
+    from pushgate.cli import studies
+
+    studies.figures(folder, formats or list(defaults.FIGURE_FORMATS), dpi)
