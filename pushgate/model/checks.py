@@ -1,8 +1,10 @@
 """Argument checks whose errors name the field, the value and the rule."""
 
+import difflib
 import math
+import os
 import reprlib
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,6 +12,7 @@ import numpy as np
 
 from pushgate.errors import InputError
 from pushgate.model.arrays import Floats
+from pushgate.model.carriers import require_bare
 
 
 @dataclass(frozen=True)
@@ -50,14 +53,21 @@ RANGES = {
     "max_slew": Range(1e-6),
     "step": POSITIVE,
     "target": POSITIVE,
+    "masses": Range(1e-3, 1e3),
+    "radial_frequencies": Range(1e-3, 1e3),
+    "weights": Range(-1e3, 1e3),
+    "period": Range(0.1, 1e9),
+    "beat": Range(-1e4, 1e4),
+    "waist": Range(0, 1e12, open_below=True),
 }
 
 
 def number(name: str, value: Any, allowed: Range | None = None) -> float:
     """Return `value` as a float inside `allowed`, by default the range that goes with `name`."""
     allowed = allowed or RANGES.get(name, FINITE)
+    require_bare(name, value)
     try:
-        if isinstance(value, bool | np.bool_ | complex) or np.ndim(value) != 0:
+        if np.ndim(value) != 0 or np.asarray(value).dtype.kind in "bc":
             raise TypeError
         result = float(value)
     except (TypeError, ValueError, OverflowError):
@@ -70,6 +80,7 @@ def number(name: str, value: Any, allowed: Range | None = None) -> float:
 def numbers(name: str, values: Any, allowed: Range | None = None) -> Floats:
     """Return one number or a flat list of numbers as a new 1-D array inside `allowed`."""
     allowed = allowed or RANGES.get(name, FINITE)
+    require_bare(name, values)
     try:
         given = np.atleast_1d(values)
         if given.ndim != 1 or given.size == 0 or given.dtype.kind in "bc":
@@ -105,6 +116,25 @@ def switch(name: str, value: Any) -> bool:
     return bool(value)
 
 
+def keys(given: Collection[Any], valid: Collection[str], place: str = "") -> None:
+    """Refuse a key that is not valid, and name the nearest one that is."""
+    for key in given:
+        if key not in valid:
+            by_lower_case = {name.lower(): name for name in valid} | _other_names(valid)
+            nearest = difflib.get_close_matches(str(key).lower(), by_lower_case, 1, cutoff=0.5)
+            hint = f"; did you mean {by_lower_case[nearest[0]]}?" if nearest else "."
+            listed = f"Valid keys are {', '.join(valid)}" if valid else "This section takes no keys"
+            raise InputError(f"unknown key {reprlib.repr(key)}{place}{hint} {listed}")
+
+
+def _other_names(valid: Collection[str]) -> dict[str, str]:
+    usual = {"t": "temperature", "start": "from", "stop": "to", "num": "points", "d": "distance"}
+    usual |= {"step": "points", "n": "points", "tau": "duration", "wavelength": "period"}
+    return {other: name for other, name in usual.items() if name in valid and other not in valid}
+
+
 def instance(name: str, value: Any, kind: type) -> None:
     if not isinstance(value, kind):
-        raise InputError(f"{name} must be a {kind.__name__}, got {reprlib.repr(value)}")
+        is_file = kind.__name__ == "Pulse" and isinstance(value, str | os.PathLike)
+        hint = ". Read a pulse file with pushgate.read_pulse(path) first" * is_file
+        raise InputError(f"{name} must be a {kind.__name__}, got {reprlib.repr(value)}{hint}")

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from pushgate.errors import InputError
 from pushgate.model import checks
 from pushgate.model.arrays import Floats
+from pushgate.model.carriers import require_bare
 
 # In units of tau. A narrower window leaves a step that swamps sloshing errors of 1e-10.
 GAUSSIAN_WINDOW = 5.0
@@ -72,14 +73,14 @@ class GaussianPulse(Pulse):
             object.__setattr__(self, name, checks.number(name, getattr(self, name)))
 
     def __call__(self, time: ArrayLike) -> Floats:
-        time = np.asarray(time, dtype=float)
+        time = _times(time)
         shape = np.exp(-((time / self.tau) ** 2))
         if self.depth:
             shape = shape * (1 - self.depth * np.cos(self.frequency * time))
         return np.where(np.abs(time) <= GAUSSIAN_WINDOW * self.tau, self.amplitude * shape, 0.0)
 
     def scaled(self, factor: float) -> Self:
-        return replace(self, amplitude=self.amplitude * factor)
+        return replace(self, amplitude=self.amplitude * checks.number("factor", factor))
 
     @property
     def breakpoints(self) -> Floats:
@@ -102,13 +103,33 @@ class SampledPulse(Pulse):
     holds amplitude[i] from time[i] to time[i + 1]; its last sample only marks the end.
     """
 
+    time: Floats
+    amplitude: Floats
+    interpolation: str
+
     def __init__(self, time: ArrayLike, amplitude: ArrayLike, interpolation: str = "cubic") -> None:
         checks.choice("interpolation", interpolation, INTERPOLATIONS)
-        self.time = checks.numbers("time", time)
-        self.amplitude = checks.numbers("amplitude", amplitude)
-        self.interpolation = interpolation
-        _check_samples(self.time, self.amplitude)
-        self.time.flags.writeable = self.amplitude.flags.writeable = False
+        time, amplitude = checks.numbers("time", time), checks.numbers("amplitude", amplitude)
+        _check_samples(time, amplitude)
+        time.flags.writeable = amplitude.flags.writeable = False
+        for cached in ("extremes", "_spline"):
+            vars(self).pop(cached, None)
+        vars(self).update(time=time, amplitude=amplitude, interpolation=interpolation)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        """Check new samples as the first were, and forget what followed from the old ones."""
+        if name in self._definition():
+            SampledPulse.__init__(self, **self._definition() | {name: value})
+        else:
+            super().__setattr__(name, value)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # A copy's arrays would be writable, beside a spline that no longer follows them.
+        vars(self).update(state)
+        SampledPulse.__init__(self, **self._definition())
+
+    def _definition(self) -> dict[str, Any]:
+        return {"time": self.time, "amplitude": self.amplitude, "interpolation": self.interpolation}
 
     def __repr__(self) -> str:
         return (
@@ -117,7 +138,7 @@ class SampledPulse(Pulse):
         )
 
     def __call__(self, time: ArrayLike) -> Floats:
-        time = np.asarray(time, dtype=float)
+        time = _times(time)
         if self.interpolation == "cubic":
             values = self._spline(time)
         elif self.interpolation == "linear":
@@ -127,7 +148,8 @@ class SampledPulse(Pulse):
         return np.where((time >= self.start) & (time <= self.end), values, 0.0)
 
     def scaled(self, factor: float) -> Self:
-        return type(self)(self.time, self.amplitude * factor, self.interpolation)
+        amplitude = self.amplitude * checks.number("factor", factor)
+        return type(self)(self.time, amplitude, self.interpolation)
 
     @property
     def breakpoints(self) -> Floats:
@@ -146,6 +168,11 @@ class SampledPulse(Pulse):
         from scipy.interpolate import CubicSpline
 
         return CubicSpline(self.time, self.amplitude)
+
+
+def _times(time: ArrayLike) -> Floats:
+    require_bare("time", time)
+    return np.asarray(time, dtype=float)
 
 
 def _check_samples(time: Floats, amplitude: Floats) -> None:

@@ -7,7 +7,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from pushgate.errors import InputError
-from pushgate.model import checks
+from pushgate.model import carriers, checks
 
 
 class Kind(NamedTuple):
@@ -25,7 +25,8 @@ KINDS = {
     "temperature": Kind("temperature", "K", "240 µK", "K mK uK µK nK"),
     "force": Kind("force", "N", "2 aN", "N mN uN µN nN pN fN aN zN yN"),
     "slew": Kind("force per time", "N/s", "2 aN/µs", ""),
-    "frequency": Kind("frequency", "Hz", "5 MHz", "Hz kHz MHz GHz"),
+    "frequency": Kind("frequency", "Hz", "5 MHz", "Hz kHz MHz GHz THz"),
+    "rate": Kind("rate", "1/s", "100 /s", "Hz kHz"),
 }
 
 _MAX_CHARACTERS = 100
@@ -44,11 +45,16 @@ _UNIT = re.compile(rf"(?:1 ?/ ?|°)?{_FACTOR}(?:(?: ?[*/·] ?| ){_FACTOR}){{0,2}
 
 
 def has_unit(value: Any) -> bool:
-    """Tell a pint quantity, or text like "7 µm", from anything else, without loading pint."""
+    """Tell a quantity, or text like "7 µm", from anything else, without loading pint."""
     if isinstance(value, str):
         parts = _NUMBER_AND_UNIT.fullmatch(_tidy(value))
-        return bool(parts and re.match(r"°|[^\W\d_]", parts["unit"]))
-    return _is_pint(value)
+        return bool(parts and re.match(r"°|(1? ?/ ?)?[^\W\d_]", parts["unit"]))
+    return bool(carriers.unit_of(value))
+
+
+def like(carrier: Any, unit: str, magnitude: float) -> Any:
+    """Return one number in the `unit` of `carrier`, in a form that `in_si` reads."""
+    return type(carrier)(magnitude, carrier.units) if _is_pint(carrier) else f"{magnitude!r} {unit}"
 
 
 def plain_number(name: str, value: Any) -> float:
@@ -92,7 +98,11 @@ def unit_in_si(unit: str, kind: str) -> float | None:
 
 def shown(value: Any) -> str:
     """Quote a value for a message."""
-    return reprlib.repr(f"{value:~}" if _is_pint(value) else value)
+    if _is_pint(value):
+        value = f"{value:~}"
+    elif unit := carriers.unit_of(value):
+        value = f"{carriers.magnitude_of('a value', value)} {unit}"
+    return reprlib.repr(value)
 
 
 def without_superscripts(text: str) -> str:
@@ -103,6 +113,9 @@ def without_superscripts(text: str) -> str:
 def _quantity(name: str, value: Any, kind: str, written: Any) -> Any:
     """Return `written` as a pint quantity of the right kind. Messages quote `value`."""
     noun, si_unit, example, _ = KINDS[kind]
+    if not _is_pint(written) and (carried := carriers.unit_of(written)):
+        magnitude = checks.number(name, carriers.magnitude_of(name, written), checks.FINITE)
+        written = like(written, carried, magnitude)
     if _is_pint(written):
         magnitude = checks.number(name, written.magnitude, checks.FINITE)
         quantity = type(written)(magnitude, written.units)
