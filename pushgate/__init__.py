@@ -19,13 +19,16 @@ if TYPE_CHECKING:
     from pushgate.fidelity.budget import error_budget, evaluate
     from pushgate.fidelity.verification import verify
     from pushgate.formats.pulse_file import read_pulse, write_pulse
+    from pushgate.formats.setup import Environment, read_setup
     from pushgate.model.gate import Gate
     from pushgate.model.laboratory import Trap
     from pushgate.model.noise import Noise
     from pushgate.model.pulses import GaussianPulse, SampledPulse
+    from pushgate.model.wave import Wave
     from pushgate.study.sweep import sweep
 
 __all__ = [
+    "Environment",
     "Gate",
     "GaussianPulse",
     "Noise",
@@ -33,6 +36,7 @@ __all__ = [
     "PushgateWarning",
     "SampledPulse",
     "Trap",
+    "Wave",
     "__version__",
     "combined_strategy",
     "correct_phase",
@@ -42,17 +46,20 @@ __all__ = [
     "krotov",
     "propagate",
     "read_pulse",
+    "read_setup",
     "sweep",
     "verify",
     "write_pulse",
 ]
 
 _HOMES = {
+    "Environment": "formats.setup",
     "Gate": "model.gate",
     "GaussianPulse": "model.pulses",
     "Noise": "model.noise",
     "SampledPulse": "model.pulses",
     "Trap": "model.laboratory",
+    "Wave": "model.wave",
     "combined_strategy": "control.combined",
     "correct_phase": "control.phase",
     "design": "control.design",
@@ -61,6 +68,7 @@ _HOMES = {
     "krotov": "control.krotov",
     "propagate": "dynamics.propagation",
     "read_pulse": "formats.pulse_file",
+    "read_setup": "formats.setup",
     "sweep": "study.sweep",
     "verify": "fidelity.verification",
     "write_pulse": "formats.pulse_file",

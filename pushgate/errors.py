@@ -9,6 +9,10 @@ class InputError(PushgateError, ValueError):
     """An argument, config or pulse file breaks a rule."""
 
 
+class UnstableError(InputError):
+    """The ions of a setup do not stay on a line. In a scan this costs only its own points."""
+
+
 class PhysicsError(PushgateError):
     """The input is valid but has no answer: the ions collide, say."""
 

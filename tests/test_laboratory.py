@@ -155,8 +155,7 @@ def test_pint_quantities(trap, units):
         Trap("40Ca+", 5e6 / units.s, "7 um")
     with pytest.raises(InputError, match=r"unit of time.*'1 m'"):
         trap.time(1 * units.m)
-    with pytest.raises(InputError, match="time must be a number"):
-        trap.time([1, 2] * units.us)
+    assert trap.time([1, 2] * units.us) == close([OMEGA * 1e-6, OMEGA * 2e-6])
 
 
 def test_conversions(trap):

@@ -10,7 +10,7 @@ from pushgate.errors import InputError
 from pushgate.formats import parameters
 from pushgate.formats.files import check_writable
 from pushgate.formats.pulse_file import read_pulse, write_pulse
-from pushgate.model.gate import duration
+from pushgate.model.gate import duration, stated
 from pushgate.model.laboratory import dimensionless
 from pushgate.model.pulses import GaussianPulse, Pulse
 from pushgate.model.quantities import plain_number
@@ -70,7 +70,7 @@ def design(given: SimpleNamespace) -> None:
     with display.progress("Designing") as progress:
         options |= {"noise": setting.noise, "start": start, "progress": progress}
         result = designer.design(gate, setting.temperature, length, limit, **options)
-    notes = asdict(gate) | {"temperature": setting.temperature, "duration": length}
+    notes = stated(gate) | {"temperature": setting.temperature, "duration": length}
     write_pulse(given.output, result.pulse, trap=trap, notes=notes)
 
     # What is reported is what a user gets from the file.
@@ -96,7 +96,7 @@ def _record(setting: Setting, pulse: Pulse) -> dict[str, Any]:
     errors = budget.evaluate(
         gate, pulse, setting.temperature, noise=setting.noise, tolerance=setting.tolerance
     )
-    record = asdict(gate) | {"temperature": setting.temperature}
+    record = stated(gate) | {"temperature": setting.temperature}
     record |= asdict(pulse) if isinstance(pulse, GaussianPulse) else {"amplitude": pulse.peak}
     record = {name: each for name, each in record.items() if name not in ("depth", "frequency")}
     record["duration"] = duration(gate, pulse)

@@ -12,8 +12,9 @@ from pushgate.dynamics.kernels.potential import Constants
 from pushgate.dynamics.kernels.record import CLOSEST, FARTHEST, ITEMS, TURN
 from pushgate.dynamics.mesh import Mesh
 from pushgate.dynamics.status import Status
+from pushgate.errors import InputError
 from pushgate.model.arrays import Floats, Integers, Mask
-from pushgate.model.gate import Gate, halves, potential
+from pushgate.model.gate import Gate, halves, is_paper_pair, potential
 from pushgate.model.pulses import GaussianPulse, Pulse
 
 NO_PATH = np.empty((3, 0, 4))
@@ -31,6 +32,8 @@ _FEWEST_FOR_SCOUTS = 64
 
 
 def constants_of(gate: Gate) -> Constants:
+    if not is_paper_pair(gate):
+        raise InputError("this kernel takes only the paper's pair of ions")
     coupling, inverse_distance, offset = potential(gate)
     return Constants(coupling, math.sqrt(2) * inverse_distance, offset, math.sqrt(1 + coupling))
 

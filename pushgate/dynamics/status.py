@@ -18,6 +18,7 @@ class Status(IntEnum):
     NOT_CONVERGED = 3
     PHASE_UNREACHABLE = 4
     NO_SECOND_ORDER = 5
+    UNSTABLE = 6
 
 
 CAUSES = {
@@ -29,6 +30,7 @@ CAUSES = {
         "a mode turns by π against branch 00, where the second-order terms do not exist "
         "(the infidelities still hold)"
     ),
+    Status.UNSTABLE: "the line of ions buckles, or an ion is not confined radially",
 }
 
 

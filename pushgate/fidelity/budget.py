@@ -14,9 +14,11 @@ from pushgate.errors import PushgateWarning
 from pushgate.fidelity.scoring import Scores, score, score_points
 from pushgate.model import checks
 from pushgate.model.defaults import TOLERANCE
+from pushgate.model.environment import temperatures_of
 from pushgate.model.gate import Gate
 from pushgate.model.noise import Noise
 from pushgate.model.pulses import Pulse
+from pushgate.model.units import is_single
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -64,7 +66,7 @@ def evaluate(
     checks.instance("pulse", pulse, Pulse)
     if noise is not None:
         checks.instance("noise", noise, Noise)
-    temperatures = checks.numbers("temperature", temperature)
+    temperatures = temperatures_of(temperature, gate, None)
     tolerance = checks.number("tolerance", tolerance)
     scores = score_points(gate, pulse, points_of(gate.G), temperatures, noise, tolerance)
     where = describe(gate, pulse)
@@ -75,7 +77,7 @@ def evaluate(
                 f"{where}: the phases scatter too widely for the average to converge. "
                 "Lower the noise, take one kind at a time, or use echo"
             )
-    return _budget(scores, np.ndim(temperature) == 0, where)
+    return _budget(scores, is_single(temperature), where)
 
 
 def _budget(scores: Scores, single: bool, where: str) -> ErrorBudget:

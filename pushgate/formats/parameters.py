@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
-from pushgate.model.gate import Gate
+from pushgate.model.gate import Gate, stated
 from pushgate.model.laboratory import Trap
 from pushgate.model.noise import Noise
 
@@ -13,7 +13,7 @@ _TRAP_UNITS = ("length_unit", "time_unit", "force_unit", "temperature_unit")
 
 def of_gate(gate: Gate) -> dict[str, Any]:
     """Leave out G, which is an axis."""
-    return {name: value for name, value in asdict(gate).items() if name != "G"}
+    return {name: value for name, value in stated(gate).items() if name != "G"}
 
 
 def of_trap(trap: Trap | None) -> dict[str, Any]:

@@ -1,38 +1,54 @@
-"""The gate: two equal ions in their traps, and the form of the push.
+"""The gate: a crystal, and the form of the push on two of its ions.
 
-In units ħ = m = ω = 1, with y the displacement from rest and ρ = y₂ − y₁,
-
-    V = ½|y|² + (ε′/4) ρ²/(1 + kρ) + Σᵢ fᵢ [sᵢ (yᵢ + oᵢ) + G (yᵢ + oᵢ)²],   s = (+1, −1).
-
-`origin` decides how ε′, k and o follow from epsilon and a_over_d; see docs/model.md.
+Target j in qubit state β has the energy f(t) · weights[β] · P_j(x, t), with x along `direction`.
+The defaults are the paper's gate: two equal ions in their own wells, and P_j = s_j x + G x².
 """
 
 import math
-from dataclasses import KW_ONLY, dataclass, replace
-from functools import lru_cache
+from dataclasses import KW_ONLY, asdict, dataclass, fields, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from pushgate.errors import InputError
 from pushgate.model import checks, defaults
+from pushgate.model import fields as read
 from pushgate.model.arrays import Floats
+from pushgate.model.crystal import MAX_IONS, Crystal, Modes, build_crystal
 from pushgate.model.pulses import GaussianPulse, Pulse
+from pushgate.model.units import Units, dimensionless
+from pushgate.model.wave import RANDOM, Wave
 
 ORIGINS = ("trap", "equilibrium")
+PROFILES = ("polynomial", "beam", "wave")
 BRANCHES = ("00", "01", "10", "11")
 COORDINATES = ("y1", "y2", "p1", "p2")
+ALONG_Z = (0.0, 0.0, 1.0)
+_ALWAYS_STATED = ("G", "epsilon", "a_over_d", "origin", "echo")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Gate:
-    """The parameters of a pushing gate, apart from its pulse.
+    """All about a gate but its pulse, in oscillator units. `Trap.gate` takes laboratory units.
 
     G: nonlinearity of the push.
     epsilon: strength of the Coulomb coupling, e²/(π ε₀ m ω² d³).
     a_over_d: oscillator length over the distance d.
     origin: "trap" if d and the push refer to trap centres, "equilibrium" if to the ions at rest.
     echo: play the pulse twice, with both qubits flipped for the second time.
+    masses: of the ions in order along z, in units of the first.
+    radial_frequencies: along x and y, of the first ion. Without them the ions move along z alone.
+    common_well: all ions share one well. With epsilon = 2, d is the distance of two ions in it.
+    targets: the two pushed ions, counted from 1.
+    direction: of the push: "x", "y", "z" or a vector.
+    weights: the share of the push that the qubit states 0 and 1 feel.
+    signs: s of the two targets, for a polynomial or a beam.
+    profile: "polynomial", "beam" or "wave".
+    light_shift: false takes away the constant part of a beam, as a compensating beam does.
+    wave: for that profile, a Wave.
+    waist, offset_sign: of the beam. With G they fix the ion's offset from its centre.
+    units: the oscillator units in SI, if the gate comes from a trap.
     """
 
     G: float = 0.0
@@ -41,16 +57,46 @@ class Gate:
     a_over_d: float = defaults.A_OVER_D
     origin: str = defaults.ORIGIN
     echo: bool = False
+    masses: tuple[float, ...] = (1.0, 1.0)
+    radial_frequencies: tuple[float, float] | None = None
+    common_well: bool = False
+    targets: tuple[int, int] = (1, 2)
+    direction: Any = ALONG_Z
+    weights: tuple[float, float] = (0.0, 1.0)
+    signs: tuple[float, float] = (1.0, -1.0)
+    profile: str = "polynomial"
+    light_shift: bool = True
+    wave: Wave | None = None
+    waist: float | None = None
+    offset_sign: int = 1
+    units: Units | None = None
 
     def __post_init__(self) -> None:
-        for name in ("G", "epsilon", "a_over_d"):
-            object.__setattr__(self, name, checks.number(name, getattr(self, name)))
         checks.choice("origin", self.origin, ORIGINS)
-        object.__setattr__(self, "echo", checks.switch("echo", self.echo))
+        checks.choice("profile", self.profile, PROFILES)
+        vars(self).update(_read_fields(self))
+        _check_push(self)
+        if self.radial_frequencies:
+            crystal(self)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Gate) and self._motion == other._motion
+
+    def __hash__(self) -> int:
+        return hash(self._motion)
+
+    def __repr__(self) -> str:
+        return f"Gate({', '.join(f'{name}={each!r}' for name, each in stated(self).items())})"
+
+    @cached_property
+    def _motion(self) -> tuple[Any, ...]:
+        """Gates are equal if the ions move alike in them."""
+        idle = ("units",) if self.profile == "beam" else ("units", "waist", "offset_sign")
+        return tuple(getattr(self, each.name) for each in fields(self) if each.name not in idle)
 
     def gaussian(self, tau: float) -> GaussianPulse:
-        """Return the Gaussian pulse whose amplitude is the paper's estimate for a phase of π."""
-        tau = checks.number("tau", tau)
+        """Return the Gaussian pulse whose amplitude is an estimate for a phase of π."""
+        tau = dimensionless("tau", tau, "time", self.units)
         return GaussianPulse(tau, float(estimated_amplitude(self, tau)))
 
     def modulated(self, tau: float, depth: float | None = None) -> GaussianPulse:
@@ -75,32 +121,119 @@ class Gate:
         return replace(plain.scaled(power**-0.5), depth=depth, frequency=frequency)
 
 
-class Potential(NamedTuple):
-    """The constants of V."""
+def _read_fields(gate: Gate) -> dict[str, Any]:
+    masses = read.items("masses", gate.masses, f"2 to {MAX_IONS} masses", 2, MAX_IONS)
+    units = gate.units and Units(*checks.numbers("units", gate.units, checks.POSITIVE).tolist())
+    found: dict[str, Any] = {
+        **{name: checks.number(name, getattr(gate, name)) for name in ("G", "epsilon", "a_over_d")},
+        **{
+            name: checks.switch(name, getattr(gate, name))
+            for name in ("echo", "common_well", "light_shift")
+        },
+        "masses": tuple(checks.number("masses", each) for each in masses),
+        "targets": read.targets(gate.targets, len(masses)),
+        "direction": read.direction(gate.direction),
+        "weights": read.pair("weights", gate.weights, "two shares, for the qubit states 0 and 1"),
+        "signs": read.signs(gate.signs),
+        "offset_sign": int(read.signs([gate.offset_sign, 1])[0]),
+        "units": units,
+    }
+    if found["masses"][0] != 1:
+        raise InputError(f"masses must start with 1, the unit of mass, got {found['masses'][0]:g}")
+    if (radial := gate.radial_frequencies) is not None:
+        found["radial_frequencies"] = read.pair("radial_frequencies", radial, "two, along x and y")
+    if gate.waist is not None:
+        found["waist"] = dimensionless("waist", gate.waist, "length", units)
+    if gate.wave is not None:
+        found["wave"] = read.record("wave", gate.wave, Wave).in_oscillator_units(units)
+    return found
 
-    coupling: float  # ε′
-    inverse_distance: float  # k, one over the distance between the ions at rest
-    offset: float  # o₂ = −o₁
+
+def _check_push(gate: Gate) -> None:
+    if any(gate.direction[:2]) and not gate.radial_frequencies:
+        raise InputError(
+            f"direction must be z without radial_frequencies, got {list(gate.direction)}. "
+            "Give radial_frequencies, so that the ions can move that way"
+        )
+    if gate.profile == "wave" and gate.wave is None:
+        raise InputError("profile wave needs a wave with a period, as in wave: {period: 280.7 nm}")
+    if gate.profile != "wave" and gate.wave is not None:
+        raise InputError(f"wave needs profile: wave, got profile {gate.profile}")
+    if gate.profile == "wave" and gate.waist is not None:
+        raise InputError("waist and offset describe a beam, and do not go with profile wave")
+    check_nonlinearity(gate, gate.G)
 
 
-class Modes(NamedTuple):
-    """Normal modes of the ions at rest: y = vectors @ (mode coordinates)."""
+def check_nonlinearity(gate: Gate, G: Any, name: str = "G") -> None:
+    """Refuse values of G that this gate would pass over."""
+    if gate.profile == "wave" and np.any(G):
+        raise InputError(
+            f"{name} must be 0 or left out with profile wave, whose period sets its curvature, "
+            f"got {np.max(np.abs(G)):g}"
+        )
 
-    frequencies: Floats
-    vectors: Floats
+
+def stated(gate: Gate) -> dict[str, Any]:
+    """Return the paper's five arguments of Gate, and the others that are not at their default."""
+    default = {each.name: each.default for each in fields(gate) if each.name != "units"}
+    return {
+        name: value
+        for name, value in asdict(gate).items()
+        if name in _ALWAYS_STATED or value != default.get(name, value)
+    }
 
 
-def potential(gate: Gate) -> Potential:
-    if gate.origin == "equilibrium":
-        return Potential(gate.epsilon, gate.a_over_d, 0.0)
-    u = _static_stretch(gate.epsilon)
-    return Potential(gate.epsilon / (1 + u) ** 3, gate.a_over_d / (1 + u), u / (2 * gate.a_over_d))
+def crystal(gate: Gate) -> Crystal:
+    distance = 1 / gate.a_over_d
+    return build_crystal(
+        gate.masses,
+        gate.radial_frequencies,
+        gate.epsilon / 4 * distance**3,
+        None if gate.common_well else distance,
+        gate.origin,
+        gate.units and 1 / (math.tau * gate.units.time_unit),
+    )
 
 
 def modes(gate: Gate) -> Modes:
-    """Return the centre-of-mass mode and the stretch mode."""
-    frequencies = np.array([1.0, math.sqrt(1 + potential(gate).coupling)])
-    return Modes(frequencies, np.array([[1.0, -1.0], [1.0, 1.0]]) / math.sqrt(2))
+    return crystal(gate).modes
+
+
+def coordinates(gate: Gate) -> tuple[str, ...]:
+    """Name the rows of c and S."""
+    ions = range(1, len(gate.masses) + 1)
+    if not gate.radial_frequencies:
+        return tuple(f"{kind}{ion}" for kind in "yp" for ion in ions)
+    return tuple(f"{kind}{axis}{ion}" for kind in ("", "p") for axis in "xyz" for ion in ions)
+
+
+def is_paper_pair(gate: Gate) -> bool:
+    """Say whether two equal ions on one axis are pushed apart as in the paper."""
+    pushed_so = (gate.targets, gate.direction, gate.weights, gate.signs, gate.profile)
+    papers = ((1, 2), ALONG_Z, (0, 1), (1, -1), "polynomial")
+    return gate.masses == (1, 1) and not gate.radial_frequencies and pushed_so == papers
+
+
+def has_random_phase(gate: Gate) -> bool:
+    return gate.wave is not None and gate.wave.phase == RANDOM
+
+
+def phase_between(gate: Gate) -> float:
+    """Return φ₂ of a wave. By default one wave runs through both targets."""
+    assert gate.wave is not None
+    if gate.wave.between is not None:
+        return gate.wave.between
+    ions = crystal(gate)
+    first, second = (ions.positions - ions.offsets)[np.subtract(gate.targets, 1)]
+    return math.tau / gate.wave.period * gate.direction[2] * (second - first)
+
+
+def target_shares(gate: Gate) -> Floats:
+    """Return x of each target for a unit of each mode coordinate, with shape (2, modes)."""
+    ions = crystal(gate)
+    by_axis = ions.modes.vectors.reshape(len(ions.axes), ions.count, -1)
+    along = np.tensordot(gate.direction[-len(ions.axes) :], by_axis, 1)
+    return along[np.subtract(gate.targets, 1)]
 
 
 def halves(gate: Gate) -> int:
@@ -113,13 +246,51 @@ def duration(gate: Gate, pulse: Pulse) -> float:
 
 
 def estimated_amplitude(gate: Gate, tau: Any) -> Any:
-    """Return ξ from ξ² = π / (√(π/8) ε √(1 + ε/2) τ); each half of an echo gives half the phase."""
-    phase_rate = math.sqrt(math.pi / 8) * gate.epsilon * math.sqrt(1 + gate.epsilon / 2)
-    return np.sqrt(math.pi / (halves(gate) * phase_rate * tau))
+    """Return the ξ for which a slow Gaussian gives a phase of about π over the whole gate.
+
+    For the paper's pair this is its ξ² = π / (√(π/8) ε √(1 + ε/2) τ). Elsewhere the phase is
+    χ ∫f², with χ the shift of one target under a unit force on the other.
+    """
+    axial_pair = gate.masses == (1, 1) and abs(gate.direction[2]) == 1
+    if axial_pair and not (gate.common_well or gate.wave):
+        phase_rate = math.sqrt(math.pi / 8) * gate.epsilon * math.sqrt(1 + gate.epsilon / 2)
+    else:
+        phase_rate = math.sqrt(math.pi / 2) * _compliance(gate, tau)
+    contrast = (gate.weights[1] - gate.weights[0]) ** 2 or 1.0
+    return np.sqrt(math.pi / (halves(gate) * contrast * phase_rate * tau))
+
+
+def _compliance(gate: Gate, tau: Any) -> Any:
+    shares, frequencies = target_shares(gate).prod(axis=0), modes(gate).frequencies
+    if gate.wave is None:
+        return max(abs(shares @ frequencies**-2), 1e-12)
+    # A pulse has a bandwidth, which keeps the response finite at a resonance.
+    detuning = frequencies**2 - gate.wave.beat**2
+    response = detuning / (detuning**2 + (frequencies / np.expand_dims(tau, -1)) ** 2)
+    phase, between = gate.wave.phase, phase_between(gate)
+    if gate.wave.beat or phase == RANDOM:
+        overlap = math.cos(between) / 2
+    else:
+        overlap = math.cos(phase) * math.cos(phase + between)
+    return np.maximum(np.abs(response @ shares), 1e-12) * max(abs(overlap), 0.01)
+
+
+class Potential(NamedTuple):
+    """For two ions on the axis, the Coulomb term is (ε′/4) ρ²/(1 + kρ), with ρ = y₂ − y₁."""
+
+    coupling: float  # ε′
+    inverse_distance: float  # k, one over the distance between the ions at rest
+    offset: float  # o₂ = −o₁
+
+
+def potential(gate: Gate) -> Potential:
+    ions = crystal(gate)
+    distance = float(ions.positions[1] - ions.positions[0])
+    return Potential(4 * ions.coulomb / distance**3, 1 / distance, float(ions.offsets[1]))
 
 
 def well_of_ion_1(gate: Gate, first: Floats, second: Floats) -> Floats:
-    """Return y₁ at the minimum of V while the ions feel the pushes `first` and `second`."""
+    """Return y₁ at the minimum of V while the paper's pair feels the pushes `first`, `second`."""
     coupling, inverse_distance, offset = potential(gate)
     pushes = np.array([first, second])
     compliance, pull = 1 / (1 + 2 * gate.G * pushes), pushes * (1 - 2 * gate.G * offset)
@@ -131,12 +302,3 @@ def well_of_ion_1(gate: Gate, first: Floats, second: Floats) -> Floats:
         excess = rho - (compliance * (pull - tension)).sum(axis=0)
         rho = rho - excess / (1 + compliance.sum(axis=0) * coupling / 2 * u**3)
     return -compliance[0] * (pull[0] - tension)
-
-
-@lru_cache(maxsize=256)
-def _static_stretch(epsilon: float) -> float:
-    """Solve u (1 + u)² = ε/2. The cubic is convex, so Newton's method descends to the root."""
-    u = epsilon / 2
-    while (lower := u - (u * (1 + u) ** 2 - epsilon / 2) / ((1 + u) * (1 + 3 * u))) < u:
-        u = lower
-    return u

@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from pushgate.errors import InputError
+from pushgate.model.constants import ATOMIC_MASS, ELECTRON_MASS
 from pushgate.model.quantities import shown, without_superscripts
 
 _ELEMENT = "(?P<element>[a-z]+)"
@@ -19,8 +20,6 @@ _SINGLY_CHARGED = (None, "+", "1+", "+1")
 
 def ion_mass(ion: Any) -> float:
     """Return the mass in kilograms of a singly charged ion: the atom's, less one electron."""
-    from scipy.constants import atomic_mass, electron_mass
-
     parts = _parts(ion)
     element = parts and _element(parts["element"])
     if not parts or not element:
@@ -36,7 +35,7 @@ def ion_mass(ion: Any) -> float:
             f"ion must include the mass number of a known isotope of {element.name}, "
             f"got {shown(ion)}. Common ones: {_common_isotopes(element)}"
         )
-    return element[mass_number].mass * atomic_mass - electron_mass
+    return element[mass_number].mass * ATOMIC_MASS - ELECTRON_MASS
 
 
 def _parts(ion: Any) -> re.Match[str] | None:

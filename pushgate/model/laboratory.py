@@ -1,73 +1,129 @@
-"""Laboratory units: from an ion, a trap frequency and a distance to oscillator units.
+"""Laboratory units: from ions, trap frequencies and a distance to oscillator units.
 
 a₀ = √(ħ/mω),   ε = e²/(π ε₀ m ω² d³),   force = f ħω/a₀,   time = t/ω.
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 import numpy as np
 
 from pushgate.errors import InputError
 from pushgate.model import checks, quantities
+from pushgate.model import fields as read
+from pushgate.model.constants import BOLTZMANN, ELEMENTARY_CHARGE, HBAR, VACUUM_PERMITTIVITY
+from pushgate.model.crystal import MAX_IONS
 from pushgate.model.gate import Gate
 from pushgate.model.isotopes import ion_mass
 from pushgate.model.quantities import shown
+from pushgate.model.units import Units, converted, derived, dimensionless_values, is_single
+from pushgate.model.units import dimensionless as dimensionless
+from pushgate.model.units import oscillator_unit as oscillator_unit
+from pushgate.model.wave import Wave
 
+TRAP_KEYS = ("ion", "trap_frequency", "distance", "count", "ions", "radial_frequencies")
 # The temperature lies less than ½ above the phonon number, so it stays in its own range.
-_PHONON_NUMBERS = checks.Range(0, checks.RANGES["temperature"].high - 1)
+PHONON_NUMBERS = checks.Range(0, checks.RANGES["temperature"].high - 1)
 
 
 @dataclass(frozen=True)
 class Trap:
-    """Two equal ions in their traps, in laboratory units: `Trap("40Ca+", "5 MHz", "7 µm")`.
+    """Ions in their trap, in laboratory units: `Trap("40Ca+", "5 MHz", "7 µm")`.
 
-    ion: a singly charged isotope, such as "40Ca+", "Ca-40" or "171Yb+".
-    trap_frequency: ω/2π in Hz, so "5 MHz" and "2π × 5 MHz" are the same; or ω in rad/s.
-    distance: d, between the trap centres or the ions at rest, as the gate's `origin` says.
+    ion, count: a singly charged isotope, such as "40Ca+" or "Yb-171", and how many; by default 2.
+    ions: in place of those, the species in order along z.
+    trap_frequency: axial, of one ion of the first species. "5 MHz" and "2π × 5 MHz" both mean
+        ω/2π, and rad/s means ω.
+    distance: d between neighbours that each have their own well, between the trap centres or the
+        ions at rest, as the gate's `origin` says. Without it all ions share one well, and d is
+        the distance that two of them would have there.
+    radial_frequencies: along x and y, of that ion. Without them the ions move along z alone.
 
     Quantities are text with a unit, or pint quantities. From them follow `epsilon`, `a_over_d` and
     the oscillator units: `length_unit` (a₀ in m), `time_unit` (1/ω in s), `force_unit` (ħω/a₀ in N)
-    and `temperature_unit` (ħω/k_B in K). Traps are equal if these values are.
+    and `temperature_unit` (ħω/k_B in K). Traps are equal if their crystals and these values are.
     """
 
-    ion: str = field(compare=False)
-    trap_frequency: Any = field(compare=False)
-    distance: Any = field(compare=False)
+    ion: Any = field(default=None, compare=False)
+    trap_frequency: Any = field(default=None, compare=False)
+    distance: Any = field(default=None, compare=False)
+    _: KW_ONLY
+    count: Any = field(default=None, compare=False)
+    ions: Any = field(default=None, compare=False)
+    radial_frequencies: Any = field(default=None, compare=False)
     epsilon: float = field(init=False)
     a_over_d: float = field(init=False)
     length_unit: float = field(init=False, repr=False)
     time_unit: float = field(init=False, repr=False)
     force_unit: float = field(init=False, repr=False)
     temperature_unit: float = field(init=False, repr=False)
+    _crystal: tuple[tuple[str, Any], ...] = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
-        from scipy.constants import Boltzmann, elementary_charge, epsilon_0, hbar
+        # Copies, so that the caller's lists may change afterwards.
+        if self.ions is not None:
+            ions = read.items("ions", self.ions, f"2 to {MAX_IONS} species", 2, MAX_IONS)
+            vars(self)["ions"] = tuple(ions)
+        if (radial := self.radial_frequencies) is not None:
+            radial = read.items("radial_frequencies", radial, "two, along x and y", 2)
+            vars(self)["radial_frequencies"] = tuple(radial)
+        mass_of = {ion: ion_mass(ion) for ion in dict.fromkeys(self.species)}
+        mass = mass_of[self.species[0]]
+        vars(self).update(self._scales(mass))
+        frequencies = radial and tuple(
+            converted("radial_frequencies", each, "frequency", self) for each in radial
+        )
+        vars(self)["_crystal"] = (
+            ("masses", tuple(mass_of[ion] / mass for ion in self.species)),
+            ("radial_frequencies", frequencies),
+            ("common_well", self.distance is None),
+        )
+        if self.distance is None:
+            self.gate()  # No origin can save a line that buckles in a common well.
 
-        mass = ion_mass(self.ion)
+    @property
+    def species(self) -> tuple[str, ...]:
+        """The name of each ion, in order along z."""
+        if self.ions is None:
+            count = 2 if self.count is None else checks.count("count", self.count, 2, MAX_IONS)
+            names = (self.ion,) * count
+        elif self.ion is not None or self.count is not None:
+            raise InputError(f"give either ion and count or ions, not both: got {shown(self.ions)}")
+        else:
+            names = self.ions
+        for name in names:
+            if not isinstance(name, str):
+                ion_mass(name)
+        return names
+
+    def _scales(self, mass: float) -> dict[str, float]:
         omega = np.float64(quantities.angular_frequency("trap_frequency", self.trap_frequency))
         _check_positive("trap_frequency", self.trap_frequency, omega)
-        distance = np.float64(length_in_metres("distance", self.distance))
-        _check_positive("distance", self.distance, distance)
+        inputs = (
+            f"ion {shown(self.species[0])}, trap_frequency {shown(self.trap_frequency)} "
+            f"(ω/2π = {omega / math.tau:g} Hz)"
+        )
         # Absurd inputs overflow here, and are refused below.
         with np.errstate(all="ignore"):
-            length = np.sqrt(hbar / (mass * omega))
-            coulomb = elementary_charge**2 / (math.pi * epsilon_0)
-            derived = {
-                "epsilon": coulomb / (mass * omega**2 * distance**3),
+            length = np.sqrt(HBAR / (mass * omega))
+            coulomb = ELEMENTARY_CHARGE**2 / (math.pi * VACUUM_PERMITTIVITY)
+            if self.distance is None:
+                epsilon, distance = 2.0, np.cbrt(coulomb / (2 * mass * omega**2))
+            else:
+                distance = np.float64(length_in_metres("distance", self.distance))
+                _check_positive("distance", self.distance, distance)
+                epsilon = coulomb / (mass * omega**2 * distance**3)
+                inputs += f" and distance {shown(self.distance)}"
+            scales = {
+                "epsilon": epsilon,
                 "a_over_d": length / distance,
                 "length_unit": length,
                 "time_unit": 1 / omega,
-                "force_unit": hbar * omega / length,
-                "temperature_unit": hbar * omega / Boltzmann,
+                "force_unit": HBAR * omega / length,
+                "temperature_unit": HBAR * omega / BOLTZMANN,
             }
-        inputs = (
-            f"ion {shown(self.ion)}, trap_frequency {shown(self.trap_frequency)} "
-            f"(ω/2π = {omega / math.tau:g} Hz) and distance {shown(self.distance)}"
-        )
-        for name, value in derived.items():
-            object.__setattr__(self, name, _derived(name, value, inputs))
+        return {name: derived(name, value, inputs) for name, value in scales.items()}
 
     def gate(
         self,
@@ -77,23 +133,45 @@ class Trap:
         offset: Any = None,
         origin: str = "trap",
         echo: bool = False,
+        targets: Any = (1, 2),
+        direction: Any = "z",
+        weights: Any = (0, 1),
+        signs: Any = (1, -1),
+        profile: str = "polynomial",
+        light_shift: bool = True,
+        wave: Wave | None = None,
     ) -> Gate:
-        """Return the gate in this trap, with G as given, from the beam, or else zero."""
+        """Return the gate in this trap, with G as given, from the beam, or else zero.
+
+        The other arguments are those of `Gate`.
+        """
+        beam: dict[str, Any] = {}
         if waist is not None or offset is not None:
-            beam = f"waist = {shown(waist)} and offset = {shown(offset)}"
+            given = f"waist = {shown(waist)} and offset = {shown(offset)}"
             if G is not None:
                 raise InputError(
-                    f"give either G or waist and offset, not both: got G = {shown(G)}, {beam}"
+                    f"give either G or waist and offset, not both: got G = {shown(G)}, {given}"
                 )
             if waist is None or offset is None:
-                raise InputError(f"waist and offset must be given together, got {beam}")
+                raise InputError(f"waist and offset must be given together, got {given}")
             G = self.nonlinearity(waist, offset)
+            beam = {"waist": waist, "offset_sign": np.sign(length_in_metres("offset", offset))}
         return Gate(
             0.0 if G is None else G,
             epsilon=self.epsilon,
             a_over_d=self.a_over_d,
             origin=origin,
             echo=echo,
+            targets=targets,
+            direction=direction,
+            weights=weights,
+            signs=signs,
+            profile=profile,
+            light_shift=light_shift,
+            wave=wave,
+            units=Units(*(getattr(self, name) for name in Units._fields)),
+            **dict(self._crystal),
+            **beam,
         )
 
     def nonlinearity(self, waist: Any, offset: Any) -> float:
@@ -110,91 +188,64 @@ class Trap:
                 f"force. At half the waist the force is greatest and G is zero"
             )
         G = self.length_unit / width * (width / (2 * position) - 2 * position / width)
-        return _derived("G", G, f"waist {shown(waist)} and offset {shown(offset)}")
+        return derived("G", G, f"waist {shown(waist)} and offset {shown(offset)}")
 
-    def time(self, quantity: Any) -> float:
-        """Return ωt for a time such as "0.24 µs"."""
-        return _converted("time", quantity, "time", self)
+    def time(self, quantity: Any) -> Any:
+        """Return ωt for a time such as "0.24 µs", or for an array that carries its unit."""
+        return self._converted("time", quantity)
 
-    def temperature(self, quantity: Any) -> float:
-        """Return k_BT/ħω for a temperature such as "240 µK"."""
-        return _converted("temperature", quantity, "temperature", self)
+    def temperature(self, quantity: Any) -> Any:
+        """Return k_BT/ħω for a temperature such as "240 µK", or for an array with its unit."""
+        return self._converted("temperature", quantity)
 
-    def force(self, quantity: Any) -> float:
-        """Return the amplitude f for a force such as "2 aN"."""
-        return _converted("force", quantity, "force", self)
+    def force(self, quantity: Any) -> Any:
+        """Return the amplitude f for a force such as "2 aN", or for an array with its unit."""
+        return self._converted("force", quantity)
+
+    def _converted(self, kind: str, quantity: Any) -> Any:
+        if quantities.has_unit(quantity) and not is_single(quantity):
+            return dimensionless_values(kind, quantity, kind, self)
+        return converted(kind, quantity, kind, self)
 
 
-def gate_and_trap(
-    ion: Any = None, trap_frequency: Any = None, distance: Any = None, **gate: Any
-) -> tuple[Gate, Trap | None]:
-    """Build a gate from the arguments of Gate, or from a trap and those that it leaves open."""
-    apparatus = {"ion": ion, "trap_frequency": trap_frequency, "distance": distance}
-    missing = [name for name, value in apparatus.items() if value is None]
-    if len(missing) == len(apparatus):
-        return Gate(**gate), None
+def gate_and_trap(**keys: Any) -> tuple[Gate, Trap | None]:
+    """Build a gate from the keys of a setup's `gate` section. None stands for a key left out."""
+    gate = {name: value for name, value in keys.items() if value is not None}
+    apparatus = {name: gate.pop(name) for name in TRAP_KEYS if name in gate}
+    if set(apparatus) <= {"count", "radial_frequencies"}:
+        return _without_trap(gate, **apparatus), None
     for name in ("epsilon", "a_over_d"):
         if name in gate:
             raise InputError(
                 f"give either {name} or ion, trap_frequency and distance, not both: "
                 f"they determine it, and got {name} = {shown(gate[name])}"
             )
-    if missing:
-        raise InputError(f"ion, trap_frequency and distance go together; {missing[0]} is missing")
-    trap = Trap(ion, trap_frequency, distance)
+    for needed in ({"ion", "ions"}, {"trap_frequency"}):
+        if not needed & set(apparatus):
+            raise InputError(f"ion and trap_frequency go together; {min(needed)} is missing")
+    trap = Trap(**apparatus)
     return trap.gate(**gate), trap
+
+
+def _without_trap(gate: dict[str, Any], count: Any = 2, radial_frequencies: Any = None) -> Gate:
+    if "waist" in gate or "offset" in gate:
+        raise InputError("waist and offset need ion and trap_frequency")
+    if radial_frequencies is not None:
+        given = read.items("radial_frequencies", radial_frequencies, "two, along x and y", 2)
+        gate["radial_frequencies"] = [
+            dimensionless("radial_frequencies", each, "frequency", None) for each in given
+        ]
+    return Gate(masses=(1.0,) * checks.count("count", count, 2, MAX_IONS), **gate)
 
 
 def temperature_from_phonons(mean_phonon_number: Any) -> float:
     """Return the temperature 1/ln(1 + 1/n̄) at which the centre-of-mass mode holds n̄ phonons."""
-    phonons = checks.number("mean_phonon_number", mean_phonon_number, _PHONON_NUMBERS)
+    phonons = checks.number("mean_phonon_number", mean_phonon_number, PHONON_NUMBERS)
     return 1 / math.log1p(1 / phonons) if phonons else 0.0
-
-
-def dimensionless(name: str, value: Any, kind: str, trap: Trap | None) -> float:
-    """Return a "time", "temperature", "force" or "slew" in oscillator units.
-
-    A plain number is in those units already. The result lies in the range that goes with `name`.
-    """
-    if not quantities.has_unit(value):
-        return quantities.plain_number(name, value)
-    if trap is None:
-        quantities.in_si(name, value, kind)  # A mistyped number should not be told to get a trap.
-        raise InputError(
-            f"{name} has a unit, {shown(value)}, and so needs ion, trap_frequency and distance. "
-            f"Give those, or give {name} as a plain number in oscillator units"
-        )
-    return _converted(name, value, kind, trap)
 
 
 def length_in_metres(name: str, value: Any) -> float:
     return quantities.in_si(name, value, "length")
-
-
-def oscillator_unit(trap: Trap, kind: str) -> float:
-    """Return the oscillator unit of a kind of quantity, in SI."""
-    return {
-        "time": trap.time_unit,
-        "temperature": trap.temperature_unit,
-        "force": trap.force_unit,
-        "slew": trap.force_unit / trap.time_unit,
-    }[kind]
-
-
-def _converted(name: str, value: Any, kind: str, trap: Trap) -> float:
-    result = quantities.in_si(name, value, kind) / oscillator_unit(trap, kind)
-    return _derived(name, result, f"{shown(value)} at trap_frequency {shown(trap.trap_frequency)}")
-
-
-def _derived(name: str, value: Any, inputs: str) -> float:
-    """Check a derived value, and blame the inputs that the user gave."""
-    allowed = checks.RANGES.get(name, checks.FINITE)
-    if not allowed.holds(value):
-        raise InputError(
-            f"{name} must be {allowed}, got {value:.4g} from {inputs}. Check the values and "
-            f"their units, where m is milli and M is mega"
-        )
-    return float(value)
 
 
 def _check_positive(name: str, given: Any, value: float) -> None:

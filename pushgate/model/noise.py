@@ -19,7 +19,8 @@ class Noise:
 
     amplitude: relative change of the push.
     G: absolute change of G.
-    trap_frequency: relative change of ω, at fixed force, distance, timing and temperature.
+    trap_frequency: relative change of all trap frequencies, at fixed force, distance,
+        timing and temperature.
     """
 
     amplitude: float = 0.0
@@ -38,6 +39,14 @@ def retuned(gate: Gate, ratio: float) -> Gate:
     In those units times are multiplied by `ratio`, forces by ratio^(−3/2), and T by 1/ratio.
     """
     shrink = ratio**-0.5
+    wave = gate.wave and replace(
+        gate.wave, period=gate.wave.period / shrink, beat=gate.wave.beat / ratio
+    )
     return replace(
-        gate, G=gate.G * shrink, epsilon=gate.epsilon / ratio**2, a_over_d=gate.a_over_d * shrink
+        gate,
+        G=gate.G * shrink,
+        epsilon=gate.epsilon / ratio**2,
+        a_over_d=gate.a_over_d * shrink,
+        waist=gate.waist and gate.waist / shrink,
+        wave=wave,
     )

@@ -13,10 +13,10 @@ from pushgate.formats import parameters
 from pushgate.formats.datasets import labelled, with_breathing_estimate
 from pushgate.formats.variables import Variables
 from pushgate.model import checks, defaults
-from pushgate.model.arrays import Floats
 from pushgate.model.gate import Gate
-from pushgate.model.laboratory import Trap, dimensionless
+from pushgate.model.laboratory import Trap
 from pushgate.model.noise import Noise
+from pushgate.model.units import dimensionless_values
 from pushgate.study.limits import check_size
 from pushgate.study.points import (
     UNIT_GAUSSIAN,
@@ -60,8 +60,8 @@ def sweep(
     tolerance = checks.number("tolerance", tolerance)
     threads = default_threads() if threads is None else checks.count("threads", threads, 1, 4096)
     G = checks.numbers("G", G)
-    tau = _axis("tau", tau, "time", trap)
-    temperature = _axis("temperature", temperature, "temperature", trap)
+    tau = dimensionless_values("tau", tau, "time", trap)
+    temperature = dimensionless_values("temperature", temperature, "temperature", trap)
     check_size("the sweep", G.size * tau.size, temperature.size)
     points = gaussian_grid(gate, G, tau)
 
@@ -96,23 +96,12 @@ def _gate(
     epsilon: float | None, a_over_d: float | None, origin: str, echo: bool, trap: Trap | None
 ) -> Gate:
     given = {"epsilon": epsilon, "a_over_d": a_over_d}
-    given_numbers = {name: value for name, value in given.items() if value is not None}
+    given_numbers: dict[str, Any] = {
+        name: value for name, value in given.items() if value is not None
+    }
     if trap is None:
         return Gate(origin=origin, echo=echo, **given_numbers)
     checks.instance("trap", trap, Trap)
     for name, value in given_numbers.items():
         raise InputError(f"give either {name} or trap, not both: got {name} = {value} and {trap}")
     return trap.gate(origin=origin, echo=echo)
-
-
-def _axis(name: str, values: Any, kind: str, trap: Trap | None) -> Floats:
-    if hasattr(values, "magnitude"):
-        values = list(values) if np.ndim(values.magnitude) else [values]
-    elif isinstance(values, str):
-        values = [values]
-    if isinstance(values, list | tuple):
-        values = [
-            each if isinstance(each, float) else dimensionless(name, each, kind, trap)
-            for each in values
-        ]
-    return checks.numbers(name, values)

@@ -1,0 +1,161 @@
+"""Setup files: the sections gate, environment and noise of a config."""
+
+import contextlib
+import os
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+from pushgate.errors import InputError
+from pushgate.formats.config_file import read_config
+from pushgate.formats.text import as_path
+from pushgate.model import checks, environment
+from pushgate.model.gate import Gate, check_nonlinearity
+from pushgate.model.laboratory import TRAP_KEYS, Trap, gate_and_trap
+from pushgate.model.noise import NOISE_RANGES, Noise
+from pushgate.model.quantities import has_unit, plain_number, shown
+from pushgate.versions import FORMAT_VERSION
+
+GATE_KEYS = (
+    *("epsilon", "a_over_d", "origin", "echo", *TRAP_KEYS, "targets", "direction", "weights"),
+    *("signs", "profile", "light_shift", "wave", "G", "waist", "offset"),
+)
+SECTIONS = ("gate", "environment", "noise")
+# A study's config is a setup file too, so its other keys pass. A test keeps this list whole.
+STUDY_KEYS = (
+    *("format_version", "grid", "scan", "tolerance", "points_per_job", "figures", "trajectories"),
+    *("phase_correction", "krotov", "combined", "design", "pulses", "verify", "claims"),
+)
+# Two ways to say one thing. An override of either kind displaces the file's other kind.
+_RIVALS = (({"G"}, {"waist", "offset"}), ({"ions"}, {"ion", "count"}))
+_TRUE, _FALSE = ("true", "yes", "on", "1"), ("false", "no", "off", "0")
+_EMPTY = (None, "", "null", "~")
+
+
+class Environment(environment.Environment):
+    __doc__ = environment.Environment.__doc__
+
+    def _spectrum(self, source: str, value: Any) -> Any:
+        if _is_path(value):
+            from pushgate.formats.spectrum import read_spectrum
+
+            value = read_spectrum(value, source)
+        return super()._spectrum(source, value)
+
+
+@dataclass(frozen=True)
+class Setup:
+    """An apparatus. Each part that the file does not give is None, but for the gate."""
+
+    gate: Gate
+    trap: Trap | None
+    environment: Environment | None
+    noise: Noise | None
+
+
+def read_setup(path: str | os.PathLike[str], **gate: Any) -> Setup:
+    """Read a setup file, or the config of a study. Paths in it count from its folder.
+
+    Keywords add to its `gate` section, or override it: `read_setup(path, targets=[2, 5])`.
+    """
+    file = as_path(path, what="setup file")
+    return build_setup(with_gate_keys(read_sections(file), gate), file.parent, str(file))
+
+
+def read_sections(file: Path) -> dict[str, Any]:
+    """Return the sections of a setup file, with their leaves still text."""
+    config = read_config([file], {})
+    with _blaming(str(file)):
+        checks.keys(config, (*SECTIONS, *STUDY_KEYS))
+        version = checks.count("format_version", config.get("format_version", 1), 1, 10**6)
+        if version > FORMAT_VERSION:
+            raise InputError(
+                f"format_version is {version}, and this pushgate reads up to {FORMAT_VERSION}. "
+                "Upgrade pushgate"
+            )
+    return {name: config[name] for name in SECTIONS if name in config}
+
+
+def with_gate_keys(sections: Mapping[str, Any], keys: Mapping[str, Any]) -> dict[str, Any]:
+    """Return `sections` with `keys` laid over their gate. A mapping for `wave` merges."""
+    gate = sections.get("gate")
+    if not keys or not (isinstance(gate, Mapping) or gate in _EMPTY):
+        return dict(sections)
+    gate = dict(gate) if isinstance(gate, Mapping) else {}
+    for one, other in (*_RIVALS, *(pair[::-1] for pair in _RIVALS)):
+        if one & set(keys):
+            gate = {name: value for name, value in gate.items() if name not in other}
+    for name, value in keys.items():
+        both = isinstance(value, Mapping) and isinstance(gate.get(name), Mapping)
+        gate[name] = {**gate[name], **value} if both else value
+    return {**sections, "gate": {name: each for name, each in gate.items() if each is not None}}
+
+
+def build_setup(sections: Mapping[str, Any], folder: Path, where: str = "config") -> Setup:
+    """Build the three sections, whose leaves may be text. `where` opens each message."""
+    with _blaming(where, "gate"):
+        keys = _section(sections.get("gate"), GATE_KEYS) or {}
+        for name in {"echo", "light_shift"} & set(keys):
+            keys[name] = _switch(keys[name])
+        for name in {"G", "epsilon", "a_over_d"} & set(keys):
+            keys[name] = plain_number(name, keys[name])
+        gate, trap = gate_and_trap(**keys)
+    with _blaming(where, "environment"):
+        given = _section(sections.get("environment"), [each.name for each in fields(Environment)])
+        surroundings = None if given is None else _environment(given, folder, gate)
+    with _blaming(where, "noise"):
+        rms = _section(sections.get("noise"), NOISE_RANGES)
+        noise = Noise(**{name: plain_number(name, rms[name]) for name in rms}) if rms else None
+        check_nonlinearity(gate, noise.G if noise else 0, "noise in G")
+    return Setup(gate, trap, surroundings, noise)
+
+
+def _environment(given: dict[str, Any], folder: Path, gate: Gate) -> Environment:
+    if isinstance(spectra := given.get("spectra"), Mapping):
+        files = {name: folder / each for name, each in spectra.items() if _is_path(each)}
+        if files and gate.units is None:
+            raise InputError(
+                f"spectra.{min(files)} is a file in hertz, and so needs ion and trap_frequency"
+            )
+        given["spectra"] = {**spectra, **files}
+    built = Environment(**given)
+    environment.strengths(gate, built)
+    environment.fixed_phonons(gate, built)
+    return built
+
+
+def _is_path(value: Any) -> bool:
+    if not isinstance(value, str):
+        return isinstance(value, os.PathLike)
+    with contextlib.suppress(ValueError):
+        float(value.replace("−", "-").replace(",", "."))
+        return False
+    return not has_unit(value) or Path(value).suffix[1:].isalpha()
+
+
+def _section(given: Any, valid: Collection[str]) -> dict[str, Any] | None:
+    """Return None for a section that is absent or turned off."""
+    if not isinstance(given, Mapping):
+        if given in _EMPTY or str(given).lower() in _TRUE + _FALSE:
+            return None
+        raise InputError(f"must be a section of keys ({', '.join(valid)}), got {shown(given)}")
+    checks.keys(given, valid)
+    for key, value in given.items():
+        if isinstance(value, str | None) and value in _EMPTY:
+            raise InputError(f"{key} has no value; give it one, or remove the key")
+    return dict(given)
+
+
+def _switch(value: Any) -> Any:
+    text = value.lower() if isinstance(value, str) else ""
+    return text in _TRUE if text in _TRUE + _FALSE else value
+
+
+@contextlib.contextmanager
+def _blaming(where: str, section: str = "") -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        place = ", at ".join(filter(None, (where, section))) if where else ""
+        raise type(error)(f"{place}: {error}" if place else str(error)) from None

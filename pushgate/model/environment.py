@@ -1,0 +1,266 @@
+"""The environment of a gate. Each source of noise is an operator and a spectrum.
+
+This module holds the spectra and rates; pushgate.fidelity has the operators.
+"""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, fields
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pushgate.errors import InputError
+from pushgate.model import checks, quantities
+from pushgate.model import fields as read
+from pushgate.model.arrays import Floats
+from pushgate.model.constants import ELEMENTARY_CHARGE
+from pushgate.model.gate import Gate, crystal
+from pushgate.model.laboratory import PHONON_NUMBERS
+from pushgate.model.push import depth
+from pushgate.model.quantities import shown
+from pushgate.model.units import Units, dimensionless, dimensionless_values, is_single
+
+# Each term of the budget, and the key that gives its source.
+SOURCES = {
+    "heating_error": "heating_rate",
+    "motional_dephasing_error": "motional_coherence_time",
+    "qubit_dephasing_error": "qubit_coherence_time",
+    "scattering_error": "scattering",
+    "amplitude_noise_error": "spectra.amplitude",
+    "trap_frequency_noise_error": "spectra.trap_frequency",
+    "qubit_frequency_noise_error": "spectra.qubit_frequency",
+    "field_noise_error": "spectra.field",
+}
+_NOT_NEGATIVE = checks.Range(0)
+_SECONDS = Units(1.0, 1.0, 1.0, 1.0)
+
+
+class Spectrum(NamedTuple):
+    """A one-sided power density: straight between its rows on log-log axes, and zero outside."""
+
+    frequency: tuple[float, ...]
+    density: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Spectra:
+    """For each source a number, which is white noise, or a Spectrum."""
+
+    amplitude: Any = None
+    trap_frequency: Any = None
+    qubit_frequency: Any = None
+    field: Any = None
+
+
+@dataclass(frozen=True)
+class _ByAxis:
+    axial: Any = None
+    radial: Any = None
+
+
+@dataclass(frozen=True)
+class _Transition:
+    linewidth: Any = None
+    detuning: Any = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Environment:
+    """What acts on a gate besides its push. A source that is left out adds no error.
+
+    phonons: mean phonon numbers: one for all modes, a list by rising frequency, or
+        {"axial": …, "radial": …}. Modes that it leaves out follow the temperature.
+    heating_rate: quanta a second of one ion of the first species at the trap frequency.
+    motional_coherence_time, qubit_coherence_time: such as "200 ms".
+    scattering: photons for each radian of light shift, or {"linewidth": …, "detuning": …}.
+    spectra: one-sided power densities for "amplitude" and "trap_frequency" (relative, 1/Hz),
+        "qubit_frequency" (Hz²/Hz) and "field" ((V/m)²/Hz). Each is a number for white noise,
+        the path of a file, or a pair (frequencies in Hz, densities).
+
+    For a gate without a trap, all are plain numbers, with 1/ω in place of the second.
+    """
+
+    phonons: Any = None
+    heating_rate: Any = None
+    motional_coherence_time: Any = None
+    qubit_coherence_time: Any = None
+    scattering: Any = None
+    spectra: Any = None
+
+    def __post_init__(self) -> None:
+        readers = {
+            "phonons": _phonons,
+            "heating_rate": lambda name, value: _written(name, value, "rate"),
+            "motional_coherence_time": lambda name, value: _written(name, value, "time"),
+            "qubit_coherence_time": lambda name, value: _written(name, value, "time"),
+            "scattering": _scattering,
+        }
+        for name, reader in readers.items():
+            if (value := getattr(self, name)) is not None:
+                vars(self)[name] = reader(name, value)
+        given = read.record("spectra", {} if self.spectra is None else self.spectra, Spectra)
+        present = {name: each for name, each in vars(given).items() if each is not None}
+        vars(self)["spectra"] = Spectra(**{n: self._spectrum(n, e) for n, e in present.items()})
+
+    def _spectrum(self, source: str, value: Any) -> float | Spectrum:
+        name = f"spectra.{source}"
+        if is_single(value):
+            return checks.number(name, value, _NOT_NEGATIVE)
+        frequency, density = read.items(name, value, "two arrays: frequencies and densities", 2)
+        return checked_spectrum(name, frequency, density)
+
+
+def checked_spectrum(name: str, frequency: Any, density: Any) -> Spectrum:
+    hertz = dimensionless_values(f"the frequencies of {name}", frequency, "rate", _SECONDS)
+    values = checks.numbers(f"the densities of {name}", density, _NOT_NEGATIVE)
+    if hertz.size != values.size or hertz.size < 2:
+        raise InputError(
+            f"{name} must have a density for each of at least 2 frequencies, "
+            f"got {values.size} for {hertz.size}"
+        )
+    if (stalls := np.flatnonzero(np.diff(hertz, prepend=0) <= 0)).size:
+        raise InputError(
+            f"the frequencies of {name} must be above 0 and rise, "
+            f"got {hertz[stalls[0]]:g} in row {stalls[0] + 1}"
+        )
+    return Spectrum(tuple(hertz.tolist()), tuple(values.tolist()))
+
+
+def _written(name: str, value: Any, kind: str) -> float | str:
+    """Return a plain number as such, and a quantity as text in SI, which cannot change later."""
+    allowed = _NOT_NEGATIVE if kind == "rate" else checks.POSITIVE
+    if not quantities.has_unit(value):
+        return checks.number(name, quantities.plain_number(name, value), allowed)
+    if isinstance(value, str):
+        value = value.replace("quanta", "").replace("phonons", "")
+    if not allowed.holds(size := quantities.in_si(name, value, kind)):
+        raise InputError(f"{name} must be {allowed}, got {shown(value)}")
+    return f"{size!r} {'/s' if kind == 'rate' else 's'}"
+
+
+def _phonons(name: str, value: Any) -> Any:
+    if isinstance(value, Mapping | _ByAxis):
+        given = vars(read.record(name, value, _ByAxis))
+        present = {axis: each for axis, each in given.items() if each is not None}
+        return _ByAxis(
+            **{axis: _phonon_numbers(f"{name}.{axis}", present[axis]) for axis in present}
+        )
+    return _phonon_numbers(name, value)
+
+
+def _phonon_numbers(name: str, value: Any) -> float | tuple[float, ...]:
+    if is_single(value):
+        return checks.number(name, value, PHONON_NUMBERS)
+    return tuple(checks.numbers(name, value, PHONON_NUMBERS).tolist())
+
+
+def _scattering(name: str, value: Any) -> float:
+    if not isinstance(value, Mapping):
+        return checks.number(name, quantities.plain_number(name, value), checks.Range(0, 1))
+    given = vars(read.record(name, value, _Transition))
+    if missing := [key for key, each in given.items() if each is None]:
+        raise InputError(f"{name} needs a linewidth and a detuning, but lacks {missing[0]}")
+    linewidth, detuning = (quantities.angular_frequency(*each) for each in given.items())
+    if not 0 < linewidth < abs(detuning):
+        raise InputError(
+            f"{name} needs a linewidth above 0 and below the size of the detuning, "
+            f"got {shown(given['linewidth'])} and {shown(given['detuning'])}"
+        )
+    return linewidth / abs(detuning)
+
+
+def stated_sources(environment: Environment) -> dict[str, Any]:
+    """Return the arguments of Environment that were given, as plain data."""
+
+    def present(values: Any) -> Any:
+        if not isinstance(values, dict):
+            return values
+        found = {name: present(each) for name, each in values.items()}
+        return {name: each for name, each in found.items() if each not in (None, {})}
+
+    return present(asdict(environment))
+
+
+def fixed_phonons(gate: Gate, environment: Environment | None) -> Floats | None:
+    """Return n̄ of each mode, or NaN where it follows the temperature."""
+    if environment is None or (phonons := environment.phonons) is None:
+        return None
+    ions = crystal(gate)
+    frequencies, axial = ions.modes.frequencies, np.array(ions.mode_axes) == "z"
+    groups = {"phonons": (phonons, axial | True)}
+    if isinstance(phonons, _ByAxis):
+        groups = {
+            "phonons.axial": (phonons.axial, axial),
+            "phonons.radial": (phonons.radial, ~axial),
+        }
+    result = np.full(frequencies.size, np.nan)
+    for name, (given, members) in groups.items():
+        if given is None:
+            continue
+        rising = np.flatnonzero(members)[frequencies[members].argsort(kind="stable")]
+        if not rising.size:
+            raise InputError(f"{name} needs radial_frequencies; without them no mode is radial")
+        if np.ndim(given) and len(given) != rising.size:
+            raise InputError(
+                f"{name} must have a number for each of the {rising.size} modes, by rising "
+                f"frequency, got {len(given)}. `pushgate modes` lists them"
+            )
+        result[rising] = given
+    return result
+
+
+def strengths(gate: Gate, environment: Environment | None) -> dict[str, float | Spectrum]:
+    """Return each source that is given by the name of its term, in oscillator units.
+
+    A number is D of white noise, ⟨n(t) n(t′)⟩ = D δ(t − t′), or for scattering photons a radian.
+    """
+    if environment is None:
+        return {}
+    checks.instance("environment", environment, Environment)
+    found: dict[str, float | Spectrum] = {}
+    second = gate.units.time_unit if gate.units else 1.0
+    if (rate := environment.heating_rate) is not None:
+        given = rate if isinstance(rate, str) else rate * second
+        found["heating_error"] = 2 * dimensionless("heating_rate", given, "rate", gate.units)
+    for kind in ("motional", "qubit"):
+        name = f"{kind}_coherence_time"
+        if (time := getattr(environment, name)) is not None:
+            if gate.units and not isinstance(time, str):
+                raise InputError(f"{name} needs a unit, got {time:g}. Write it as in '200 ms'")
+            found[f"{kind}_dephasing_error"] = 2 / dimensionless(name, time, "time", gate.units)
+    if environment.scattering is not None:
+        found["scattering_error"] = environment.scattering
+    for source in fields(Spectra):
+        if (given := getattr(environment.spectra, source.name)) is not None:
+            scale = density_scale(gate, source.name)
+            if isinstance(given, Spectrum):
+                rows = np.multiply(given, [[second], [scale]]).tolist()
+                found[f"{source.name}_noise_error"] = Spectrum(*map(tuple, rows))
+            else:
+                found[f"{source.name}_noise_error"] = given * scale / 2
+    return found
+
+
+def density_scale(gate: Gate, source: str) -> float:
+    """Return a density of 1 in SI, in oscillator units."""
+    if gate.units is None:
+        return 1.0
+    _, second, newton, _ = gate.units
+    size = {"qubit_frequency": second, "field": ELEMENTARY_CHARGE / newton}.get(source, 1.0)
+    return size**2 / second
+
+
+def check_setup(gate: Gate, environment: Environment | None) -> None:
+    """Raise now whatever a gate and its environment lack for a budget."""
+    if "scattering_error" in strengths(gate, environment) or gate.profile == "beam":
+        depth(gate, gate.G)
+    fixed_phonons(gate, environment)
+
+
+def temperatures_of(temperature: Any, gate: Gate, environment: Environment | None) -> Floats:
+    """Read one temperature or a list. With `phonons` it may be left out, and is then 0."""
+    if temperature is None:
+        if environment is None or environment.phonons is None:
+            raise InputError("temperature is missing: give it, or phonons in the environment")
+        temperature = 0.0
+    return dimensionless_values("temperature", temperature, "temperature", gate.units)

@@ -1,0 +1,72 @@
+"""Readers for the fields of a gate that are lists. They take numbers, or text from a file."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import fields
+from typing import Any, TypeVar
+
+from pushgate.errors import InputError
+from pushgate.model import checks
+from pushgate.model.quantities import plain_number, shown
+
+Record = TypeVar("Record")
+_AXES = {"x": (1.0, 0.0, 0.0), "y": (0.0, 1.0, 0.0), "z": (0.0, 0.0, 1.0)}
+
+
+def items(name: str, value: Any, meaning: str, low: int, high: int | None = None) -> list[Any]:
+    """Return a list of `low` entries, or of `low` to `high`."""
+    try:
+        entries = [] if isinstance(value, str | bytes | Mapping | set) else list(value)
+    except TypeError:
+        entries = []
+    if not low <= len(entries) <= (high or low):
+        raise InputError(f"{name} must be a list of {meaning}, got {shown(value)}")
+    return entries
+
+
+def pair(name: str, value: Any, meaning: str) -> tuple[float, float]:
+    first, second = (plain_number(name, each) for each in items(name, value, meaning, 2))
+    return first, second
+
+
+def targets(value: Any, count: int) -> tuple[int, int]:
+    first, second = pair("targets", value, "two ions, such as [1, 2]")
+    inside = all(each.is_integer() and 1 <= each <= count for each in (first, second))
+    if not inside or first == second:
+        raise InputError(
+            f"targets must be two different ions of the string, counted from 1 to {count}, "
+            f"got [{first:g}, {second:g}]"
+        )
+    return int(first), int(second)
+
+
+def signs(value: Any) -> tuple[float, float]:
+    result = pair("signs", value, "two signs, such as [1, -1]")
+    if not set(result) <= {1, -1}:
+        raise InputError(f"signs must each be 1 or -1, got [{result[0]:g}, {result[1]:g}]")
+    return result
+
+
+def direction(value: Any) -> tuple[float, ...]:
+    """Return a unit vector."""
+    if isinstance(value, str) and value.strip().lower() in _AXES:
+        return _AXES[value.strip().lower()]
+    given = items("direction", value, "three numbers [x, y, z], or one of x, y, z", 3)
+    vector = [plain_number("direction", each) for each in given]
+    if not (length := math.hypot(*vector)):
+        raise InputError(f"direction must not be zero, got {vector}. Give x, y, z or a vector")
+    # Reading a unit vector again must not change its last digit.
+    return tuple(each if abs(length - 1) < 1e-15 else each / length for each in vector)
+
+
+def record(name: str, value: Any, kind: type[Record]) -> Record:
+    """Return a dataclass, given as itself or as a mapping of its fields."""
+    if isinstance(value, kind):
+        return value
+    keys = [each.name for each in fields(kind)]  # type: ignore[arg-type]
+    if not isinstance(value, Mapping):
+        raise InputError(
+            f"{name} must be a section of keys ({', '.join(keys)}), got {shown(value)}"
+        )
+    checks.keys(value, keys, f" in {name}")
+    return kind(**value)

@@ -1,0 +1,112 @@
+"""From quantities with units to oscillator units."""
+
+import math
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from pushgate.errors import InputError
+from pushgate.model import carriers, checks, quantities
+from pushgate.model.arrays import Floats
+from pushgate.model.quantities import shown
+
+
+class Units(NamedTuple):
+    """The oscillator units in SI: a₀, 1/ω, ħω/a₀ and ħω/k_B."""
+
+    length_unit: float
+    time_unit: float
+    force_unit: float
+    temperature_unit: float
+
+
+class Scales(Protocol):
+    """A Trap, or its Units."""
+
+    @property
+    def length_unit(self) -> float: ...
+    @property
+    def time_unit(self) -> float: ...
+    @property
+    def force_unit(self) -> float: ...
+    @property
+    def temperature_unit(self) -> float: ...
+
+
+def oscillator_unit(trap: Scales, kind: str) -> float:
+    """Return the oscillator unit of a kind of quantity, in SI. Frequencies are angular."""
+    return {
+        "length": trap.length_unit,
+        "time": trap.time_unit,
+        "temperature": trap.temperature_unit,
+        "force": trap.force_unit,
+        "slew": trap.force_unit / trap.time_unit,
+        "frequency": 1 / trap.time_unit,
+        "rate": 1 / trap.time_unit,
+    }[kind]
+
+
+def dimensionless(name: str, value: Any, kind: str, trap: Scales | None) -> float:
+    """Return a quantity of one of the kinds of `oscillator_unit`, in oscillator units.
+
+    A plain number is in those units already. The result lies in the range that goes with `name`.
+    """
+    if not quantities.has_unit(value):
+        return quantities.plain_number(name, value)
+    if trap is None:
+        _in_si(name, value, kind)  # A mistyped number should not be told to get a trap.
+        raise InputError(
+            f"{name} has a unit, {shown(value)}, and so needs ion, trap_frequency and distance "
+            f"(none for a common well). Give those, or give {name} as a plain number in "
+            "oscillator units"
+        )
+    return converted(name, value, kind, trap)
+
+
+def dimensionless_values(name: str, values: Any, kind: str, trap: Scales | None) -> Floats:
+    """Like `dimensionless`, for one value, a list of them, or an array that carries a unit."""
+    if unit := carriers.unit_of(values):
+        magnitudes = checks.numbers(name, carriers.magnitude_of(name, values), checks.FINITE)
+        one = quantities.like(values, unit, 1.0)
+        if trap is None or _in_si(name, quantities.like(values, unit, 0.0), kind):
+            # The first is refused. The second has a zero of its own, as Celsius has.
+            values = [quantities.like(values, unit, each) for each in magnitudes.tolist()]
+        else:
+            values = magnitudes * (_in_si(name, one, kind) / oscillator_unit(trap, kind))
+    elif isinstance(values, str):
+        values = [values]
+    if isinstance(values, list | tuple):
+        values = [
+            each if type(each) is float else dimensionless(name, each, kind, trap)
+            for each in values
+        ]
+    return checks.numbers(name, values)
+
+
+def converted(name: str, value: Any, kind: str, trap: Scales) -> float:
+    """Return a quantity that must have a unit, in oscillator units."""
+    result = _in_si(name, value, kind) / oscillator_unit(trap, kind)
+    frequency = getattr(trap, "trap_frequency", f"{1 / (math.tau * trap.time_unit):g} Hz")
+    return derived(name, result, f"{shown(value)} at trap_frequency {shown(frequency)}")
+
+
+def derived(name: str, value: Any, inputs: str) -> float:
+    """Check a derived value, and blame the inputs that the user gave."""
+    allowed = checks.RANGES.get(name, checks.FINITE)
+    if not allowed.holds(value):
+        raise InputError(
+            f"{name} must be {allowed}, got {value:.4g} from {inputs}. Check the values and "
+            f"their units, where m is milli and M is mega"
+        )
+    return float(value)
+
+
+def is_single(value: Any) -> bool:
+    """Tell one value from a list or an array, without stripping it of a unit."""
+    return not isinstance(value, list | tuple) and not np.shape(getattr(value, "magnitude", value))
+
+
+def _in_si(name: str, value: Any, kind: str) -> float:
+    if kind == "frequency":
+        return quantities.angular_frequency(name, value)
+    return quantities.in_si(name, value, kind)
