@@ -163,7 +163,7 @@ def _with_unit(magnitude: float, unit: str, kind: str) -> Any:
     unit = re.sub("^/", "1/", _tidy(unit))
     if len(unit) > _MAX_CHARACTERS or not _UNIT.fullmatch(unit):
         return None
-    registry = _registry()
+    registry = unit_registry()
     try:
         quantity = registry.Quantity(magnitude, registry.parse_units(unit))
         quantity.to(KINDS[kind].si_unit)
@@ -184,7 +184,7 @@ def _is_pint(value: Any) -> bool:
 
 
 @cache
-def _registry() -> Any:
+def unit_registry() -> Any:
     import pint
 
     return pint.UnitRegistry()
