@@ -1,5 +1,7 @@
 # The pushgate workflow. docs/architecture.md explains how a config becomes jobs.
 
+from pathlib import Path
+
 from pushgate.study.launch import open_study
 
 plan = open_study(workflow)
@@ -18,15 +20,6 @@ rule all:
         plan.products,
 
 
-include: "workflow/rules/errors.smk"
-include: "workflow/rules/trajectories.smk"
-include: "workflow/rules/phase_correction.smk"
-include: "workflow/rules/krotov.smk"
-include: "workflow/rules/combined.smk"
-include: "workflow/rules/design.smk"
-include: "workflow/rules/noise.smk"
-include: "workflow/rules/pulses.smk"
-include: "workflow/rules/verify.smk"
-include: "workflow/rules/claims.smk"
-include: "workflow/rules/aggregation.smk"
-include: "workflow/rules/presentation.smk"
+for rules in sorted(Path(workflow.basedir, "workflow/rules").glob("*.smk")):
+
+    include: rules

@@ -5,7 +5,7 @@ from pytest import approx
 
 from pushgate.errors import InputError
 from pushgate.formats.config_file import read_config
-from pushgate.study.config.study import check_study
+from pushgate.study.config import check_study
 from pushgate.study.plan import plan_jobs
 from running import ROOT
 
@@ -57,7 +57,7 @@ def test_a_beam_and_a_phonon_number_give_G_and_the_temperature(study):
 
 def test_stages_run_only_where_present_and_inherit_the_axes_that_they_lack(study):
     axes = study(GRID + "krotov: {tau: 3}\nclaims:\ncombined: false\n").axes
-    assert list(axes) == ["grid", "krotov", "claims"]
+    assert list(axes) == ["grid", "claims", "krotov"]
     assert axes["krotov"] == {"G": [0], "tau": [3], "temperature": [1]}
 
 

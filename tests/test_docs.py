@@ -16,9 +16,8 @@ import pytest
 
 import pushgate
 from pushgate.formats.config_file import read_config
-from pushgate.study.config import schema
-from pushgate.study.config.fields import Section
-from pushgate.study.config.study import check_study
+from pushgate.stages.common.fields import Section
+from pushgate.study.config import check_study
 from running import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -96,6 +95,8 @@ def test_the_python_reference_has_each_signature(name):
 
 
 def test_the_config_reference_has_each_key():
-    sections = [each for each in vars(schema).values() if isinstance(each, type)]
-    keys = {key for each in sections if issubclass(each, Section) for key in each.model_fields}
+    def keys_of(section):
+        return {*section.model_fields}.union(*map(keys_of, section.__subclasses__()))
+
+    keys = keys_of(Section)
     assert keys - set(re.findall(r"`(\w+)", text_of("docs/config.md"))) == set()

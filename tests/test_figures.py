@@ -3,9 +3,9 @@ import pytest
 
 import pushgate
 from pushgate.figures import curves
-from pushgate.figures.catalogue import GROUPS
 from pushgate.figures.style import SHADE, save
 from pushgate.figures.table import Table
+from pushgate.stages import all_groups
 from running import ROOT
 
 
@@ -52,7 +52,7 @@ def test_users_text_stays_text_in_tables():
 
 
 def test_every_product_has_a_caption_and_every_caption_a_product():
-    products = [product for group in GROUPS.values() for product in group.products]
+    products = [product for group in all_groups().values() for product in group.products]
     wanted = {product.paths(["png"])[0].split(".")[0] for product in products}
     captions = ROOT.glob("workflow/report/*/*.rst")
     assert wanted == {f"{path.parent.name}/{path.stem}" for path in captions}

@@ -10,9 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pushgate import versions
-from pushgate.study import blocks
-from pushgate.study.assembly import assemble
-from pushgate.study.config.study import check_study
+from pushgate.stages.common import blocks
+from pushgate.stages.common.assembly import assemble
+from pushgate.study.config import check_study
 from pushgate.study.folder import record_jobs
 from pushgate.study.plan import plan_jobs
 

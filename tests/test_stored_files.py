@@ -10,11 +10,11 @@ from pytest import approx
 
 import pushgate
 from pushgate.errors import StorageError
-from pushgate.figures.catalogue import GROUPS
 from pushgate.formats import datasets
 from pushgate.formats.config_file import read_config
-from pushgate.study.config.study import check_study
-from pushgate.study.steps.presentation import present_folder
+from pushgate.stages import all_groups
+from pushgate.study.config import check_study
+from pushgate.study.presentation import present_folder
 
 STORED = Path(__file__).parent / "data/format-1"
 
@@ -31,7 +31,7 @@ def test_the_config_and_the_pulse_still_give_the_stored_values(monkeypatch):
 def test_every_stored_result_still_gives_its_figures_and_tables(tmp_path):
     shutil.copytree(STORED, tmp_path, dirs_exist_ok=True)
     made = {path.stem for path in present_folder(tmp_path, ["png"], 30)}
-    assert made >= {group.products[0].name for group in GROUPS.values()}
+    assert made >= {group.products[0].name for group in all_groups().values()}
 
 
 def test_a_result_from_a_newer_format_is_refused_with_the_way_out(tmp_path):

@@ -6,7 +6,7 @@ import typer
 
 from pushgate.cli import gate_commands, study_commands
 from pushgate.cli.options import examples
-from pushgate.study.messages import plain_messages
+from pushgate.messages import plain_messages
 from pushgate.versions import PACKAGE_VERSION
 
 app = typer.Typer(

@@ -9,7 +9,7 @@ from typing import Any
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-from pushgate.study.messages import now_and_then, tell
+from pushgate.messages import now_and_then, tell
 
 Record = dict[str, Any]
 

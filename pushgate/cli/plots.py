@@ -26,7 +26,7 @@ def draw(given: SimpleNamespace, setting: Setting, pulse: Pulse) -> None:
 
 
 def _save(figure: Any, path: Path) -> None:
-    from pushgate.study.steps.presentation import save_figure
+    from pushgate.study.presentation import save_figure
 
     save_figure(figure, path, defaults.FIGURE_DPI)
 
@@ -35,7 +35,7 @@ def _motion(setting: Setting, pulse: Pulse) -> Any:
     from pushgate.dynamics.propagation import propagate
     from pushgate.figures.motion import pulse_and_paths
     from pushgate.formats.datasets import labelled
-    from pushgate.study.steps.layout import trajectory_variables
+    from pushgate.stages.common.layout import trajectory_variables
 
     evolution = propagate(setting.gate, pulse, tolerance=setting.tolerance, trajectory=True)
     described = parameters.of_gate(setting.gate) | parameters.of_trap(setting.trap)
@@ -46,7 +46,7 @@ def _sensitivity(setting: Setting, pulse: Pulse) -> Any:
     from pushgate.fidelity.sensitivity import sensitivity
     from pushgate.figures import design
     from pushgate.formats.datasets import labelled
-    from pushgate.study.steps.layout import sensitivity_variables
+    from pushgate.stages.common.layout import sensitivity_variables
 
     curves = sensitivity(setting.gate, pulse, setting.temperature, setting.tolerance)
     dataset = labelled(sensitivity_variables(curves), {})

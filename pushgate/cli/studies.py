@@ -83,7 +83,7 @@ def figures(folder: Path, formats: list[str], dpi: int) -> None:
     for each in formats:
         checks.choice("--format", each, defaults.ALL_FORMATS)
     checks.count("--dpi", dpi, *defaults.DPI_RANGE)
-    from pushgate.study.steps.presentation import present_folder
+    from pushgate.study.presentation import present_folder
 
     for path in present_folder(folder, formats, dpi):
         print(path)

@@ -1,4 +1,4 @@
-"""Which figures and tables each result gives. Planning reads this, so it imports nothing heavy."""
+"""How a stage names its figures and tables. Planning reads this, so it imports nothing heavy."""
 
 from collections.abc import Mapping, Sequence, Sized
 from typing import NamedTuple
@@ -32,54 +32,5 @@ class Group(NamedTuple):
         return [p for p in self.products if not p.varied or len(axes.get(p.varied, ())) > 1]
 
 
-def _group(result: str, *products: Product, also_reads: tuple[str, ...] = ()) -> Group:
+def group(result: str, *products: Product, also_reads: tuple[str, ...] = ()) -> Group:
     return Group(result, products, also_reads)
-
-
-GROUPS = {
-    "phase_and_sloshing": _group(
-        "errors",
-        Product("phase_error", "curves:phase_error"),
-        Product("sloshing_error", "curves:sloshing_error"),
-    ),
-    "breathing_and_infidelity": _group(
-        "errors",
-        Product("breathing_error", "curves:breathing_error"),
-        Product("infidelity", "curves:infidelity"),
-    ),
-    "trajectories": _group("trajectories", Product("phase_space", "motion:phase_space")),
-    "phase_correction": _group(
-        "phase_correction", Product("phase_correction", "curves:phase_correction")
-    ),
-    "krotov": _group(
-        "krotov",
-        Product("krotov_convergence", "krotov:convergence"),
-        Product("krotov_pulses", "krotov:pulses"),
-        Product("krotov", "tables:krotov"),
-    ),
-    "combined": _group(
-        "combined",
-        Product("combined_strategy", "combined:strategy"),
-        Product("combined_strategy", "tables:combined_strategy"),
-        also_reads=("design",),
-    ),
-    "design": _group(
-        "design",
-        Product("designed_pulses", "design:pulses"),
-        Product("sensitivity", "design:sensitivities"),
-        Product("design", "tables:design"),
-        Product("speed_limit", "design:speed_limit", varied="duration"),
-        Product("speed_limit", "tables:speed_limit", varied="duration"),
-        Product("echo", "design:echo", varied="echo"),
-        Product("echo", "tables:echo", varied="echo"),
-    ),
-    "noise": _group("noise", Product("noise", "curves:noise")),
-    "pulses": _group(
-        "pulses",
-        Product("pulse_files", "curves:pulse_files"),
-        Product("pulse_files", "tables:pulse_files"),
-    ),
-    "verify": _group("verify", Product("verify", "tables:verify")),
-    "claims": _group("claims", Product("claims", "tables:claims")),
-}
-EXPORTED_STAGES = ("krotov", "combined", "design")

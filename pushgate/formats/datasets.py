@@ -8,16 +8,18 @@ import xarray as xr
 
 from pushgate.fidelity.perturbative import breathing_estimate
 from pushgate.formats import netcdf
-from pushgate.formats.variables import IN_SI, Variables, attributes
+from pushgate.formats.variables import IN_SI, Meanings, Variables, attributes
 
 
-def labelled(variables: Variables, parameters: Mapping[str, Any]) -> xr.Dataset:
+def labelled(
+    variables: Variables, parameters: Mapping[str, Any], meanings: Meanings | None = None
+) -> xr.Dataset:
     dataset = xr.Dataset(
-        {name: (*each, attributes(name)) for name, each in variables.items()},
+        {name: (*each, attributes(name, meanings)) for name, each in variables.items()},
         attrs=netcdf.stamped(parameters),
     )
     for name in variables:
-        meaning = attributes(name)
+        meaning = attributes(name, meanings)
         unit, scale = IN_SI.get(meaning["units"], ("", ""))
         if scale in parameters:
             variable = dataset.variables[name]

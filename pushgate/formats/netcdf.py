@@ -12,7 +12,7 @@ import numpy as np
 
 from pushgate.errors import StorageError
 from pushgate.formats.files import replacing
-from pushgate.formats.variables import Variables, attributes
+from pushgate.formats.variables import Meanings, Variables, attributes
 from pushgate.versions import FORMAT_VERSION, NUMERICS_VERSION, PACKAGE_VERSION
 
 
@@ -37,7 +37,9 @@ def writing(path: Path) -> Iterator[Path]:
             raise OSError(errno.EIO, str(error)) from None
 
 
-def write(path: Path, variables: Variables, parameters: Mapping[str, Any]) -> None:
+def write(
+    path: Path, variables: Variables, parameters: Mapping[str, Any], meanings: Meanings
+) -> None:
     with writing(path) as aside, netCDF4.Dataset(aside, "w") as file:
         file.setncatts(stamped(parameters))
         for name, (dimensions, given) in variables.items():
@@ -49,7 +51,7 @@ def write(path: Path, variables: Variables, parameters: Mapping[str, Any]) -> No
             variable = file.createVariable(name, kind, dimensions, fill_value=False)
             # xarray reads this attribute, and gives the values back as booleans.
             as_boolean = {"dtype": "bool"} if values.dtype.kind == "b" else {}
-            variable.setncatts(attributes(name) | as_boolean)
+            variable.setncatts(attributes(name, meanings) | as_boolean)
             variable[...] = values.astype(object if kind is str else kind, copy=False)
 
 

@@ -1,5 +1,6 @@
 """What each variable in a result file means."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,8 @@ from pushgate.dynamics.status import Status
 
 # A dataset before it has labels, as xarray takes it: name → (dimensions, values).
 Variables = dict[str, tuple[tuple[str, ...], Any]]
+# For each variable: its long name and its units.
+Meanings = Mapping[str, tuple[str, str]]
 
 TIME, FORCE, TEMPERATURE = "1/omega", "hbar omega/a0", "hbar omega/k_B"
 OSCILLATOR = "a0 for positions, hbar/a0 for momenta"
@@ -18,6 +21,7 @@ IN_SI = {
     TEMPERATURE: ("K", "temperature_unit"),
 }
 
+# Those that only one stage writes are in its module.
 _MEANINGS = {
     "G": ("nonlinearity of the push", "1"),
     "tau": ("width of the Gaussian pulse", TIME),
@@ -25,14 +29,10 @@ _MEANINGS = {
     "duration": ("duration of the whole gate", TIME),
     "offset_m": ("distance from the centre of the beam to the ion", "m"),
     "echo": ("the pulse is played twice, with the qubits flipped in between", "1"),
-    "non_negative": ("the pulse is never negative", "1"),
-    "origin": ("what d and the push refer to", "1"),
-    "pulse": ("pulse file", "1"),
     "branch": ("state of the two qubits", "1"),
     "row": ("phase-space coordinate", "1"),
     "column": ("initial phase-space coordinate", "1"),
     "step": ("step of the method", "1"),
-    "iteration": ("iteration of Krotov's method", "1"),
     "amplitude": ("amplitude of the pulse", FORCE),
     "status": ("why a point has no result", "1"),
     "phase": ("phase phi of the branch", "rad"),
@@ -52,33 +52,17 @@ _MEANINGS = {
     "z_rotation_2": ("Z rotation to apply to qubit 2", "rad"),
     "time": ("time of each sample", TIME),
     "force": ("the pulse at each sample", FORCE),
-    "start_force": ("the pulse before optimisation, at each sample", FORCE),
     "path": ("centre c of the wave packet over time", OSCILLATOR),
-    "well": ("position of ion 1 at the potential minimum of branch 10", "a0"),
-    "steps": ("number of corrections until the phase was pi", "1"),
-    "objective": ("Krotov's objective", "1"),
     "stop_reason": ("why Krotov's method stopped", "1"),
-    "resonant_amplitude": ("first-order amplitude of the cosine that cancels sloshing", FORCE),
-    "depth": ("depth of the cosine modulation", "1"),
-    "target_reached": ("the infidelity is at most the target", "1"),
-    "infidelity_with_noise": ("infidelity with 0.1% rms amplitude noise", "1"),
     "parameter": ("parameter that is off", "1"),
     "offset": ("error in the parameter: absolute for G, else relative", "1"),
     "sensitivity": ("infidelity with a parameter off and the nominal Z rotations", "1"),
     "recalibrated_sensitivity": ("infidelity with a parameter off and new Z rotations", "1"),
-    "schrodinger_infidelity": ("infidelity from the Schrodinger equation", "1"),
-    "difference": ("Schrodinger infidelity minus that of the Gaussian model", "1"),
-    "uncertainty": ("estimated error of the Schrodinger infidelity", "1"),
-    "fock_states": ("Fock states that cover the thermal state", "1"),
-    "grid_points": ("size of the Schrodinger solver's grid", "1"),
-    "claim": ("what the paper says", "1"),
-    "found": ("what this run found", "1"),
-    "agrees": ("the finding agrees with the paper", "1"),
 }
 
 
-def attributes(name: str) -> dict[str, Any]:
-    long_name, units = _MEANINGS[name]
+def attributes(name: str, more: Meanings | None = None) -> dict[str, Any]:
+    long_name, units = (more or {}).get(name) or _MEANINGS[name]
     result: dict[str, Any] = {"long_name": long_name, "units": units}
     if name == "status":
         result["flag_values"] = np.array(list(Status), dtype=np.int8)

@@ -1,1 +1,1 @@
-"""Studies on disk: config, job plan, job steps, files and aggregation."""
+"""A study as a whole: its config, its plan, its folder and its launch."""

@@ -9,7 +9,6 @@ import warnings
 from pathlib import Path
 
 from pushgate.errors import PushgateWarning, StorageError
-from pushgate.figures.catalogue import GROUPS
 from pushgate.formats import netcdf
 from pushgate.formats.files import (
     PARTIAL_SUFFIX,
@@ -19,8 +18,9 @@ from pushgate.formats.files import (
     write_text,
 )
 from pushgate.model.defaults import ALL_FORMATS
-from pushgate.study.checkpoints import checkpoint_of
-from pushgate.study.jobs import RECORDS, RESULTS, Job
+from pushgate.stages import all_groups
+from pushgate.stages.common.checkpoints import checkpoint_of
+from pushgate.stages.common.jobs import RECORDS, RESULTS, Job
 
 _LOCK = Path(".snakemake/pushgate.lock")
 _SHOWN = RECORDS / "products.json"
@@ -72,7 +72,7 @@ def set_aside_stale(jobs: list[Job]) -> None:
     pending = {
         Path(path).stem for path in wanted if path.endswith(".nc") and not Path(path).exists()
     }
-    for group in GROUPS.values():
+    for group in all_groups().values():
         if not (RESULTS / f"{group.result}.nc").exists() or pending & set(group.also_reads):
             for name in (name for each in group.products for name in each.paths(ALL_FORMATS)):
                 if (RESULTS / name).exists():

@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from pushgate.formats.files import write_text
+from pushgate.messages import plain_messages, tell
+from pushgate.stages.common.jobs import RECORDS, digest
 from pushgate.study import folder
-from pushgate.study.jobs import RECORDS, digest
-from pushgate.study.messages import plain_messages, tell
 
 # `pushgate run` passes --configfile here, since Snakemake's own reader takes only UTF-8.
 CONFIG_VARIABLE = "PUSHGATE_CONFIG"
@@ -71,7 +71,7 @@ def open_study(workflow: Any) -> Plan:
 
 def _plan(workflow: Any) -> list[Entry]:
     from pushgate.formats.config_file import read_config
-    from pushgate.study.config.study import check_study
+    from pushgate.study.config import check_study
     from pushgate.study.plan import plan_jobs
 
     # Snakemake's `configfile:` would merge the paper's stages into a user's own config.

@@ -17,8 +17,8 @@ from pushgate.model.gate import Gate
 from pushgate.model.laboratory import Trap
 from pushgate.model.noise import Noise
 from pushgate.model.units import dimensionless_values
-from pushgate.study.limits import check_size
-from pushgate.study.points import (
+from pushgate.stages.common.limits import check_size
+from pushgate.stages.common.points import (
     UNIT_GAUSSIAN,
     Arrays,
     default_threads,

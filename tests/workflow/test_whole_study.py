@@ -10,7 +10,7 @@ from pytest import approx
 
 import pushgate
 import running
-from pushgate.figures.catalogue import GROUPS
+from pushgate.stages import all_groups
 from running import Study
 
 pytestmark = pytest.mark.xdist_group("whole study")
@@ -124,5 +124,7 @@ def test_all_figures_and_tables_come_back_from_the_aggregates_alone(study, tmp_p
     for path in study.results.glob("*.nc"):
         shutil.copy(path, tmp_path)
     running.pushgate("figures", tmp_path, "--format", "png", "--dpi", 50)
-    paths = [path for g in GROUPS.values() for each in g.products for path in each.paths(["png"])]
+    paths = [
+        path for g in all_groups().values() for each in g.products for path in each.paths(["png"])
+    ]
     assert np.all([(tmp_path / p).read_bytes() == (study.results / p).read_bytes() for p in paths])

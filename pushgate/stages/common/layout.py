@@ -2,19 +2,20 @@
 
 from collections.abc import Iterable
 from dataclasses import asdict
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from pushgate.dynamics.evolution import Batch, Evolution
-from pushgate.fidelity.budget import ErrorBudget
-from pushgate.fidelity.scoring import score
-from pushgate.fidelity.sensitivity import OFFSETS, PARAMETERS, Sensitivity
 from pushgate.formats.variables import Variables
 from pushgate.model.arrays import Floats
 from pushgate.model.gate import BRANCHES, COORDINATES, Gate, modes
 from pushgate.model.pulses import SampledPulse
-from pushgate.study.points import Arrays, in_chunks, on_axes
+from pushgate.stages.common.points import Arrays, in_chunks, on_axes
+
+if TYPE_CHECKING:
+    from pushgate.fidelity.budget import ErrorBudget
+    from pushgate.fidelity.sensitivity import Sensitivity
 
 _EVOLUTION = {
     "phase": ("branch",),
@@ -46,6 +47,8 @@ def evolution_variables(
 
 def scored(variables: Variables, gate: Gate, temperatures: Floats, threads: int) -> Variables:
     """Replace the evolutions among `variables` by their errors."""
+    from pushgate.fidelity.scoring import score
+
     (*leading, _), phases = variables["phase"]
     dimensions, shape = tuple(leading), phases.shape[:-1]
     flat = {
@@ -64,7 +67,7 @@ def scored(variables: Variables, gate: Gate, temperatures: Floats, threads: int)
     return kept | on_axes(scores, dimensions, shape)
 
 
-def budget_variables(budget: ErrorBudget) -> Variables:
+def budget_variables(budget: "ErrorBudget") -> Variables:
     return {name: ((), value) for name, value in asdict(budget).items()}
 
 
@@ -84,7 +87,9 @@ def trajectory_variables(evolution: Evolution) -> Variables:
     }
 
 
-def sensitivity_variables(curves: Sensitivity) -> Variables:
+def sensitivity_variables(curves: "Sensitivity") -> Variables:
+    from pushgate.fidelity.sensitivity import OFFSETS, PARAMETERS
+
     return {
         "parameter": (("parameter",), list(PARAMETERS)),
         "offset": (("offset",), OFFSETS),

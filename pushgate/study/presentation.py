@@ -6,22 +6,23 @@ from pathlib import Path
 from typing import Any
 
 from pushgate.errors import InputError
-from pushgate.figures.catalogue import GROUPS, Group
+from pushgate.figures.catalogue import Group
 from pushgate.formats import datasets
 from pushgate.formats.files import replacing, write_text
-from pushgate.study.jobs import RESULTS
-from pushgate.study.steps.task import Task
+from pushgate.stages import all_groups
+from pushgate.stages.common.jobs import RESULTS
+from pushgate.stages.common.task import Task
 
 
 def present(task: Task) -> None:
     sources = {path.stem: path for path in task.job.input_paths}
-    list(_make(GROUPS[task["group"]], sources, RESULTS, task["formats"], task["dpi"]))
+    list(_make(all_groups()[task["group"]], sources, RESULTS, task["formats"], task["dpi"]))
 
 
 def present_folder(folder: Path, formats: Sequence[str], dpi: int) -> Iterator[Path]:
     """Make all that the aggregates in `folder` allow, and yield each file once it is written."""
     found = {path.stem: path for path in folder.glob("*.nc")}
-    groups = [group for group in GROUPS.values() if group.result in found]
+    groups = [group for group in all_groups().values() if group.result in found]
     if not groups:
         raise InputError(f"{folder} must hold result files such as errors.nc, and it has none")
     for group in groups:

@@ -2,22 +2,32 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pushgate.control.combined import CombinedResult, combined_strategy
-from pushgate.control.krotov import krotov
-from pushgate.control.phase import correct_phase
-from pushgate.dynamics.propagation import propagate
-from pushgate.fidelity.budget import ErrorBudget, error_budget, evaluate
+import pushgate
 from pushgate.fidelity.perturbative import breathing_estimate
+from pushgate.figures.catalogue import Product, group
 from pushgate.formats.variables import Variables
-from pushgate.model.gate import Gate, modes
+from pushgate.model.gate import ORIGINS, Gate, modes
 from pushgate.model.pulses import GaussianPulse
-from pushgate.study.steps.layout import at_point
-from pushgate.study.steps.task import Task
+from pushgate.stages.common.fields import (
+    Section,
+)
+from pushgate.stages.common.jobs import Job
+from pushgate.stages.common.layout import (
+    at_point,
+)
+from pushgate.stages.common.planner import Planner
+from pushgate.stages.common.stage import Stage
+from pushgate.stages.common.task import Task
+
+if TYPE_CHECKING:
+    from pushgate.control.combined import CombinedResult
+    from pushgate.fidelity.budget import ErrorBudget
 
 Finding = tuple[str, bool]
 _WIDTHS = (3.5, 5.5, 7.5)
@@ -34,13 +44,13 @@ class Paper:
 
     def errors(
         self, G: float, tau: float, temperature: Any = 1.0, factor: float = 1
-    ) -> ErrorBudget:
+    ) -> "ErrorBudget":
         pulse = self.gate(G).gaussian(tau).scaled(factor)
-        return evaluate(self.gate(G), pulse, temperature, tolerance=self.tolerance)
+        return pushgate.evaluate(self.gate(G), pulse, temperature, tolerance=self.tolerance)
 
     @cached_property
-    def combined(self) -> CombinedResult:
-        return combined_strategy(self.gate(2e-3), 7.5, 1.0, tolerance=self.tolerance)
+    def combined(self) -> "CombinedResult":
+        return pushgate.combined_strategy(self.gate(2e-3), 7.5, 1.0, tolerance=self.tolerance)
 
 
 def _phase_against_temperature(paper: Paper) -> Finding:
@@ -91,7 +101,7 @@ def _perturbative_formula(paper: Paper) -> Finding:
 
 def _two_rescalings(paper: Paper) -> Finding:
     gate = paper.gate(1e-2)
-    factors = correct_phase(gate, gate.gaussian(7.5), tolerance=paper.tolerance).factors
+    factors = pushgate.correct_phase(gate, gate.gaussian(7.5), tolerance=paper.tolerance).factors
     errors = np.array([paper.errors(1e-2, 7.5, factor=each).phase_error for each in factors])
     steps = int(np.argmax(errors < 1e-6))
     return f"{steps} steps at G = 0.01; {errors[2]:.1e} after two", steps <= 2
@@ -101,9 +111,13 @@ def _krotov_gain(G: float) -> Callable[[Paper], Finding]:
     def check(paper: Paper) -> Finding:
         gate, gains = paper.gate(G), []
         for tau in _WIDTHS:
-            start = correct_phase(gate, gate.gaussian(tau), tolerance=paper.tolerance).pulse
-            evolutions = krotov(gate, start).evolutions
-            first, last = (error_budget(evolutions[at], 1.0).sloshing_error for at in (0, -1))
+            start = pushgate.correct_phase(
+                gate, gate.gaussian(tau), tolerance=paper.tolerance
+            ).pulse
+            evolutions = pushgate.krotov(gate, start).evolutions
+            first, last = (
+                pushgate.error_budget(evolutions[at], 1.0).sloshing_error for at in (0, -1)
+            )
             gains.append(first / last)
         return ", ".join(f"{gain:.3g}-fold" for gain in gains), min(gains) >= 30
 
@@ -114,7 +128,7 @@ def _resonant_amplitude(paper: Paper) -> Finding:
     gate, tau, trials = paper.gate(0), 3.5, np.array([1.0, 2.0, 3.0])
     amplitude, scale = gate.gaussian(tau).amplitude, math.exp(-(tau**2) / 4)
     pulses = [GaussianPulse(tau, amplitude, each * scale, frequency=1) for each in trials]
-    sloshing = [evaluate(gate, pulse, 1.0).sloshing_error for pulse in pulses]
+    sloshing = [pushgate.evaluate(gate, pulse, 1.0).sloshing_error for pulse in pulses]
     curvature, slope, _ = np.polyfit(trials, sloshing, 2)
     best = -slope / (2 * curvature)
     return f"the best factor is −{best:.2f} at ωτ = 3.5", abs(best - 0.5) < 0.1
@@ -138,7 +152,9 @@ def _transfer_time(paper: Paper) -> Finding:
 def _excursions(paper: Paper) -> Finding:
     gate, reach = paper.gate(0), []
     for periods in (1, 10):
-        path = propagate(gate, gate.gaussian(periods * 2 * math.pi), trajectory=True).trajectory
+        path = pushgate.propagate(
+            gate, gate.gaussian(periods * 2 * math.pi), trajectory=True
+        ).trajectory
         assert path is not None
         reach.append(np.abs(path.displacement[:, :, :2]).max())
     return f"{reach[0]:.1f} to {reach[1]:.1f} a₀", bool(np.allclose(reach, [12, 3], rtol=0.3))
@@ -166,6 +182,14 @@ _CLAIMS: dict[str, Callable[[Paper], Finding]] = {
 }
 
 
+def _plan(stage: Planner) -> list[Job]:
+    """The paper's statements are about the paper's gate, whatever the study's own is."""
+    axes, settings = {"origin": sorted(ORIGINS)}, {"tolerance": stage.tolerance}
+    runs = stage.one_for_each("check_claims", axes, settings)
+    joined = stage.aggregate(stage.name, axes, runs, settings)
+    return [*runs, replace(joined, settings=joined.settings | {"parameters": settings})]
+
+
 def check_claims(task: Task) -> Variables:
     paper = Paper(task.point("origin"), task["tolerance"])
     found, agrees = zip(*(check(paper) for check in _CLAIMS.values()), strict=True)
@@ -173,3 +197,19 @@ def check_claims(task: Task) -> Variables:
     return at_point(
         task.job.axes, {name: (("claim",), values) for name, values in by_claim.items()}
     )
+
+
+STAGE = Stage(
+    section=Section,
+    plan=_plan,
+    steps=(check_claims,),
+    meanings={
+        "origin": ("what d and the push refer to", "1"),
+        "claim": ("what the paper says", "1"),
+        "found": ("what this run found", "1"),
+        "agrees": ("the finding agrees with the paper", "1"),
+    },
+    groups={
+        "claims": group("claims", Product("claims", "tables:claims")),
+    },
+)

@@ -8,70 +8,64 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from pushgate.dynamics.schrodinger import check_temperature
 from pushgate.errors import InputError
 from pushgate.model.gate import Gate
 from pushgate.model.laboratory import Trap, temperature_from_phonons
-from pushgate.study.config.axes import Axis
-from pushgate.study.config.schema import STAGES, Config, GateSection
-from pushgate.study.limits import check_size
-
-Axes = dict[str, list[Any]]
+from pushgate.stages.common.axes import Axis
+from pushgate.stages.common.limits import check_size
+from pushgate.stages.common.planner import Axes, Planner
+from pushgate.study.schema import OPTIONAL_STAGES, Config, GateSection
 
 # The two ways to give an axis, for those that have two.
 _KEYS = {"G": ("G", "offset"), "temperature": ("temperature", "mean_phonon_number")}
-_DIMENSIONS = {
-    "trajectories": ("G", "tau"),
-    "design": ("G", "duration", "temperature"),
-    "pulses": ("G", "temperature"),
-    "claims": (),
-}
 
 
 @dataclass(frozen=True)
 class Study:
-    config: Config
+    config: Any
     gate: Gate
     trap: Trap | None
-    axes: dict[str, Axes]  # for "grid" and each stage that is present
-    offsets: dict[str, list[float]]  # in metres for each G, in the stages that have it from a beam
+    stages: dict[str, Planner]  # the grid, and each other stage that is present
+
+    @property
+    def axes(self) -> dict[str, Axes]:
+        return {name: stage.axes for name, stage in self.stages.items()}
 
 
 def check_study(given: Mapping[str, Any]) -> Study:
-    with _blaming("gate"):
+    with blaming("gate"):
         gate, trap = GateSection.model_validate(given.get("gate")).build()
-    with _blaming():
+    with blaming():
         config = Config.model_validate(given, context={"trap": trap})
-    present = ["grid", *(stage for stage in STAGES if getattr(config, stage) is not None)]
+    present = ["grid", *(stage for stage in OPTIONAL_STAGES if getattr(config, stage) is not None)]
     sources = {stage: _sources(config, stage) for stage in present}
     for stage, chosen in sources.items():
         sizes = {name: axis.size for name, (_, _, axis) in chosen.items()}
         temperatures = sizes.pop("temperature", 1)
-        with _blaming():
+        with blaming():
             check_size(stage, math.prod(sizes.values()), temperatures)
 
     built: dict[tuple[str, str], dict[float, float]] = {}
     axes: dict[str, Axes] = {}
     offsets: dict[str, list[float]] = {}
     for stage, chosen in sources.items():
-        with _blaming(stage):
+        with blaming(stage):
             for owner, key, axis in chosen.values():
                 if (owner, key) not in built:
                     built[owner, key] = _values(getattr(config, owner), key, axis, trap)
                 if key == "offset":
                     offsets[stage] = list(built[owner, key].values())
             axes[stage] = {name: list(built[source[:2]]) for name, source in chosen.items()}
-            _check_stage(stage, gate, axes[stage])
-    if config.pulses:
-        from pushgate.formats.pulse_file import warn_of_other_echo
-
-        for path in config.pulses.files:
-            warn_of_other_echo(path, gate.echo)
-    return Study(config, gate, trap, axes, offsets)
+    shared = (gate, trap, config.tolerance, config.points_per_job)
+    stages = {
+        name: Planner(name, getattr(config, name), axes[name], offsets.get(name), *shared)
+        for name in present
+    }
+    return Study(config, gate, trap, stages)
 
 
 @contextlib.contextmanager
-def _blaming(*place: str) -> Iterator[None]:
+def blaming(*place: str) -> Iterator[None]:
     """Say in which section an error lies."""
     try:
         yield
@@ -91,13 +85,10 @@ def _located(place: list[str], cause: object) -> str:
     return f"config, at {path}: {cause}" if path else f"config: {cause}"
 
 
-def _sources(config: Config, stage: str) -> dict[str, tuple[str, str, Axis]]:
+def _sources(config: Any, stage: str) -> dict[str, tuple[str, str, Axis]]:
     """Find the section and key that give each axis of `stage`. The grid fills in for a stage."""
-    dimensions = _DIMENSIONS.get(stage, ("G", "tau", "temperature"))
-    if stage == "krotov" and config.krotov and config.krotov.start:
-        dimensions = ("G", "temperature")
     sources = {}
-    for name in dimensions:
+    for name in getattr(config, stage).dimensions:
         candidates = [
             (owner, key, axis)
             for owner in (stage, "grid")
@@ -120,15 +111,3 @@ def _values(section: Any, key: str, axis: Axis, trap: Trap | None) -> dict[float
             raise InputError("waist and offset need ion, trap_frequency and distance under gate")
         values = [trap.nonlinearity(f"{section.waist} m", f"{each} m") for each in given]
     return dict(sorted(zip(values, given, strict=True)))
-
-
-def _check_stage(stage: str, gate: Gate, axes: Axes) -> None:
-    if stage in ("krotov", "combined") and gate.echo:
-        raise InputError(
-            "Krotov's method needs gate.echo to be false. Remove this section; "
-            "the design stage optimises pulses with echo"
-        )
-    if stage == "combined":
-        gate.modulated(axes["tau"][-1])
-    if stage == "verify":
-        check_temperature(axes["temperature"][-1])

@@ -12,8 +12,8 @@ import numpy as np
 
 from pushgate.errors import InputError, StorageError
 from pushgate.model.arrays import Integers, Mask
-from pushgate.study.jobs import RECORDS, Job, read_job
-from pushgate.study.limits import MAX_JOBS
+from pushgate.stages.common.jobs import RECORDS, Job, read_job
+from pushgate.stages.common.limits import MAX_JOBS
 
 
 def cover(whole: Job, points_per_job: int) -> list[Job]:
@@ -21,7 +21,7 @@ def cover(whole: Job, points_per_job: int) -> list[Job]:
     G, tau = np.array(whole.axes["G"]), np.array(whole.axes["tau"])
     if G.size * tau.size > MAX_JOBS * points_per_job:
         raise InputError(
-            f"config: {G.size * tau.size:,} points at {points_per_job:,} for each {whole.step} job "
+            f"{G.size * tau.size:,} points at {points_per_job:,} for each {whole.step} job "
             f"need more than the limit of {MAX_JOBS:,} jobs; raise points_per_job"
         )
     missing, blocks = np.ones((G.size, tau.size), dtype=bool), []

@@ -2,8 +2,8 @@
 
 import contextlib
 import gc
-import importlib
 import os
+import pkgutil
 import signal
 import sys
 from pathlib import Path
@@ -17,27 +17,13 @@ from pushgate.dynamics.status import PointFailure, Status
 from pushgate.errors import PhysicsError
 from pushgate.formats import netcdf
 from pushgate.formats.variables import Variables
-from pushgate.study.checkpoints import checkpoint_of
-from pushgate.study.jobs import read_job
-from pushgate.study.messages import plain_messages, tell
-from pushgate.study.steps.task import Task
+from pushgate.messages import plain_messages, tell
+from pushgate.stages import all_stages
+from pushgate.stages.common.checkpoints import checkpoint_of
+from pushgate.stages.common.jobs import read_job
+from pushgate.stages.common.task import Task
 
-_MODULES = {
-    "propagate": "sweeps",
-    "score": "sweeps",
-    "correct_phase": "sweeps",
-    "average_noise": "sweeps",
-    "score_file": "sweeps",
-    "trace": "trajectories",
-    "krotov": "krotov",
-    "combine": "krotov",
-    "design": "design",
-    "verify": "verify",
-    "check_claims": "claims",
-    "aggregate": "aggregation",
-    "present": "presentation",
-    "export_pulses": "export",
-}
+_PRODUCT_STEPS = {"present": "presentation:present", "export_pulses": "export:export_pulses"}
 
 
 def main(record: str, threads: str, log: str) -> None:
@@ -49,19 +35,29 @@ def main(record: str, threads: str, log: str) -> None:
 
     with plain_messages(say):
         job = read_job(Path(record))
-        module = importlib.import_module(f"pushgate.study.steps.{_MODULES[job.step]}")
-        task, step = Task(job, int(threads), say), getattr(module, job.step)
-        if job.products:
-            step(task)
-        else:
-            try:
-                variables = step(task)
-            except PhysicsError as error:
-                say(f"warning: {error}")
-                variables = _failed(task, error)
-            _save(task, variables)
+        task = Task(job, int(threads), say)
+        (_make_products if job.products else _compute)(task)
         with contextlib.suppress(OSError), Path(log).open("a", encoding="utf-8") as stream:
             stream.writelines(f"wrote {path}\n" for path in job.outputs)
+
+
+def _make_products(task: Task) -> None:
+    if task.job.step == "aggregate":
+        from pushgate.stages.common.aggregation import aggregate
+
+        aggregate(task, all_stages()[task.job.stage])
+    else:
+        pkgutil.resolve_name(f"pushgate.study.{_PRODUCT_STEPS[task.job.step]}")(task)
+
+
+def _compute(task: Task) -> None:
+    steps = {step.__name__: step for stage in all_stages().values() for step in stage.steps}
+    try:
+        variables = steps[task.job.step](task)
+    except PhysicsError as error:
+        task.say(f"warning: {error}")
+        variables = _failed(task, error)
+    _save(task, variables)
 
 
 def _failed(task: Task, error: PhysicsError) -> Variables:
@@ -75,7 +71,8 @@ def _save(task: Task, variables: Variables) -> None:
     job = task.job
     axes: Variables = {name: ((name,), values) for name, values in job.axes.items()}
     plain = {name: each for name, each in job.settings.items() if not isinstance(each, dict | list)}
-    netcdf.write(Path(job.outputs[0]), axes | variables, job.settings.get("gate", {}) | plain)
+    described, meanings = job.settings.get("gate", {}) | plain, all_stages()[job.stage].meanings
+    netcdf.write(Path(job.outputs[0]), axes | variables, described, meanings)
     checkpoint_of(job).unlink(missing_ok=True)
 
 

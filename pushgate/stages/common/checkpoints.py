@@ -10,8 +10,8 @@ import numpy as np
 
 from pushgate.errors import StorageError
 from pushgate.formats.files import replacing
-from pushgate.study.jobs import RESULTS, Job
-from pushgate.study.messages import now_and_then
+from pushgate.messages import now_and_then
+from pushgate.stages.common.jobs import RESULTS, Job
 
 _SAVE_SECONDS = 1.0
 # Saving may take this share of the time.

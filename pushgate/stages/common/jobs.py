@@ -35,6 +35,7 @@ class Job:
     axes: the values of each dimension that it covers.
     settings: all else that its result depends on, as JSON.
     products: its outputs, if users know them by name. Otherwise it writes one file under POINTS.
+    stage: the stage that planned it.
     """
 
     step: str
@@ -42,6 +43,7 @@ class Job:
     settings: dict[str, Any]
     inputs: list[str] = field(default_factory=list)
     products: list[str] = field(default_factory=list)
+    stage: str = ""
 
     @cached_property
     def identity(self) -> str:
@@ -67,7 +69,7 @@ class Job:
         return RECORDS / f"{self.identity}{variant}.json"
 
     def to_json(self) -> str:
-        names = ("step", "axes", "settings", "inputs", "products")
+        names = ("step", "axes", "settings", "inputs", "products", "stage")
         return json.dumps({name: getattr(self, name) for name in names})
 
 

@@ -10,7 +10,7 @@ from pushgate.model.arrays import Floats
 from pushgate.model.gate import Gate
 from pushgate.model.noise import Noise
 from pushgate.model.pulses import SampledPulse
-from pushgate.study.jobs import Job
+from pushgate.stages.common.jobs import Job
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,9 @@ class Task:
 
     def axis(self, name: str) -> Floats:
         return np.array(self.job.axes[name])
+
+    def shape(self, names: tuple[str, ...]) -> tuple[int, ...]:
+        return tuple(len(self.job.axes[name]) for name in names)
 
     def point(self, name: str) -> Any:
         """Return the one value of an axis, in a job for a single point."""

@@ -3,17 +3,19 @@
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pushgate.dynamics.kernels.branches import Points
-from pushgate.dynamics.propagation import points_of
 from pushgate.formats.variables import Variables
 from pushgate.model.arrays import Floats
 from pushgate.model.gate import Gate, estimated_amplitude
 from pushgate.model.pulses import GaussianPulse
 
+if TYPE_CHECKING:
+    from pushgate.dynamics.kernels.branches import Points
+
+PLANE = ("G", "tau")
 # Every Gaussian is this one, scaled by its amplitude and stretched by its tau.
 UNIT_GAUSSIAN = GaussianPulse(1.0, 1.0)
 # Long enough to hide the Python between kernels, short enough to stay in the cache.
@@ -22,12 +24,14 @@ _CHUNK, _RESULTS_PER_CHUNK = 4096, 50_000
 Arrays = dict[str, Any]
 
 
-def gaussian_grid(gate: Gate, G: Floats, tau: Floats) -> Points:
+def gaussian_grid(gate: Gate, G: Floats, tau: Floats) -> "Points":
+    from pushgate.dynamics.propagation import points_of
+
     return points_of(G[:, None], estimated_amplitude(gate, tau), tau)
 
 
-def part_of(points: Points, part: slice) -> Points:
-    return Points(*(values[part] for values in points))
+def part_of(points: "Points", part: slice) -> "Points":
+    return type(points)(*(values[part] for values in points))
 
 
 def default_threads() -> int:

@@ -13,7 +13,8 @@ from pushgate.formats.pulse_file import write_pulse
 from pushgate.model.arrays import Floats
 from pushgate.model.laboratory import Trap
 from pushgate.model.pulses import SampledPulse
-from pushgate.study.steps.task import Task
+from pushgate.stages import all_stages
+from pushgate.stages.common.task import Task
 
 _ABOUT = (
     "Optimised pulses. Each study run writes this folder anew; keep your own files elsewhere.\n"
@@ -39,7 +40,7 @@ def _export(folder: Path, stage: str, dataset: xr.Dataset) -> None:
         kept = np.isfinite(case["time"].values)
         if not kept.any():
             continue
-        interpolation = "cubic" if stage == "design" else "linear"
+        interpolation = all_stages()[stage].exported_as
         pulse = SampledPulse(case["time"].values[kept], case["force"].values[kept], interpolation)
         numbers = {name: value for name, value in point.items() if not isinstance(value, bool)}
         switches = {

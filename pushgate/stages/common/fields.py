@@ -15,8 +15,8 @@ from pushgate.model.laboratory import (
     temperature_from_phonons,
 )
 from pushgate.model.pulses import SampledPulse
-from pushgate.study.config.axes import Axis, check_keys, read_axis
-from pushgate.study.jobs import PULSES
+from pushgate.stages.common.axes import Axis, check_keys, read_axis
+from pushgate.stages.common.jobs import PULSES
 
 _TRUE, _FALSE = ("true", "yes", "on", "1"), ("false", "no", "off", "0")
 EMPTY = (None, "", "null", "~")
@@ -33,6 +33,11 @@ class Section(BaseModel):
     """A mapping in which every key must be known."""
 
     model_config = ConfigDict(frozen=True, arbitrary_types_allowed=True, defer_build=True)
+
+    @property
+    def dimensions(self) -> tuple[str, ...]:
+        """The axes of the stage that this section turns on."""
+        return ()
 
     @model_validator(mode="before")
     @classmethod

@@ -1,0 +1,133 @@
+"""Designed pulses, one for each duration and each kind of limit."""
+
+import warnings
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+
+from pushgate.errors import PushgateWarning
+from pushgate.figures.catalogue import Product, group
+from pushgate.formats import parameters
+from pushgate.formats.variables import Variables, attributes
+from pushgate.model import defaults
+from pushgate.model.noise import Noise
+from pushgate.stages.common.checkpoints import finish
+from pushgate.stages.common.fields import Number, PulseFile, Switches, Values, whole
+from pushgate.stages.common.jobs import Job
+from pushgate.stages.common.layout import (
+    at_point,
+    budget_variables,
+    pulse_variables,
+    sensitivity_variables,
+)
+from pushgate.stages.common.planner import Planner, samples
+from pushgate.stages.common.sections import NoiseSection, OverTemperature
+from pushgate.stages.common.stage import Stage
+from pushgate.stages.common.task import Task
+
+# Every design is also scored under this noise, so that designs can be compared.
+_REFERENCE_NOISE = Noise(amplitude=1e-3)
+
+
+class Design(OverTemperature):
+    duration: Values
+    max_amplitude: Number
+    non_negative: Switches = (False,)
+    echo: Switches | None = None
+    max_slew: Number | None = None
+    noise: NoiseSection | None = None
+    target: Number | None = None
+    start: PulseFile | None = None
+    splines: Annotated[int, whole(defaults.MIN_SPLINES, defaults.MAX_SPLINES)] | None = None
+    starts: Annotated[int, whole(1, defaults.MAX_STARTS)] = defaults.DESIGN_STARTS
+    seed: Annotated[int, whole(0, defaults.MAX_SEED)] = 0
+
+    @property
+    def dimensions(self) -> tuple[str, ...]:
+        return ("G", "duration", "temperature")
+
+
+def _plan(stage: Planner) -> list[Job]:
+    section = stage.section
+    echo = list(section.echo or [stage.gate.echo])
+    axes = stage.axes | {"non_negative": list(section.non_negative), "echo": echo}
+    options = section.model_dump(include={"max_amplitude", "max_slew", "splines", "starts", "seed"})
+    noise = section.noise.build() if section.noise else None
+    settings = stage.physics | options
+    settings |= {"noise": noise and asdict(noise), "start": samples(section.start)}
+    settings["gate"].pop("echo")
+    runs = stage.one_for_each("design", axes, settings)
+    shown = options | parameters.of_noise(noise) | {"target": section.target, "echo": None}
+    return [*runs, stage.aggregate(stage.name, axes, runs, settings, **shown)]
+
+
+def design(task: Task) -> Variables:
+    from pushgate.control.design import DesignRun, Search
+    from pushgate.control.limits import Limits
+    from pushgate.fidelity.budget import evaluate
+    from pushgate.fidelity.sensitivity import sensitivity
+    from pushgate.formats.pulse_file import read_pulse, write_pulse
+
+    gate = task.gate(task.point("G"), echo=task.point("echo"))
+    temperature, tolerance = task.point("temperature"), task["tolerance"]
+    limits = Limits(task["max_amplitude"], task.point("non_negative"), task["max_slew"])
+    search = Search(task.pulse("start"), task["splines"], task["starts"], task["seed"])
+    run = DesignRun(gate, temperature, task.point("duration"), limits, task.noise(), search)
+    finish(run, task.job, task.say)
+
+    # What is reported is what a user gets from the file.
+    file = Path(task.job.outputs[0]).with_suffix(".csv")
+    write_pulse(file, run.best_pulse())
+    pulse = read_pulse(file)
+    budget = evaluate(gate, pulse, temperature, noise=task.noise(), tolerance=tolerance)
+    noisy = evaluate(gate, pulse, temperature, noise=_REFERENCE_NOISE, tolerance=tolerance)
+    curves = sensitivity(gate, pulse, temperature, tolerance)
+    variables = budget_variables(budget) | pulse_variables(pulse) | sensitivity_variables(curves)
+    variables["amplitude"] = ((), pulse.peak)
+    variables["infidelity_with_noise"] = ((), noisy.infidelity)
+    return at_point(task.job.axes, variables)
+
+
+def _finish(task: Task, designs: Any) -> Any:
+    """Check the target, and keep a limit as a dimension only if the study varies it."""
+    target = task["parameters"]["target"]
+    if target is not None and "infidelity" in designs:
+        reached = designs["infidelity"] <= target
+        meaning = attributes("target_reached", STAGE.meanings)
+        designs["target_reached"] = (reached.dims, reached.values, meaning)
+        if missed := np.count_nonzero(~reached):
+            warnings.warn(
+                f"the target of {target:g} is out of reach for {missed} of {reached.size} designs; "
+                "the best pulses are kept. See results/tables/design.md",
+                PushgateWarning,
+                stacklevel=1,
+            )
+    return designs.squeeze([name for name in ("non_negative", "echo") if designs.sizes[name] == 1])
+
+
+STAGE = Stage(
+    section=Design,
+    plan=_plan,
+    steps=(design,),
+    finish=_finish,
+    exported_as="cubic",
+    meanings={
+        "non_negative": ("the pulse is never negative", "1"),
+        "target_reached": ("the infidelity is at most the target", "1"),
+        "infidelity_with_noise": ("infidelity with 0.1% rms amplitude noise", "1"),
+    },
+    groups={
+        "design": group(
+            "design",
+            Product("designed_pulses", "design:pulses"),
+            Product("sensitivity", "design:sensitivities"),
+            Product("design", "tables:design"),
+            Product("speed_limit", "design:speed_limit", varied="duration"),
+            Product("speed_limit", "tables:speed_limit", varied="duration"),
+            Product("echo", "design:echo", varied="echo"),
+            Product("echo", "tables:echo", varied="echo"),
+        ),
+    },
+)

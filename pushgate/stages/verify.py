@@ -1,0 +1,66 @@
+"""The Gaussian model, checked against the Schrödinger equation."""
+
+from dataclasses import asdict
+
+from pushgate.figures.catalogue import Product, group
+from pushgate.formats.variables import Variables
+from pushgate.messages import now_and_then
+from pushgate.model.pulses import Pulse
+from pushgate.stages.common.fields import Switch
+from pushgate.stages.common.jobs import Job
+from pushgate.stages.common.layout import at_point
+from pushgate.stages.common.planner import Planner
+from pushgate.stages.common.sections import Grid
+from pushgate.stages.common.stage import Stage
+from pushgate.stages.common.task import Task
+
+
+class Verify(Grid):
+    correct_phase: Switch = False
+
+
+def _plan(stage: Planner) -> list[Job]:
+    from pushgate.dynamics.schrodinger import check_temperature
+
+    check_temperature(stage.axes["temperature"][-1])
+    options = {"correct_phase": stage.section.correct_phase}
+    settings = stage.physics | options
+    runs = stage.one_for_each("verify", stage.axes, settings)
+    return [*runs, stage.aggregate(stage.name, stage.axes, runs, settings, **options)]
+
+
+def verify(task: Task) -> Variables:
+    from pushgate.control.phase import correct_phase
+    from pushgate.fidelity import verification
+
+    G, tau, temperature = (task.point(name) for name in ("G", "tau", "temperature"))
+    gate, tolerance = task.gate(G), task["tolerance"]
+    pulse: Pulse = gate.gaussian(tau)
+    if task["correct_phase"]:
+        pulse = correct_phase(gate, pulse, tolerance=tolerance).pulse
+    result = verification.verify(
+        gate, pulse, temperature, tolerance=tolerance, progress=now_and_then(task.say)
+    )
+    task.say(
+        f"G = {G:g}, tau = {tau:g}, temperature = {temperature:g}: infidelity "
+        f"{result.infidelity:.4e} from the Gaussian model, {result.schrodinger_infidelity:.4e} "
+        f"from the Schrödinger equation, difference {result.difference:.1e}"
+    )
+    return at_point(task.job.axes, {name: ((), value) for name, value in asdict(result).items()})
+
+
+STAGE = Stage(
+    section=Verify,
+    plan=_plan,
+    steps=(verify,),
+    meanings={
+        "schrodinger_infidelity": ("infidelity from the Schrodinger equation", "1"),
+        "difference": ("Schrodinger infidelity minus that of the Gaussian model", "1"),
+        "uncertainty": ("estimated error of the Schrodinger infidelity", "1"),
+        "fock_states": ("Fock states that cover the thermal state", "1"),
+        "grid_points": ("size of the Schrodinger solver's grid", "1"),
+    },
+    groups={
+        "verify": group("verify", Product("verify", "tables:verify")),
+    },
+)

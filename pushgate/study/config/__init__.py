@@ -1,1 +1,0 @@
-"""A study's config: reading it, and checking it before any job starts."""

@@ -1,0 +1,70 @@
+"""The top level of a config, and the sections that belong to no stage."""
+
+from typing import Annotated, Any
+
+from pydantic import create_model
+
+from pushgate.errors import InputError
+from pushgate.model import checks, defaults
+from pushgate.model.gate import Gate
+from pushgate.model.laboratory import Trap, gate_and_trap
+from pushgate.stages import all_stages
+from pushgate.stages.common.fields import Number, Section, Switch, field, is_off, listed, whole
+from pushgate.stages.common.sections import Grid
+from pushgate.versions import FORMAT_VERSION
+
+OPTIONAL_STAGES = [name for name in all_stages() if name != "grid"]
+
+
+class GateSection(Section):
+    epsilon: Number | None = None
+    a_over_d: Number | None = None
+    origin: Any = defaults.ORIGIN
+    echo: Switch = False
+    ion: Any = None
+    trap_frequency: Any = None
+    distance: Any = None
+
+    def build(self) -> tuple[Gate, Trap | None]:
+        return gate_and_trap(**self.model_dump(exclude_none=True))
+
+
+def _formats(name: str, value: Any, trap: Trap | None) -> tuple[str, ...]:
+    for each in listed(name, value):
+        checks.choice(name, each, defaults.ALL_FORMATS)
+    return tuple(sorted(set(listed(name, value))))
+
+
+class Figures(Section):
+    formats: Annotated[tuple[str, ...], field(_formats)] = defaults.FIGURE_FORMATS
+    dpi: Annotated[int, whole(*defaults.DPI_RANGE)] = defaults.FIGURE_DPI
+
+
+def _format_version(name: str, value: Any, trap: Trap | None) -> int:
+    if (version := checks.count(name, value, 1, 10**6)) > FORMAT_VERSION:
+        raise InputError(
+            f"{name} is {version}, and this pushgate reads up to {FORMAT_VERSION}. Upgrade pushgate"
+        )
+    return version
+
+
+class _TopLevel(Section):
+    format_version: Annotated[int, field(_format_version)] = FORMAT_VERSION
+    gate: GateSection | None = None
+    grid: Grid
+    tolerance: Number = defaults.TOLERANCE
+    points_per_job: Annotated[int, whole(1, 1_000_000)] = 50_000
+    figures: Figures | None = None
+
+    @classmethod
+    def _keeps(cls, key: str, value: Any) -> bool:
+        """A stage's bare name turns it on, and `false` turns it off."""
+        if key in OPTIONAL_STAGES:
+            return not is_off(value)
+        return key in ("gate", "grid", "figures") or super()._keeps(key, value)
+
+
+_SECTIONS: dict[str, Any] = {
+    name: (all_stages()[name].section | None, None) for name in OPTIONAL_STAGES
+}
+Config: Any = create_model("Config", __base__=_TopLevel, **_SECTIONS)

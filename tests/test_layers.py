@@ -1,0 +1,61 @@
+"""The shape of the package, as docs/architecture.md gives it."""
+
+import ast
+import re
+import subprocess
+import sys
+
+from pushgate.stages import all_stages
+from running import ROOT
+
+SHARED = ("errors", "versions", "messages")
+LAYERS = (
+    *("model", "dynamics", "fidelity", "control"),
+    *("formats", "figures", "stages", "study", "cli"),
+)
+
+
+def imported(path):
+    """Yield the part of pushgate that each import names, also those inside functions."""
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            assert not getattr(node, "level", 0), f"{path} has a relative import"
+            prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+            for alias in node.names:
+                if (prefix + alias.name).startswith("pushgate."):
+                    yield (prefix + alias.name).split(".")[1]
+
+
+def test_imports_run_one_way():
+    package = ROOT / "pushgate"
+    assert {path.parent.name for path in package.glob("*/__init__.py")} == set(LAYERS)
+    for height, layer in enumerate(LAYERS):
+        allowed = {*SHARED, *LAYERS[: height + 1]}
+        if layer == "figures":
+            allowed -= {"dynamics", "fidelity", "control"}
+        for path in (package / layer).rglob("*.py"):
+            assert set(imported(path)) <= allowed, path
+
+
+def test_planning_loads_neither_numba_nor_xarray_nor_matplotlib():
+    script = """
+import sys, warnings
+from pathlib import Path
+import pushgate.study.launch
+from pushgate.formats.config_file import read_config
+from pushgate.study.config import check_study
+from pushgate.study.plan import plan_jobs
+for path in sys.argv[1:]:
+    plan_jobs(check_study(read_config([Path(path)], {})))
+print(*{"numba", "xarray", "matplotlib"} & set(sys.modules))
+"""
+    stored = ROOT / "tests/data/format-1"
+    configs = [stored / "config.yaml", *ROOT.glob("workflow/examples/*.yaml")]
+    command = [sys.executable, "-c", script, *configs]
+    assert subprocess.check_output(command, cwd=stored, text=True).split() == []
+
+
+def test_each_step_has_a_rule_in_the_file_of_its_stage():
+    for name, stage in all_stages().items():
+        rules = (ROOT / f"workflow/rules/{name}.smk").read_text(encoding="utf-8")
+        assert re.findall(r"^rule (\w+):", rules, re.M) == [step.__name__ for step in stage.steps]
