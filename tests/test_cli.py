@@ -1,30 +1,14 @@
 import json
 import os
-import shlex
-import sys
 
 import pytest
 from pytest import approx
 
 import pushgate as library
-from pushgate.cli.app import main
 from running import pushgate
 
 POINT = "--G 2e-3 --tau 7.5 --temperature 1"
 CALCIUM = "--ion 40Ca+ --trap-frequency '2π × 5 MHz' --distance 7um"
-
-
-@pytest.fixture
-def call(monkeypatch, capsys, tmp_path):
-    monkeypatch.chdir(tmp_path)
-
-    def run(line):
-        monkeypatch.setattr(sys, "argv", ["pushgate", *shlex.split(line)])
-        with pytest.raises(SystemExit) as end:
-            main()
-        return end.value.code, *capsys.readouterr()
-
-    return run
 
 
 def test_json_is_one_object_with_the_public_names(call):

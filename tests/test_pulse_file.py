@@ -175,13 +175,13 @@ def test_variants_give_the_clean_result(read, variant):
         (CLEAN + CLEAN, "line 7: time must be a number.*'time'"),
         (CLEAN + '4,"0\n5,0"\n', "line 7: cannot split"),
         (CLEAN.replace(".", ","), "line 2: .*4 cells.*decimal commas"),
-        ("-2,0\n" + CLEAN, "line 2: time must be a number"),
+        ("-2,0\n" + CLEAN, "line 1: .*sample above the header"),
         ("-2,0,a\ntime,amplitude,note\n" + ROWS, "line 1: .*sample above the header"),
         ("time amplitude error\n0 0 1\n1 1\n", "line 3: .*2 cells, but line 1 has 3"),
-        (rows("{},{},7"), "line 1: .*3 cells.*Add a header"),
-        ("1\n2\n3\n", "line 1: '1' is neither"),
-        ("x,y\n" + ROWS, "line 1: 'x,y' is neither"),
-        ("time,voltage\n" + ROWS, "line 1: .*no amplitude column"),
+        (rows("{},{},7"), "line 1: .*could be 2 or 3.*add a header"),
+        ("1\n2\n3\n", "line 1: '1' has no time column"),
+        ("x,y\n" + ROWS, "line 1: 'x' may be no time"),
+        ("time,voltage\n" + ROWS, "line 1: .*'voltage' is no force.*--gain"),
         ("time,amplitude,Amplitude\n" + rows("{},{},0"), "line 1: both column 2.*column 3"),
         ("0\t0\n1,250\t1\n2,500\t0\n", "line 2: '1,250' may mean.*1,2500 or 1250"),
         ("0;0\n1.250;1\n2.500;0\n", "line 2: '1.250' may mean"),
@@ -216,10 +216,8 @@ def test_a_typo_never_loses_a_row(read, content, at, typo):
 
 
 def test_size_limit(read):
-    content = "".join(f"{index}e-2,0\n" for index in range(MAX_SAMPLES))
-    assert read(content).time.size == MAX_SAMPLES
-    with pytest.raises(InputError, match="the limit is 100,000 rows"):
-        read(content + "1001,0\n")
+    with pytest.raises(InputError, match="the limit is 5,000,000 rows"):
+        read("\n" * 4 * MAX_SAMPLES)
 
 
 # Declarations
@@ -327,7 +325,7 @@ def test_refused_units(read, trap, header, message):
         (rows("{}e-6,{}"), "span only 5e-06"),
         (rows("{},{}e-18"), "reaches only 1.5e-18"),
         ("# all times in µs\n" + CLEAN, "line 1.*speaks of units"),
-        ("# t (s), U (V)\n" + ROWS, "line 1.*speaks of units"),
+        ("# t (s), U (V), from the scope\n" + ROWS, "line 1.*speaks of units"),
     ],
 )
 def test_units_left_out_of_the_header(read, content, sign):

@@ -18,7 +18,7 @@ commands = typer.Typer()
         "--tau 0.24us --temperature 240uK",
     )
 )
-@taking(o.Gate, o.Tolerance, o.Pulse, o.Laboratory, o.Noise, o.Json, o.Plots)
+@taking(o.Gate, o.Tolerance, o.Pulse, o.Signal, o.Laboratory, o.Noise, o.Json, o.Plots)
 def evaluate(given: SimpleNamespace) -> None:
     """Print the error budget of one pulse, and what reduces its largest term."""
     from pushgate.cli import gates
@@ -32,7 +32,7 @@ def evaluate(given: SimpleNamespace) -> None:
         "verify --G 2e-3 --pulse pulse.csv --temperature 0.4 --json",
     )
 )
-@taking(o.Gate, o.Tolerance, o.Pulse, o.Laboratory, o.Json)
+@taking(o.Gate, o.Tolerance, o.Pulse, o.Signal, o.Laboratory, o.Json)
 def verify(given: SimpleNamespace) -> None:
     """Check an infidelity against the two-body Schrödinger equation."""
     from pushgate.cli import gates

@@ -7,6 +7,7 @@ from pushgate.cli.options import Text, option, switch
 from pushgate.model import defaults
 
 _GATE, _LAB, _PULSE = "Gate", "Gate, in laboratory units", "Pulse"
+_SIGNAL = "Pulse from an oscilloscope"
 _NOISE, _OUTPUT = "Shot-to-shot noise (rms)", "Output"
 
 
@@ -67,6 +68,22 @@ class Pulse:
     correct_phase: Annotated[
         bool, switch("--correct-phase", "Scale it to a phase of π.", _PULSE)
     ] = False
+
+
+class Signal:
+    column: Annotated[
+        Text, option("--column", "The channel: its name or position.", _SIGNAL, "NAME")
+    ] = None
+    gain: Annotated[
+        Text, option("--gain", "E.g. '2 aN/V'; needless with --correct-phase.", _SIGNAL)
+    ] = None
+    baseline: Annotated[
+        Text,
+        option("--baseline", "Subtract a level, e.g. '12 mV', or that at the 'ends'.", _SIGNAL),
+    ] = None
+    smooth: Annotated[
+        Text, option("--smooth", "Fit a spline with knots this far apart, e.g. '20 ns'.", _SIGNAL)
+    ] = None
 
 
 class Design:

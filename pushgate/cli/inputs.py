@@ -5,13 +5,15 @@ from types import SimpleNamespace
 from typing import Any
 
 from pushgate.errors import InputError
-from pushgate.formats.pulse_file import read_pulse, warn_of_other_echo
+from pushgate.formats.pulse_file import load_pulse_file, warn_of_other_echo
 from pushgate.model import defaults
 from pushgate.model.gate import Gate
 from pushgate.model.laboratory import Trap, dimensionless, gate_and_trap, temperature_from_phonons
 from pushgate.model.noise import NOISE_RANGES, Noise
 from pushgate.model.pulses import GaussianPulse, Pulse
 from pushgate.model.quantities import plain_number
+
+_FILE_OPTIONS = ("interpolation", "column", "gain", "baseline", "smooth")
 
 
 @dataclass(frozen=True)
@@ -54,11 +56,14 @@ def pulse_from(given: SimpleNamespace, setting: Setting) -> Pulse:
     if given.pulse is not None:
         if given.amplitude is not None:
             raise InputError("--amplitude goes with --tau; a pulse file has its own amplitudes")
-        pulse = read_pulse(given.pulse, trap=setting.trap, interpolation=given.interpolation)
+        options = {name: getattr(given, name) for name in _FILE_OPTIONS}
+        file = load_pulse_file(given.pulse, setting.trap, **options, any_scale=given.correct_phase)
+        file.warn()
         warn_of_other_echo(given.pulse, setting.gate.echo)
-        return pulse
-    if given.interpolation is not None:
-        raise InputError("--interpolation goes with --pulse, not with --tau")
+        return file.pulse
+    for name in _FILE_OPTIONS:
+        if getattr(given, name) is not None:
+            raise InputError(f"--{name} goes with --pulse, not with --tau")
     tau = dimensionless("tau", given.tau, "time", setting.trap)
     if given.amplitude is None:
         return setting.gate.gaussian(tau)

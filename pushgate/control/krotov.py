@@ -16,7 +16,7 @@ from pushgate.model import checks
 from pushgate.model.arrays import Floats
 from pushgate.model.defaults import KROTOV_ITERATIONS, MAX_ITERATIONS
 from pushgate.model.gate import Gate, potential
-from pushgate.model.pulses import MAX_SAMPLES, GaussianPulse, Pulse, SampledPulse
+from pushgate.model.pulses import MOST_EXACT_SAMPLES, GaussianPulse, Pulse, SampledPulse
 
 # In radians of the fastest motion. At this spacing one step per node is exact to rounding.
 _NODE_SPACING = 0.2
@@ -156,9 +156,9 @@ def _mesh(gate: Gate, start: Pulse) -> Mesh:
     density = max(frequency / _NODE_SPACING, _FEWEST_STEPS / (start.end - start.start))
     edges = start.breakpoints
     mesh = Mesh(edges, np.ceil(np.diff(edges) * density).astype(np.int64))
-    if mesh.steps >= MAX_SAMPLES:
+    if mesh.steps >= MOST_EXACT_SAMPLES:
         raise InputError(
-            f"pulse must need fewer than {MAX_SAMPLES:,} samples for Krotov's method, "
+            f"pulse must need fewer than {MOST_EXACT_SAMPLES:,} samples for Krotov's method, "
             f"but this one needs {mesh.steps + 1:,}; shorten it"
         )
     return mesh

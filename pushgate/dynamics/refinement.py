@@ -58,7 +58,8 @@ class Refinement:
         pending = self._take_shortcut(mesh, pending)
         for refinements in range(_MAX_REFINEMENTS + 1):
             mesh = mesh.refined() if refinements else mesh
-            if not pending.size or mesh.steps > _MAX_STEPS:
+            # A long record needs two steps for each of its samples.
+            if not pending.size or mesh.steps > max(_MAX_STEPS, 3 * mesh.counts.size):
                 break
             if with_path:
                 self.path = np.zeros((3, self._halves * mesh.steps, 4))

@@ -13,12 +13,16 @@ from pushgate.errors import InputError
 from pushgate.model import checks
 from pushgate.model.arrays import Floats
 from pushgate.model.carriers import require_bare
+from pushgate.model.splines import nearest_spline
 
 # In units of tau. A narrower window leaves a step that swamps sloshing errors of 1e-10.
 GAUSSIAN_WINDOW = 5.0
 INTERPOLATIONS = ("cubic", "linear", "constant")
-MAX_SAMPLES = 100_000
+MAX_SAMPLES = 5_000_000
 MAX_LENGTH = 1e5
+# With more samples than this a pulse is condensed, into pieces no longer than _CONDENSED_PIECE.
+MOST_EXACT_SAMPLES = 100_000
+_CONDENSED_PIECE, _FEWEST_PIECES = 0.01, 10_000
 
 
 class Pulse(ABC):
@@ -101,6 +105,9 @@ class SampledPulse(Pulse):
 
     `interpolation` is "cubic" (the not-a-knot spline), "linear" or "constant". A constant pulse
     holds amplitude[i] from time[i] to time[i + 1]; its last sample only marks the end.
+
+    Over 100,000 samples, if closer than 0.005, are played as the nearest spline with knots at most
+    0.01 apart. That leaves out only what is hundreds of times faster than the trap.
     """
 
     time: Floats
@@ -112,7 +119,7 @@ class SampledPulse(Pulse):
         time, amplitude = checks.numbers("time", time), checks.numbers("amplitude", amplitude)
         _check_samples(time, amplitude)
         time.flags.writeable = amplitude.flags.writeable = False
-        for cached in ("extremes", "_spline"):
+        for cached in ("extremes", "_spline", "_condensed"):
             vars(self).pop(cached, None)
         vars(self).update(time=time, amplitude=amplitude, interpolation=interpolation)
 
@@ -139,12 +146,7 @@ class SampledPulse(Pulse):
 
     def __call__(self, time: ArrayLike) -> Floats:
         time = _times(time)
-        if self.interpolation == "cubic":
-            values = self._spline(time)
-        elif self.interpolation == "linear":
-            values = np.interp(time, self.time, self.amplitude)
-        else:
-            values = self.amplitude[np.searchsorted(self.time[1:-1], time, side="right")]
+        values = (self._condensed or self._through_samples)(time)
         return np.where((time >= self.start) & (time <= self.end), values, 0.0)
 
     def scaled(self, factor: float) -> Self:
@@ -153,15 +155,29 @@ class SampledPulse(Pulse):
 
     @property
     def breakpoints(self) -> Floats:
-        return self.time
+        return self._condensed.x if self._condensed else self.time
 
     @cached_property
     def extremes(self) -> tuple[float, float]:
-        values = self(self.time)
-        if self.interpolation == "cubic":
+        values = self._through_samples(self.time)
+        if self.interpolation == "cubic" and self.time.size <= MOST_EXACT_SAMPLES:
             turns = self._spline.derivative().roots(extrapolate=False)
             values = np.append(values, self._spline(turns[np.isfinite(turns)]))
         return float(values.min()), float(values.max())
+
+    def _through_samples(self, time: Floats) -> Floats:
+        if self.interpolation == "cubic":
+            return self._spline(time)
+        if self.interpolation == "linear":
+            return np.interp(time, self.time, self.amplitude)
+        return self.amplitude[np.searchsorted(self.time[1:-1], time, side="right")]
+
+    @cached_property
+    def _condensed(self) -> Any:
+        pieces = max(_FEWEST_PIECES, math.ceil((self.time[-1] - self.time[0]) / _CONDENSED_PIECE))
+        if self.time.size <= max(MOST_EXACT_SAMPLES, 2 * pieces):
+            return None
+        return nearest_spline(self._through_samples, self.time, pieces)
 
     @cached_property
     def _spline(self) -> Any:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from pushgate.formats.pulse_file.lines import Line, Problem, comments_and_content, quoted
+from pushgate.formats.table.lines import Line, Problem, comments_and_content, quoted
 from pushgate.model import checks
 from pushgate.model.pulses import INTERPOLATIONS
 from pushgate.versions import FORMAT_VERSION, PACKAGE_VERSION

@@ -1,11 +1,11 @@
 """Warnings about pulses that are valid, but probably not what their author meant."""
 
-from collections.abc import Iterator, Sequence
+import itertools
+from collections.abc import Iterator
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from pushgate.formats.pulse_file.lines import Line
+from pushgate.formats.table.lines import Lines
 from pushgate.model.pulses import SampledPulse
 
 # All relative to the peak. A jump or a scatter δ adds a sloshing error of the order of δ².
@@ -18,7 +18,7 @@ _LEAST_ZIGZAGS = 10
 _DECLARE = "declare '# interpolation: linear' or 'constant'"
 
 
-def doubts(pulse: SampledPulse, lines: Sequence[Line]) -> Iterator[str]:
+def doubts(pulse: SampledPulse, lines: Lines, smoothed: bool) -> Iterator[str]:
     """Yield the warnings for a pulse whose sample i stands on `lines[i]`."""
     peak = float(np.abs(pulse.amplitude).max())
     if peak == 0:
@@ -28,12 +28,12 @@ def doubts(pulse: SampledPulse, lines: Sequence[Line]) -> Iterator[str]:
         yield from _unused_last_value(pulse, lines)
         return
     yield from _jumps_at_the_ends(pulse, lines, peak)
-    if pulse.interpolation == "cubic":
-        yield from _overshoot(pulse, lines, peak)
-        yield from _noise(pulse, peak)
+    if pulse.interpolation == "cubic" and not smoothed:
+        # Noise makes a spline overshoot too, but calls for another remedy.
+        yield from list(_noise(pulse, peak)) or _overshoot(pulse, lines, peak)
 
 
-def _unused_last_value(pulse: SampledPulse, lines: Sequence[Line]) -> Iterator[str]:
+def _unused_last_value(pulse: SampledPulse, lines: Lines) -> Iterator[str]:
     before, last = pulse.amplitude[-2:]
     if last not in (0, before):
         yield (
@@ -42,7 +42,7 @@ def _unused_last_value(pulse: SampledPulse, lines: Sequence[Line]) -> Iterator[s
         )
 
 
-def _jumps_at_the_ends(pulse: SampledPulse, lines: Sequence[Line], peak: float) -> Iterator[str]:
+def _jumps_at_the_ends(pulse: SampledPulse, lines: Lines, peak: float) -> Iterator[str]:
     ends = [
         f"{verb} at {pulse.amplitude[at]:.3g} (line {lines[at].number})"
         for verb, at in (("starts", 0), ("ends", -1))
@@ -51,12 +51,14 @@ def _jumps_at_the_ends(pulse: SampledPulse, lines: Sequence[Line], peak: float) 
     if ends:
         yield (
             f"the amplitude {' and '.join(ends)}, not at zero, so the force jumps. The jump is "
-            f"simulated as given and adds sloshing. If it is not meant, remove the offset or "
-            f"extend the pulse until it reaches zero"
+            f"simulated as given and adds sloshing. If it is not meant, remove the offset "
+            f"(--baseline ends) or extend the pulse until it reaches zero"
         )
 
 
-def _overshoot(pulse: SampledPulse, lines: Sequence[Line], peak: float) -> Iterator[str]:
+def _overshoot(pulse: SampledPulse, lines: Lines, peak: float) -> Iterator[str]:
+    if pulse.breakpoints.size < pulse.time.size:
+        return
     time, amplitude = pulse.time, pulse.amplitude
     widths, rises = np.diff(time), np.diff(amplitude)
     curve = pulse(time[:-1] + np.array([[0.25], [0.5], [0.75]]) * widths)
@@ -83,19 +85,21 @@ def _noise(pulse: SampledPulse, peak: float) -> Iterator[str]:
     """Fourth differences vanish for a cubic, drift for a smooth curve and zigzag for noise."""
     if pulse.time.size <= _LEAST_ZIGZAGS:
         return
-    times = sliding_window_view(pulse.time, 5)
-    values = sliding_window_view(pulse.amplitude / peak, 5)
-    times = (times - times[:, :1]) / (times[:, -1:] - times[:, :1])
-    weights = 1 / (times[:, :, None] - times[:, None, :] + np.eye(5)).prod(axis=2)
+    times = np.lib.stride_tricks.sliding_window_view(pulse.time, 5).T
+    values = np.lib.stride_tricks.sliding_window_view(pulse.amplitude / peak, 5).T
+    weights = np.ones(times.shape)
+    for this, other in itertools.permutations(range(5), 2):
+        weights[this] *= (times[-1] - times[0]) / (times[this] - times[other])
     # So scaled, independent noise has the same size in the differences as in the samples.
-    differences = (weights * values).sum(axis=1) / np.linalg.norm(weights, axis=1)
+    differences = (weights * values).sum(axis=0) / np.linalg.norm(weights, axis=0)
     rough = np.abs(differences) > _NOISE / 2
     zigzags = rough[:-1] & rough[1:] & (differences[:-1] * differences[1:] < 0)
-    active = np.abs(values).max(axis=1) > _IDLE
+    active = np.abs(values).max(axis=0) > _IDLE
     if zigzags.sum() >= max(_LEAST_ZIGZAGS, active.sum() / 3):
         scatter = np.sqrt(np.mean(differences[active] ** 2))
         yield (
             f"the samples scatter by about {100 * scatter:.2g}% of their peak. The cubic spline "
             f"passes through every one, so the scatter is simulated as force. If it is noise of "
-            f"the measurement, smooth the samples; if they are corners or steps, {_DECLARE}"
+            f"the measurement, smooth the samples (--smooth TIME); if they are corners or steps, "
+            f"{_DECLARE}"
         )

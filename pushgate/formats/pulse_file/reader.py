@@ -1,77 +1,122 @@
 """Reading a pulse file into a pulse in oscillator units."""
 
-import math
 import os
 import re
 import warnings
-from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pushgate.errors import InputError, PushgateWarning
-from pushgate.formats.pulse_file import cells, declarations
-from pushgate.formats.pulse_file.columns import (
-    KINDS,
-    ROLES,
-    Source,
-    laboratory_sources,
-    main_source,
-)
+from pushgate.formats.pulse_file import calibration, declarations, units
+from pushgate.formats.pulse_file.calibration import Amount
+from pushgate.formats.pulse_file.columns import VOCABULARY, choose_columns, si_size
 from pushgate.formats.pulse_file.doubts import doubts
-from pushgate.formats.pulse_file.lines import Line, Problem, comments_and_content, quoted
-from pushgate.formats.pulse_file.table import Table, find_table
+from pushgate.formats.pulse_file.settings import find_settings
+from pushgate.formats.pulse_file.timebase import SHORTEST_PULSE, Timebase
+from pushgate.formats.table.columns import Column, Table
+from pushgate.formats.table.layout import find_table
+from pushgate.formats.table.lines import MAX_BYTES, Lines, Problem, blaming, comments_and_content
 from pushgate.formats.text import read_text
 from pushgate.model import checks
 from pushgate.model.arrays import Floats
-from pushgate.model.laboratory import Trap, oscillator_unit
-from pushgate.model.pulses import MAX_LENGTH, SampledPulse
+from pushgate.model.laboratory import Trap
+from pushgate.model.pulses import SampledPulse
 
-# Holds the largest file that the writer makes, even when it is saved again as UTF-16.
-MAX_BYTES = 25_000_000
-
-# Relative to a column's largest value. Six printed digits stay inside it.
-_TRAP_TOLERANCE = 1e-5
-# Bare numbers below these are far likelier to be seconds and newtons than oscillator units.
-_SHORTEST_PULSE = 5e-3
-_WEAKEST_PULSE = 1e-12
-# Closer samples would overflow the spline's coefficients.
-_LEAST_STEP = 1e-30
-_ARBITRARY = re.compile(r"a\W*u|arb", re.IGNORECASE)
 _ECHO_NOTE = re.compile(r"^# echo: (true|false)\b", re.IGNORECASE | re.MULTILINE)
-_UNIT_IN_PROSE = re.compile(
-    r"^\W*[mnpuµμ]?s\W+(?-i:[pfazy]?N|m?[VW])\W*$|"
-    r"(?:\bin |[(\[]|\b(?:t|time|f|force) ?[_/] ?|units?\b[\s:=,;]*)"
-    r"(?:[mnpuµμ]s|s(?=[]),;]|$)|(?:milli|micro|nano)?(?:second|newton)s?|(?-i:[pfazy]?N|m?[VW]))\b",
-    re.IGNORECASE,
-)
+
+
+@dataclass(frozen=True)
+class _Request:
+    trap: Trap | None
+    interpolation: str | None
+    column: str | None
+    gain: Amount | None
+    baseline: Amount | str | None
+    smooth: float | None
+    any_scale: bool
+
+
+class PulseFile(NamedTuple):
+    """A file's pulse, its doubts, its comments, and the signal's column if it is no force."""
+
+    pulse: SampledPulse
+    messages: list[str]
+    comments: list[str]
+    signal: str | None
+
+    def warn(self, stacklevel: int = 1) -> None:
+        for message in self.messages:
+            warnings.warn(message, PushgateWarning, stacklevel=stacklevel + 1)
 
 
 def read_pulse(
-    path: str | os.PathLike[str], *, trap: Trap | None = None, interpolation: str | None = None
+    path: str | os.PathLike[str],
+    *,
+    trap: Trap | None = None,
+    interpolation: str | None = None,
+    column: str | int | None = None,
+    gain: Any = None,
+    baseline: Any = None,
+    smooth: Any = None,
 ) -> SampledPulse:
-    """Read a CSV file with the columns `time,amplitude`.
+    """Read a CSV file with the columns `time,amplitude`, or an oscilloscope's export.
 
     trap: converts columns in laboratory units, such as `time (µs),force (aN)`.
     interpolation: "cubic", "linear" or "constant", for a file that declares none. Without
         either, the pulse is the cubic spline through the samples.
+    column: the channel to read, by name or by its position counted from 1.
+    gain: the force for each unit of a signal, such as "2 aN/V". A plain number multiplies the
+        values as they are written; give 1 if `correct_phase` is to find the scale.
+    baseline: a level to subtract first, such as "12 mV"; or "ends", for the mean of the first and
+        the last twentieth of the record.
+    smooth: a time. The pulse becomes the nearest cubic spline with knots this far apart.
 
     A file that cannot be read without guessing raises InputError, with the line and the cause.
     """
+    file = load_pulse_file(path, trap, interpolation, column, gain, baseline, smooth)
+    file.warn(stacklevel=2)
+    return file.pulse
+
+
+def load_pulse_file(
+    path: str | os.PathLike[str],
+    trap: Trap | None = None,
+    interpolation: str | None = None,
+    column: str | int | None = None,
+    gain: Any = None,
+    baseline: Any = None,
+    smooth: Any = None,
+    any_scale: bool = False,
+) -> PulseFile:
+    """As `read_pulse`. With `any_scale` the caller will scale the pulse, so volts need no gain."""
     if trap is not None:
         checks.instance("trap", trap, Trap)
-    requested = declarations.requested_interpolation(interpolation)
+    if gain is not None:
+        gain = calibration.amount("gain", gain, "a number, or a force per unit such as '2 aN/V'")
+        if not gain.number:
+            raise InputError("gain must not be 0")
+    if baseline is not None and not (isinstance(baseline, str) and baseline == "ends"):
+        baseline = calibration.amount("baseline", baseline, "'ends' or a level such as '12 mV'")
+    request = _Request(
+        trap,
+        declarations.requested_interpolation(interpolation),
+        None if column is None else str(column),
+        gain,
+        baseline,
+        None if smooth is None else calibration.smoothing_time(smooth, trap),
+        any_scale,
+    )
     text = read_text(path, what="pulse file", max_bytes=MAX_BYTES)
     name = f"pulse file {os.fspath(path)}"
-    try:
-        # Values that overflow are refused by their range.
-        with np.errstate(all="ignore"):
-            pulse, messages = _parse(text, trap, requested)
-    except Problem as problem:
-        place = f"{name}, line {problem.line.number}" if problem.line else name
-        raise InputError(f"{place}: {problem}.") from None
-    for message in messages:
-        warnings.warn(f"{name}: {message}.", PushgateWarning, stacklevel=2)
-    return pulse
+    with blaming(name):
+        comments, content = comments_and_content(text)
+        del text
+        # First, since a newer format may have another table.
+        declarations.check_version(comments)
+        file = _interpret(find_table(content, comments, VOCABULARY), request)
+    return file._replace(messages=[f"{name}: {message}." for message in file.messages])
 
 
 def warn_of_other_echo(path: str | os.PathLike[str], echo: bool) -> None:
@@ -85,127 +130,69 @@ def warn_of_other_echo(path: str | os.PathLike[str], echo: bool) -> None:
         warnings.warn(message, PushgateWarning, stacklevel=2)
 
 
-def _parse(text: str, trap: Trap | None, requested: str | None) -> tuple[SampledPulse, list[str]]:
-    comments, content = comments_and_content(text)
-    # First, since a newer format may have another table.
-    declarations.check_version(comments)
-    table = find_table(content, comments)
-    declarations.check_version(table.titles)
-    remarks = sorted(comments + table.titles)
-    declared = declarations.declared_interpolation(remarks, requested)
-
-    sources = [main_source(table.columns, role, table.header) for role in ROLES]
-    _check_units(table, sources, trap)
-    time, amplitude = (_values(table, source, trap) for source in sources)
-    columns = [table.cells(source.column) for source in sources]
-    cells.check_decimal_marks(columns, table.lines, table.separator)
-    _check_times(time, columns[0], table.lines)
-    _check_amplitudes(amplitude, columns[1], table.lines)
-    pulse = SampledPulse(time, amplitude, declared or "cubic")
-
-    messages = [] if declared else list(declarations.unheeded_interpolation(remarks))
-    if trap is not None:
-        messages += _other_trap(table, sources, (time, amplitude), trap)
-    if not any(column.unit for column in table.columns):
-        messages += _forgotten_units(pulse, remarks, trap)
-    if sources[0].si_size and _ARBITRARY.match(sources[1].column.unit):
-        messages.append(
-            f"{sources[1].column} is in arbitrary units, and is read in units of ħω/a₀. If it is "
-            f"not calibrated, correct the phase (--correct-phase) to find its scale"
-        )
-    return pulse, [*messages, *doubts(pulse, table.lines)]
-
-
-def _check_units(table: Table, sources: list[Source], trap: Trap | None) -> None:
-    time, amplitude = sources
-    if time.si_size and amplitude.column.name == "force" and not amplitude.column.unit:
+def _interpret(table: Table, request: _Request) -> PulseFile:
+    remarks, trap = table.remarks, request.trap
+    declarations.check_version(remarks)
+    stamped = declarations.is_stamped(remarks)
+    declared = declarations.declared_interpolation(remarks, request.interpolation)
+    settings = {} if stamped else find_settings(table)
+    axis, column = choose_columns(table, settings, request.column)
+    is_force = calibration.is_force(table, column)
+    # Volts under the bare heading "Time,Ampl" show only in what the caller asks for.
+    asked = request.gain is not None or (request.any_scale and trap is not None)
+    timebase = Timebase(table, settings, trap, not is_force, asked and not stamped)
+    time = timebase.read(axis, stamped)
+    in_seconds = bool(axis and si_size(axis.unit, "time"))
+    if in_seconds and column.name.lower() == "force" and not (column.unit or request.gain):
         raise Problem(
-            f"{time.column} has a unit but 'force' has none. Write 'force (aN)', say, or "
+            f"{axis} has a unit but 'force' has none. Write 'force (aN)', say, or "
             f"'amplitude' for units of ħω/a₀",
             table.header,
         )
-    for source in sources:
-        if source.si_size and trap is None:
-            raise Problem(
-                f"the column {source.column} is in laboratory units, and so needs a trap. "
-                f"Give ion, trap_frequency and distance (in Python, trap=Trap(...))",
-                table.header,
+    amplitude, messages = _amplitudes(table, column, request)
+    table.check_decimal_marks(*filter(None, (axis, column)))
+    pulse, lines = SampledPulse(time, amplitude, declared or "cubic"), table.lines
+
+    messages += timebase.messages
+    if not declared:
+        messages += declarations.unheeded_interpolation(remarks)
+    if trap is not None:
+        messages += units.other_trap(table, {"time": axis, "amplitude": column}, trap)
+    if not timebase.has_unit and (not is_force or not any(x.unit for x in table.columns)):
+        messages += units.forgotten_units(pulse, remarks, trap, stamped)
+    elif timebase.has_unit and (span := time[-1] - time[0]) < SHORTEST_PULSE and not stamped:
+        messages.append(f"the times span only {span:g} in units of 1/ω. Check their unit")
+    if in_seconds and not asked:
+        messages += units.arbitrary_units(column)
+    if request.smooth is not None:
+        pulse = calibration.smoothed(pulse, request.smooth)
+        nearest = np.searchsorted(time, pulse.time).clip(max=time.size - 1)
+        lines = Lines(lines.numbers[nearest], [""] * nearest.size)
+    messages += doubts(pulse, lines, smoothed=request.smooth is not None)
+    signal = None if is_force else str(column)
+    return PulseFile(pulse, messages, [line.text for line in remarks], signal)
+
+
+def _amplitudes(table: Table, column: Column, request: _Request) -> tuple[Floats, list[str]]:
+    values = table.numbers("amplitude", column)
+    messages: list[str] = []
+    if request.baseline is not None:
+        values, messages = calibration.without_baseline(values, column, request.baseline)
+    if request.any_scale and request.gain is None and not calibration.is_force(table, column):
+        calibration.check_linear(table, column)
+        if -values.min() > 10 * values.max():
+            messages.append(
+                f"{column} is negative, and so is the force. If the detector inverts, give "
+                f"--gain -1"
             )
-
-
-def _values(table: Table, source: Source, trap: Trap | None) -> Floats:
-    role = source.column.role
-    values = cells.numbers(role, table.cells(source.column), table.lines)
-    if source.si_size and trap:
-        return values * source.si_size / oscillator_unit(trap, KINDS[role])
-    return values
-
-
-def _check_times(time: Floats, written: list[str], lines: list[Line]) -> None:
-    steps = np.diff(time)
-    if (stalls := np.flatnonzero(steps < _LEAST_STEP)).size:
-        at = stalls[0] + 1
-        earlier = f"{quoted(written[at - 1])} on line {lines[at - 1].number}"
-        cause = (
-            f"runs backward from {earlier}. Correct it, or sort the rows by time"
-            if steps[at - 1] < 0
-            else f"repeats {earlier}. Remove one row, or save more digits; for a jump, keep "
-            f"the later row and declare '# interpolation: constant'"
-        )
-        raise Problem(f"time {quoted(written[at])} {cause}", lines[at])
-    if not (span := time[-1] - time[0]) <= MAX_LENGTH:
-        raise Problem(
-            f"time must span at most {MAX_LENGTH:g} in units of 1/ω, got {span:g}, from "
-            f"{quoted(written[0])} to {quoted(written[-1])}. Check the unit of time",
-            lines[-1],
-        )
-
-
-def _check_amplitudes(amplitude: Floats, written: list[str], lines: list[Line]) -> None:
+        return values / (np.abs(values).max() or 1), messages
+    values = values * calibration.force_scale(table, column, request.gain, request.trap)
     allowed = checks.RANGES["amplitude"]
-    if (outside := np.flatnonzero(~allowed.holds(amplitude))).size:
+    if (outside := np.flatnonzero(~allowed.holds(values))).size:
         at = outside[0]
         raise Problem(
-            f"amplitude must be {allowed} in units of ħω/a₀, got {amplitude[at]:g} from "
-            f"{quoted(written[at])}. Check the value and its unit",
-            lines[at],
+            f"amplitude must be {allowed} in units of ħω/a₀, got {values[at]:g} from "
+            f"{table.cell(column, at)}. Check the value and its unit",
+            table.lines[at],
         )
-
-
-def _other_trap(
-    table: Table, sources: list[Source], samples: tuple[Floats, Floats], trap: Trap
-) -> Iterator[str]:
-    """Compare the columns that were read with their twins in laboratory units."""
-    for source, values in zip(sources, samples, strict=True):
-        for twin in [] if source.si_size else laboratory_sources(table.columns, source.column.role):
-            converted = _values(table, twin, trap)
-            gap = np.abs(converted - values).max()
-            size = max(np.abs(converted).max(), np.abs(values).max())
-            if gap > _TRAP_TOLERANCE * size:
-                yield (
-                    f"in the given trap the columns {source.column} and {twin.column} differ by "
-                    f"{100 * gap / size:.2g}%, so the file was made for another ion or "
-                    f"trap_frequency, or was rounded or edited. The columns in oscillator units "
-                    f"are used; remove them to use those in laboratory units"
-                )
-                return
-
-
-def _forgotten_units(pulse: SampledPulse, remarks: list[Line], trap: Trap | None) -> Iterator[str]:
-    span, peak = pulse.end - pulse.start, np.abs(pulse.amplitude).max()
-    stamped = declarations.is_stamped(remarks)
-    # Someone who gives a trap thinks in microseconds, and few gates are shorter than its period.
-    if span < (math.tau if trap and not stamped else _SHORTEST_PULSE):
-        sign = f"the times span only {span:g}"
-    elif 0 < peak < _WEAKEST_PULSE:
-        sign = f"the amplitude reaches only {peak:g}"
-    elif not stamped and (
-        line := next((line for line in remarks if _UNIT_IN_PROSE.search(line.text)), None)
-    ):
-        sign = f"line {line.number}, {quoted(line.text)}, speaks of units"
-    else:
-        return
-    yield (
-        f"{sign}, but the columns have no units and are read in oscillator units. State the "
-        f"units in the header, as 'time (µs),force (aN)' or 'time (1/ω),amplitude (ħω/a0)'"
-    )
+    return values, messages

@@ -13,7 +13,7 @@ from pushgate.formats.pulse_file import declarations
 from pushgate.formats.text import as_path
 from pushgate.model import checks
 from pushgate.model.laboratory import Trap
-from pushgate.model.pulses import MAX_SAMPLES, Pulse, SampledPulse
+from pushgate.model.pulses import MOST_EXACT_SAMPLES, Pulse, SampledPulse
 from pushgate.versions import FORMAT_VERSION, PACKAGE_VERSION
 
 # The greatest gap between a formula and the spline through its samples, relative to the peak.
@@ -71,12 +71,12 @@ def _sampled(pulse: Pulse) -> SampledPulse:
         error = np.abs(samples(probes) - pulse(probes)).max() / (pulse.peak or 1)
         if error <= _SAMPLING_ERROR:
             return samples
-        if intervals == MAX_SAMPLES - 1:
+        if intervals == MOST_EXACT_SAMPLES - 1:
             break
-        intervals = min(2 * intervals, MAX_SAMPLES - 1)
+        intervals = min(2 * intervals, MOST_EXACT_SAMPLES - 1)
     warnings.warn(
-        f"{MAX_SAMPLES:,} samples, the most that a pulse file holds, follow this pulse only to "
-        f"{error:.1g} of its peak.",
+        f"{MOST_EXACT_SAMPLES:,} samples, the most that are written for a formula, follow this "
+        f"pulse only to {error:.1g} of its peak.",
         PushgateWarning,
         stacklevel=3,
     )

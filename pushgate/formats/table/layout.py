@@ -125,6 +125,8 @@ def _header(above: list[Line], shape: _Shape, vocabulary: Vocabulary) -> _Header
     near = [x for x in near if len(x.columns) == width or (len(x.columns) > width and not exact)]
     on_axis = [each for each in near if vocabulary.has_axis(each.columns)]
     sure = next(filter(None, (_sure_header(x, shape, vocabulary) for x in reversed(above))), None)
+    if sure and sure.line == above[-1]:
+        return sure
     if on_axis and on_axis[0].line != above[-1] and _is_units_row(shape.split(above[-1]), shape):
         return on_axis[0]
     if sure or on_axis:
@@ -158,8 +160,8 @@ def _is_units_row(row: list[str], shape: _Shape) -> bool:
 
 
 def _with_units(header: _Header, line: Line, shape: _Shape) -> tuple[_Header, list[Line]]:
-    """Return the header with this row's units. A number under a heading is a setting."""
-    columns, settings = [], []
+    """Return the header with this row's units, and remarks: a number under a name is a setting."""
+    columns, settings = [], [header.line]
     for column, cell in zip(
         header.columns, [*shape.split(line), *[""] * len(header.columns)], strict=False
     ):
@@ -169,7 +171,7 @@ def _with_units(header: _Header, line: Line, shape: _Shape) -> tuple[_Header, li
         elif column.unit and unit not in ("", "-", column.unit):
             raise Problem(f"the column {column} is given a second unit, {quoted(unit)}", line)
         columns.append(column._replace(unit=column.unit or unit))
-    return _Header(header.line, columns), settings
+    return _Header(line, columns), settings
 
 
 def _margin(lines: Lines, shape: _Shape) -> list[Line]:

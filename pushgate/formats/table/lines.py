@@ -11,8 +11,9 @@ import numpy as np
 
 from pushgate.errors import InputError
 from pushgate.model.arrays import Integers
+from pushgate.model.pulses import MAX_SAMPLES
 
-MAX_ROWS = 5_000_000
+MAX_ROWS = MAX_SAMPLES
 MAX_BYTES = 1_000_000_000
 # Leaves room for comments, and for an empty line after every row.
 _MAX_LINES = 3 * MAX_ROWS

@@ -1,0 +1,134 @@
+"""From a recorded signal to a force: its baseline, its gain, and smoothing."""
+
+import math
+import re
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pushgate.errors import InputError
+from pushgate.formats.pulse_file.columns import is_oscillator_unit, named, si_size
+from pushgate.formats.pulse_file.timebase import needs_a_trap
+from pushgate.formats.table.columns import Column, Table
+from pushgate.formats.table.lines import Problem, quoted
+from pushgate.formats.units import size_in
+from pushgate.model import checks, quantities
+from pushgate.model.arrays import Floats
+from pushgate.model.laboratory import Trap, dimensionless
+from pushgate.model.pulses import SampledPulse
+from pushgate.model.splines import nearest_spline
+
+# The share of the record, at each end, that `baseline="ends"` takes to be idle.
+_IDLE_SHARE = 0.05
+# Ends that differ by this share of the peak, beyond their noise, are not both idle.
+_UNEQUAL_ENDS = 0.02
+_NUMBER_AND_UNIT = re.compile(r"\s*([-+−]?[0-9.,]+(?:[eE][-+]?[0-9]+)?)\s*(.*?)\s*")
+_LOGARITHMIC = re.compile(r"(?i)dB\w*")
+
+
+class Amount(NamedTuple):
+    number: float
+    unit: str
+
+
+def amount(name: str, value: Any, example: str) -> Amount:
+    """Split a number, text with a unit, or a pint quantity."""
+    text = f"{value:~}" if hasattr(value, "to_root_units") else value
+    if not isinstance(text, str):
+        return Amount(checks.number(name, value), "")
+    if not (parts := _NUMBER_AND_UNIT.fullmatch(text[:200])):
+        raise InputError(f"{name} must be {example}, got {quantities.shown(value)}")
+    return Amount(quantities.plain_number(name, parts[1]), parts[2])
+
+
+def is_force(table: Table, column: Column) -> bool:
+    """Say whether a column holds the push itself, and not a signal that follows it."""
+    if column.unit:
+        return is_oscillator_unit(column.unit, "amplitude") or bool(
+            si_size(column.unit, "amplitude")
+        )
+    return bool(named([column], "amplitude")) or not (table.header or column.name)
+
+
+def without_baseline(
+    values: Floats, column: Column, baseline: Amount | str
+) -> tuple[Floats, list[str]]:
+    if isinstance(baseline, Amount):
+        size = size_in(baseline.unit, _unit(column)) if baseline.unit else 1.0
+        if size is None:
+            raise Problem(
+                f"baseline must be in the unit of the column {column}, got {quoted(baseline.unit)}"
+            )
+        return values - baseline.number * size, []
+    count = math.ceil(_IDLE_SHARE * values.size)
+    first, last = values[:count], values[-count:]
+    level = (first.mean() + last.mean()) / 2
+    noise = min(first.std(), last.std())
+    allowed = _UNEQUAL_ENDS * np.abs(values - level).max() + 4 * noise / math.sqrt(count)
+    doubt = (
+        f"the record starts near {first.mean():.3g} and ends near {last.mean():.3g}, so their "
+        f"mean may be no baseline. Give the baseline as a number"
+    )
+    return values - level, [doubt] if abs(first.mean() - last.mean()) > allowed else []
+
+
+def force_scale(table: Table, column: Column, gain: Amount | None, trap: Trap | None) -> float:
+    """Return the amplitude, in oscillator units, for which a 1 in the column stands."""
+    check_linear(table, column)
+    if gain and gain.unit:
+        # A column without a unit is in the one that the gain divides by.
+        above, _, below = gain.unit.partition("/")
+        if is_oscillator_unit(column.unit, "amplitude"):
+            newtons = size_in(above, "N") if not below or size_in(below, below) else None
+        else:
+            newtons = size_in(f"{gain.unit}*{_unit(column)}", "N")
+        if newtons is None:
+            raise Problem(
+                f"gain must be a force per unit of the column {column}, such as "
+                f"'2 aN/{column.unit or 'V'}', got {quoted(f'{gain.number:g} {gain.unit}')}"
+            )
+        what = "the gain"
+    elif newtons := si_size(column.unit, "amplitude"):
+        what = f"the column {column}"
+    elif gain or is_force(table, column):
+        return gain.number if gain else 1.0
+    else:
+        cause = f"has the unit {quoted(column.unit)}, which is" if column.unit else "is"
+        raise Problem(
+            f"the column {column} {cause} no force. Give its calibration, as --gain '2 aN/V' (in "
+            f"Python, gain=), or let --correct-phase find the scale",
+            table.header,
+        )
+    if trap is None:
+        raise needs_a_trap(what, table.header)
+    return (gain.number if gain else 1.0) * newtons / trap.force_unit
+
+
+def check_linear(table: Table, column: Column) -> None:
+    if _LOGARITHMIC.fullmatch(column.unit):
+        raise Problem(
+            f"the column {column} is in decibels. Save it on a linear scale", table.header
+        )
+
+
+def smoothing_time(value: Any, trap: Trap | None) -> float:
+    return checks.number("smooth", dimensionless("smooth", value, "time", trap), checks.POSITIVE)
+
+
+def smoothed(pulse: SampledPulse, spacing: float) -> SampledPulse:
+    """Fit a spline with knots about `spacing` apart. Unlike a filter, that widens no pulse."""
+    span, intervals = pulse.time[-1] - pulse.time[0], pulse.time.size - 1
+    if not 3 <= (pieces := np.rint(span / spacing)) < intervals:
+        raise Problem(
+            f"smooth must be longer than the time between samples, {span / intervals:.3g}, and at "
+            f"most a third of the record, {span / 3:.3g}, in units of 1/ω; got {spacing:.3g}"
+        )
+    spline = nearest_spline(pulse, pulse.breakpoints, int(pieces))
+    return SampledPulse(spline.x, spline(spline.x))
+
+
+def _unit(column: Column) -> str:
+    """Instruments write Volt and VOLTS, and leave the unit out if it is the volt."""
+    return (
+        "V" if re.fullmatch("(?i)v|volts?|", column.unit) else column.unit.replace("%", "percent")
+    )
