@@ -61,8 +61,8 @@ def read_spectrum(path: str | os.PathLike[str], source: str) -> tuple[Floats, Fl
         table = find_table(content, comments, _VOCABULARY)
         axis, column = _columns(table)
         _check_conventions(table, column, source)
-        frequency, written = _frequencies(table, axis), table.numbers("density", column)
         table.check_decimal_marks(axis, column)
+        frequency, written = _frequencies(table, axis), table.numbers("density", column)
         density = _power_density(written, column.unit, source, frequency, table.header)
         bad = ~np.isfinite(density) | ((written < 0) & (not _DECIBELS.fullmatch(column.unit)))
         if bad.any():

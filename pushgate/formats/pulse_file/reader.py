@@ -137,6 +137,7 @@ def _interpret(table: Table, request: _Request) -> PulseFile:
     declared = declarations.declared_interpolation(remarks, request.interpolation)
     settings = {} if stamped else find_settings(table)
     axis, column = choose_columns(table, settings, request.column)
+    table.check_decimal_marks(*filter(None, (axis, column)))
     is_force = calibration.is_force(table, column)
     # Volts under the bare heading "Time,Ampl" show only in what the caller asks for.
     asked = request.gain is not None or (request.any_scale and trap is not None)
@@ -150,7 +151,6 @@ def _interpret(table: Table, request: _Request) -> PulseFile:
             table.header,
         )
     amplitude, messages = _amplitudes(table, column, request)
-    table.check_decimal_marks(*filter(None, (axis, column)))
     pulse, lines = SampledPulse(time, amplitude, declared or "cubic"), table.lines
 
     messages += timebase.messages

@@ -59,7 +59,7 @@ class Table:
 
 def name_and_unit(heading: str, known: re.Pattern[str]) -> tuple[str, str]:
     """Split a heading. Anything may follow a `known` name, the pattern's group 1, as its unit."""
-    heading = " ".join(heading.strip("'").split())
+    heading = " ".join(heading.strip("'\"").split())
     if name := known.match(heading):
         return name[1], bare_unit(heading[name.end() :])
     at = start.start() if (start := _UNIT_START.search(heading)) else len(heading)
