@@ -1,4 +1,5 @@
 import os
+import re
 import shlex
 import sys
 
@@ -23,6 +24,7 @@ def call(monkeypatch, capsys, tmp_path):
         monkeypatch.setattr(sys, "argv", ["pushgate", *shlex.split(line)])
         with pytest.raises(SystemExit) as end:
             main()
-        return end.value.code, *capsys.readouterr()
+        out, err = capsys.readouterr()
+        return end.value.code, out, re.sub("Compiling kernels.*\n", "", err)
 
     return run

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from pushgate.cli import gate_commands, study_commands
+from pushgate.cli import gate_commands, study_commands, terminal
 from pushgate.cli.options import examples
 from pushgate.messages import plain_messages
 from pushgate.versions import PACKAGE_VERSION
@@ -20,6 +20,7 @@ app.add_typer(study_commands.commands)
 
 
 def main() -> None:
+    terminal.prepare()
     with plain_messages():
         app(prog_name="pushgate")
 

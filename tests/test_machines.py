@@ -1,0 +1,128 @@
+"""Other machines: their encodings, their missing modules, their processors and their disks."""
+
+import io
+import os
+import pkgutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from pushgate.cli.app import main
+
+POINT = ["--G", "2e-3", "--tau", "7.5", "--temperature", "0"]
+COMMANDS = ["evaluate", "verify", "design", "init", "run", "figures"]
+
+
+def python(code, **environment):
+    environment = os.environ | {name: str(value) for name, value in environment.items()}
+    done = subprocess.run(
+        [sys.executable, "-c", code], env=environment, capture_output=True, text=True, timeout=900
+    )
+    assert done.returncode == 0, done.stderr
+    return done
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "ascii", "cp932"])
+def test_no_command_crashes_in_a_narrow_encoding(monkeypatch, tmp_path, encoding):
+    monkeypatch.chdir(tmp_path)
+
+    def printed(*arguments, code=0):
+        stream = io.TextIOWrapper(io.BytesIO(), encoding, write_through=True)
+        for name, value in (("stdout", stream), ("stderr", stream), ("argv", ["", *arguments])):
+            monkeypatch.setattr(sys, name, value)
+        with pytest.raises(SystemExit) as end:
+            main()
+        assert end.value.code == code
+        return stream.buffer.getvalue().decode(encoding)
+
+    for command in ([], *([each] for each in COMMANDS)):
+        text = printed(*command, "--help")
+        assert "Examples" in text
+        assert "\\u" not in text
+    budget = printed("evaluate", *POINT)
+    assert ("0.834" in budget, "\\u" in budget) == (True, False)
+    assert ("π" if encoding == "cp932" else " pi") in budget
+    assert "\\U0001f52c" in printed("init", "🔬")
+    assert "no such file" in printed("evaluate", *POINT[:2], *POINT[4:], "--pulse=π🔬", code=2)
+
+
+def test_everything_imports_and_a_gate_is_rated_without_posix(tmp_path):
+    root = Path(sys.modules["pushgate"].__file__).parent
+    modules = [each.name for each in pkgutil.walk_packages([str(root)], "pushgate.")]
+    modules = [name for name in modules if not name.endswith("__main__") and ".study." not in name]
+    line = ["pushgate", "evaluate", *POINT, "--plot", str(tmp_path / "gate.svg")]
+    # Libraries choose by the platform's name, which cannot be changed, so only pushgate is denied.
+    done = python(f"""
+import builtins, importlib, os, sys
+usual = builtins.__import__
+def guarded(name, scope=None, *rest, **options):
+    if name in ("fcntl", "resource", "pwd", "grp", "termios"):
+        assert not (scope or {{}}).get("__name__", "").startswith("pushgate"), scope["__name__"]
+    return usual(name, scope, *rest, **options)
+builtins.__import__ = guarded
+for name in ("sched_getaffinity", "killpg", "getpgid", "setsid", "symlink", "statvfs", "fork"):
+    delattr(os, name)
+for name in {modules}:
+    importlib.import_module(name)
+sys.argv = {line}
+sys.modules["pushgate.cli.app"].main()
+""")
+    assert "infidelity" in done.stdout
+
+
+@pytest.fixture
+def tiny(tmp_path):
+    """Return a function that runs a small kernel in a new process."""
+    (tmp_path / "source").mkdir()
+    (tmp_path / "source/tiny.py").write_text(
+        "from pushgate.dynamics.compiler import kernel\n@kernel\ndef twice(x):\n    return 2 * x\n"
+    )
+
+    def run(before="", **environment):
+        code = f"""
+import logging, sys
+logging.basicConfig(level="INFO")
+sys.dont_write_bytecode = True
+sys.path.append({str(tmp_path / "source")!r})
+import tiny
+{before}
+assert (tiny.twice(2), tiny.twice(0.25)) == (4, 0.5)
+"""
+        return python(code, NUMBA_CACHE_DIR=tmp_path / "cache", **environment).stderr
+
+    return run
+
+
+def test_kernels_are_kept_by_processor_and_mended_if_damaged(tiny, tmp_path):
+    assert tiny().count("Compiling") == 1
+    assert tiny() == ""
+    files = list(tmp_path.glob("cache/*/*.nbc"))
+    assert len(files) == 2
+    files[0].write_bytes(files[0].read_bytes()[:100])
+    assert "Compiling" in tiny()
+    assert "Compiling" in tiny(NUMBA_CPU_NAME="generic")
+    assert len({file.parent for file in tmp_path.glob("cache/**/*.nbc")}) == 2
+
+
+def test_a_cache_that_cannot_be_written_costs_only_time(tiny, tmp_path):
+    no_room = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))"
+    assert tiny(no_room).count("cannot keep the compiled kernels") == 1
+    assert not list(tmp_path.glob("cache/*/*"))
+
+
+def test_the_warm_up_reaches_every_kernel():
+    done = python("""
+import importlib, pkgutil, runpy, pushgate
+from pushgate.dynamics.cache import KernelCache
+runpy.run_module("pushgate.cli.warm_up", run_name="__main__")
+for module in pkgutil.walk_packages(pushgate.__path__, "pushgate."):
+    if ".kernels." in module.name:
+        for name, each in vars(importlib.import_module(module.name)).items():
+            if isinstance(getattr(each, "_cache", None), KernelCache):
+                print(name, len(each.signatures))
+""")
+    counts = dict(line.split() for line in done.stdout.splitlines())
+    assert {"sweep_backward", "sweep_forward"} < set(counts)
+    assert [name for name, count in counts.items() if count == "0"] == []
