@@ -2,20 +2,23 @@ import csv
 import math
 import subprocess
 import sys
-from itertools import count, pairwise, product
+from itertools import count, pairwise
 from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy.optimize import minimize
 
-from pushgate.dynamics.schrodinger import check_temperature, solve, solver
+import crystal_oracle
+from crystal_oracle import QUBITS, infidelity
+from pushgate import Environment, Wave, read_pulse, read_setup
+from pushgate.dynamics.schrodinger import check_gate, check_temperature, solve, solver
 from pushgate.dynamics.schrodinger.splitting import DRIFTS, KICKS
 from pushgate.errors import InputError, PhysicsError
-from pushgate.model.gate import Gate, halves, potential
+from pushgate.model.gate import Gate, halves
 from pushgate.model.pulses import GaussianPulse, SampledPulse
 
-QUBITS = np.array(list(product((0, 1), repeat=2)))
+CLOSE = {"epsilon": 0.5, "a_over_d": 0.05}
+APPARATUS = Path(__file__).parent / "data/apparatus"
 
 with (Path(__file__).parent / "data/reference-values.csv").open() as file:
     COLD_ROWS = [
@@ -24,16 +27,6 @@ with (Path(__file__).parent / "data/reference-values.csv").open() as file:
         if row["temperature"] == "0.125"
         and (row["G"] in ("0.002", "-0.001") or row["origin"] == "equilibrium")
     ]
-
-
-def infidelity(overlaps):
-    def loss(angles):
-        turn = np.exp(1j * (QUBITS @ angles)) * [1, 1, 1, -1]
-        referred = np.outer(turn, turn.conj()) * overlaps
-        return np.sum(1 - referred.real) / 20, referred.imag.sum(axis=1) @ QUBITS / 10
-
-    start = np.angle(overlaps[0, [2, 1]])
-    return min(minimize(loss, start + shift, jac=True, tol=1e-12).fun for shift in (0, 1, -1))
 
 
 def harmonic_gate(**options):
@@ -64,24 +57,27 @@ def driven_oscillators(gate, pulse, temperature):
 
 def on_a_fixed_grid(gate, pulse):
     """R at temperature 0 for a piecewise constant pulse, by FFT in the ions' own coordinates."""
-    coupling, k, offset = potential(gate)
-    y1, y2 = np.meshgrid(*[np.linspace(-8, 8, 48, endpoint=False)] * 2, indexing="ij")
+    apparatus, masses = crystal_oracle.Apparatus(gate), np.array(gate.masses)
+    y = np.stack(np.meshgrid(*[np.linspace(-8, 8, 48, endpoint=False)] * 2, indexing="ij"), -1)
     squared_momenta = (2 * np.pi * np.fft.fftfreq(48, 1 / 3)) ** 2
-    kinetic = np.add.outer(squared_momenta, squared_momenta) / 2
-    rho = y2 - y1
-    static = (y1**2 + y2**2) / 2 + coupling / 4 * rho**2 / np.maximum(1 + k * rho, 0.02)
-    pushes = [gate.G * z**2 - z for z in (offset - y1, offset + y2)]
-    ground = np.exp(-((y1 + y2) ** 2 + math.sqrt(1 + coupling) * rho**2) / 4)
+    kinetic = np.add.outer(*squared_momenta / masses[:, None]) / 2
+    rho, distance = y @ [-1, 1], np.diff(apparatus.rest)
+    coulomb = apparatus.coulomb / distance**3 * rho**2 / np.maximum(1 + rho / distance, 0.02)
+    static = (y**2).sum(-1) / 2 + coulomb
+    ground = np.exp(-(((y * masses) @ apparatus.vectors) ** 2) @ apparatus.frequencies / 2)
     waves = ground / np.linalg.norm(ground)
-    outer = 1 / (4 - 4 ** (1 / 3))
+    outer, phase = 1 / (4 - 4 ** (1 / 3)), gate.wave and gate.wave.phase
     for half in range(halves(gate)):
+        weights, time = np.array(gate.weights)[QUBITS ^ half], 0.0
         for length, push in zip(np.diff(pulse.time), pulse.amplitude, strict=False):
-            energy = static + push * np.tensordot(QUBITS ^ half, pushes, 1)
             steps = math.ceil(length / 0.05) + 4
             spans = np.array([outer, outer, 1 - 4 * outer, outer, outer]) * length / steps
-            stages = [(np.exp(-0.5j * h * energy), np.exp(-1j * h * kinetic)) for h in spans]
-            for kick, drift in stages * steps:
-                waves = kick * np.fft.ifft2(drift * np.fft.fft2(kick * waves))
+            for span in spans.tolist() * steps:
+                light = apparatus.profile(y, time + span / 2, phase)[0] @ weights.T
+                drift, time = np.exp(-0.5j * span * kinetic), time + span
+                kick = np.exp(-1j * span * (static + push * np.moveaxis(light, -1, 0)))
+                waves = kick * np.fft.ifft2(drift * np.fft.fft2(waves))
+                waves = np.fft.ifft2(drift * np.fft.fft2(waves))
     return np.einsum("axy,bxy->ab", waves, waves.conj())
 
 
@@ -132,6 +128,72 @@ def test_anharmonic_squeezed_gate_matches_a_fixed_grid(gate):
     pulse = SampledPulse([0, 1.3, 3, 3.001, 4.5], [0.6, -0.3, 500, 0.4, 0], "constant")
     overlaps = solve(gate, pulse, 0, score=infidelity).overlaps
     np.testing.assert_allclose(overlaps, on_a_fixed_grid(gate, pulse), rtol=0, atol=1e-5)
+
+
+LIGHT = {
+    "beam": Gate(0.05, profile="beam", waist=4, weights=(0.3, 1), **CLOSE),
+    "compensated beam": Gate(
+        -0.1, profile="beam", waist=5, offset_sign=-1, light_shift=False, signs=(1, 1), **CLOSE
+    ),
+    "travelling wave, mixed ions in one well": Gate(
+        profile="wave",
+        wave=Wave(9, 1.3, 0.4),
+        masses=(1, 1.7),
+        common_well=True,
+        epsilon=2,
+        a_over_d=0.06,
+        targets=(2, 1),
+        weights=(-1, 0.6),
+    ),
+    "wave from behind, with echo": Gate(
+        profile="wave", wave=Wave(7, -0.8, 2), direction=(0, 0, -1), echo=True, **CLOSE
+    ),
+}
+
+
+@pytest.mark.parametrize("gate", LIGHT.values(), ids=LIGHT)
+def test_light_that_bends_within_a_wave_packet_matches_a_fixed_grid(gate):
+    pulse = SampledPulse([-1, 0.2, 1.5], [0.7, -0.4, 0], "constant")
+    overlaps = solve(gate, pulse, 0, score=infidelity).overlaps
+    np.testing.assert_allclose(overlaps, on_a_fixed_grid(gate, pulse), rtol=0, atol=1e-5)
+    gaussian = crystal_oracle.budget(gate, pulse)["overlaps"]
+    assert np.abs(overlaps - gaussian).max() > 1e-3
+
+
+@pytest.mark.parametrize("phonons", [None, 0.1, [0, 0.2], [0.15, 1e-12], {"axial": [0.02, 0.1]}])
+def test_quadratic_potentials_give_the_gaussian_overlaps_for_any_phonons(phonons):
+    gate = harmonic_gate(
+        G=0.04, epsilon=0.8, masses=(1, 0.6), weights=(-0.5, 1), signs=(-1, -1), targets=(2, 1)
+    )
+    pulse, environment = SampledPulse([0, 1, 3], [0.5, -1, 0.8]), Environment(phonons=phonons)
+    overlaps = solve(gate, pulse, 0.3, score=infidelity, environment=environment).overlaps
+    expected = crystal_oracle.budget(gate, pulse, 0.3, environment)["overlaps"]
+    np.testing.assert_allclose(overlaps, expected, rtol=0, atol=3e-7)
+
+
+@pytest.mark.parametrize("weights", [(-1, 1), (0, 2)])
+def test_random_optical_phase_is_the_mean_over_locked_ones(weights):
+    # So long a wave is all but quadratic. Its light shift needs more phases than the first ones.
+    gate = harmonic_gate(profile="wave", wave=Wave(300, 0.7, "random", 1), weights=weights)
+    pulse, seen = SampledPulse([0, 1], [0.03, 0.03]), []
+    solution = solve(gate, pulse, 0, score=infidelity, progress=lambda _, text: seen.append(text))
+    expected = crystal_oracle.budget(gate, pulse, phases=19)["overlaps"]
+    np.testing.assert_allclose(solution.overlaps, expected, rtol=0, atol=1e-6)
+    assert any("32 optical phases" in text for text in seen)
+
+
+@pytest.mark.parametrize(
+    ("setup", "pulse", "expected"),
+    [
+        ("light-shift-locked", "locked", 2.10e-4),
+        pytest.param("light-shift", "five-segments", 3.97e-4, marks=pytest.mark.slow),
+        pytest.param("light-shift-fast", "seven-segments", 0.2356, marks=pytest.mark.slow),
+    ],
+)
+def test_light_shift_gates_give_the_reference_values(setup, pulse, expected):
+    setup, pulse = read_setup(APPARATUS / f"{setup}.yaml"), read_pulse(APPARATUS / f"{pulse}.csv")
+    solution = solve(setup.gate, pulse, 0, score=infidelity, environment=setup.environment)
+    assert infidelity(solution.overlaps) == pytest.approx(expected, rel=2e-3)
 
 
 @pytest.mark.parametrize("row", COLD_ROWS, ids=lambda row: "-".join(list(row.values())[:6]))
@@ -207,9 +269,28 @@ def test_refuses_temperature(temperature, message):
         solve(Gate(), GaussianPulse(1, 1), temperature, score=infidelity)
 
 
-def test_temperature_check_loads_nothing_heavy():
+@pytest.mark.parametrize(
+    ("gate", "phonons", "message"),
+    [
+        (Gate(masses=(1, 1, 1)), None, "for 2 ions, got 3"),
+        (Gate(radial_frequencies=(3, 4)), None, "along z alone.* radial_frequencies"),
+        (Gate(), [0.1, 1.6], "phonons must be at most 1.5 .* got 1.6"),
+        (Gate(), [0.1, 0.1, 0.1], "each of the 2 modes"),
+    ],
+)
+def test_refuses_setup(gate, phonons, message):
+    environment = Environment(phonons=phonons)
+    with pytest.raises(InputError, match=message):
+        check_gate(gate, environment)
+    with pytest.raises(InputError, match=message):
+        solve(gate, GaussianPulse(1, 1), 0, score=infidelity, environment=environment)
+
+
+def test_checks_load_nothing_heavy():
     code = (
-        "import sys; from pushgate.dynamics.schrodinger import check_temperature;"
+        "import sys; from pushgate.dynamics.schrodinger import check_gate, check_temperature;"
+        "from pushgate.model.environment import Environment, Gate;"
+        "check_gate(Gate(masses=(1, 2)), Environment(phonons=1));"
         "check_temperature(2); assert not {'numba', 'scipy'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code], check=True)

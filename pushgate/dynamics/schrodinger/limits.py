@@ -1,11 +1,39 @@
 """What the solver refuses before it starts to compute."""
 
+import numpy as np
+
 from pushgate.errors import InputError, PhysicsError
 from pushgate.model import checks
+from pushgate.model.environment import Environment, fixed_phonons
+from pushgate.model.gate import Gate
 
 # The cost grows as the fifth power of the temperature.
 MAX_TEMPERATURE = 2.0
+MAX_PHONONS = 1.5
 MAX_PASS_SECONDS = 300.0
+
+
+def check_gate(gate: Gate, environment: Environment | None = None) -> None:
+    """Raise InputError unless the Schrödinger solver can take this gate with these phonons."""
+    checks.instance("gate", gate, Gate)
+    if (count := len(gate.masses)) != 2:
+        raise InputError(
+            f"the Schrödinger equation is solved for 2 ions, got {count}: its grid grows "
+            "exponentially with the number of modes. Verify a pair, and evaluate the string"
+        )
+    if gate.radial_frequencies:
+        raise InputError(
+            "the Schrödinger equation is solved along z alone, and radial_frequencies would take "
+            "its grid from two dimensions to six. Leave them out to verify the axial motion"
+        )
+    if environment is not None:
+        checks.instance("environment", environment, Environment)
+    phonons = fixed_phonons(gate, environment)
+    if phonons is not None and np.any(phonons > MAX_PHONONS):
+        raise InputError(
+            f"phonons must be at most {MAX_PHONONS:g} for the Schrödinger equation, which follows "
+            f"every thermally occupied state, got {np.nanmax(phonons):.12g}"
+        )
 
 
 def check_temperature(temperature: float) -> None:
@@ -18,16 +46,21 @@ def check_temperature(temperature: float) -> None:
         )
 
 
-def check_cost(steps: int, states: int, shape: tuple[int, int], cause: str) -> None:
+def check_cost(
+    steps: int, states: int, shape: tuple[int, int], branches: int, phases: int, cause: str
+) -> None:
     """Raise PhysicsError, opening with `cause`, if one pass over the branches is too long.
 
     The seconds are those of a nominal core, so every machine refuses the same problems.
     """
     points = shape[0] * shape[1]
-    seconds = steps * (1e-3 + points * (1e-6 + states * (2e-7 + 8e-9 * sum(shape))))
+    three_branches = 1e-3 + points * (1e-6 + states * (2e-7 + 8e-9 * sum(shape)))
+    seconds = steps * phases * branches / 3 * three_branches
     if seconds > MAX_PASS_SECONDS:
+        shots = f" at {phases} optical phases" if phases > 1 else ""
         raise PhysicsError(
             f"{cause}: one pass of {steps:,} time steps for {states:,} Fock states on "
-            f"{points:,} grid points would take about {seconds / 60:,.0f} minutes, and the limit "
-            f"is {MAX_PASS_SECONDS / 60:g}; lower the temperature, or shorten or weaken the pulse"
+            f"{points:,} grid points{shots} would take about {seconds / 60:,.0f} minutes, and the "
+            f"limit is {MAX_PASS_SECONDS / 60:g}; lower the temperature, or shorten or weaken the "
+            "pulse"
         )

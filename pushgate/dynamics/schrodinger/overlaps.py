@@ -13,11 +13,11 @@ from pushgate.model.arrays import Complexes, Integers
 class FinalStates(NamedTuple):
     """U|n⟩ = D(displacement) |amplitudes[n]⟩ for the Fock states n of one branch."""
 
-    amplitudes: Complexes  # (state, centre-of-mass level, stretch level)
+    amplitudes: Complexes  # (state, level of the lower mode, level of the higher mode)
     displacement: Complexes  # (2,)
 
     def mirrored(self, levels: Integers) -> "FinalStates":
-        """Return the branch with the qubits swapped: P U P, where P reflects the centre of mass."""
+        """Return P U P, where P reflects the lower mode: the centre of mass of equal ions."""
         parity = (-1) ** (levels[:, :1] + np.arange(self.amplitudes.shape[1]))
         return FinalStates(self.amplitudes * parity[:, :, None], self.displacement * [-1, 1])
 
@@ -27,9 +27,9 @@ def state_overlaps(branches: Sequence[FinalStates], grid: Sequence[Oscillator]) 
     overlaps = np.ones((len(branches[0].amplitudes), len(branches), len(branches)), complex)
     for (a, ket), (b, bra) in combinations(enumerate(branches), 2):
         shifts = ket.displacement - bra.displacement
-        centre, stretch = map(Oscillator.displacement, grid, shifts)
+        low, high = map(Oscillator.displacement, grid, shifts)
         phase = np.exp(1j * np.vdot(bra.displacement, ket.displacement).imag)
-        moved = centre @ ket.amplitudes @ stretch.T
+        moved = low @ ket.amplitudes @ high.T
         overlaps[:, a, b] = phase * np.sum(bra.amplitudes.conj() * moved, axis=(1, 2))
         overlaps[:, b, a] = overlaps[:, a, b].conj()
     return overlaps

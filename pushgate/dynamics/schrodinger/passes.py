@@ -1,22 +1,24 @@
-"""One pass: all four branches at one resolution."""
+"""One pass: all four branches at one resolution, for each optical phase."""
 
+import itertools
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
-from pushgate.dynamics.schrodinger import limits
+from pushgate.dynamics.schrodinger import limits, symmetry
 from pushgate.dynamics.schrodinger.ensemble import Ensemble, thermal_ensemble
 from pushgate.dynamics.schrodinger.evolution import Waves
-from pushgate.dynamics.schrodinger.frame import CONTACT_GAP, Frame, follow
+from pushgate.dynamics.schrodinger.frame import CONTACT_GAP, Frame, follow, separation_shares
 from pushgate.dynamics.schrodinger.oscillator import Oscillator
 from pushgate.dynamics.schrodinger.overlaps import FinalStates, state_overlaps
 from pushgate.dynamics.schrodinger.timeline import FREE_ANGLE, Steps, Timeline, fewest_steps
 from pushgate.errors import PhysicsError
-from pushgate.model.arrays import Complexes, Mask
-from pushgate.model.gate import Gate, halves, modes, potential
+from pushgate.model.arrays import Complexes, Floats, Mask
+from pushgate.model.gate import Gate, halves, has_random_phase, modes, potential
 from pushgate.model.pulses import Pulse
 
 # A probability at the edge of the grid, or in contact, that makes it pointless to go on.
@@ -25,25 +27,31 @@ MAX_STRAY_PROBABILITY = 1e-6
 PROGRESS_SHARE = 0.5
 TOO_LONG = "the Schrödinger equation would take too long"
 
-# Branch 10 mirrors 01. Pushed branches come first, since they outgrow a grid soonest.
-_PROPAGATED = ((1, 1), (0, 1), (0, 0))
-
 Progress = Callable[[float, str], None]
 
 
 @dataclass(frozen=True)
 class Resolution:
-    cutoff: float  # the energy of the highest initial Fock state
+    cutoff: float  # the rarity of the rarest initial Fock state
     margins: tuple[int, ...]  # each mode's levels beyond the initial ones
     parts: int  # time steps in each undivided step
+    phases: int  # even steps over a random optical phase, or else 1
+
+
+class Shot(NamedTuple):
+    """The part of a pass at one optical phase."""
+
+    state_overlaps: Complexes  # (state, 4, 4)
+    edge: float  # the greatest probability at the edge of the grid
+    contact: float  # the greatest probability that the ions are in contact
 
 
 class Pass(NamedTuple):
     ensemble: Ensemble
-    state_overlaps: Complexes  # (state, 4, 4)
     grid_points: int
-    edge: float  # the greatest probability at the edge of the grid
-    contact: float  # the greatest probability that the ions are in contact
+    state_overlaps: Complexes  # the mean over its shots
+    edge: float
+    contact: float
 
     @property
     def overlaps(self) -> Complexes:
@@ -56,85 +64,120 @@ class GridTooSmallError(Exception):
 
 
 class Passes:
-    """Runs the passes of one problem, each only once."""
+    """Runs the passes of one problem, each shot only once."""
 
     def __init__(
-        self, gate: Gate, pulse: Pulse, temperature: float, first: Resolution, progress: Progress
+        self, gate: Gate, pulse: Pulse, coldness: Floats, first: Resolution, progress: Progress
     ) -> None:
-        self._gate, self._temperature, self._progress = gate, temperature, progress
-        self._frequencies = modes(gate).frequencies
+        self._gate, self._coldness, self._progress = gate, coldness, progress
+        self._branches = symmetry.propagated_branches(gate)
         # A very long pulse is refused before time is spent on laying out its steps.
         self._plan(first, fewest_steps(gate, pulse), TOO_LONG)
         self._timeline = Timeline(gate, pulse)
         self._plan(first, self._timeline.edges.size - 1, TOO_LONG)
-        self._frames: dict[int, tuple[Steps, list[Frame]]] = {}
-        self._finished: dict[Resolution, Pass] = {}
+        self._steps: dict[int, tuple[Steps, Steps]] = {}
+        self._frames: dict[tuple[int, Fraction], list[Frame]] = {}
+        self._shots: dict[Resolution, dict[Fraction, Shot]] = {}
         self._started = 0
 
-    def resolves_approach(self, parts: int) -> bool:
+    def resolves_approach(self, resolution: Resolution) -> bool:
         """Say whether the steps are short enough for the stiffness of ions pushed together."""
-        steps, frames = self._follow_frames(parts)
+        gate, parts = self._gate, resolution.parts
+        phases = symmetry.propagated_phases(gate, resolution.phases)
+        frames = [frame for turn in phases for frame in self._follow_frames(parts, turn)]
         gaps = np.min([frame.gaps.min(axis=(0, 2)) for frame in frames], axis=0)
-        frequencies = np.sqrt(1 + potential(self._gate).coupling / gaps**3)
-        return bool(np.max(frequencies * np.diff(steps.edges)) <= FREE_ANGLE)
+        spring = potential(gate).coupling / 2 * np.sum(separation_shares(gate) ** 2)
+        frequencies = np.sqrt(1 / min(gate.masses) + spring / gaps**3)
+        return bool(np.max(frequencies * np.diff(self._steps[parts][0].edges)) <= FREE_ANGLE)
 
     def run(self, resolution: Resolution, cause: str, *, watch: bool = False) -> Pass:
         """Return the pass. `cause` says why it is needed, should it be too costly.
 
         With `watch`, stop as soon as the wave function outgrows the grid or the ions touch.
         """
-        if resolution not in self._finished:
-            ensemble, shape = self._plan(resolution, self._timeline.edges.size - 1, cause)
-            self._finished[resolution] = self._propagate(ensemble, shape, resolution.parts, watch)
-        return self._finished[resolution]
+        ensemble, shape = self._plan(resolution, self._timeline.edges.size - 1, cause)
+        phases = symmetry.propagated_phases(self._gate, resolution.phases)
+        shots = self._shots.setdefault(replace(resolution, phases=1), {})
+        if missing := [turn for turn in phases if turn not in shots]:
+            grid = list(map(Oscillator, modes(self._gate).frequencies, shape))
+            tick = self._announce(ensemble, shape, resolution, len(missing))
+            for turn in missing:
+                shots[turn] = self._propagate(ensemble, grid, resolution.parts, turn, watch, tick)
+        overlaps, edges, contacts = zip(*(shots[turn] for turn in phases), strict=True)
+        mean = np.mean(overlaps, axis=0)
+        if len(phases) < resolution.phases:
+            mean = (mean + mean[:, ::-1, ::-1]) / 2
+        return Pass(ensemble, math.prod(shape), mean, max(edges), max(contacts))
 
     def _plan(
         self, resolution: Resolution, undivided_steps: int, cause: str
     ) -> tuple[Ensemble, tuple[int, int]]:
-        ensemble = thermal_ensemble(self._frequencies, self._temperature, resolution.cutoff)
-        centre, stretch = (ensemble.levels.max(axis=0) + 1 + resolution.margins).tolist()
+        ensemble = thermal_ensemble(self._coldness, resolution.cutoff)
+        low, high = (ensemble.levels.max(axis=0) + 1 + resolution.margins).tolist()
         steps = halves(self._gate) * undivided_steps * resolution.parts
-        limits.check_cost(steps, len(ensemble.levels), (centre, stretch), cause)
-        return ensemble, (centre, stretch)
+        phases = len(symmetry.propagated_phases(self._gate, resolution.phases))
+        limits.check_cost(
+            steps, len(ensemble.levels), (low, high), len(self._branches), phases, cause
+        )
+        return ensemble, (low, high)
 
-    def _follow_frames(self, parts: int) -> tuple[Steps, list[Frame]]:
-        if parts not in self._frames:
-            steps, fine = self._timeline.steps(parts)
-            area = self._timeline.area
-            frames = [follow(self._gate, qubits, steps, fine, area) for qubits in _PROPAGATED]
-            self._frames[parts] = steps, frames
-        return self._frames[parts]
-
-    def _propagate(
-        self, ensemble: Ensemble, shape: tuple[int, int], parts: int, watch: bool
-    ) -> Pass:
-        steps, frames = self._follow_frames(parts)
-        centre, stretch = map(Oscillator, self._frequencies, shape)
-        count = halves(self._gate) * len(steps.push)
-        left = (1 - PROGRESS_SHARE) ** self._started
+    def _announce(
+        self, ensemble: Ensemble, shape: tuple[int, int], resolution: Resolution, shots: int
+    ) -> Callable[[], None]:
+        """Start the progress of a new pass, and return what to call after each of its steps."""
+        count = halves(self._gate) * (self._timeline.edges.size - 1) * resolution.parts
+        left, total = (1 - PROGRESS_SHARE) ** self._started, count * shots * len(self._branches)
         self._started += 1
         description = (
             f"pass {self._started}: {len(ensemble.levels)} Fock states, "
             f"{shape[0]}×{shape[1]} grid, {count:,} steps"
         )
-        finals, worst_edge, worst_contact = [], 0.0, 0.0
-        for branch, frame in enumerate(frames):
-            waves = Waves(self._gate, ensemble, (centre, stretch))
-            for step, contact in enumerate(waves.evolve(frame, steps)):
+        if resolution.phases > 1:
+            description += f", {resolution.phases} optical phases"
+        done = itertools.count()
+        return lambda: self._progress(
+            1 - left * (1 - PROGRESS_SHARE * next(done) / total), description
+        )
+
+    def _follow_frames(self, parts: int, turn: Fraction) -> list[Frame]:
+        if parts not in self._steps:
+            self._steps[parts] = self._timeline.steps(parts)
+        if (parts, turn) not in self._frames:
+            gate, steps, area = self._gate, self._steps[parts], self._timeline.area
+            phase = (
+                math.tau * turn if gate.wave is None or has_random_phase(gate) else gate.wave.phase
+            )
+            self._frames[parts, turn] = [
+                follow(gate, branch, phase, *steps, area) for branch in self._branches
+            ]
+        return self._frames[parts, turn]
+
+    def _propagate(
+        self,
+        ensemble: Ensemble,
+        grid: list[Oscillator],
+        parts: int,
+        turn: Fraction,
+        watch: bool,
+        tick: Callable[[], None],
+    ) -> Shot:
+        finals, worst_edge, worst_contact = {}, 0.0, 0.0
+        for branch, frame in zip(self._branches, self._follow_frames(parts, turn), strict=True):
+            waves = Waves(self._gate, ensemble, grid)
+            for contact in waves.evolve(frame, self._steps[parts][0]):
                 edges = waves.edge_probabilities()
                 worst_edge, worst_contact = max(worst_edge, *edges), max(worst_contact, contact)
                 if watch:
                     check_contact(contact, max(MAX_STRAY_PROBABILITY, *edges))
                     if edges.max() > MAX_STRAY_PROBABILITY:
                         raise GridTooSmallError(edges > MAX_STRAY_PROBABILITY / 100)
-                done = (branch + step / count) / len(frames)
-                self._progress(1 - left * (1 - PROGRESS_SHARE * done), description)
+                tick()
             amplitudes = frame.phase_factor * waves.fock_amplitudes()
-            finals.append(FinalStates(amplitudes, frame.displacement))
-        both, second, neither = finals
-        branches = neither, second, second.mirrored(ensemble.levels), both
-        overlaps = state_overlaps(branches, (centre, stretch))
-        return Pass(ensemble, overlaps, math.prod(shape), worst_edge, worst_contact)
+            finals[branch] = FinalStates(amplitudes, frame.displacement)
+        if 2 not in finals:
+            finals[2] = finals[1].mirrored(ensemble.levels)
+        overlaps = state_overlaps([finals[branch] for branch in range(4)], grid)
+        return Shot(overlaps, worst_edge, worst_contact)
 
 
 def check_contact(probability: float, allowed: float) -> None:

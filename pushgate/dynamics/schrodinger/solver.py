@@ -1,4 +1,4 @@
-"""Refinement of the thermal cutoff, the grid and the time step until the score has settled."""
+"""Refinement of the thermal cutoff, the grid, the time step and the optical phases."""
 
 import math
 from collections.abc import Callable
@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pushgate.dynamics.schrodinger.limits import check_temperature
+from pushgate.dynamics.schrodinger.ensemble import coldness
+from pushgate.dynamics.schrodinger.limits import check_gate, check_temperature
 from pushgate.dynamics.schrodinger.passes import (
     TOO_LONG,
     GridTooSmallError,
@@ -18,16 +19,20 @@ from pushgate.dynamics.schrodinger.passes import (
 )
 from pushgate.errors import PhysicsError
 from pushgate.model import checks
-from pushgate.model.arrays import Complexes
-from pushgate.model.gate import Gate, modes
+from pushgate.model.arrays import Complexes, Floats
+from pushgate.model.environment import Environment
+from pushgate.model.gate import Gate, has_random_phase
 from pushgate.model.pulses import Pulse
 
 # The ladders of refinement. The lowest rung of each serves only for comparison.
 MARGINS = (4, 8, 13, 20, 30, 44, 64, 92, 130)
 PARTS = (1, 2, 3, 5, 8, 12, 18, 27, 40, 60)
-# In units of the temperature.
+PHASES = (4, 8, 16, 32, 64, 128, 256, 512)
+# States are cut off by their rarity, which for one temperature is their energy over it.
 FIRST_CUTOFF = 19.0
 CUTOFF_STEP = 2.0
+# A mode this cold holds no phonon that double precision could see.
+_EMPTY = 40.0
 # The overlaps must settle too, lest the score agree by chance or be blind to an error.
 OVERLAP_TOLERANCE = 1e-4
 
@@ -39,6 +44,7 @@ _CAUSES = {
         f"undoes the trap, or the ions come too close)"
     ),
     "step": f"{_NOT_CONVERGED} in the time step",
+    "phases": f"{_NOT_CONVERGED} in the average over the optical phase",
 }
 
 Score = Callable[[Complexes], float]
@@ -48,7 +54,8 @@ Score = Callable[[Complexes], float]
 class Solution:
     """A converged solution of the Schrödinger equation.
 
-    overlaps: R_ab = Tr[U_a σ U_b†], of shape (4, 4), in the order 00, 01, 10, 11.
+    overlaps: R_ab = Tr[U_a σ U_b†], of shape (4, 4), in the order 00, 01, 10, 11. For a
+        random optical phase it is the mean over that.
     uncertainty: the estimated absolute error of score(overlaps).
     fock_states: how many initial states cover the thermal state σ.
     grid_points: the size of the two-dimensional grid.
@@ -66,20 +73,22 @@ def solve(
     temperature: float,
     *,
     score: Score,
+    environment: Environment | None = None,
     progress: Progress | None = None,
 ) -> Solution:
     """Return R_ab = Tr[U_a σ U_b†] for the thermal state σ, converged in `score(R)`.
 
-    `score` maps R to an infidelity. `progress` receives a fraction that rises from 0 to 1 and a
-    description of the current pass. Raises PhysicsError if the ions collide or run off, or if
-    convergence is out of reach.
+    `score` maps R to an infidelity. Of `environment`, only the phonons count. `progress` receives
+    a fraction that rises from 0 to 1 and a description of the current pass. Raises PhysicsError if
+    the ions collide or run off, or if convergence is out of reach.
     """
-    checks.instance("gate", gate, Gate)
+    check_gate(gate, environment)
     checks.instance("pulse", pulse, Pulse)
     check_temperature(temperature)
     progress = progress or (lambda fraction, description: None)
     progress(0.0, "choosing time steps")
-    solution = _Refinement(gate, pulse, float(temperature), score, progress).converge()
+    cold = coldness(gate, float(temperature), environment)
+    solution = _Refinement(gate, pulse, cold, score, progress).converge()
     progress(1.0, "converged")
     return solution
 
@@ -93,18 +102,18 @@ class _Refinement:
     """Takes as each error the change from the next coarser pass, which overstates it."""
 
     def __init__(
-        self, gate: Gate, pulse: Pulse, temperature: float, score: Score, progress: Progress
+        self, gate: Gate, pulse: Pulse, coldness: Floats, score: Score, progress: Progress
     ) -> None:
         self._score = score
-        self._cutoff_step = CUTOFF_STEP * temperature
-        # Wide enough in energy to hold a level of either mode.
-        self._shell = max(self._cutoff_step, float(modes(gate).frequencies.max()))
-        self._resolution = Resolution(FIRST_CUTOFF * temperature, (MARGINS[1],) * 2, PARTS[1])
+        # Wide enough to hold a level of either mode.
+        self._shell = float(np.max(coldness, where=coldness < _EMPTY, initial=CUTOFF_STEP))
+        self._first_phases = PHASES[1] if has_random_phase(gate) else 1
+        self._resolution = Resolution(FIRST_CUTOFF, (MARGINS[1],) * 2, PARTS[1], self._first_phases)
         self._cause = TOO_LONG
-        self._passes = Passes(gate, pulse, temperature, self._resolution, progress)
+        self._passes = Passes(gate, pulse, coldness, self._resolution, progress)
 
     def converge(self) -> Solution:
-        while not self._passes.resolves_approach(self._resolution.parts):
+        while not self._passes.resolves_approach(self._resolution):
             self._refine("step")
         while True:
             best = self._pass_that_fits()
@@ -138,12 +147,21 @@ class _Refinement:
                 return best.ensemble.omitted
             fewer = best.ensemble.average(best.state_overlaps, now.cutoff - self._shell)
             return min(self._change(fewer, best, value), best.ensemble.omitted)
+        if axis == "phases":
+            halved = replace(now, phases=max(now.phases // 2, 1))
+            return self._change(self._overlaps(halved), best, value)
+        # The first few optical phases are sample enough for the errors of the grid and the step.
+        sample = replace(now, phases=self._first_phases)
         if axis == "grid":
             margins = tuple(MARGINS[MARGINS.index(margin) - 1] for margin in now.margins)
-            coarser = replace(now, margins=margins)
+            coarser = replace(sample, margins=margins)
         else:
-            coarser = replace(now, parts=PARTS[PARTS.index(now.parts) - 1])
-        return self._change(self._passes.run(coarser, self._cause).overlaps, best, value)
+            coarser = replace(sample, parts=PARTS[PARTS.index(now.parts) - 1])
+        others = best.overlaps - self._overlaps(sample)
+        return self._change(self._overlaps(coarser) + others, best, value)
+
+    def _overlaps(self, resolution: Resolution) -> Complexes:
+        return self._passes.run(resolution, self._cause).overlaps
 
     def _change(self, overlaps: Complexes, best: Pass, value: float) -> float:
         if np.abs(overlaps - best.overlaps).max() > OVERLAP_TOLERANCE:
@@ -156,7 +174,9 @@ class _Refinement:
     def _refine(self, axis: str, crowded: tuple[bool, ...] = (True, True)) -> None:
         now, self._cause = self._resolution, _CAUSES[axis]
         if axis == "cutoff":
-            self._resolution = replace(now, cutoff=now.cutoff + self._cutoff_step)
+            self._resolution = replace(now, cutoff=now.cutoff + CUTOFF_STEP)
+        elif axis == "phases":
+            self._resolution = replace(now, phases=self._next_rung(PHASES, now.phases))
         elif axis == "grid":
             margins = tuple(
                 self._next_rung(MARGINS, margin) if grow else margin

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import legendre
 
+from pushgate.dynamics.schrodinger.profiles import stiffening
 from pushgate.dynamics.schrodinger.splitting import KICK_TIMES
 from pushgate.errors import PhysicsError
 from pushgate.model.arrays import Floats
@@ -37,7 +38,8 @@ _CUBIC_NORMS = 2 * np.arange(4) + 1
 
 class Steps(NamedTuple):
     edges: Floats  # (steps + 1,)
-    push: Floats  # (steps, kicks): f at each kick
+    times: Floats  # (steps, kicks)
+    push: Floats  # f at those times
 
 
 class Timeline:
@@ -45,7 +47,7 @@ class Timeline:
 
     def __init__(self, gate: Gate, pulse: Pulse) -> None:
         self._gate, self._pulse = gate, pulse
-        self._frequency = float(modes(gate).frequencies.max())
+        self._frequency, self._stiffening = _fastest(gate), stiffening(gate)
         even = np.linspace(pulse.start, pulse.end, fewest_steps(gate, pulse) + 1)
         self._pieces = self._smooth_pieces(even)
         times, weights = _quadrature(self._pieces)
@@ -66,8 +68,8 @@ class Timeline:
         cubics = np.add.reduceat(moments, np.searchsorted(fine, edges[:-1])) * _CUBIC_NORMS / widths
         # Kicks at the ends of a step are extrapolated from inside it, since f may jump there.
         return (
-            Steps(edges, cubics @ _LEGENDRE_AT_KICKS[:4]),
-            Steps(fine, push @ (_TO_LEGENDRE @ _LEGENDRE_AT_KICKS)),
+            Steps(edges, _kick_times(edges), cubics @ _LEGENDRE_AT_KICKS[:4]),
+            Steps(fine, _kick_times(fine), push @ (_TO_LEGENDRE @ _LEGENDRE_AT_KICKS)),
         )
 
     def _smooth_pieces(self, even: Floats) -> Floats:
@@ -95,8 +97,8 @@ class Timeline:
     ) -> Floats:
         """Halve steps, at edges of the pieces, until a cubic can stand for f in each."""
         pieces, constants = self._pieces, potential(self._gate)
-        # The push reaches the wave function through G, and by moving it in the Coulomb potential.
-        sensitivity = abs(self._gate.G) + constants.coupling * constants.inverse_distance
+        # The push reaches the wave function by its curvature, and through the Coulomb potential.
+        sensitivity = self._stiffening / 2 + constants.coupling * constants.inverse_distance
 
         def suits(first: int, last: int) -> bool:
             width = pieces[last] - pieces[first]
@@ -122,12 +124,21 @@ class Timeline:
         return pieces[sorted(kept)]
 
     def _pushed_frequency(self, peak: Floats) -> Floats:
-        return np.sqrt(self._frequency**2 + 2 * abs(self._gate.G) * peak)
+        return np.sqrt(self._frequency**2 + self._stiffening * peak)
 
 
 def fewest_steps(gate: Gate, pulse: Pulse) -> int:
     """Return a lower bound on the undivided steps in one playing of the pulse."""
-    return math.ceil((pulse.end - pulse.start) * modes(gate).frequencies.max() / FREE_ANGLE)
+    return math.ceil((pulse.end - pulse.start) * _fastest(gate) / FREE_ANGLE)
+
+
+def _fastest(gate: Gate) -> float:
+    """Return the frequency of the fastest mode, as a travelling wave sees it."""
+    return float(modes(gate).frequencies.max()) + (abs(gate.wave.beat) if gate.wave else 0.0)
+
+
+def _kick_times(edges: Floats) -> Floats:
+    return edges[:-1, None] + np.diff(edges)[:, None] * KICK_TIMES
 
 
 def _divide(edges: Floats, parts: int) -> Floats:
