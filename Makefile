@@ -5,7 +5,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 PYTEST := $(BIN)/python -m pytest
 
-.PHONY: study report test test-workflow test-install test-cluster lint bench bench-scaling
+.PHONY: study report test test-workflow test-install test-cluster test-lowest lint bench bench-scaling
 
 study: .venv/.base
 	$(BIN)/python -m pushgate run --cores $(CORES)
@@ -27,6 +27,14 @@ test-install: .venv/.dev
 # Installs SLURM if need be (Debian, as root), and runs it on loopback for the length of the test.
 test-cluster: .venv/.dev
 	tests/cluster/with-slurm $(PYTEST) -m cluster
+
+# Runs the tests in an environment of its own, with the lowest versions that pyproject.toml allows.
+test-lowest:
+	$(PYTHON) -m venv --clear .venv-lowest
+	$(PYTHON) .ci/lowest > .venv-lowest/requirements.txt
+	.venv-lowest/bin/python -m pip install --quiet -r .venv-lowest/requirements.txt --editable .
+	.venv-lowest/bin/python -m pushgate.cli.warm_up
+	.venv-lowest/bin/python -m pytest --numprocesses 2 --dist loadgroup
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

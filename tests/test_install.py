@@ -46,6 +46,16 @@ def test_the_wheel_runs_the_papers_study(from_wheel):
     assert from_wheel.load("design")["infidelity"].item() < 1e-9
 
 
+@pytest.mark.parametrize("platform", ["aarch64-apple-darwin", "x86_64-pc-windows-msvc"])
+def test_the_pinned_versions_have_wheels_for(platform):
+    # Snakemake's connection-pool comes only as source, which is plain Python.
+    wheels = ["--only-binary", ":all:", "--no-binary", "connection-pool"]
+    files = [ROOT / "pyproject.toml", "--constraint", ROOT / "constraints.txt"]
+    command = [sys.executable, "-m", "uv", "pip", "compile", "--python-platform", platform]
+    found = call(*command, *wheels, *files, env=os.environ | {"MACOSX_DEPLOYMENT_TARGET": "14.0"})
+    assert "numba==" in found
+
+
 def test_a_git_url_runs_a_study_in_laboratory_units(tmp_path):
     study = install_and_run(tmp_path, f"git+{ROOT.as_uri()}", "--example", "calcium")
     (exported,) = study.results.glob("pulses/design*.csv")
