@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from pushgate.dynamics.evolution import Batch
-from pushgate.dynamics.refinement import constants_of
+from pushgate.dynamics.pair import constants_of
 from pushgate.model.arrays import Floats
 from pushgate.model.gate import Gate, modes
 

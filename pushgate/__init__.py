@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from pushgate.control.phase import correct_phase
     from pushgate.dynamics.propagation import propagate
     from pushgate.fidelity.budget import error_budget, evaluate
+    from pushgate.fidelity.environment import filter_function
     from pushgate.fidelity.verification import verify
     from pushgate.formats.pulse_file import read_pulse, write_pulse
     from pushgate.formats.setup import Environment, read_setup
@@ -43,6 +44,7 @@ __all__ = [
     "design",
     "error_budget",
     "evaluate",
+    "filter_function",
     "krotov",
     "propagate",
     "read_pulse",
@@ -65,6 +67,7 @@ _HOMES = {
     "design": "control.design",
     "error_budget": "fidelity.budget",
     "evaluate": "fidelity.budget",
+    "filter_function": "fidelity.environment",
     "krotov": "control.krotov",
     "propagate": "dynamics.propagation",
     "read_pulse": "formats.pulse_file",

@@ -15,7 +15,7 @@ from pushgate.errors import InputError
 from pushgate.model import checks
 from pushgate.model.arrays import Floats
 from pushgate.model.defaults import KROTOV_ITERATIONS, MAX_ITERATIONS
-from pushgate.model.gate import Gate, potential
+from pushgate.model.gate import Gate, check_krotov, potential
 from pushgate.model.pulses import MOST_EXACT_SAMPLES, GaussianPulse, Pulse, SampledPulse
 
 # In radians of the fastest motion. At this spacing one step per node is exact to rounding.
@@ -74,6 +74,8 @@ class KrotovRun:
         self, gate: Gate, start: Pulse, limits: Limits, iterations: int, step: float | None = None
     ) -> None:
         self._iterations = checks.count("iterations", iterations, 1, MAX_ITERATIONS)
+        checks.instance("gate", gate, Gate)
+        check_krotov(gate)
         gate_phase = propagate(gate, start).phase @ [1, -1, -1, 1]
         if gate.echo:
             raise InputError(

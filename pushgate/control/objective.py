@@ -21,8 +21,7 @@ from pushgate.dynamics.kernels.record import (
     TURN,
 )
 from pushgate.dynamics.mesh import Mesh
-from pushgate.dynamics.propagation import batch_from_records
-from pushgate.dynamics.refinement import constants_of
+from pushgate.dynamics.pair import batch_from_records, constants_of
 from pushgate.model.arrays import Floats
 from pushgate.model.gate import Gate
 

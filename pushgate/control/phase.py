@@ -7,18 +7,21 @@ the logarithms, kept inside a bracket, then takes over.
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from pushgate.dynamics.kernels.branches import Points
+from pushgate.dynamics.points import Points, Turns
 from pushgate.dynamics.propagation import describe, points_of, propagate_points
 from pushgate.dynamics.status import Status, raise_on_failure
-from pushgate.fidelity.terms import gate_phases
+from pushgate.fidelity.optical_phase import Arrays, even_turns, in_pieces
+from pushgate.fidelity.terms import entangling, gate_phases, generators
 from pushgate.fidelity.thermal import in_modes
 from pushgate.model import checks
 from pushgate.model.arrays import Floats, Integers, Mask
 from pushgate.model.defaults import TOLERANCE
-from pushgate.model.gate import Gate, estimated_amplitude
+from pushgate.model.environment import Environment, check_setup, fixed_phonons, one_temperature
+from pushgate.model.gate import Gate, estimated_amplitude, is_paper_pair
 from pushgate.model.pulses import Pulse
 
 # The paper's rule gets this many steps, and more while each shrinks the miss by _STALL.
@@ -28,6 +31,8 @@ _MAX_STEPS = 60
 # The search ends at this multiple of the amplitude that a linear push would need.
 _MAX_FACTOR = 100.0
 _NARROWEST_BRACKET = 1e-6
+# A fixed number keeps the mean smooth in the amplitude.
+_OPTICAL_PHASES = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +41,7 @@ class PhaseCorrection:
 
     pulse: the corrected pulse.
     factors: each amplitude over the one given; the first is 1.
-    gate_phases: the gate phase there, or NaN where the ions were lost.
+    gate_phases: the phase there, or NaN where the ions were lost. A wave adds its thermal part.
     methods: "start", "rescale" or "search", for how each amplitude was chosen.
     """
 
@@ -57,15 +62,26 @@ class Corrections:
     status: Integers
 
 
-def correct_phase(gate: Gate, pulse: Pulse, *, tolerance: float = TOLERANCE) -> PhaseCorrection:
-    """Scale `pulse` until |gate_phase| is within 10 × `tolerance` of π.
+def correct_phase(
+    gate: Gate,
+    pulse: Pulse,
+    *,
+    temperature: Any = None,
+    environment: Environment | None = None,
+    tolerance: float = TOLERANCE,
+) -> PhaseCorrection:
+    """Scale `pulse` until its phase is within 10 × `tolerance` of ±π.
 
-    As in the paper, the small thermal part of the phase is left out. Raises PhysicsError if no
-    amplitude gives π.
+    As in the paper, the small thermal part of the phase is left out. In a wave that part is not
+    small, and is included: at `temperature` and the `phonons` of `environment`, by default in the
+    ground state. Raises PhysicsError if no amplitude gives π.
     """
     checks.instance("gate", gate, Gate)
     checks.instance("pulse", pulse, Pulse)
-    found = correct_points(gate, pulse, points_of(gate.G), checks.number("tolerance", tolerance))
+    check_setup(gate, environment)
+    warmth = one_temperature(0.0 if temperature is None else temperature, gate, environment)
+    tolerance = checks.number("tolerance", tolerance)
+    found = correct_points(gate, pulse, points_of(gate.G), tolerance, warmth, environment)
     factors, phases = found.factors[:, 0], found.gate_phases[:, 0]
     if found.status[0] != Status.OK:
         reached = np.abs(phases[np.isfinite(phases)])
@@ -75,21 +91,34 @@ def correct_phase(gate: Gate, pulse: Pulse, *, tolerance: float = TOLERANCE) -> 
     return PhaseCorrection(pulse.scaled(factors[-1]), factors, phases, methods)
 
 
-def correct_points(gate: Gate, pulse: Pulse, points: Points, tolerance: float) -> Corrections:
-    """Correct every point of a batch. The factors multiply `points.scale`."""
+def correct_points(
+    gate: Gate,
+    pulse: Pulse,
+    points: Points,
+    tolerance: float,
+    temperature: float = 0.0,
+    environment: Environment | None = None,
+) -> Corrections:
+    """Correct every point of a batch. The factors multiply `points.scale`.
+
+    The temperature and the environment matter only in a wave.
+    """
     size = points.G.size
     search = _Search(_ceilings(gate, pulse, points))
     status = np.full(size, Status.NOT_CONVERGED, dtype=np.int64)
     steps, active = np.zeros(size, dtype=np.int64), np.ones(size, dtype=bool)
-    phase, history = np.full(size, np.nan), []
+    phase, close, history = np.full(size, np.nan), ~active, []
     for step in range(_MAX_STEPS):
         factor = np.exp(search.position)
         trial = points_of(points.G[active], (points.scale * factor)[active], points.stretch[active])
-        phase[active] = gate_phases(in_modes(propagate_points(gate, pulse, trial, tolerance)))
+        phase[active] = _phases(gate, pulse, trial, tolerance, temperature, environment)
         history.append((factor, phase.copy(), search.searching.copy()))
         steps[active] = step
 
-        solved = active & (np.abs(np.abs(phase) - math.pi) <= max(10 * tolerance, 1e-10))
+        miss = np.abs(np.abs(phase) - math.pi)
+        close, was_close = miss <= 10 * tolerance, close
+        # One step more makes the thermal part that is left independent of the way to it.
+        solved = active & ((miss <= 1e-10) | (close & (was_close | is_paper_pair(gate))))
         search.observe(phase)
         hopeless = active & ~solved & search.exhausted()
         status[solved], status[hopeless] = Status.OK, Status.PHASE_UNREACHABLE
@@ -99,6 +128,29 @@ def correct_points(gate: Gate, pulse: Pulse, points: Points, tolerance: float) -
         search.move(active, may_stall=step >= RESCALINGS)
     factors, phases, searched = (np.array(rows) for rows in zip(*history, strict=True))
     return Corrections(factors, phases, searched, steps, status)
+
+
+def _phases(
+    gate: Gate,
+    pulse: Pulse,
+    points: Points,
+    tolerance: float,
+    temperature: float,
+    environment: Environment | None,
+) -> Floats:
+    """Return the phase that is to be ±π, for each point."""
+
+    def piece(chosen: Integers, turns: Turns) -> Arrays:
+        batch = propagate_points(gate, pulse, points.select(chosen), tolerance, turns)
+        state = in_modes(batch, fixed_phonons(gate, environment))
+        if gate.wave is None:
+            return {"phase": gate_phases(state)}
+        thermal = generators(state).thermal_phases(state.phonons(np.array([temperature])))
+        return {"phase": entangling(thermal)[:, 0]}
+
+    turns = even_turns(gate, _OPTICAL_PHASES)
+    phases = in_pieces(gate, [np.arange(points.G.size)], turns, piece)["phase"]
+    return phases.reshape(-1, len(turns)).mean(axis=1)
 
 
 def _ceilings(gate: Gate, pulse: Pulse, points: Points) -> Floats:

@@ -1,12 +1,14 @@
 """The result of a propagation."""
 
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pushgate.model.arrays import Floats, Integers
-from pushgate.model.gate import Modes
+from pushgate.model.crystal import Modes
+from pushgate.model.gate import Gate
+from pushgate.model.pulses import Pulse
 
 ARRAYS = ("phase", "displacement", "symplectic", "rotation")
 
@@ -25,12 +27,20 @@ class Trajectory:
     displacement: Floats
 
 
+class Source(NamedTuple):
+    """What an evolution came from. The errors that gather on the way need it."""
+
+    gate: Gate
+    pulse: Pulse
+    tolerance: float
+
+
 @dataclass(frozen=True, eq=False)
 class Evolution:
     """U = exp(−iφ) D_c W_S for the branches 00, 01, 10 and 11, with n coordinates.
 
     phase: (4,) φ.
-    displacement: (4, 2n) c, positions before momenta.
+    displacement: (4, 2n) c, positions before momenta, each along x, y, z and ion by ion.
     symplectic: (4, 2n, 2n) S.
     rotation: (4,) the angle through which all modes together have turned; it fixes the sign of W.
     trajectory: the motion over time, if it was asked for.
@@ -42,6 +52,7 @@ class Evolution:
     rotation: Floats
     _modes: Modes
     trajectory: Trajectory | None = None
+    _source: Source | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +68,13 @@ class Batch:
 
     def __len__(self) -> int:
         return len(self.status)
+
+    def blanked(self) -> "Batch":
+        """Overwrite the points that failed with NaN."""
+        if self.status.any():
+            for name in ARRAYS:
+                getattr(self, name)[self.status != 0] = np.nan
+        return self
 
     def select(self, points: Any) -> "Batch":
         return replace(self, **{name: getattr(self, name)[points] for name in (*ARRAYS, "status")})

@@ -4,66 +4,53 @@ The meshes depend on the point alone, so its result is the same in any batch.
 """
 
 import math
+from abc import ABC, abstractmethod
 
 import numpy as np
 
-from pushgate.dynamics.kernels.branches import Points, advance
-from pushgate.dynamics.kernels.potential import Constants
-from pushgate.dynamics.kernels.record import CLOSEST, FARTHEST, ITEMS, TURN
-from pushgate.dynamics.mesh import Mesh
+from pushgate.dynamics.evolution import Batch
+from pushgate.dynamics.mesh import REFINEMENT, Mesh, cover
+from pushgate.dynamics.points import Points
 from pushgate.dynamics.status import Status
-from pushgate.errors import InputError
 from pushgate.model.arrays import Floats, Integers, Mask
-from pushgate.model.gate import Gate, halves, is_paper_pair, potential
-from pushgate.model.pulses import GaussianPulse, Pulse
+from pushgate.model.gate import Gate
+from pushgate.model.pulses import Pulse
 
-NO_PATH = np.empty((3, 0, 4))
-
+MAX_STEPS = 1_000_000
 # Refining by 1.5 at eighth order leaves 1/25 of the change as error; this keeps a margin.
-_CHANGE_PER_ERROR = 16
+CHANGE_PER_ERROR = 16
+# Points share a mesh if they ask for the same number of steps to within this ratio.
+_RUNG = 1.15
 _ROUNDING = 1e-14
-_MAX_REFINEMENTS, _MAX_STEPS = 12, 1_000_000
+_MAX_REFINEMENTS = 12
 # A coarse mesh can jump through the Coulomb barrier, so a mishap counts only on a fine one.
 _REFINEMENTS_TO_CONFIRM = 5
 _COLLISION = 0.1
-# Points this close, relatively, are neighbours. Their errors differ by less than this factor.
-_NEIGHBOURLY, _NEIGHBOUR_MARGIN = 0.025, 1.5
-_FEWEST_FOR_SCOUTS = 64
 
 
-def constants_of(gate: Gate) -> Constants:
-    if not is_paper_pair(gate):
-        raise InputError("this kernel takes only the paper's pair of ions")
-    coupling, inverse_distance, offset = potential(gate)
-    return Constants(coupling, math.sqrt(2) * inverse_distance, offset, math.sqrt(1 + coupling))
-
-
-def empty_records(gate: Gate, points: Points) -> Floats:
-    return np.zeros((points.G.size, 1 + halves(gate), ITEMS))
-
-
-class Refinement:
-    """Fills `records` and `status` for the points of one batch."""
+class Refinement(ABC):
+    """Solves the points of one batch with one kernel, and gives each a `status`."""
 
     def __init__(self, gate: Gate, pulse: Pulse, points: Points, tolerance: float) -> None:
-        self._pulse, self._points, self._tolerance = pulse, points, tolerance
-        self._constants, self._change = constants_of(gate), np.empty(points.G.size)
-        self._halves = halves(gate)
-        self.records = empty_records(gate, points)
+        self._gate, self._pulse, self._points, self._tolerance = gate, pulse, points, tolerance
         self.status = np.full(points.G.size, Status.NOT_CONVERGED, dtype=np.int64)
-        self.path = NO_PATH
 
-    def converge(self, mesh: Mesh, pending: Integers, with_path: bool = False) -> Mesh:
+    def solve(self) -> Batch:
+        length = self._pulse.end - self._pulse.start
+        rungs = np.rint(np.log(length * self.densities()) / math.log(_RUNG)).astype(np.int64)
+        for members in self._groups(rungs):
+            density = _RUNG ** rungs[members[0]] / length / REFINEMENT
+            self.converge(cover(self._pulse, density), members)
+        return self.batch()
+
+    def converge(self, mesh: Mesh, pending: Integers) -> Mesh:
         """Refine `mesh` until each of the `pending` points has a status; return the last mesh."""
-        pending = self._take_shortcut(mesh, pending)
         for refinements in range(_MAX_REFINEMENTS + 1):
             mesh = mesh.refined() if refinements else mesh
             # A long record needs two steps for each of its samples.
-            if not pending.size or mesh.steps > max(_MAX_STEPS, 3 * mesh.counts.size):
+            if not pending.size or mesh.steps > max(MAX_STEPS, 3 * mesh.counts.size):
                 break
-            if with_path:
-                self.path = np.zeros((3, self._halves * mesh.steps, 4))
-            error = self._advance(mesh, pending)
+            error = self._advance(mesh, pending) / CHANGE_PER_ERROR
             if not refinements:
                 continue
             settled = self._has_settled(error, pending)
@@ -74,60 +61,48 @@ class Refinement:
                 break
         return mesh
 
+    @abstractmethod
+    def densities(self) -> Floats:
+        """Guess the steps that each point needs for a unit of the pulse's own time."""
+
+    @abstractmethod
+    def batch(self) -> Batch:
+        """Return the last solution of every point."""
+
+    @abstractmethod
     def _advance(self, mesh: Mesh, chosen: Integers) -> Floats:
-        """Solve on `mesh`, and return the error that the change from the last solution implies."""
-        forces, outputs = self._pulse(mesh.kick_times())[None], (self.records, self._change)
-        advance(mesh.sizes, forces, self._points, chosen, self._constants, *outputs, self.path)
-        return self._change[chosen] / _CHANGE_PER_ERROR
+        """Solve on `mesh`, and return the largest change from each point's last solution."""
 
-    def _take_shortcut(self, mesh: Mesh, pending: Integers) -> Integers:
-        """In a dense sweep, let one scout estimate the error for its neighbours; return the rest.
+    @abstractmethod
+    def _largest(self, chosen: Integers) -> Floats:
+        """Return the largest number in each point's solution."""
 
-        They get the very solution that their own estimate would accept, without the coarse pass.
-        This needs an error that varies slowly, so it is for plain Gaussians and mild motion only.
-        """
-        plain = isinstance(self._pulse, GaussianPulse) and not self._pulse.depth
-        if not plain or pending.size < _FEWEST_FOR_SCOUTS or mesh.steps > _MAX_STEPS:
-            return pending
-        _, first, cell = np.unique(self._cells(pending), return_index=True, return_inverse=True)
-        if first.size > pending.size / 4:
-            return pending
-        scouts, fine = pending[first], mesh.refined()
-        self._advance(mesh, scouts)
-        easy = _NEIGHBOUR_MARGIN * self._advance(fine, scouts) <= self._tolerance
-        easy &= self.records[scouts, :, FARTHEST].max(axis=1) < 0.1
-        easy &= ~self._unconfined(scouts, margin=2)
-        followers = pending[easy[cell]]
-        self._advance(fine, followers)
-        self.status[followers] = Status.OK
-        return pending[~easy[cell]]
+    @abstractmethod
+    def _extents(self, chosen: Integers) -> tuple[Floats, Floats]:
+        """Return how close the ions came and how far they went, over their distance at rest."""
 
-    def _cells(self, chosen: Integers) -> Integers:
-        """Give neighbours one number: they share the push, its stiffening and its length."""
-        G, scale, stretch = (values[chosen] for values in self._points)
-        pull = np.abs(scale * (1 - 2 * G * self._constants.offset)) + 1e-300
-        cells = np.zeros(chosen.size, dtype=np.int64)
-        for measure in (np.log(pull), np.log(stretch), 2 * self._pulse.peak * G * scale):
-            cells = cells * 1_000_003 + np.floor(measure / _NEIGHBOURLY).astype(np.int64)
-        return cells
+    @abstractmethod
+    def _unconfined(self, chosen: Integers) -> Mask:
+        """Say where the push undoes the trap."""
+
+    def _groups(self, rungs: Integers) -> list[Integers]:
+        """Return the sets of points that share their meshes."""
+        present = np.flatnonzero(np.bincount(rungs - rungs.min())) + rungs.min()
+        return [np.flatnonzero(rungs == rung) for rung in present]
 
     def _has_settled(self, error: Floats, chosen: Integers) -> Mask:
         settled = error <= self._tolerance
         if not settled.all():
             # Long pulses gather phases so large that rounding alone exceeds a tight tolerance.
-            size = np.abs(self.records[chosen[~settled], :, :TURN]).max(axis=(1, 2))
-            settled[~settled] = error[~settled] < self._tolerance + _ROUNDING * size
+            allowed = self._tolerance + _ROUNDING * self._largest(chosen[~settled])
+            settled[~settled] = error[~settled] < allowed
         return settled
 
     def _mishaps(self, chosen: Integers, settled: Mask) -> Integers:
         status = np.where(settled, Status.OK, Status.NOT_CONVERGED)
-        collided = self.records[chosen, :, CLOSEST] < _COLLISION
-        lost = collided | (self.records[chosen, :, FARTHEST] > 1)
-        if lost.any():
-            status[collided.any(axis=1)] = Status.COLLIDED
-            status[lost.any(axis=1) & self._unconfined(chosen)] = Status.ESCAPED
+        closest, farthest = self._extents(chosen)
+        collided = closest < _COLLISION
+        if (lost := collided | (farthest > 1)).any():
+            status[collided] = Status.COLLIDED
+            status[lost & self._unconfined(chosen)] = Status.ESCAPED
         return status
-
-    def _unconfined(self, chosen: Integers, margin: float = 1) -> Mask:
-        strength = 2 * margin * self._points.G[chosen] * self._points.scale[chosen]
-        return np.outer(strength, self._pulse.extremes).min(axis=1) < -1

@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pushgate.dynamics.kernels.branches import Points
+from pushgate.dynamics.points import AS_GIVEN, Points, Turns
 from pushgate.dynamics.propagation import points_of, propagate_points
 from pushgate.dynamics.status import Status
 from pushgate.fidelity.exact import fidelities, log_overlaps
+from pushgate.fidelity.optical_phase import Arrays, in_pieces, log_of_mean
 from pushgate.fidelity.thermal import in_modes
 from pushgate.model.arrays import Complexes, Floats, Integers
 from pushgate.model.gate import Gate
@@ -47,6 +48,29 @@ class Shots(NamedTuple):
             stretch * self.ratio,
         )
 
+    def log_overlaps(
+        self,
+        gate: Gate,
+        pulse: Pulse,
+        nominal: Points,
+        temperatures: Floats,
+        tolerance: float,
+        fixed: Floats | None,
+        turns: Turns,
+    ) -> tuple[Complexes, Integers]:
+        """Return log R of each shot, after the mean over the optical phases, and its status."""
+        gate, points = self.gate(gate), self.points(nominal)
+
+        def piece(chosen: Integers, some: Turns) -> Arrays:
+            batch = propagate_points(gate, pulse, points.select(chosen), tolerance, some)
+            logs = log_overlaps(in_modes(batch, fixed), temperatures / self.ratio)
+            return {"logs": logs, "status": batch.status}
+
+        found = in_pieces(gate, [np.arange(points.G.size)], turns, piece)
+        logs = found["logs"].reshape(-1, len(turns), *found["logs"].shape[1:]).swapaxes(0, 1)
+        mean = log_of_mean(logs, np.full(len(turns), 1 / len(turns))) if turns[1:] else logs[0]
+        return mean, found["status"].reshape(-1, len(turns)).max(axis=1)
+
 
 def shots(noise: Noise, orders: dict[str, int]) -> Iterator[Shots]:
     """Yield the product rule with orders[name] nodes for each quantity that fluctuates."""
@@ -71,7 +95,14 @@ def _rule(order: int) -> tuple[Floats, Floats]:
 
 
 def averaged_log_overlaps(
-    gate: Gate, pulse: Pulse, point: Points, temperatures: Floats, noise: Noise, tolerance: float
+    gate: Gate,
+    pulse: Pulse,
+    point: Points,
+    temperatures: Floats,
+    noise: Noise,
+    tolerance: float,
+    fixed: Floats | None = None,
+    turns: Turns = AS_GIVEN,
 ) -> tuple[Complexes, Status]:
     """Return the log of the mean R of one point, with shape (temperatures, 6), and its status.
 
@@ -80,7 +111,14 @@ def averaged_log_overlaps(
 
     def average(levels: dict[str, int]) -> tuple[Complexes, Integers]:
         orders = {name: _ORDERS[level] for name, level in levels.items()}
-        return _average(gate, pulse, point, temperatures, list(shots(noise, orders)), tolerance)
+        groups = list(shots(noise, orders))
+        found = [
+            each.log_overlaps(gate, pulse, point, temperatures, tolerance, fixed, turns)
+            for each in groups
+        ]
+        logs, status = (np.concatenate(each) for each in zip(*found, strict=True))
+        weights = np.concatenate([each.weights for each in groups])
+        return log_of_mean(logs, weights / weights.sum()), status
 
     noisy = [name for name in NOISE_RANGES if getattr(noise, name)]
     levels = {name: int(name in noisy) for name in NOISE_RANGES}
@@ -99,29 +137,3 @@ def averaged_log_overlaps(
 
 def _size(levels: dict[str, int]) -> int:
     return math.prod(_ORDERS[level] for level in levels.values())
-
-
-def _average(
-    gate: Gate,
-    pulse: Pulse,
-    point: Points,
-    temperatures: Floats,
-    groups: list[Shots],
-    tolerance: float,
-) -> tuple[Complexes, Integers]:
-    logs, status = [], []
-    for group in groups:
-        batch = propagate_points(group.gate(gate), pulse, group.points(point), tolerance)
-        logs.append(log_overlaps(in_modes(batch), temperatures / group.ratio))
-        status.append(batch.status)
-    weights = np.concatenate([group.weights for group in groups])
-    return _log_of_mean(np.concatenate(logs), weights / weights.sum()), np.concatenate(status)
-
-
-def _log_of_mean(logs: Complexes, weights: Floats) -> Complexes:
-    """Return log Σ w exp(logs), keeping the digits of a mean whose modulus is close to 1."""
-    common = 1j * logs[weights.argmax()].imag
-    with np.errstate(divide="ignore", invalid="ignore"):
-        small = np.einsum("s,stp->tp", weights, np.expm1(logs - common))
-        growth = np.maximum(2 * small.real + np.abs(small) ** 2, -1)
-        return common + 0.5 * np.log1p(growth) + 1j * np.angle(1 + small)

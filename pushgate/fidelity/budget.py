@@ -10,13 +10,13 @@ from numpy.typing import ArrayLike
 from pushgate.dynamics.evolution import Evolution, batch_of
 from pushgate.dynamics.propagation import describe, points_of
 from pushgate.dynamics.status import CAUSES, PointFailure, Status, raise_on_failure
-from pushgate.errors import PushgateWarning
-from pushgate.fidelity.scoring import Scores, score, score_points
+from pushgate.errors import InputError, PushgateWarning
+from pushgate.fidelity.scoring import Scores, score, score_points, warn_of_large_terms
 from pushgate.model import checks
 from pushgate.model.defaults import TOLERANCE
-from pushgate.model.environment import temperatures_of
+from pushgate.model.environment import SOURCES, Environment, check_setup, temperatures_of
 from pushgate.model.gate import Gate
-from pushgate.model.noise import Noise
+from pushgate.model.noise import Noise, check_noise
 from pushgate.model.pulses import Pulse
 from pushgate.model.units import is_single
 
@@ -32,6 +32,11 @@ class ErrorBudget:
     z_rotation_1, z_rotation_2: apply exp(−i z Z/2) to each qubit to complete the controlled-Z.
     second_order_valid: whether the three terms add up to the noise-free infidelity within 10%.
     noise_error: what shot-to-shot noise adds to `infidelity`.
+    optical_phase_error: what a random optical phase adds to it, through the single-qubit phases.
+    anharmonic_error: what the third order of a beam or a wave adds. It can be negative.
+    heating_error … field_noise_error: what each source of the environment adds, or else 0.
+    total_infidelity: `infidelity`, `anharmonic_error` and the environment together.
+    bell_state_error: the same for a Bell state, which experiments quote.
     """
 
     gate_phase: float
@@ -44,33 +49,68 @@ class ErrorBudget:
     z_rotation_2: Any
     second_order_valid: Any
     noise_error: Any
+    optical_phase_error: Any
+    anharmonic_error: Any
+    heating_error: Any
+    motional_dephasing_error: Any
+    qubit_dephasing_error: Any
+    scattering_error: Any
+    amplitude_noise_error: Any
+    trap_frequency_noise_error: Any
+    qubit_frequency_noise_error: Any
+    field_noise_error: Any
+    total_infidelity: Any
+    bell_state_error: Any
 
 
-def error_budget(evolution: Evolution, temperature: ArrayLike) -> ErrorBudget:
-    """Score an evolution from `propagate` at one temperature k_BT/ħω, or at a list of them."""
+def error_budget(
+    evolution: Evolution,
+    temperature: ArrayLike | None = None,
+    *,
+    environment: Environment | None = None,
+) -> ErrorBudget:
+    """Score an evolution from `propagate` at one temperature k_BT/ħω, or at a list of them.
+
+    A beam, a wave and an environment act all along the way, so for those it propagates again.
+    """
     checks.instance("evolution", evolution, Evolution)
-    scores = score(batch_of(evolution), checks.numbers("temperature", temperature))
-    return _budget(scores, np.ndim(temperature) == 0, "this evolution")
+    if (source := evolution._source) is None:
+        if environment is not None:
+            raise InputError("environment needs an evolution from `propagate`; use `evaluate`")
+        temperatures = checks.numbers("temperature", temperature)
+    elif environment is not None or source.gate.profile != "polynomial":
+        gate, pulse, tolerance = source
+        return evaluate(gate, pulse, temperature, environment=environment, tolerance=tolerance)
+    else:
+        temperatures = temperatures_of(temperature, source.gate, None)
+    scores = score(batch_of(evolution), temperatures)
+    return _budget(scores, is_single(temperature), "this evolution")
 
 
 def evaluate(
     gate: Gate,
     pulse: Pulse,
-    temperature: ArrayLike,
+    temperature: ArrayLike | None = None,
     *,
     noise: Noise | None = None,
+    environment: Environment | None = None,
     tolerance: float = TOLERANCE,
 ) -> ErrorBudget:
-    """Propagate `pulse` and score it. With `noise`, the infidelities are those over many shots."""
+    """Propagate `pulse` and score it. With `noise`, the infidelities are those over many shots.
+
+    `temperature` may have a unit if the gate comes from a trap, and may be left out if the
+    environment gives `phonons`.
+    """
     checks.instance("gate", gate, Gate)
     checks.instance("pulse", pulse, Pulse)
-    if noise is not None:
-        checks.instance("noise", noise, Noise)
-    temperatures = temperatures_of(temperature, gate, None)
+    check_noise(gate, noise)
+    check_setup(gate, environment)
+    temperatures = temperatures_of(temperature, gate, environment)
     tolerance = checks.number("tolerance", tolerance)
-    scores = score_points(gate, pulse, points_of(gate.G), temperatures, noise, tolerance)
+    point = points_of(gate.G)
+    scores = score_points(gate, pulse, point, temperatures, noise, tolerance, environment)
     where = describe(gate, pulse)
-    if np.isfinite(scores["gate_phase"][0]):
+    if noise is not None and np.isfinite(scores["gate_phase"][0]):
         where += ", averaged over the noise"
         if scores["status"][0] == Status.NOT_CONVERGED:
             raise PointFailure(
@@ -86,6 +126,8 @@ def _budget(scores: Scores, single: bool, where: str) -> ErrorBudget:
         warnings.warn(CAUSES[Status.NO_SECOND_ORDER], PushgateWarning, stacklevel=3)
     else:
         raise_on_failure(status, where)
-    scores.setdefault("noise_error", np.zeros_like(scores["infidelity"]))
+    warn_of_large_terms(scores)
     values = {name: rows[0, 0].item() if single else rows[0] for name, rows in scores.items()}
+    for name in ("noise_error", "optical_phase_error", *SOURCES):
+        values.setdefault(name, 0.0 * values["infidelity"])
     return ErrorBudget(gate_phase=float(gate_phase), **values)

@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pushgate.dynamics.propagation import points_of, propagate_points
+from pushgate.dynamics.propagation import points_of
 from pushgate.fidelity.averaging import Shots
-from pushgate.fidelity.exact import fidelities, log_overlaps
+from pushgate.fidelity.exact import fidelities
 from pushgate.fidelity.kernels.overlaps import PAIRS
-from pushgate.fidelity.thermal import in_modes
+from pushgate.fidelity.optical_phase import FEWEST_PHASES, even_turns
 from pushgate.model.arrays import Complexes, Floats
+from pushgate.model.environment import Environment, fixed_phonons
 from pushgate.model.gate import Gate
 from pushgate.model.pulses import Pulse
 
@@ -25,11 +26,19 @@ class Sensitivity(NamedTuple):
     recalibrated: Floats  # with the Z rotations chosen anew
 
 
-def sensitivity(gate: Gate, pulse: Pulse, temperature: float, tolerance: float) -> Sensitivity:
+def sensitivity(
+    gate: Gate,
+    pulse: Pulse,
+    temperature: float,
+    tolerance: float,
+    environment: Environment | None = None,
+) -> Sensitivity:
+    """The curves are those of `infidelity`. A wave has no G, so that one is flat."""
+    state = (fixed_phonons(gate, environment), even_turns(gate, FEWEST_PHASES))
+
     def logs(ratio: float, amplitude: Floats, G: Floats) -> Complexes:
-        shots = Shots(ratio, amplitude, G, np.ones(1))
-        batch = propagate_points(shots.gate(gate), pulse, shots.points(nominal), tolerance)
-        return log_overlaps(in_modes(batch), np.array([temperature / ratio]))[:, 0]
+        shots, temperatures = Shots(ratio, amplitude, G, np.ones(1)), np.array([temperature])
+        return shots.log_overlaps(gate, pulse, nominal, temperatures, tolerance, *state)[0][:, 0]
 
     nominal, signed = points_of(gate.G), np.concatenate([-OFFSETS, OFFSETS])
     one, none = np.ones(1), np.zeros(1)

@@ -65,11 +65,10 @@ def gate_phases(state: InModes) -> Floats:
     return result
 
 
-def second_order_terms(state: InModes, temperatures: Floats) -> dict[str, Floats]:
+def second_order_terms(found: Generators, phonons: Floats) -> dict[str, Floats]:
     """Return the three terms, each with shape (points, temperatures)."""
-    found, phonons = generators(state), state.phonons(temperatures)
     squares = np.einsum("pbk,pbk->pk", found.parts, found.parts)
-    weights, of_c = part_weights(phonons), 2 * len(state.frequencies)
+    weights, of_c = part_weights(phonons), 2 * phonons.shape[1]
     return {
         "phase_error": miss_of_pi(entangling(found.thermal_phases(phonons))) ** 2 / 20,
         "sloshing_error": np.einsum("pk,tk->pt", squares[:, :of_c], weights[:, :of_c]),

@@ -26,6 +26,22 @@ class Modes(NamedTuple):
     frequencies: Floats
     vectors: Floats
 
+    def to_scaled(self) -> Floats:
+        """Return the map from (y, p) to modes scaled so that their ground state is round."""
+        root = np.sqrt(self.frequencies)[:, None]
+        return _diagonal(np.linalg.inv(self.vectors) * root, self.vectors.T / root)
+
+    def from_scaled(self) -> Floats:
+        root = np.sqrt(self.frequencies)
+        return _diagonal(self.vectors / root, np.linalg.inv(self.vectors).T * root)
+
+
+def _diagonal(positions: Floats, momenta: Floats) -> Floats:
+    n = len(positions)
+    whole = np.zeros((2 * n, 2 * n))
+    whole[:n, :n], whole[n:, n:] = positions, momenta
+    return whole
+
 
 @dataclass(frozen=True, eq=False)
 class Crystal:

@@ -260,7 +260,13 @@ def check_setup(gate: Gate, environment: Environment | None) -> None:
 def temperatures_of(temperature: Any, gate: Gate, environment: Environment | None) -> Floats:
     """Read one temperature or a list. With `phonons` it may be left out, and is then 0."""
     if temperature is None:
-        if environment is None or environment.phonons is None:
+        if getattr(environment, "phonons", None) is None:
             raise InputError("temperature is missing: give it, or phonons in the environment")
         temperature = 0.0
     return dimensionless_values("temperature", temperature, "temperature", gate.units)
+
+
+def one_temperature(temperature: Any, gate: Gate, environment: Environment | None) -> float:
+    if (found := temperatures_of(temperature, gate, environment)).size > 1:
+        raise InputError(f"temperature must be a number, got {shown(temperature)}")
+    return float(found[0])

@@ -302,3 +302,12 @@ def well_of_ion_1(gate: Gate, first: Floats, second: Floats) -> Floats:
         excess = rho - (compliance * (pull - tension)).sum(axis=0)
         rho = rho - excess / (1 + compliance.sum(axis=0) * coupling / 2 * u**3)
     return -compliance[0] * (pull[0] - tension)
+
+
+def check_krotov(gate: Gate) -> None:
+    """Refuse a gate that the adjoint of Krotov's method does not cover."""
+    if not is_paper_pair(gate):
+        raise InputError(
+            "Krotov's method and the combined strategy need two equal ions on the axis, with the "
+            "polynomial push and the default targets, weights and signs; `design` takes any setup"
+        )

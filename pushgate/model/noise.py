@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from pushgate.model import checks
-from pushgate.model.gate import Gate
+from pushgate.model.gate import Gate, check_nonlinearity
 
 # A Gaussian wider than these would reach zero amplitude or frequency within its first few widths.
 NOISE_RANGES = {
@@ -31,6 +31,12 @@ class Noise:
         for name, allowed in NOISE_RANGES.items():
             value = checks.number(f"noise in {name}", getattr(self, name), allowed)
             object.__setattr__(self, name, value)
+
+
+def check_noise(gate: Gate, noise: Noise | None) -> None:
+    if noise is not None:
+        checks.instance("noise", noise, Noise)
+        check_nonlinearity(gate, noise.G, "noise in G")
 
 
 def retuned(gate: Gate, ratio: float) -> Gate:

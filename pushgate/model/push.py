@@ -6,13 +6,14 @@ wave         P = sin(kx − δt + φ + φⱼ)/k
 """
 
 import math
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from pushgate.errors import InputError
 from pushgate.model.arrays import Floats
-from pushgate.model.gate import Gate, crystal
+from pushgate.model.gate import Gate, crystal, modes, target_shares
 
 # The qubit states of the two targets in each branch.
 QUBITS = np.array([[0, 0], [0, 1], [1, 0], [1, 1]])
@@ -32,6 +33,27 @@ def depth(gate: Gate, G: Any) -> Any:
 def target_offsets(gate: Gate) -> Floats:
     """Return x of the two targets at rest."""
     return gate.direction[2] * crystal(gate).offsets[np.subtract(gate.targets, 1)]
+
+
+@lru_cache(maxsize=64)
+def scaled_shares(gate: Gate) -> Floats:
+    """Return x of each target for a unit of each scaled mode, with shape (2, modes)."""
+    return target_shares(gate) / np.sqrt(modes(gate).frequencies)
+
+
+def beat_of(gate: Gate) -> float:
+    return abs(gate.wave.beat) if gate.wave else 0.0
+
+
+def pushed_frequency(gate: Gate, G: Any, peak: Any) -> Any:
+    """Estimate the highest mode frequency under a push of at most `peak`."""
+    curvature = 2 * np.abs(G)
+    if gate.profile != "polynomial":
+        L = np.abs(depth(gate, G))
+        curvature = 1 / L if gate.wave else np.maximum(curvature, np.minimum(1 / L, 0.1))
+    lightest = min(gate.masses[target - 1] for target in gate.targets)
+    stiffening = peak * curvature * max(map(abs, gate.weights)) / lightest
+    return np.sqrt(modes(gate).frequencies.max() ** 2 + stiffening)
 
 
 def branch_weights(gate: Gate) -> Floats:

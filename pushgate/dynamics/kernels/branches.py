@@ -34,15 +34,8 @@ from pushgate.dynamics.kernels.splitting import (
     step,
     tabulate_shears,
 )
+from pushgate.dynamics.points import Points
 from pushgate.model.arrays import Floats, Integers
-
-
-class Points(NamedTuple):
-    """What differs between the points of a batch. Point i feels scale[i] · f(t / stretch[i])."""
-
-    G: Floats
-    scale: Floats
-    stretch: Floats
 
 
 class Workspace(NamedTuple):

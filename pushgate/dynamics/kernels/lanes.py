@@ -127,6 +127,23 @@ def rounded(typing: Any, value: Any) -> Any:
 
 
 @intrinsic
+def root(typing: Any, value: Any) -> Any:
+    return _lanewise((value,), lambda builder, x: _call(builder, "sqrt", x))
+
+
+@intrinsic
+def power_of_two(typing: Any, biased: Any) -> Any:
+    """Return 2ⁿ, given n + 1023 + 2⁵², whose lowest bits are then the exponent field."""
+    bits = ir.VectorType(ir.IntType(64), WIDTH)
+
+    def emit(builder: Any, x: Any) -> Any:
+        shifted = builder.shl(builder.bitcast(x, bits), ir.Constant(bits, [52] * WIDTH))
+        return builder.bitcast(shifted, _VECTOR)
+
+    return _lanewise((biased,), emit)
+
+
+@intrinsic
 def with_sign(typing: Any, value: Any, sign: Any) -> Any:
     return _lanewise((value, sign), lambda builder, x, y: _call(builder, "copysign", x, y))
 
@@ -149,6 +166,17 @@ def lane(typing: Any, value: Any, index: Any) -> Any:
         return builder.extract_element(*values)
 
     return types.float64(_LANES, types.intp), generate
+
+
+@intrinsic
+def entry(typing: Any, table: Any, index: Any) -> Any:
+    """Read a contiguous array by its flat index, without the test for a negative one."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        array = context.make_array(signature.args[0])(context, builder, values[0])
+        return builder.load(builder.gep(array.data, [values[1]]))
+
+    return types.float64(table, types.intp), generate
 
 
 def _row_pointer(context: Any, builder: Any, signature: Any, values: Any) -> Any:

@@ -5,7 +5,11 @@ symplectic splitting methods of order 8". It keeps its order when the drifts are
 and all its kicks fall inside the step, so a step never reads the pulse across a breakpoint.
 """
 
+from typing import NamedTuple
+
 import numpy as np
+
+from pushgate.model.arrays import Floats
 
 ORDER = 8
 
@@ -38,3 +42,24 @@ DRIFTS = np.array([*_DRIFTS, _MIDDLE_DRIFT, _MIDDLE_DRIFT, *reversed(_DRIFTS)])
 KICKS = np.array([*_KICKS, 1 - 2 * sum(_KICKS), *reversed(_KICKS)])
 KICK_TIMES = np.cumsum(DRIFTS)[:-1]
 STAGES = KICKS.size
+
+
+class Scheme(NamedTuple):
+    """A symmetric splitting, in fractions of the step."""
+
+    drifts: Floats
+    kicks: Floats
+    times: Floats
+
+
+EIGHTH_ORDER = Scheme(DRIFTS, KICKS, KICK_TIMES)
+
+
+def gauss_scheme(stages: int) -> Scheme:
+    """Return kicks at the Gauss nodes: of order 2 × stages in the push, and 2 in its square.
+
+    That is plenty for the short steps between the nodes of a quadrature.
+    """
+    nodes, weights = np.polynomial.legendre.leggauss(stages)
+    times = (1 + nodes) / 2
+    return Scheme(np.diff(times, prepend=0, append=1), weights / 2, times)

@@ -6,15 +6,28 @@ from typing import Any
 from pushgate.dynamics.compiler import inlined
 from pushgate.model.arrays import Complexes, Floats
 
+# Up to this size sums stay in registers; beyond it, rows fill the vector units.
+_SMALL = 4
+
 
 @inlined
 def multiply(left: Any, right: Any, out: Any, size: int) -> None:
     for i in range(size):
+        if size <= _SMALL:
+            for j in range(size):
+                total = left[i, 0] * right[0, j]
+                for k in range(1, size):
+                    total += left[i, k] * right[k, j]
+                out[i, j] = total
+            continue
         for j in range(size):
-            total = left[i, 0] * right[0, j]
-            for k in range(1, size):
-                total += left[i, k] * right[k, j]
-            out[i, j] = total
+            out[i, j] = 0
+        for k in range(size):
+            # Axes that do not mix leave blocks of zeros.
+            factor = left[i, k]
+            if factor != 0:
+                for j in range(size):
+                    out[i, j] += factor * right[k, j]
 
 
 @inlined

@@ -13,7 +13,7 @@ from pushgate.model.gate import Gate, estimated_amplitude
 from pushgate.model.pulses import GaussianPulse
 
 if TYPE_CHECKING:
-    from pushgate.dynamics.kernels.branches import Points
+    from pushgate.dynamics.points import Points
 
 PLANE = ("G", "tau")
 # Every Gaussian is this one, scaled by its amplitude and stretched by its tau.

@@ -1,0 +1,140 @@
+"""The trajectories of any gate, as the general kernel takes them.
+
+A case is one point at one optical phase. Each of its four branches is a trajectory, and
+trajectories that are the same are propagated once.
+"""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from pushgate.dynamics.kernels import profiles
+from pushgate.dynamics.kernels.coulomb import Chain
+from pushgate.dynamics.kernels.crystal import (
+    CLOSEST,
+    FARTHEST,
+    NOTES,
+    Motions,
+    Path,
+    Steps,
+    advance_crystal,
+)
+from pushgate.dynamics.kernels.scheme import Scheme
+from pushgate.dynamics.points import Points, Turns
+from pushgate.model.arrays import Floats, Integers
+from pushgate.model.gate import PROFILES, Gate, crystal, has_random_phase, phase_between
+from pushgate.model.push import branch_weights, depth, scaled_shares, target_offsets
+
+
+class Flight:
+    """The trajectories of some points at some optical phases, starting from rest.
+
+    index: (cases, 4) the trajectory of each branch, with the optical phase as the fast index.
+    points: (trajectories,) the point that each belongs to.
+    """
+
+    def __init__(self, gate: Gate, points: Points, turns: Turns) -> None:
+        self.chain, self._push = _constants(gate)
+        weights, phases, index = _distinct(gate, turns)
+        size, each = points.G.size, phases.size
+        # The last trajectory is free motion, which all points share.
+        free = bool((index < 0).any())
+        first = each * np.arange(size)[:, None, None]
+        self.index = np.where(index < 0, size * each, first + index).reshape(-1, 4)
+        self.points = np.arange(size * each + free) // max(each, 1) % size
+        self._settings = np.zeros((len(weights), self.points.size, profiles.SETTINGS))
+        pushed = self._settings[:, : size * each].reshape(len(weights), size, each, -1)
+        pushed[..., :2] = weights[:, None] * points.scale[:, None, None]
+        pushed[..., profiles.OPTICAL_PHASE] = phases
+        G = self._settings[..., profiles.NONLINEARITY] = points.G[self.points]
+        if gate.profile == "beam":
+            self._settings[..., profiles.DEPTH] = depth(gate, G)
+        n, count = self.chain.frequencies.size, self.points.size
+        self.motions = Motions(
+            np.zeros((count, 2 * n)), np.empty((count, 2 * n, 2 * n)), np.zeros((count, NOTES))
+        )
+        self.motions.maps[:], self.motions.notes[:, CLOSEST] = np.eye(2 * n), 1.0
+
+    @property
+    def halves(self) -> range:
+        return range(len(self._settings))
+
+    def advance(self, half: int, scheme: Scheme, steps: Steps, path: Path | None = None) -> None:
+        """Take steps within one playing. The forces have one row, or one for each point."""
+        pulses = self.points if len(steps.forces) > 1 else np.zeros_like(self.points)
+        arguments = (self._settings[half], pulses, self.motions, path or _NO_PATH)
+        advance_crystal(self.chain, self._push, scheme, steps, *arguments)
+
+    def empty_path(self, nodes: int, probes: Floats, with_maps: bool = False) -> Path:
+        """Return room for a path. `probes` (any, n) combines the positions of scaled modes."""
+        count, size = self.motions.centres.shape
+        return Path(
+            np.ascontiguousarray(probes[:, self.chain.places]),
+            np.zeros((count, nodes, size)),
+            np.empty((count, nodes, 2, 4)),
+            np.empty((count, nodes, len(probes), size)),
+            np.zeros((count, nodes * with_maps, size, size)),
+        )
+
+    def extents(self) -> tuple[Floats, Floats]:
+        """Return how close the ions came and how far they went, over their distance at rest."""
+        reach = np.abs(self.chain.to_ions).max() * self.chain.inverse_gaps.max()
+        return self.motions.notes[:, CLOSEST], reach * self.motions.notes[:, FARTHEST]
+
+
+_NO_PATH = Path(*(np.empty((0,) * dimensions) for dimensions in (2, 3, 4, 4, 4)))
+
+
+@lru_cache(maxsize=64)
+def _constants(gate: Gate) -> tuple[Chain, profiles.Push]:
+    ions = crystal(gate)
+    driven = {"z", *(axis for axis, share in zip("xyz", gate.direction, strict=True) if share)}
+    order = sorted(ions.axes, key=lambda axis: (axis != "z", axis not in driven))
+    axes = [ions.axes.index(axis) for axis in order]
+    places = (ions.count * np.array(axes)[:, None] + np.arange(ions.count)).ravel()
+    frequencies = ions.frequencies[axes]
+    gaps = np.abs(ions.positions[:, None] - ions.positions) + np.diag(np.full(ions.count, np.inf))
+    chain = Chain(
+        frequencies.ravel(),
+        np.ascontiguousarray(scaled_shares(gate)[:, places]),
+        places,
+        np.ascontiguousarray(
+            ions.vectors[axes] / np.sqrt(ions.masses[:, None] * frequencies[:, None])
+        ),
+        1 / gaps,
+        ions.coulomb,
+        len(driven),
+    )
+    beam, wave, offsets = gate.profile == "beam", gate.wave, target_offsets(gate).tolist()
+    push = profiles.Push(
+        PROFILES.index(gate.profile),
+        gate.signs,
+        (offsets[0], offsets[1]),
+        2 / gate.waist**2 if beam and gate.waist else 0.0,
+        float(beam and gate.light_shift),
+        math.tau / wave.period if wave else 0.0,
+        wave.beat if wave else 0.0,
+        float(phase_between(gate)) if wave else 0.0,
+    )
+    return chain, push
+
+
+@lru_cache(maxsize=256)
+def _distinct(gate: Gate, turns: Turns) -> tuple[Floats, Floats, Integers]:
+    """Return the weights (halves, each, 2) and optical phases of one point's trajectories.
+
+    The index (turns, 4) into them is −1 for free motion. Half a turn only flips the sign of a
+    wave, so with opposite weights it only swaps the branches.
+    """
+    locked = gate.wave.phase if gate.wave and not has_random_phase(gate) else 0.0
+    by_branch = branch_weights(gate).swapaxes(0, 1)
+    found: dict[tuple[float, ...], int] = {}
+    index = np.full((len(turns), 4), -1)
+    for row, turn in enumerate(turns):
+        for branch, weights in enumerate(by_branch * (1 if turn < 0.5 else -1)):
+            if weights.any():
+                index[row, branch] = found.setdefault((turn % 0.5, *weights.ravel()), len(found))
+    table = np.array(list(found)).reshape(len(found), 1 + by_branch[0].size)
+    weights = table[:, 1:].reshape(len(found), *by_branch[0].shape).swapaxes(0, 1)
+    return weights, locked + math.tau * table[:, 0], index

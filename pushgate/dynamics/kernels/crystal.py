@@ -1,0 +1,322 @@
+"""The propagation kernel for any crystal: eight trajectories at a time, through a run of steps.
+
+As in `splitting`, the modes rotate exactly by shears, and the push and the rest of the Coulomb
+potential act as kicks. All is in normal modes, scaled so that a rotation is round.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pushgate.dynamics.compiler import allocating, inlined, kernel, subroutine
+from pushgate.dynamics.kernels import coulomb, maps
+from pushgate.dynamics.kernels.coulomb import Chain, Scratch
+from pushgate.dynamics.kernels.lanes import (
+    WIDTH,
+    absolute,
+    entry,
+    greatest,
+    lane,
+    least,
+    load,
+    spread,
+    store,
+)
+from pushgate.dynamics.kernels.products import add
+from pushgate.dynamics.kernels.profiles import DEPTH, SETTINGS, WAVE, WEIGHTS, Push, derivatives
+from pushgate.dynamics.kernels.scheme import Scheme
+from pushgate.dynamics.kernels.splitting import aligned_rows
+from pushgate.model.arrays import Complexes, Floats, Integers
+
+# Items of a trajectory's notes. The phase of the push at rest is kept apart, since it can be huge.
+PHASE, PHASE_AT_REST, TURN, CLOSEST, FARTHEST, NOTES = range(6)
+# Further rows of the workspace's notes: P at rest for each target, and how far kicks may have
+# turned the modes since the turn was last found. That must stay well below π.
+_AT_REST, _UNSEEN_TURN, _MOST_UNSEEN = NOTES, NOTES + 2, 1.5
+
+
+class Steps(NamedTuple):
+    starts: Floats  # (steps,) from the start of the pulse
+    sizes: Floats  # (steps,)
+    forces: Floats  # (pulses, steps, kicks) f at each kick
+    nodes: Integers  # (steps,) the node of the path at the end of each step, or −1
+
+
+class Motions(NamedTuple):
+    """The state of each trajectory, in scaled modes."""
+
+    centres: Floats  # (trajectories, 2n)
+    maps: Floats  # (trajectories, 2n, 2n)
+    notes: Floats  # (trajectories, NOTES)
+
+
+class Path(NamedTuple):
+    """What is kept at each node. An array without nodes is left out."""
+
+    probes: Floats  # (probes, n) combinations of the modes' positions, in the kernel's order
+    centres: Floats  # (trajectories, nodes, 2n)
+    pushes: Floats  # (trajectories, nodes, 2, 4) weight × P and its derivatives, for each target
+    rows: Floats  # (trajectories, nodes, probes, 2n) each probe of S
+    maps: Floats  # (trajectories, nodes, 2n, 2n)
+
+
+class Workspace(NamedTuple):
+    settings: Floats
+    notes: Floats
+    forces: Floats
+    centre: Floats
+    slopes: Floats
+    curvature: Floats
+    panels: Floats
+    scratch: Scratch
+    springs: Floats
+    drifts: Floats
+    matrix: Floats
+    alpha: Complexes
+
+
+@kernel
+def advance_crystal(
+    chain: Chain,
+    push: Push,
+    scheme: Scheme,
+    steps: Steps,
+    settings: Floats,
+    pulses: Integers,
+    motions: Motions,
+    path: Path,
+) -> None:
+    """Carry `motions` through the steps. Each has its `settings`, and its row of the forces.
+
+    The turn is followed only where no path is kept.
+    """
+    work = _workspace(chain, scheme.kicks.size)
+    for first in range(0, len(settings), WIDTH):
+        last = min(first + WIDTH, len(settings))
+        group = Motions(
+            motions.centres[first:last], motions.maps[first:last], motions.notes[first:last]
+        )
+        _begin(chain, push, settings[first:last], group, work)
+        tabulated = elapsed = 0.0
+        for step in range(steps.sizes.size):
+            start, size = steps.starts[step], steps.sizes[step]
+            if size != tabulated:
+                _tabulate(chain.frequencies, scheme.drifts, size, work.springs, work.drifts)
+                tabulated = size
+            for slot in range(WIDTH):
+                pulse = pulses[min(first + slot, last - 1)]
+                for stage in range(scheme.kicks.size):
+                    work.forces[stage, slot] = steps.forces[pulse, step, stage]
+            _step(chain, push, scheme, start, size, last - first, work)
+            elapsed += size
+            if steps.nodes[step] >= 0:
+                _keep(chain, push, start + size, steps.nodes[step], first, last, work, path)
+            elif not path.centres.shape[1] and (
+                step == steps.sizes.size - 1 or _turn_is_due(work.notes)
+            ):
+                _follow_turns(chain, elapsed, group, work)
+                elapsed = 0.0
+        _end(chain, group, work)
+
+
+@allocating
+def _workspace(chain: Chain, stages: int) -> Workspace:
+    n, count = chain.frequencies.size, len(chain.inverse_gaps)
+    past = maps.block_of(chain, maps.block_count(chain))
+    scratch = Scratch(
+        aligned_rows(n), aligned_rows(n), aligned_rows(7 * count**2), aligned_rows(count**2)
+    )
+    return Workspace(
+        aligned_rows(SETTINGS),
+        aligned_rows(_UNSEEN_TURN + 1),
+        aligned_rows(stages),
+        aligned_rows(2 * n),
+        aligned_rows(n),
+        aligned_rows(past.corner),
+        aligned_rows(past.base),
+        scratch,
+        np.zeros((stages + 2, n)),
+        np.zeros((stages + 2, n)),
+        np.zeros(n * n),
+        np.zeros((n, n), dtype=np.complex128),
+    )
+
+
+@subroutine
+def _begin(chain: Chain, push: Push, settings: Floats, group: Motions, work: Workspace) -> None:
+    size, n = maps.block_of(chain, 0).size, chain.frequencies.size
+    for slot in range(WIDTH):
+        source = min(slot, len(settings) - 1)
+        for item in range(SETTINGS):
+            work.settings[item, slot] = settings[source, item]
+        for item in range(NOTES):
+            work.notes[item, slot] = group.notes[source, item]
+        for mode in range(size):
+            work.centre[mode, slot] = group.centres[source, chain.places[mode]]
+            work.centre[size + mode, slot] = group.centres[source, n + chain.places[mode]]
+        maps.exchange(chain, work.panels, slot, group.maps[source], True)
+    for target in range(2):
+        at_rest = derivatives(push, work.settings, target, spread(0.0), 0.0)[0]
+        store(work.notes, _AT_REST + target, at_rest * (0.0 if push.profile == WAVE else 1.0))
+    store(work.notes, _UNSEEN_TURN, 0.0)
+
+
+@subroutine
+def _end(chain: Chain, group: Motions, work: Workspace) -> None:
+    for slot in range(len(group.notes)):
+        for item in range(NOTES):
+            group.notes[slot, item] = work.notes[item, slot]
+        _read_centre(chain, work.centre, slot, group.centres[slot])
+        maps.exchange(chain, work.panels, slot, group.maps[slot], False)
+
+
+@inlined
+def _read_centre(chain: Chain, centre: Floats, slot: int, out: Floats) -> None:
+    size, n = maps.block_of(chain, 0).size, chain.frequencies.size
+    for mode in range(size):
+        out[chain.places[mode]] = centre[mode, slot]
+        out[n + chain.places[mode]] = centre[size + mode, slot]
+
+
+@subroutine
+def _tabulate(
+    frequencies: Floats, fractions: Floats, size: float, springs: Floats, drifts: Floats
+) -> None:
+    """Fill the shears of a step. Those on either side of a kick merge; the last has no drift."""
+    last = fractions.size - 1
+    for mode in range(frequencies.size):
+        before = 0.0
+        for stage in range(last // 2 + 1):
+            tangent = math.tan(0.5 * frequencies[mode] * fractions[stage] * size)
+            drifts[stage, mode] = drifts[last - stage, mode] = 2 * tangent / (1 + tangent**2)
+            springs[stage, mode] = springs[last + 1 - stage, mode] = before + tangent
+            before = tangent
+        if last % 2:
+            springs[last // 2 + 1, mode] = 2 * before
+
+
+@subroutine
+def _step(
+    chain: Chain,
+    push: Push,
+    scheme: Scheme,
+    start: float,
+    size: float,
+    active: int,
+    work: Workspace,
+) -> None:
+    driven = maps.block_of(chain, 0)
+    for stage in range(scheme.kicks.size + 2):
+        spring, drift = work.springs[stage], work.drifts[stage]
+        kicked = 0 < stage <= scheme.kicks.size
+        if kicked:
+            time, span = start + size * scheme.times[stage - 1], size * scheme.kicks[stage - 1]
+            _kick_centre(chain, push, time, span, load(work.forces, stage - 1), work)
+        maps.spring_and_drift(driven, work.centre, 1, spring, drift)
+        for index in range(maps.block_count(chain)):
+            block = maps.block_of(chain, index)
+            if kicked:
+                for i in range(block.size):
+                    diagonal = block.corner + i * (block.size + 1)
+                    add(work.curvature, diagonal, entry(spring, block.first + i))
+                maps.kick_and_drift(block, work.panels, work.curvature, drift, active, work.matrix)
+            else:
+                panels = block.panels * (active if block.wide else 1)
+                maps.spring_and_drift(block, work.panels, panels, spring, drift)
+    farthest = load(work.notes, FARTHEST)
+    for mode in range(driven.size):
+        farthest = greatest(farthest, absolute(load(work.centre, mode)))
+    store(work.notes, FARTHEST, farthest)
+
+
+@inlined
+def _kick_centre(
+    chain: Chain, push: Push, time: float, span: float, force: Any, work: Workspace
+) -> None:
+    """Kick the centre and the phase, and leave the curvature for the kick of S."""
+    size, n, notes = maps.block_of(chain, 0).size, chain.frequencies.size, work.notes
+    rate, closest, unseen = coulomb.expand(
+        chain, work.centre, span, work.scratch, work.slopes, work.curvature
+    )
+    for target in range(2):
+        moved, reach = _moved(chain, work.centre, target)
+        value, slope, bend, _ = derivatives(push, work.settings, target, moved, time)
+        impulse, at_rest = (span * force) * load(work.settings, WEIGHTS + target), _AT_REST + target
+        rate = rate + impulse * (value - load(notes, at_rest) - 0.5 * moved * slope)
+        add(notes, PHASE_AT_REST, impulse * (load(notes, at_rest) + _light_shift(push, work)))
+        slope, bend = impulse * slope, impulse * bend
+        unseen = unseen + reach * absolute(bend)
+        for i in range(size):
+            share = entry(chain.shares, target * n + i)
+            if share:
+                add(work.slopes, i, share * slope)
+                for j in range(size):
+                    other = entry(chain.shares, target * n + j)
+                    add(work.curvature, i * size + j, (share * other) * bend)
+    for i in range(size):
+        add(work.centre, size + i, 0.0 - load(work.slopes, i))
+    add(notes, PHASE, rate)
+    add(notes, _UNSEEN_TURN, unseen)
+    store(notes, CLOSEST, least(load(notes, CLOSEST), closest))
+
+
+@inlined
+def _moved(chain: Chain, centre: Floats, target: int) -> tuple[Any, float]:
+    """Return a target's displacement along the push, and the sum of its squared shares."""
+    moved, reach = spread(0.0), 0.0
+    for mode in range(maps.block_of(chain, 0).size):
+        share = entry(chain.shares, target * chain.frequencies.size + mode)
+        moved, reach = moved + share * load(centre, mode), reach + share * share
+    return moved, reach
+
+
+@inlined
+def _light_shift(push: Push, work: Workspace) -> Any:
+    return (0.0 - push.light_shift) * load(work.settings, DEPTH)
+
+
+@inlined
+def _turn_is_due(notes: Floats) -> bool:
+    largest = 0.0
+    for slot in range(WIDTH):
+        largest = max(largest, notes[_UNSEEN_TURN, slot])
+    return largest > _MOST_UNSEEN
+
+
+@subroutine
+def _follow_turns(chain: Chain, elapsed: float, group: Motions, work: Workspace) -> None:
+    """Carry on the angle that fixes the sign of W. Unkicked, it grows at the sum of frequencies."""
+    free = 0.0
+    for frequency in chain.frequencies:
+        free += frequency * elapsed
+    for slot in range(len(group.maps)):
+        maps.exchange(chain, work.panels, slot, group.maps[slot], False)
+        expected = work.notes[TURN, slot] + free
+        work.notes[TURN, slot] = maps.turn_near(expected, group.maps[slot], work.alpha)
+    store(work.notes, _UNSEEN_TURN, 0.0)
+
+
+@subroutine
+def _keep(
+    chain: Chain,
+    push: Push,
+    time: float,
+    node: int,
+    first: int,
+    last: int,
+    work: Workspace,
+    path: Path,
+) -> None:
+    for target in range(2):
+        moved, _ = _moved(chain, work.centre, target)
+        value, slope, bend, third = derivatives(push, work.settings, target, moved, time)
+        weight = load(work.settings, WEIGHTS + target)
+        for order, each in enumerate((value + _light_shift(push, work), slope, bend, third)):
+            for slot in range(last - first):
+                path.pushes[first + slot, node, target, order] = lane(weight * each, slot)
+    maps.probe(chain, work.panels, path.probes, node, path.rows[first:last])
+    for slot in range(last - first):
+        _read_centre(chain, work.centre, slot, path.centres[first + slot, node])
+        if path.maps.shape[1]:
+            maps.exchange(chain, work.panels, slot, path.maps[first + slot, node], False)

@@ -1,0 +1,167 @@
+"""The motion at the nodes of a quadrature over the gate, for the errors that gather on the way.
+
+The nodes are those of Gauss-Legendre panels that never cross a breakpoint of the pulse. The
+trace comes in stretches, so that a long string needs little memory.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from functools import cache
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from pushgate.dynamics.flight import Flight
+from pushgate.dynamics.kernels.crystal import CLOSEST, Steps
+from pushgate.dynamics.kernels.scheme import gauss_scheme
+from pushgate.dynamics.mesh import own_frequency
+from pushgate.dynamics.points import Points, Turns
+from pushgate.dynamics.status import PointFailure
+from pushgate.model.arrays import Floats, Integers
+from pushgate.model.gate import Gate, modes
+from pushgate.model.pulses import Pulse
+from pushgate.model.push import beat_of, pushed_frequency, scaled_shares
+
+Result = TypeVar("Result")
+MAX_NODES = 4_000_000
+
+_SCHEME = gauss_scheme(3)
+# The radians of an oscillation that panels of 3 to 8 nodes integrate to 1e-6.
+_ORDERS, _REACH = np.arange(3, 9), np.array([1.1, 2.5, 4.3, 6.4, 8.7, 11.2])
+# An oscillation this much faster than planned is still integrated to 1e-4.
+_MARGIN = 1.35
+_FLOATS_IN_A_STRETCH = 2**20
+
+
+class Drive(NamedTuple):
+    """Points with one stretch, and the pulse of all of them or of each."""
+
+    gate: Gate
+    points: Points
+    turns: Turns
+    pulse: Pulse
+    # In place of `pulse`, which then gives only the breakpoints and the peak: times → (points, …).
+    variants: Callable[[Floats], Floats] | None = None
+
+    def forces(self, times: Floats) -> Floats:
+        return self.pulse(times)[None] if self.variants is None else self.variants(times)
+
+    @property
+    def duration(self) -> float:
+        return (1 + self.gate.echo) * (self.pulse.end - self.pulse.start) * self.points.stretch[0]
+
+    def bandwidth(self, order: int) -> float:
+        """Return the highest frequency in a product of the push and `order` coordinates."""
+        G, scale, stretch = self.points
+        frequency = pushed_frequency(self.gate, G, self.pulse.peak * np.abs(scale)).max()
+        own = 4 * own_frequency(self.pulse) / stretch[0]
+        return float(order * frequency + beat_of(self.gate) + own)
+
+
+class Stretch(NamedTuple):
+    """A run of nodes. The arrays of the motion are those of the kernel's Path, in scaled modes."""
+
+    half: int
+    times: Floats  # from the start of the gate
+    weights: Floats
+    branches: Integers  # (cases, 4) the trajectory of each branch
+    centres: Floats
+    pushes: Floats  # f is in them
+    rows: Floats
+    maps: Floats
+
+
+class _TooCoarse(Exception):
+    def __init__(self, bandwidth: float) -> None:
+        self.bandwidth = bandwidth
+
+
+def follow(
+    drive: Drive,
+    bandwidth: float,
+    gather: Callable[[Iterator[Stretch]], Result],
+    probes: Floats,
+    with_maps: bool = False,
+    floats_per_node: int = 0,
+) -> Result:
+    """Return `gather` of a trace that resolves `bandwidth`, and whatever the motion adds to it.
+
+    Ions that sweep through a wave, or come close, raise the frequencies; then it starts again.
+    `floats_per_node` is the memory that `gather` needs for each node of each trajectory.
+    """
+    planned = bandwidth
+    while True:
+        try:
+            return gather(_stretches(drive, bandwidth, planned, probes, with_maps, floats_per_node))
+        except _TooCoarse as found:
+            planned = found.bandwidth
+
+
+def quadrature(edges: Floats, bandwidth: float) -> tuple[Floats, Floats]:
+    """Return rising times from the first edge to the last, and their weights, 0 at the edges."""
+    angles = (edges[1:] - edges[:-1]) * bandwidth
+    if angles.sum() > MAX_NODES or 3 * angles.size > MAX_NODES:
+        raise PointFailure(
+            f"the errors along the way need more than {MAX_NODES:,} times to converge; "
+            "shorten the pulse, or cut the highest frequencies from a spectrum"
+        )
+    panels = np.ceil(angles / _REACH[-1]).astype(np.int64)
+    orders = _REACH[:-1].searchsorted(angles / panels).repeat(panels)
+    widths = ((edges[1:] - edges[:-1]) / panels).repeat(panels)[:, None]
+    within = np.arange(orders.size) - (panels.cumsum() - panels).repeat(panels)
+    nodes, weights = (table[orders] for table in _rules())
+    kept = nodes > 0
+    kept[:, -1] = within == panels.repeat(panels) - 1
+    times = edges[:-1].repeat(panels)[:, None] + widths * (within[:, None] + nodes)
+    return np.append(edges[0], times[kept]), np.append(0.0, (widths * weights)[kept])
+
+
+@cache
+def _rules() -> tuple[Floats, Floats]:
+    """Return a padded row for each order. The last column is the end of the panel."""
+    nodes, weights = np.zeros((2, _ORDERS.size, _ORDERS[-1] + 1))
+    for row, order in enumerate(_ORDERS):
+        x, w = np.polynomial.legendre.leggauss(order)
+        nodes[row, :order], weights[row, :order] = (1 + x) / 2, w / 2
+    nodes[:, -1] = 1.0
+    return nodes, weights
+
+
+def _stretches(
+    drive: Drive, bandwidth: float, planned: float, probes: Floats, with_maps: bool, extra: int
+) -> Iterator[Stretch]:
+    gate, pulse, stretch = drive.gate, drive.pulse, drive.points.stretch[0]
+    flight, frequencies = Flight(gate, drive.points, drive.turns), modes(gate).frequencies
+    own_times, own_weights = quadrature(pulse.breakpoints, planned * stretch)
+    size = 2 * frequencies.size
+    per_node = flight.points.size * (size * (1 + len(probes) + size * with_maps) + 8 + extra)
+    most = max(_FLOATS_IN_A_STRETCH // per_node, 32)
+    # Momenta of the modes → the rate at which a target sweeps the phase of a wave.
+    sweeping = (scaled_shares(gate) * frequencies).T * (
+        math.tau / gate.wave.period if gate.wave else 0
+    )
+    for half in flight.halves:
+        for first in range(0, own_times.size - 1, most):
+            times = own_times[first : first + most + 1]
+            weights, sizes = own_weights[first + 1 : first + most + 1], times[1:] - times[:-1]
+            kept = weights > 0
+            nodes, at_nodes = np.where(kept, kept.cumsum() - 1, -1), times[1:][kept]
+            forces = drive.forces(times[:-1, None] + sizes[:, None] * _SCHEME.times)
+            starts = (times[:-1] - pulse.start) * stretch
+            path = flight.empty_path(at_nodes.size, probes, with_maps)
+            flight.advance(half, _SCHEME, Steps(starts, sizes * stretch, forces, nodes), path)
+            if not at_nodes.size:
+                continue
+            # Lost ions give NaN, which passes here and reaches the result.
+            with np.errstate(all="ignore"):
+                crowding = max(flight.motions.notes[:, CLOSEST].min(), 0.1) ** -1.5
+                speed = np.abs(path.centres[..., frequencies.size :] @ sweeping).max()
+            if _MARGIN * planned < (needed := bandwidth * crowding + 1.5 * speed) < math.inf:
+                raise _TooCoarse(_MARGIN * needed)
+            force = drive.forces(at_nodes)
+            pushes = (
+                path.pushes * (force[flight.points] if len(force) > 1 else force)[..., None, None]
+            )
+            since = (at_nodes - pulse.start + half * (pulse.end - pulse.start)) * stretch
+            motion = (path.centres, pushes, path.rows, path.maps)
+            yield Stretch(half, since, weights[kept] * stretch, flight.index, *motion)

@@ -1,0 +1,106 @@
+"""The mean over a random optical phase, with error control.
+
+All figures are smooth and periodic in the phase, so the mean of evenly spaced phases converges
+geometrically. Their number doubles until the mean agrees with that of every other phase.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from pushgate.dynamics.points import AS_GIVEN, Turns
+from pushgate.model.arrays import Complexes, Floats, Integers, Mask
+from pushgate.model.gate import Gate, has_random_phase, modes
+
+# By name, arrays whose first axes are the points and, before the mean is taken, the phases.
+Arrays = dict[str, Any]
+
+FEWEST_PHASES, _MOST_PHASES = 8, 512
+_FLOATS_IN_A_CHUNK = 2**22
+
+
+def even_turns(gate: Gate, count: int) -> Turns:
+    return tuple(step / count for step in range(count)) if has_random_phase(gate) else AS_GIVEN
+
+
+def mean_over_phases(
+    gate: Gate,
+    size: int,
+    work: Callable[[Integers, Turns], Arrays],
+    mean: Callable[[Arrays], Arrays],
+    agree: Callable[[Arrays, Arrays], Mask],
+) -> tuple[Arrays, Integers]:
+    """Return the `mean` for `size` points, and the phases that each took; 0 if none sufficed.
+
+    `work` gives arrays with a row for each of some points at each of some phases.
+    """
+    pending, count = np.arange(size), FEWEST_PHASES
+    samples = _sampled(work, pending, even_turns(gate, count))
+    result = mean(samples)
+    if not has_random_phase(gate):
+        return result, np.ones(size, dtype=np.int64)
+    counts, fine = np.zeros(size, dtype=np.int64), result
+    coarse = mean({name: values[:, ::2] for name, values in samples.items()})
+    while True:
+        settled = agree(coarse, fine)
+        counts[pending[settled]] = count
+        if settled.all() or count == _MOST_PHASES:
+            return result, counts
+        pending, count = pending[~settled], 2 * count
+        between = _sampled(work, pending, even_turns(gate, count)[1::2])
+        samples = {name: np.hstack([samples[name][~settled], between[name]]) for name in samples}
+        coarse, fine = {name: fine[name][~settled] for name in fine}, mean(samples)
+        for name, values in fine.items():
+            result[name][pending] = values
+
+
+def _sampled(work: Callable[[Integers, Turns], Arrays], chosen: Integers, turns: Turns) -> Arrays:
+    shape = (chosen.size, len(turns))
+    return {
+        name: each.reshape(shape + each.shape[1:]) for name, each in work(chosen, turns).items()
+    }
+
+
+def in_pieces(
+    gate: Gate, groups: list[Integers], turns: Turns, work: Callable[[Integers, Turns], Arrays]
+) -> Arrays:
+    """Do `work` on pieces of each group that are small in memory; return the rows in order.
+
+    A piece has some of the points at all phases, or one point at some of them.
+    """
+    n = modes(gate).frequencies.size
+    cases = max(_FLOATS_IN_A_CHUNK // (n**3 * 8 + 4096), 1)
+    most = max(cases // len(turns), 1)
+    # Opposite phases may share their trajectories, and so stay together.
+    order = np.argsort(np.mod(turns, 0.5), kind="stable")
+    pieces = [
+        (group[first : first + most], np.sort(order[turn : turn + max(cases, 2)]))
+        for group in groups
+        for first in range(0, group.size, most)
+        for turn in range(0, len(turns), max(cases, 2))
+    ]
+    parts = [work(points, tuple(turns[at] for at in some)) for points, some in pieces]
+    if len(parts) == 1:
+        return parts[0]
+    rows = np.concatenate(
+        [(points[:, None] * len(turns) + some).ravel() for points, some in pieces]
+    )
+    return {
+        name: np.concatenate([part[name] for part in parts])[rows.argsort()] for name in parts[0]
+    }
+
+
+def relative_tolerance(tolerance: float) -> float:
+    """Return how well the two means must agree. The finer one is right to about its square."""
+    return min(30 * math.sqrt(tolerance), 0.1)
+
+
+def log_of_mean(logs: Complexes, weights: Floats) -> Complexes:
+    """Return log Σ w exp(logs) over the first axis, keeping the digits of a modulus close to 1."""
+    common = 1j * logs[weights.argmax()].imag
+    with np.errstate(divide="ignore", invalid="ignore"):
+        small = np.einsum("s,s...->...", weights, np.expm1(logs - common))
+        growth = np.maximum(2 * small.real + np.abs(small) ** 2, -1)
+        return common + 0.5 * np.log1p(growth) + 1j * np.angle(1 + small)
