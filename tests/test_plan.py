@@ -1,6 +1,7 @@
 """Which jobs an edit calls for. tests/workflow checks the same with Snakemake itself."""
 
 import itertools
+import math
 from collections import Counter
 from pathlib import Path
 
@@ -88,3 +89,21 @@ def test_assembly_places_scattered_blocks_drops_old_values_and_pads():
     for parts in itertools.permutations([part([1, 3, 9], 1), part([2], 2), part([7], 1)]):
         whole = assemble(parts, {"G": [1, 2, 3]})["force"][1]
         np.testing.assert_array_equal(whole, [[1, np.nan], [2, 2.1], [3, np.nan]])
+
+
+def test_job_names_do_not_depend_on_the_last_bit_of_the_machines_functions(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    G = {"from": 1e-5, "to": 3e-2, "points": 20_000, "spacing": "log"}
+    config = {
+        "gate": {"ion": "40Ca+", "trap_frequency": "1 MHz"},
+        "grid": {"G": G, "tau": "3 us", "mean_phonon_number": [0.05, 0.5]},
+    }
+    names = [job.identity for job in plan_jobs(check_study(config))]
+
+    def nudged(function):
+        return lambda *arguments, **options: function(*arguments, **options) * (1 + 2**-52)
+
+    for module, functions in ((np, "geomspace power cbrt exp log"), (math, "log1p log exp cbrt")):
+        for name in functions.split():
+            monkeypatch.setattr(module, name, nudged(getattr(module, name)))
+    assert [job.identity for job in plan_jobs(check_study(config))] == names

@@ -1,9 +1,10 @@
 """An axis of a grid: one number, a range, or a list of numbers and ranges."""
 
-import difflib
-import reprlib
-from collections.abc import Callable, Collection, Mapping
+import itertools
+import operator
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from decimal import Context, Decimal, localcontext
 from typing import Any
 
 import numpy as np
@@ -23,11 +24,23 @@ class Span:
     spacing: str
 
     def values(self) -> list[float]:
-        space = np.geomspace if self.spacing == "log" else np.linspace
-        values = space(self.first, self.last, self.points)
-        values[np.abs(values) < 1e-14 * np.abs(values).max() * (self.spacing == "linear")] = 0.0
-        # Rounding gives 0.3 for 0.30000000000000004, and the same axis on every machine.
-        return [self.first, *(float(f"{value:.13g}") for value in values[1:-1].tolist()), self.last]
+        inner = self._by_ratio() if self.spacing == "log" else self._by_step()
+        # Rounding gives 0.3 for 0.30000000000000004.
+        return [self.first, *(float(f"{value:.13g}") for value in inner), self.last]
+
+    def _by_step(self) -> list[float]:
+        values = np.linspace(self.first, self.last, self.points)
+        values[np.abs(values) < 1e-14 * np.abs(values).max()] = 0.0
+        return values[1:-1].tolist()
+
+    def _by_ratio(self) -> list[Decimal]:
+        """Work in decimals: the last bit of a power differs between processors, and names jobs."""
+        with localcontext(Context(prec=34)):
+            first, steps = Decimal(self.first), max(self.points - 1, 1)
+            ratio = ((Decimal(self.last) / first).ln() / steps).exp()
+            return list(itertools.accumulate([ratio] * (steps - 1), operator.mul, initial=first))[
+                1:
+            ]
 
 
 @dataclass(frozen=True)
@@ -55,25 +68,8 @@ def read_axis(name: str, given: Any, read_number: Callable[[Any], float]) -> Axi
     return Axis(tuple(numbers), tuple(spans))
 
 
-def check_keys(given: Collection[Any], valid: Collection[str]) -> None:
-    """Refuse a key that is not valid, and name the nearest one that is."""
-    for key in given:
-        if key not in valid:
-            by_lower_case = {name.lower(): name for name in valid} | _other_names(valid)
-            nearest = difflib.get_close_matches(str(key).lower(), by_lower_case, 1, cutoff=0.5)
-            hint = f"; did you mean {by_lower_case[nearest[0]]}?" if nearest else "."
-            keys = f"Valid keys are {', '.join(valid)}" if valid else "This section takes no keys"
-            raise InputError(f"unknown key {reprlib.repr(key)}{hint} {keys}")
-
-
-def _other_names(valid: Collection[str]) -> dict[str, str]:
-    usual = {"t": "temperature", "start": "from", "stop": "to", "num": "points", "d": "distance"}
-    usual |= {"step": "points", "n": "points", "tau": "duration"}
-    return {other: name for other, name in usual.items() if name in valid and other not in valid}
-
-
 def _read_span(name: str, given: Mapping[str, Any], read_number: Callable[[Any], float]) -> Span:
-    check_keys(given, _RANGE_KEYS)
+    checks.keys(given, _RANGE_KEYS)
     if missing := [key for key in _RANGE_KEYS[:3] if key not in given]:
         raise InputError(f"{name} as a range needs from, to and points, but lacks {missing[0]}")
     first, last = read_number(given["from"]), read_number(given["to"])

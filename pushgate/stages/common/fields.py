@@ -15,7 +15,7 @@ from pushgate.model.laboratory import (
     temperature_from_phonons,
 )
 from pushgate.model.pulses import SampledPulse
-from pushgate.stages.common.axes import Axis, check_keys, read_axis
+from pushgate.stages.common.axes import Axis, read_axis
 from pushgate.stages.common.jobs import PULSES
 
 _TRUE, _FALSE = ("true", "yes", "on", "1"), ("false", "no", "off", "0")
@@ -47,7 +47,7 @@ class Section(BaseModel):
         if not isinstance(given, Mapping):
             keys = ", ".join(cls.model_fields) or "none, so write {}"
             raise InputError(f"must be a section of keys ({keys}), got {quantities.shown(given)}")
-        check_keys(given, cls.model_fields)
+        checks.keys(given, cls.model_fields)
         return {key: value for key, value in given.items() if cls._keeps(key, value)}
 
     @classmethod
