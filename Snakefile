@@ -15,6 +15,10 @@ wildcard_constraints:
     job="[0-9a-f]+",
 
 
+onstart:
+    plan.start()
+
+
 rule all:
     input:
         plan.products,

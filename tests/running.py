@@ -39,10 +39,19 @@ class Study:
         return pushgate("run", *arguments, cwd=self.folder, **options)
 
     def jobs(self, *arguments, **options):
-        """Run, and count the jobs of each rule."""
-        done = self.run(*arguments, **options)
+        """Run, and count the jobs of each rule that computes or draws."""
+        done = self.run(*arguments, "--verbose", **options)
         rules = re.findall(r"^(?:local)?rule (\w+):", done.stdout + done.stderr, re.MULTILINE)
-        return Counter(re.sub("^present_.*", "present", rule) for rule in rules if rule != "all")
+        counted = (rule for rule in rules if rule not in ("all", "index"))
+        return Counter(re.sub("^present_.*", "present", rule) for rule in counted)
+
+    def status(self, *arguments):
+        return pushgate("status", *arguments, cwd=self.folder).stdout
+
+    def snapshot(self, folder="results"):
+        """Return the size and the time of everything in a folder."""
+        stats = {path: path.stat() for path in (self.folder / folder).rglob("*")}
+        return {path: (each.st_size, each.st_mtime_ns) for path, each in stats.items()}
 
     def load(self, name):
         return xr.load_dataset(self.results / f"{name}.nc")

@@ -6,6 +6,7 @@ from pushgate.figures import curves
 from pushgate.figures.style import SHADE, save
 from pushgate.figures.table import Table
 from pushgate.stages import all_groups
+from pushgate.study.index import INDEX
 from running import ROOT
 
 
@@ -53,6 +54,7 @@ def test_users_text_stays_text_in_tables():
 
 def test_every_product_has_a_caption_and_every_caption_a_product():
     products = [product for group in all_groups().values() for product in group.products]
+    products.append(INDEX)
     wanted = {product.paths(["png"])[0].split(".")[0] for product in products}
     captions = ROOT.glob("workflow/report/*/*.rst")
     assert wanted == {f"{path.parent.name}/{path.stem}" for path in captions}

@@ -1,8 +1,10 @@
 """Files that an earlier release wrote must open whole."""
 
+import os
 import shutil
 from pathlib import Path
 
+import filelock
 import netCDF4
 import pytest
 import xarray as xr
@@ -39,4 +41,21 @@ def test_a_result_from_a_newer_format_is_refused_with_the_way_out(tmp_path):
     with netCDF4.Dataset(path, "a") as file:
         file.format_version = 1000
     with pytest.raises(StorageError, match=r"format version 1000.* Upgrade pushgate"):
+        datasets.load(path)
+
+
+def test_only_a_damaged_result_is_called_damaged(tmp_path):
+    path = Path(shutil.copy(STORED / "errors.nc", tmp_path))
+    with path.open("rb") as file:
+        assert filelock.lock_descriptor(file.fileno())
+        xr.testing.assert_identical(datasets.load(path), datasets.load(STORED / "errors.nc"))
+    for size in (path.stat().st_size - 100, 1000, 0):
+        os.truncate(path, size)
+        with pytest.raises(StorageError, match="cut short or damaged"):
+            datasets.load(path)
+    path.unlink()
+    with pytest.raises(StorageError, match="it is missing"):
+        datasets.load(path)
+    path.mkdir()
+    with pytest.raises(StorageError, match=r"Is a directory\. The file may be intact"):
         datasets.load(path)

@@ -1,9 +1,10 @@
 """The commands about a study, and their options. The work is imported on use."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from pushgate.cli import options as o
 from pushgate.model import defaults
@@ -24,8 +25,17 @@ def init(
     studies.init(folder, example)
 
 
+class _PassedOn(TyperCommand):
+    """Leaves the arguments as they were typed. The usual parser would drop a `--`."""
+
+    def parse_args(self, context: Any, arguments: list[str]) -> list[str]:
+        super().parse_args(context, [each for each in arguments if each in ("-h", "--help")])
+        context.args = arguments
+        return arguments
+
+
 @commands.command(
-    context_settings={"allow_extra_args": True, "ignore_unknown_options": True},
+    cls=_PassedOn,
     options_metavar="[Snakemake's options]",
     epilog=o.examples(
         "run",
@@ -38,11 +48,27 @@ def init(
 def run(context: typer.Context) -> None:
     """Run the study in the current folder, or continue it.
 
-    All options go to Snakemake; `snakemake --help` lists them.
+    It shows the progress of each stage, and then what was found.
+    With --verbose it shows Snakemake's output instead, which is always kept in .snakemake/log.
+    All other options go to Snakemake; `snakemake --help` lists them.
     """
+    from pushgate.cli import running
+
+    running.run(context.args)
+
+
+@commands.command(epilog=o.examples("status", "status study --configfile other.yaml"))
+def status(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The study.")] = Path(),
+    configfile: Annotated[
+        list[Path] | None,
+        o.option("--configfile", "In place of config.yaml; may be repeated.", None, "FILE"),
+    ] = None,
+) -> None:
+    """Say what is done, failed and left in a study, also while it runs. Nothing is changed."""
     from pushgate.cli import studies
 
-    studies.run(context.args)
+    studies.status(folder, configfile or [])
 
 
 @commands.command(epilog=o.examples("figures", "figures copied-results --format svg"))

@@ -79,6 +79,8 @@ def _coordinate(case: xr.Dataset, name: str) -> str:
     value = case[name].item()
     if isinstance(value, str):
         return value
+    if isinstance(value, bool):
+        return f"{name} = {str(value).lower()}"
     text = f"{_SYMBOLS.get(name, name)} = {value:.4g}"
     for unit in ("s", "K"):
         if f"{name}_{unit}" in case.coords:

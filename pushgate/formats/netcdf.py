@@ -3,17 +3,25 @@
 import contextlib
 import errno
 import math
+import os
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-import netCDF4
 import numpy as np
 
 from pushgate.errors import StorageError
 from pushgate.formats.files import replacing
 from pushgate.formats.variables import Meanings, Variables, attributes
 from pushgate.versions import FORMAT_VERSION, NUMERICS_VERSION, PACKAGE_VERSION
+
+
+def _library() -> Any:
+    # Each file has one writer, and HDF5's own locks fail on some network file systems.
+    os.environ["HDF5_USE_FILE_LOCKING"] = "FALSE"
+    import netCDF4
+
+    return netCDF4
 
 
 def stamped(parameters: Mapping[str, Any]) -> dict[str, Any]:
@@ -30,6 +38,7 @@ def stamped(parameters: Mapping[str, Any]) -> dict[str, Any]:
 @contextlib.contextmanager
 def writing(path: Path) -> Iterator[Path]:
     """Like `replacing`, for a writer that goes through HDF5."""
+    _library()
     with replacing(path) as aside:
         try:
             yield aside
@@ -40,7 +49,7 @@ def writing(path: Path) -> Iterator[Path]:
 def write(
     path: Path, variables: Variables, parameters: Mapping[str, Any], meanings: Meanings
 ) -> None:
-    with writing(path) as aside, netCDF4.Dataset(aside, "w") as file:
+    with writing(path) as aside, _library().Dataset(aside, "w") as file:
         file.setncatts(stamped(parameters))
         for name, (dimensions, given) in variables.items():
             values = np.asarray(given)
@@ -59,7 +68,7 @@ def write(
 def reading(path: Path) -> Iterator[Any]:
     """Open a result file, and explain whatever goes wrong with it."""
     try:
-        with netCDF4.Dataset(path) as file:
+        with _opened(path) as file:
             file.set_auto_mask(False)
             version = getattr(file, "format_version", math.nan)
             if not version <= FORMAT_VERSION:
@@ -70,13 +79,34 @@ def reading(path: Path) -> Iterator[Any]:
                     else f"{path} was not written by pushgate. Move it out of this folder."
                 )
             yield file
-    except PermissionError:
-        raise StorageError(f"cannot read {path}: permission is denied. Make it readable.") from None
     except (OSError, RuntimeError):
+        _content(path)
         raise StorageError(
-            f"cannot read {path}: it is cut short, damaged or missing. Delete it and run "
+            f"cannot read {path}: it is cut short or damaged. Delete it and run "
             "`pushgate run` again to rebuild it, or copy it again if it came from elsewhere."
         ) from None
+
+
+def _opened(path: Path) -> Any:
+    try:
+        return _library().Dataset(path)
+    except OSError:
+        # HDF5 has one error for all causes. Only a file that fails from memory too is damaged.
+        return _library().Dataset("in memory", memory=_content(path) or b"empty")
+
+
+def _content(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except FileNotFoundError:
+        cause = "it is missing. Run `pushgate run` again to rebuild it"
+        if path.is_symlink():
+            cause = f"it is a link to {path.readlink()}, which does not exist"
+    except PermissionError:
+        cause = "permission is denied. Make it readable"
+    except OSError as error:
+        cause = f"{error.strerror}. The file may be intact; check the disk and try again"
+    raise StorageError(f"cannot read {path}: {cause}.")
 
 
 def read(path: Path) -> Variables:

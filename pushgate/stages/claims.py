@@ -199,7 +199,14 @@ def check_claims(task: Task) -> Variables:
     )
 
 
+def _describe(findings: Any) -> str:
+    counts = findings["agrees"].sum("claim").to_series()
+    by_origin = " and ".join(f"{count} with origin {origin}" for origin, count in counts.items())
+    return f"of the paper's {findings.sizes['claim']} statements, {by_origin} hold"
+
+
 STAGE = Stage(
+    describe=_describe,
     section=Section,
     plan=_plan,
     steps=(check_claims,),

@@ -1,5 +1,7 @@
 """Trajectories of Gaussian pulses, for the phase-space figure."""
 
+from typing import Any
+
 from pushgate.dynamics.status import PointFailure
 from pushgate.errors import InputError
 from pushgate.figures.catalogue import Product, group
@@ -59,7 +61,12 @@ def _trace_point(task: Task, G: float, tau: float) -> Variables:
     return at_point(place, {**place, **variables, "well": (("sample",), well)})
 
 
+def _describe(paths: Any) -> str:
+    return f"the motion at {(paths['status'] == 0).sum().item():,} points"
+
+
 STAGE = Stage(
+    describe=_describe,
     section=Trajectories,
     plan=_plan,
     steps=(trace,),

@@ -1,6 +1,7 @@
 """The Gaussian model, checked against the Schrödinger equation."""
 
 from dataclasses import asdict
+from typing import Any
 
 from pushgate.figures.catalogue import Product, group
 from pushgate.formats.variables import Variables
@@ -49,7 +50,15 @@ def verify(task: Task) -> Variables:
     return at_point(task.job.axes, {name: ((), value) for name, value in asdict(result).items()})
 
 
+def _describe(checks: Any) -> str:
+    if checks["status"].all():
+        return "no point has a result"
+    gap = abs(checks["difference"]).max().item()
+    return f"the infidelity is within {gap:.1e} of that from the Schrödinger equation"
+
+
 STAGE = Stage(
+    describe=_describe,
     section=Verify,
     plan=_plan,
     steps=(verify,),

@@ -4,11 +4,13 @@ import contextlib
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
 from pushgate.errors import InputError
+from pushgate.formats.config_file import read_config
 from pushgate.model.gate import Gate
 from pushgate.model.laboratory import Trap, temperature_from_phonons
 from pushgate.stages.common.axes import Axis
@@ -30,6 +32,19 @@ class Study:
     @property
     def axes(self) -> dict[str, Axes]:
         return {name: stage.axes for name, stage in self.stages.items()}
+
+    def derived(self) -> str:
+        """Say what the laboratory units come to, if there are any."""
+        if self.trap is None:
+            return ""
+        G = self.axes["grid"]["G"]
+        span = f"{G[0]:.6g}" + (f" to {G[-1]:.6g}" if len(G) > 1 else "")
+        gate = f"epsilon = {self.gate.epsilon:.6g}, a_over_d = {self.gate.a_over_d:.6g}"
+        return f"This trap has {gate}, G = {span}"
+
+
+def read_study(files: list[Path], overrides: Mapping[str, Any]) -> Study:
+    return check_study(read_config(files, overrides))
 
 
 def check_study(given: Mapping[str, Any]) -> Study:

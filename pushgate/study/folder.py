@@ -1,14 +1,12 @@
-"""Looking after a study's folder: one run at a time, and nothing stale on show."""
+"""Looking after a study's folder. Digests say what is stale, and clocks say nothing."""
 
 import contextlib
-import errno
-import fcntl
 import json
 import os
-import warnings
+from collections.abc import Collection
 from pathlib import Path
 
-from pushgate.errors import PushgateWarning, StorageError
+from pushgate.errors import StorageError
 from pushgate.formats import netcdf
 from pushgate.formats.files import (
     PARTIAL_SUFFIX,
@@ -21,35 +19,21 @@ from pushgate.model.defaults import ALL_FORMATS
 from pushgate.stages import all_groups
 from pushgate.stages.common.checkpoints import checkpoint_of
 from pushgate.stages.common.jobs import RECORDS, RESULTS, Job
+from pushgate.study.entries import Entry
 
-_LOCK = Path(".snakemake/pushgate.lock")
 _SHOWN = RECORDS / "products.json"
 _OUTDATED = RESULTS / ".outdated"
 
 
-def lock() -> None:
-    """Hold the folder until this process ends. The system lets go, even after a SIGKILL."""
-    try:
-        _LOCK.parent.mkdir(exist_ok=True)
-        descriptor = os.open(_LOCK, os.O_RDWR | os.O_CREAT, 0o666)
-    except OSError as error:
-        raise write_failure(_LOCK.absolute(), error) from None
-    try:
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except OSError as error:
-        if error.errno in (errno.EAGAIN, errno.EACCES):
-            raise StorageError(
-                f"another run is at work in {Path.cwd()} (it holds the lock {_LOCK}). "
-                "Wait for it or stop it, then run the same command again."
-            ) from None
-        message = "this file system has no locks; take care not to start a second run here"
-        warnings.warn(message, PushgateWarning, stacklevel=1)
-        return
-    # What Snakemake noted of a killed run is void. Outputs appear whole or not at all, so one that
-    # it still calls incomplete was finished by a job that outlived it.
-    for notes in ("locks", "incomplete"):
-        for path in list(_LOCK.with_name(notes).glob("*")):
-            discard(path)
+def check_place(folder: Path) -> None:
+    """Refuse a link to a disk that is not there, or a file that has the folder's name."""
+    if folder.is_symlink() and not folder.exists():
+        raise StorageError(
+            f"{folder} is a link to {folder.readlink()}, which does not exist. "
+            "Mount or create that folder, or remove the link."
+        )
+    if folder.exists() and not folder.is_dir():
+        raise StorageError(f"{folder} must be a folder, but it is a file. Move it away.")
 
 
 def record_jobs(jobs: list[Job]) -> None:
@@ -59,44 +43,62 @@ def record_jobs(jobs: list[Job]) -> None:
             write_text(job.record, text)
 
 
-def set_aside_stale(jobs: list[Job]) -> None:
-    """Move away each product that `jobs` would not make as it is.
+def find_stale(entries: list[Entry]) -> set[str]:
+    """Return the products on disk that `entries` would not make as they are, or not at all."""
+    wanted, shown = _wanted(entries), _shown()
+    present = [path for path in {*wanted, *shown} if Path(path).exists()]
+    made_by = {path: _stamp(Path(path)) or shown.get(path, "unknown") for path in present}
+    return {path for path, identity in made_by.items() if identity != wanted.get(path)}
 
-    Snakemake alone would leave the figures of a removed stage, and would not see a changed setting
-    in a folder that was copied without its metadata.
-    """
-    wanted, shown = _wanted(jobs), _shown()
-    for path in _stale(wanted, shown):
-        _set_aside(path)
+
+def make_way(entries: list[Entry], pending: list[Entry], stale: set[str]) -> None:
+    """Set aside what the `pending` jobs are about to replace, and all that was made from it."""
+    coming = _wanted(pending)
+    leaving = stale & set(coming)
+    # The index is made last of all, so with it the whole study is brought up to date.
+    if any(entry.step == "index" for entry in pending):
+        leaving |= stale - set(_wanted(entries))
+    changing = leaving | {path for path in coming if not Path(path).exists()}
+    for entry in entries:
+        if changing.intersection(entry.inputs):
+            leaving |= stale.intersection(entry.outputs)
     # `pushgate figures` may have added other formats, which go when their data do.
-    pending = {
-        Path(path).stem for path in wanted if path.endswith(".nc") and not Path(path).exists()
-    }
+    results = {Path(path).stem for path in changing if path.endswith(".nc")}
     for group in all_groups().values():
-        if not (RESULTS / f"{group.result}.nc").exists() or pending & set(group.also_reads):
-            for name in (name for each in group.products for name in each.paths(ALL_FORMATS)):
-                if (RESULTS / name).exists():
-                    _set_aside(RESULTS / name)
-    if wanted != shown:
-        write_text(_SHOWN, json.dumps(wanted))
+        if results & {group.result, *group.also_reads}:
+            names = (name for each in group.products for name in each.paths(ALL_FORMATS))
+            leaving |= {(RESULTS / name).as_posix() for name in names}
+    for path in map(Path, leaving):
+        if path.exists():
+            _set_aside(path)
+    kept = {path: identity for path, identity in _shown().items() if Path(path).exists()}
+    write_text(_SHOWN, json.dumps(kept | coming))
 
 
-def check_finished(jobs: list[Job]) -> None:
-    wanted = _wanted(jobs)
-    stale = _stale(wanted, _shown())
-    for path in map(Path, wanted):
-        if path in stale or not path.exists():
+def undo_future_times(paths: Collection[str]) -> None:
+    """Snakemake fails a job whose output is older than an input, as one from the future is."""
+    now = _SHOWN.stat().st_mtime  # by the clock of the file system, which may not be ours
+    for path in map(Path, paths):
+        with contextlib.suppress(OSError):
+            if path.stat().st_mtime > now:
+                os.utime(path)
+
+
+def check_finished(entries: list[Entry]) -> None:
+    stale = find_stale(entries)
+    for path in _wanted(entries):
+        if path in stale or not Path(path).exists():
             raise StorageError(
                 f"a report needs a finished study, but {path} is missing or is for another config. "
                 "Run the same command without --report first."
             )
 
 
-def check_room(jobs: list[Job]) -> None:
+def check_room(pending: list[Entry]) -> None:
     """Find a read-only folder or a full disk now, and not after the first long job."""
-    missing = (Path(path) for job in jobs for path in job.outputs if not Path(path).exists())
-    for path in {path.parent: path for path in missing}.values():
-        check_writable(path)
+    outputs = (Path(path) for entry in pending for path in entry.outputs)
+    for folder in {path.parent for path in outputs}:
+        check_writable(folder / "write-test")
 
 
 def remove_leftovers(jobs: list[Job]) -> None:
@@ -108,21 +110,15 @@ def remove_leftovers(jobs: list[Job]) -> None:
         discard(path)
 
 
-def _wanted(jobs: list[Job]) -> dict[str, str]:
-    return {path: job.identity for job in jobs for path in job.products}
+def _wanted(entries: list[Entry]) -> dict[str, str]:
+    return {path: each.identity for each in entries if each.is_product for path in each.outputs}
 
 
 def _shown() -> dict[str, str]:
-    """Return the identity under which each product was last planned."""
+    """Return the identity under which each product was last made."""
     with contextlib.suppress(OSError, ValueError):
         return json.loads(_SHOWN.read_bytes())
     return {}
-
-
-def _stale(wanted: dict[str, str], shown: dict[str, str]) -> list[Path]:
-    present = [path for path in {*wanted, *shown} if Path(path).exists()]
-    made_by = {path: _stamp(Path(path)) or shown.get(path, "unknown") for path in present}
-    return [Path(path) for path, identity in made_by.items() if identity != wanted.get(path)]
 
 
 def _stamp(path: Path) -> str | None:

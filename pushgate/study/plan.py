@@ -7,6 +7,7 @@ from typing import Any
 from pushgate.stages import all_groups, all_stages
 from pushgate.stages.common.jobs import PULSES, RESULTS, Job
 from pushgate.study.config import Study, blaming
+from pushgate.study.index import plan_index
 from pushgate.study.schema import Figures
 from pushgate.versions import PACKAGE_VERSION
 
@@ -17,7 +18,8 @@ def plan_jobs(study: Study) -> list[Job]:
         with blaming(name):
             jobs += [replace(job, stage=name) for job in all_stages()[name].plan(planner)]
     results = {job.settings["result"]: job for job in jobs if job.products}
-    return [*jobs, *_presentation(study, results)]
+    jobs += _presentation(study, results)
+    return [*jobs, plan_index(jobs)]
 
 
 def _presentation(study: Study, results: dict[str, Job]) -> Iterator[Job]:
@@ -26,7 +28,8 @@ def _presentation(study: Study, results: dict[str, Job]) -> Iterator[Job]:
     def made_from(step: str, names: list[str], settings: dict[str, Any], paths: list[str]) -> Job:
         sources = {name: results[name].identity for name in names}
         settings = settings | {"sources": sources, "version": PACKAGE_VERSION}
-        return Job(step, {}, settings, [results[name].outputs[0] for name in names], paths)
+        inputs = [results[name].outputs[0] for name in names]
+        return Job(step, {}, settings, inputs, paths, "figures")
 
     style = study.config.figures or Figures()
     for name, group in all_groups().items():
@@ -39,4 +42,4 @@ def _presentation(study: Study, results: dict[str, Job]) -> Iterator[Job]:
             settings = {"group": name, "formats": list(style.formats), "dpi": style.dpi}
             yield made_from("present", sources, settings, paths)
     if exported := [name for name in study.stages if all_stages()[name].exported_as]:
-        yield made_from("export_pulses", exported, {}, [PULSES.as_posix()])
+        yield made_from("export_pulses", exported, {"group": "pulses"}, [PULSES.as_posix()])

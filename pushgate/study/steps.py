@@ -6,10 +6,14 @@ import os
 import pkgutil
 import signal
 import sys
+import traceback
 from pathlib import Path
 
-# Each output has one writer, and HDF5's own locks fail on some network file systems.
-os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
+if __name__ == "__main__":
+    # On Ctrl-C end without a traceback. As after any kill, no result is left half written.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    # Imports make many objects and no garbage; collecting often would add a fifth to a short job.
+    gc.set_threshold(200_000)
 
 import numpy as np
 
@@ -17,28 +21,45 @@ from pushgate.dynamics.status import PointFailure, Status
 from pushgate.errors import PhysicsError
 from pushgate.formats import netcdf
 from pushgate.formats.variables import Variables
-from pushgate.messages import plain_messages, tell
+from pushgate.messages import EXIT_FAILURE, plain_messages, tell
 from pushgate.stages import all_stages
 from pushgate.stages.common.checkpoints import checkpoint_of
 from pushgate.stages.common.jobs import read_job
 from pushgate.stages.common.task import Task
+from pushgate.study.entries import WATCHED_VARIABLE
 
-_PRODUCT_STEPS = {"present": "presentation:present", "export_pulses": "export:export_pulses"}
+_PRODUCT_STEPS = {
+    "present": "presentation:present",
+    "export_pulses": "export:export_pulses",
+    "index": "index:index",
+}
 
 
 def main(record: str, threads: str, log: str) -> None:
-    def say(text: str) -> None:
-        # The terminal comes first: on a full disk the log cannot hold the message.
-        tell(text)
-        with contextlib.suppress(OSError), Path(log).open("a", encoding="utf-8") as stream:
-            stream.write(text + "\n")
+    def note(text: str) -> bool:
+        with contextlib.suppress(OSError):
+            with Path(log).open("a", encoding="utf-8") as stream:
+                stream.write(text + "\n")
+            return True
+        return False
 
-    with plain_messages(say):
-        job = read_job(Path(record))
-        task = Task(job, int(threads), say)
-        (_make_products if job.products else _compute)(task)
-        with contextlib.suppress(OSError), Path(log).open("a", encoding="utf-8") as stream:
-            stream.writelines(f"wrote {path}\n" for path in job.outputs)
+    def say(text: str) -> None:
+        # On a full disk the log cannot hold the message.
+        if not note(text) or WATCHED_VARIABLE not in os.environ:
+            tell(text)
+
+    note("started")
+    try:
+        with plain_messages(say):
+            job = read_job(Path(record))
+            (_make_products if job.products else _compute)(Task(job, int(threads), say))
+    except MemoryError:
+        say("error: the job ran out of memory. Lower points_per_job, or shorten the axes.")
+        sys.exit(EXIT_FAILURE)
+    except Exception:
+        say(f"error: this is a fault in pushgate.\n{traceback.format_exc().rstrip()}")
+        sys.exit(EXIT_FAILURE)
+    note("\n".join(f"wrote {path}" for path in job.outputs))
 
 
 def _make_products(task: Task) -> None:
@@ -77,10 +98,6 @@ def _save(task: Task, variables: Variables) -> None:
 
 
 if __name__ == "__main__":
-    # On Ctrl-C end without a traceback. As after any kill, no result is left half written.
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
-    # Imports make many objects and no garbage; collecting often would add a fifth to a short job.
-    gc.set_threshold(200_000)
     main(*sys.argv[1:])
     # Every file is closed, and unloading the libraries would take a tenth of a short job.
     os._exit(0)

@@ -15,7 +15,6 @@ CONFIG = SMALL | {
 }
 WITHOUT_ACCOUNTING = (
     "--slurm-status-command=squeue",
-    "--slurm-no-account",
     "--slurm-init-seconds-before-status-checks=2",
     "--seconds-between-status-checks=2",
 )

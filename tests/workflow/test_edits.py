@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -43,6 +44,66 @@ def test_looking_at_another_config_changes_nothing_and_gives_no_stale_report(fin
     assert not finished.jobs()
 
 
+@pytest.mark.parametrize(
+    "look",
+    [
+        *("--dry-run", "--summ", "-nq", "--print-compilation", "--list-untracked", "--dag"),
+        *("--conda-create-envs-only", "--cleanup-shadow", "results/erors.nc"),
+    ],
+)
+def test_a_look_or_a_mistyped_target_leaves_the_results_in_place(finished, look):
+    finished.configure(SMALL | {"gate": {"epsilon": 0.05}})
+    before = finished.snapshot()
+    finished.run(look, ok=not look.endswith(".nc"))
+    assert finished.snapshot() == before
+
+
+def test_a_run_sets_aside_only_what_it_replaces(finished):
+    old = finished.load("evolution")
+    finished.run("results/errors.nc", "--config", "gate={epsilon: 0.05}")
+    xr.testing.assert_identical(finished.load("evolution"), old)
+    assert finished.load(".outdated/errors").attrs["epsilon"] == 0.04
+    assert finished.jobs("--config", "gate={epsilon: 0.05}") == {"aggregate": 1, "present": 2}
+
+
+def test_a_removed_stage_leaves_although_nothing_else_is_to_be_done(finished):
+    finished.run("--config", "trajectories={tau: 3}")
+    assert not finished.jobs()
+    assert not list(finished.results.glob("*/phase_space*"))
+    assert (finished.results / ".outdated/trajectories.nc").exists()
+
+
+def test_file_times_neither_block_nor_cause_work(finished):
+    for hours, pattern in ((8, "**/*"), (9, "points/**/*")):
+        for path in finished.results.glob(pattern):
+            os.utime(path, (time.time() + 3600 * hours,) * 2)
+    shutil.rmtree(finished.folder / ".snakemake")
+    assert not finished.jobs()
+    grid = GRID | {"temperature": [0, 1, 2]}
+    finished.configure(SMALL | {"grid": grid})
+    assert finished.jobs() == {"score": 1, "aggregate": 1, "present": 2}
+    xr.testing.assert_equal(finished.load("errors"), pushgate.sweep(**grid))
+
+
+def test_a_forced_rule_still_reruns_all_that_follows_it(finished):
+    assert finished.jobs("--dry-run", "--forcerun", "propagate") == EVERYTHING
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "--configfile trap.yaml --configfile study.yaml -- results/errors.nc",
+        "results/errors.nc --configf=trap.yaml -- --configfile study.yaml --cor 1",
+    ],
+)
+def test_every_config_file_counts(tmp_path, arguments):
+    study = Study(tmp_path)
+    (tmp_path / "trap.yaml").write_text("gate: {epsilon: 0.08}")
+    (tmp_path / "study.yaml").write_text("grid: {G: 2e-3, tau: 7.5, temperature: 1}")
+    study.run(*arguments.split())
+    assert study.load("errors")["infidelity"].item() == pytest.approx(0.04209, abs=1e-5)
+
+
 def test_a_study_grows_and_shrinks_without_recomputing(finished):
     def edit(**grid):
         finished.configure(SMALL | {"grid": GRID | grid, "krotov": {"G": 0, "iterations": 2}})
@@ -68,6 +129,7 @@ def test_changed_physics_recomputes_even_without_snakemakes_metadata(finished):
     assert finished.jobs("--dry-run", "--config", "tolerance=1e-7") == EVERYTHING
     assert not finished.jobs()
     shutil.rmtree(finished.folder / ".snakemake")
+    assert finished.jobs("--dry-run", "--config", "tolerance=1e-7") == EVERYTHING
     assert finished.jobs("--config", "gate={epsilon: 5e-2}") == EVERYTHING
     xr.testing.assert_equal(finished.load("errors"), pushgate.sweep(**GRID, epsilon=0.05))
 
@@ -76,7 +138,10 @@ def test_a_new_version_of_the_numerics_recomputes(finished, tmp_path):
     (tmp_path / "sitecustomize.py").write_text(
         "import pushgate.versions\npushgate.versions.NUMERICS_VERSION += 1\n"
     )
-    assert finished.jobs(env=os.environ | {"PYTHONPATH": str(tmp_path)}) == EVERYTHING
+    assert (
+        finished.jobs(env=os.environ | {"PYTHONPATH": f"{tmp_path}{os.pathsep}{ROOT}"})
+        == EVERYTHING
+    )
 
 
 def test_aggregates_copied_beside_the_config_need_only_figures(finished, tmp_path):

@@ -2,16 +2,19 @@
 
 import contextlib
 import os
+import re
 import shutil
 import signal
 import subprocess
 import time
 from pathlib import Path
 
+import filelock
+import psutil
 import pytest
 import xarray as xr
 
-from running import PUSHGATE, SMALL, Study
+from running import PUSHGATE, ROOT, SMALL, Study, pushgate
 
 pytestmark = pytest.mark.slow
 
@@ -24,7 +27,7 @@ LONG = SMALL | {
 @contextlib.contextmanager
 def killed_after(study, pattern, *arguments):
     """Start a run, wait until a file matches `pattern`, yield, then SIGKILL all its processes."""
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE, "text": True}
     command = [*PUSHGATE, "run", "--cores", "2", *arguments]
     with subprocess.Popen(command, cwd=study.folder, start_new_session=True, **quiet) as run:
         try:
@@ -63,7 +66,10 @@ def test_a_long_job_continues_from_its_checkpoint_and_refuses_a_foreign_one(tmp_
     with killed_after(study, "checkpoints/*.npz", target, "--config", "gate={epsilon: 0.05}"):
         pass
     next(study.results.glob("checkpoints/*.npz")).rename(own)
-    assert f"{own.name} belongs to another problem" in study.run(target, ok=False).stderr
+    message = study.run(target, ok=False).stderr
+    assert f"{own.name} belongs to another problem" in message
+    assert len(message.splitlines()) < 8
+    assert re.search(rf"{stage} +0 +0 +1 +1\n.*belongs to another", study.status(), re.DOTALL)
     kept.replace(own)
     assert "continuing from the checkpoint" in study.run(target).stderr
 
@@ -92,6 +98,55 @@ def test_a_second_run_is_refused_while_the_first_lives(tmp_path):
     study = Study(tmp_path, SMALL | {"krotov": LONG["krotov"] | {"tau": 100}})
     with killed_after(study, ".jobs/plan-*"):
         assert "another run is at work" in study.run(ok=False).stderr
+
+
+def test_status_follows_a_run_and_ctrl_c_says_how_to_go_on(tmp_path):
+    study = Study(tmp_path, SMALL | {"krotov": LONG["krotov"] | {"tau": 100}})
+    assert re.search(r"grid +0 +0 +0 +4\n", study.status())
+    assert [path.name for path in tmp_path.iterdir()] == ["config.yaml"]
+    with killed_after(study, "checkpoints/*.npz") as run:
+        assert re.search(r"krotov +0 +1 +0 +1\n.*A run is at work", study.status(), re.DOTALL)
+        study.run("--dry-run")
+        os.killpg(run.pid, signal.SIGINT)
+        message = run.communicate(timeout=60)[1]
+    assert run.returncode == 130
+    assert message.endswith("run the same command again to go on.\n")
+    assert "rror" not in message
+    before = study.snapshot(".")
+    assert re.search(r"krotov +0 +0 +0 +2\n.*does the rest", study.status(), re.DOTALL)
+    assert study.snapshot(".") == before
+
+
+def test_a_job_that_is_killed_is_named(tmp_path):
+    study = Study(tmp_path, SMALL | {"krotov": LONG["krotov"] | {"tau": 100}})
+    with killed_after(study, "checkpoints/*.npz", "results/krotov.nc") as run:
+        psutil.Process(run.pid).children(recursive=True)[-1].kill()
+        message = run.communicate(timeout=60)[1]
+    assert run.returncode == 1
+    assert "a krotov job failed: it ended without a message" in message
+
+
+@pytest.mark.parametrize("command", ["run", "status", "figures"])
+def test_a_link_to_a_missing_disk_is_named(tmp_path, command):
+    Study(tmp_path, SMALL).results.symlink_to(tmp_path / "scratch/results")
+    message = pushgate(command, cwd=tmp_path, ok=False).stderr
+    assert re.search("results is a link to .*scratch/results, which does not exist", message)
+
+
+def test_a_result_that_hdf5_cannot_lock_is_still_read(finished):
+    with (finished.results / "errors.nc").open("rb") as file:
+        assert filelock.lock_descriptor(file.fileno())
+        assert not finished.jobs()
+        pushgate("figures", "--format", "png", "--dpi", 30, cwd=finished.folder)
+
+
+def test_a_study_runs_without_fcntl(tmp_path):
+    """Windows has none. filelock then finds no lock here, where it would find that of Windows."""
+    (tmp_path / "sitecustomize.py").write_text("import sys\nsys.modules['fcntl'] = None\n")
+    environment = os.environ | {"PYTHONPATH": f"{tmp_path}{os.pathsep}{ROOT}"}
+    study = Study(tmp_path, SMALL)
+    study.run("results/errors.nc", env=environment)
+    assert not study.load("errors")["status"].any()
 
 
 def test_a_bad_config_stops_before_any_job(tmp_path):

@@ -1,6 +1,7 @@
 """One small study with every stage, in a folder with an awkward name."""
 
 import csv
+import json
 import shutil
 
 import numpy as np
@@ -38,7 +39,8 @@ CONFIG = {
 def study(tmp_path_factory):
     study = Study(tmp_path_factory.mktemp("whole") / 'l\'étude "{1}" $HOME', CONFIG)
     pushgate.write_pulse(study.folder / FILE, pushgate.Gate().gaussian(5.5))
-    study.messages = study.run("--cores", 2).stderr
+    done = study.run("--cores", 2)
+    study.messages = done.stderr + done.stdout
     return study
 
 
@@ -114,6 +116,30 @@ def test_the_claims_table_tells_agreement_from_disagreement(study):
     rescaling = rows["Two rescalings"]
     assert (rescaling["agrees_trap"], rescaling["agrees_equilibrium"]) == ("false", "true")
     assert float(rows["The combined strategy"]["found_trap"]) < 1e-4
+
+
+def test_the_run_says_in_40_lines_what_it_found_and_where(study):
+    lines = study.messages.splitlines()
+    assert len(lines) <= 40
+    errors = study.load("errors")
+    best = errors.isel(errors["infidelity"].argmin(...))
+    (found,) = (line for line in lines if line.split()[:2] == ["grid", "best"])
+    assert f"{best['infidelity'].item():.2e} at G = {best['G'].item():g}, ωτ = 5.5" in found
+    assert "2 of 6 points failed: 2 escaped" in study.messages
+    assert "figures in results/figures" in study.messages
+    (log,) = study.folder.glob(".snakemake/log/*.log")
+    assert "rule propagate:" in log.read_text()
+
+
+def test_the_index_tells_which_file_holds_which_points(study):
+    rows = table(study, "index")
+    assert {study.folder / row["file"] for row in rows} == set(
+        study.results.glob("points/*/*/*.nc")
+    )
+    for row in rows:
+        held = xr.load_dataset(study.folder / row["file"])
+        for name in {"G", "tau", "duration"} & set(held.dims):
+            assert np.ravel(json.loads(row[name])).tolist() == held[name].values.tolist()
 
 
 def test_a_second_run_does_nothing(study):

@@ -19,11 +19,11 @@ for entry in plan.entries("present"):
         name:
             f"present_{entry.name}"
         input:
-            entry.inputs,
+            plan.inputs("present", entry.name),
         output:
             [reported(path) for path in entry.outputs],
         log:
-            f"results/logs/present/{entry.name}.log",
+            entry.log,
         params:
             record=entry.record,
         shell:
@@ -35,11 +35,28 @@ for entry in plan.entries("export_pulses"):
     rule export_pulses:
         """Write every optimised pulse as a pulse file."""
         input:
-            entry.inputs,
+            plan.inputs("export_pulses", entry.name),
         output:
             directory(entry.outputs[0]),
         log:
-            "results/logs/export_pulses.log",
+            entry.log,
+        params:
+            record=entry.record,
+        shell:
+            plan.command
+
+
+for entry in plan.entries("index"):
+
+    rule index:
+        """Tell which per-point file holds which points."""
+        input:
+            plan.inputs("index", entry.name),
+        output:
+            [reported(path) for path in entry.outputs],
+        log:
+            entry.log,
+        localrule: True
         params:
             record=entry.record,
         shell:

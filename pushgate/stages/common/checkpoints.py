@@ -1,5 +1,6 @@
 """Checkpoints, so that a killed optimisation continues where it was."""
 
+import io
 import time
 import zipfile
 from collections.abc import Callable, Iterator
@@ -45,7 +46,11 @@ def finish(run: Resumable, job: Job, say: Callable[[str], None]) -> None:
 
 def _load(path: Path, identity: str) -> dict[str, Any]:
     try:
-        with np.load(path) as archive:
+        content = io.BytesIO(path.read_bytes())
+    except OSError as error:
+        raise StorageError(f"cannot read the checkpoint {path}: {error.strerror}.") from None
+    try:
+        with np.load(content) as archive:
             state = dict(archive)
         cause = "" if str(state.pop("identity")) == identity else "belongs to another problem"
     except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):

@@ -76,7 +76,9 @@ class Job:
 def read_job(path: Path) -> Job:
     try:
         return Job(**json.loads(path.read_bytes()))
-    except (OSError, ValueError, TypeError):
+    except OSError as error:
+        raise StorageError(f"cannot read {path}: {error.strerror}.") from None
+    except (ValueError, TypeError):
         raise StorageError(
-            f"cannot read {path}: it is damaged or missing. Delete it and run `pushgate run` again."
+            f"cannot read {path}: it is damaged. Delete it and run `pushgate run` again."
         ) from None

@@ -23,6 +23,7 @@ class Stage:
     groups: the figures and tables that it feeds.
     complete: adds to the joined variables of an aggregate, before they get their labels.
     finish: changes the labelled dataset, before it is saved.
+    describe: says in a line what the dataset found. By default that is its best point.
     exported_as: the interpolation of its pulses, if they are written to results/pulses.
     """
 
@@ -33,4 +34,5 @@ class Stage:
     groups: Mapping[str, Group] = field(default_factory=dict)
     complete: Callable[[Task, Variables], Variables] = lambda task, variables: variables
     finish: Callable[[Task, Any], Any] = lambda task, dataset: dataset
+    describe: Callable[[Any], str] | None = None
     exported_as: str = ""

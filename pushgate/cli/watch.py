@@ -1,0 +1,134 @@
+"""Following a run through Snakemake's log records, to show its progress by stage."""
+
+import logging
+import time
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+
+from pushgate.messages import tell
+from pushgate.study.entries import LOGS, Entry
+from pushgate.study.launch import Plan
+
+_MOST_NOTES, _MOST_FAILURES = 4, 3
+# Without a terminal a long run reports each quarter of its jobs, at most this often.
+_QUIET_SECONDS = 30
+_WORTH_PASSING_ON = ("warning: ", "continuing from")
+
+
+class Watcher(logging.Filter):
+    """Keeps a run's records off the screen, but not out of Snakemake's log file.
+
+    Commands that only look, such as a dry run, keep all their output.
+    """
+
+    def __init__(self, show_progress: bool) -> None:
+        super().__init__()
+        self.show_progress = show_progress
+        self.failed: dict[int, Entry] = {}
+        self.errors: list[str] = []
+        self.log_file = ""
+        self._notes: dict[str, None] = {}
+        self._left: Counter[str] = Counter()
+        self._totals: Counter[str] = Counter()
+        self._bars: dict[str, Any] = {}
+        self._progress: Progress | None = None
+        self._started = self._last_line = time.monotonic()
+        self._quarters = 0
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        # Snakemake makes its handlers anew after this filter has joined its logger.
+        for handler in logging.getLogger(record.name).handlers:
+            if isinstance(handler, logging.FileHandler):
+                self.log_file = handler.baseFilename
+            elif isinstance(handler, logging.StreamHandler):
+                handler.addFilter(self._for_the_screen)
+        if (plan := Plan.current) and plan.is_running:
+            self._follow(record, plan)
+        return True
+
+    @staticmethod
+    def _for_the_screen(record: logging.LogRecord) -> bool:
+        if Plan.current and Plan.current.is_running:
+            return False
+        return not str(record.msg).startswith("Assuming unrestricted")
+
+    def _follow(self, record: Any, plan: Plan) -> None:
+        event = getattr(record, "event", None)
+        if event == "job_info" and plan.pending and not self._totals:
+            self._begin(plan)
+        elif event == "job_finished" and record.job_id in plan.pending:
+            self._finish(plan.pending[record.job_id])
+        elif event == "job_error" and record.jobid in plan.pending:
+            self.failed[record.jobid] = plan.pending[record.jobid]
+            self.errors += filter(None, [record.rule_msg])
+        elif record.levelno >= logging.ERROR:
+            self.errors.append(record.getMessage())
+        elif record.levelno >= logging.WARNING:
+            self._notes[f"Snakemake: {' '.join(record.getMessage().split())}"] = None
+
+    def _begin(self, plan: Plan) -> None:
+        pending = Counter(entry.stage for entry in plan.pending.values())
+        self._totals = Counter({e.stage: pending[e.stage] for e in plan.all_entries}) + Counter()
+        self._left = self._totals.copy()
+        if not self.show_progress:
+            return
+        if not (console := Console(stderr=True)).is_terminal:
+            tell(f"Running {_jobs(pending.total())}.")
+            return
+        columns = ("{task.description}", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
+        self._progress = bars = Progress(*columns, console=console, refresh_per_second=2)
+        self._bars = {stage: bars.add_task(stage, total=n) for stage, n in self._totals.items()}
+        bars.start()
+
+    def _finish(self, entry: Entry) -> None:
+        said = (line for line in entry.messages() if line.startswith(_WORTH_PASSING_ON))
+        self._notes |= dict.fromkeys(said)
+        self._left[entry.stage] -= 1
+        if self._progress:
+            self._progress.advance(self._bars[entry.stage])
+        elif self.show_progress:
+            self._write_line(entry.stage)
+
+    def _write_line(self, stage: str) -> None:
+        now, total = time.monotonic(), self._totals.total()
+        done, after = total - self._left.total(), f"after {now - self._started:,.0f} s"
+        if not self._left[stage]:
+            tell(f"  {stage}: {_jobs(self._totals[stage])} done {after}")
+        elif 4 * done // total > self._quarters and now > self._last_line + _QUIET_SECONDS:
+            self._quarters = 4 * done // total
+            tell(f"  {done:,} of {_jobs(total)} done {after}")
+        else:
+            return
+        self._last_line = now
+
+    def close(self) -> None:
+        if self._progress:
+            self._progress.stop()
+
+    def tell_notes(self) -> None:
+        for note in list(self._notes)[:_MOST_NOTES]:
+            tell(note)
+        if (more := len(self._notes) - _MOST_NOTES) > 0:
+            tell(f"{more:,} more of these are in {LOGS}")
+
+    def tell_failures(self) -> None:
+        """Give each job's own message, or else Snakemake's."""
+        causes = {entry.failure(): entry for entry in self.failed.values()}
+        for cause, entry in list(causes.items())[:_MOST_FAILURES]:
+            silent = "it ended without a message, as when it is killed or runs out of memory"
+            tell(f"error: a {entry.step} job failed: {cause or silent}\n  Its log is {entry.log}")
+        if not causes or "" in causes:
+            for error in list(dict.fromkeys(self.errors))[:_MOST_FAILURES]:
+                tell(error.strip())
+        if self.failed:
+            tell(f"{_jobs(len(self.failed))} failed. Finished jobs are kept for the next run.")
+        if Path(self.log_file).is_file():
+            tell(f"Snakemake's output is in {self.log_file}")
+
+
+def _jobs(count: int) -> str:
+    return f"{count:,} job{'s' * (count != 1)}"

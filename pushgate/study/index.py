@@ -1,0 +1,45 @@
+"""The table that tells which per-point file holds which points."""
+
+from pathlib import Path
+from typing import Any
+
+from pushgate.figures.catalogue import Product
+from pushgate.figures.table import Table
+from pushgate.formats.files import write_text
+from pushgate.stages.common.jobs import RESULTS, Job
+from pushgate.stages.common.task import Task
+
+INDEX = Product("index", "tables:index")
+_MOST_LISTED = 12
+
+
+def plan_index(jobs: list[Job]) -> Job:
+    """It also depends on the names of all products, so a config that drops one needs a run."""
+    rows = [
+        {"file": job.outputs[0], "stage": job.stage, "step": job.step}
+        | {name: _described(values) for name, values in job.axes.items()}
+        for job in jobs
+        if not job.products
+    ]
+    products = {path: job.identity for job in jobs for path in job.products}
+    settings = {"group": INDEX.name, "rows": rows, "products": products}
+    inputs = [job.outputs[0] for job in jobs if job.step == "aggregate"]
+    paths = [(RESULTS / path).as_posix() for path in INDEX.paths([])]
+    return Job("index", {}, settings, inputs, paths, "figures")
+
+
+def _described(values: list[Any]) -> Any:
+    if len(values) == 1:
+        return values[0]
+    if len(values) <= _MOST_LISTED:
+        return str(values)
+    return f"{len(values)} values from {values[0]} to {values[-1]}"
+
+
+def index(task: Task) -> None:
+    # Aggregates that were copied here came without their parts.
+    rows = [row for row in task["rows"] if Path(row["file"]).exists()]
+    table = Table("The points in each file under results/points", rows)
+    as_csv, as_markdown = map(Path, task.job.outputs)
+    write_text(as_csv, table.as_csv())
+    write_text(as_markdown, table.as_markdown())
