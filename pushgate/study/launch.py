@@ -53,11 +53,11 @@ class Plan:
         return self._as_inputs([path for each in made for path in each.outputs])
 
     def inputs(self, step: str, name: str = "") -> Callable[[Any], list[str]]:
-        return lambda wildcards: self._as_inputs(self._by_name[step, name or wildcards.job].inputs)
+        return lambda wildcards: self._as_inputs(self._entry(step, name or wildcards.job).inputs)
 
     def record(self, step: str) -> Callable[[Any], str]:
         """The record's name is a digest of the job's settings and the version of the numerics."""
-        return lambda wildcards: self._by_name[step, wildcards.job].record
+        return lambda wildcards: self._entry(step, wildcards.job).record
 
     def start(self) -> None:
         if not self.is_running:
@@ -75,6 +75,13 @@ class Plan:
             for entry in pending:
                 discard(entry.log)
             os.environ[_PLAN_VARIABLE] = str(pin(self.all_entries))
+
+    def _entry(self, step: str, name: str) -> Entry:
+        if (step, name) not in self._by_name:
+            results = ", ".join(entry.outputs[0] for entry in self.entries("aggregate"))
+            with plain_messages():
+                raise InputError(f"this study makes no {name}.nc. Its datasets are {results}")
+        return self._by_name[step, name]
 
     def _as_inputs(self, paths: list[str]) -> list[str]:
         from snakemake.io import ancient
