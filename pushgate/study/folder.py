@@ -94,6 +94,18 @@ def check_finished(entries: list[Entry]) -> None:
             )
 
 
+def check_parts(entries: list[Entry]) -> None:
+    """Open the per-point files that were written to since the last product, to find damage now."""
+    paths = [(each.is_product, Path(each.outputs[0])) for each in entries]
+    times = [
+        (is_product, path, path.stat().st_mtime) for is_product, path in paths if path.exists()
+    ]
+    last = max((time for is_product, _, time in times if is_product), default=0.0)
+    for _, path, time in times:
+        if time > last:
+            _stamp(path)
+
+
 def check_room(pending: list[Entry]) -> None:
     """Find a read-only folder or a full disk now, and not after the first long job."""
     outputs = (Path(path) for entry in pending for path in entry.outputs)

@@ -101,6 +101,7 @@ class Plan:
                     raise InputError("--no-hooks would skip the writing of the jobs; leave it out")
                 lock.hold()
                 folder.remove_leftovers(self._jobs)
+                folder.check_parts(self.all_entries)
             stale = folder.find_stale(self.all_entries)
         self.workflow.dag.forcefiles.update(stale)
         return stale

@@ -93,7 +93,7 @@ def test_a_forced_rule_still_reruns_all_that_follows_it(finished):
     "arguments",
     [
         "--configfile trap.yaml --configfile study.yaml -- results/errors.nc",
-        "results/errors.nc --configf=trap.yaml -- --configfile study.yaml --cor 1",
+        "results/errors.nc --configfiles=trap.yaml -- --configfile study.yaml --cor 1",
     ],
 )
 def test_every_config_file_counts(tmp_path, arguments):
@@ -121,7 +121,7 @@ def test_a_study_grows_and_shrinks_without_recomputing(finished):
     assert not list(finished.results.glob("figures/*"))
 
     finished.configure(SMALL)
-    assert finished.jobs() == {"aggregate": 2, "present": 2}
+    assert finished.jobs() == {"aggregate": 1, "present": 2}
     assert not (finished.results / "krotov.nc").exists()
 
 
