@@ -19,6 +19,7 @@ class Status(IntEnum):
     PHASE_UNREACHABLE = 4
     NO_SECOND_ORDER = 5
     UNSTABLE = 6
+    INVALID_SETUP = 7
 
 
 CAUSES = {
@@ -31,6 +32,7 @@ CAUSES = {
         "(the infidelities still hold)"
     ),
     Status.UNSTABLE: "the line of ions buckles, or an ion is not confined radially",
+    Status.INVALID_SETUP: "these values of a scan do not go together",
 }
 
 

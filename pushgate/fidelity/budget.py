@@ -11,7 +11,8 @@ from pushgate.dynamics.evolution import Evolution, batch_of
 from pushgate.dynamics.propagation import describe, points_of
 from pushgate.dynamics.status import CAUSES, PointFailure, Status, raise_on_failure
 from pushgate.errors import InputError, PushgateWarning
-from pushgate.fidelity.scoring import Scores, score, score_points, warn_of_large_terms
+from pushgate.fidelity.scoring import Scores, score, score_points
+from pushgate.fidelity.totals import warn_of_large_terms
 from pushgate.model import checks
 from pushgate.model.defaults import TOLERANCE
 from pushgate.model.environment import SOURCES, Environment, check_setup, temperatures_of

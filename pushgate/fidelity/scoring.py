@@ -1,6 +1,5 @@
 """All errors of a batch of points, at all temperatures."""
 
-import warnings
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,6 @@ from pushgate.dynamics.evolution import Batch
 from pushgate.dynamics.points import Points, Turns
 from pushgate.dynamics.propagation import propagate_points
 from pushgate.dynamics.status import Status
-from pushgate.errors import PushgateWarning
 from pushgate.fidelity.averaging import averaged_log_overlaps
 from pushgate.fidelity.exact import fidelities, log_overlaps
 from pushgate.fidelity.optical_phase import (
@@ -22,8 +20,9 @@ from pushgate.fidelity.optical_phase import (
 )
 from pushgate.fidelity.terms import gate_phases, generators, second_order_terms
 from pushgate.fidelity.thermal import InModes, in_modes
+from pushgate.fidelity.totals import with_totals
 from pushgate.model.arrays import Floats, Integers, Mask
-from pushgate.model.environment import SOURCES, Environment, check_setup, fixed_phonons, strengths
+from pushgate.model.environment import Environment, check_setup, fixed_phonons, strengths
 from pushgate.model.gate import Gate, is_paper_pair
 from pushgate.model.noise import Noise
 from pushgate.model.pulses import Pulse
@@ -34,8 +33,6 @@ Scores = dict[str, Any]
 TERMS = ("phase_error", "sloshing_error", "breathing_error")
 # The second-order terms count as valid while their sum is this close to the infidelity.
 VALID_WITHIN = 0.1
-# Past these, a term of first order is no infidelity, and orders beyond the third matter.
-FIRST_ORDER_LIMIT, THIRD_ORDER_LIMIT = 0.1, 0.01
 
 
 def score(batch: Batch, temperatures: Floats, phonons: Floats | None = None) -> Scores:
@@ -81,31 +78,6 @@ def score_points(
                 scores[name][sound] = values
                 scores["status"][sound[np.isnan(values[:, 0])]] = Status.NOT_CONVERGED
     return with_totals(scores)
-
-
-def with_totals(scores: Scores) -> Scores:
-    """Add the sums. A Bell state loses 5/4 of the average, but a photon spoils any state."""
-    scores = {"anharmonic_error": 0 * scores["infidelity"]} | scores
-    added = [name for name in ("anharmonic_error", *SOURCES) if name in scores]
-    total = sum((scores[name] for name in added), scores["infidelity"])
-    bell_state = 1.25 * total - 0.25 * scores.get("scattering_error", 0.0)
-    return scores | {"total_infidelity": total, "bell_state_error": bell_state}
-
-
-def warn_of_large_terms(scores: Any) -> None:
-    """Say which added terms have left their range. `scores` maps names to numbers or arrays."""
-    for name in ("anharmonic_error", *SOURCES):
-        largest = np.fmax.reduce(np.abs(np.ravel(scores[name]))) if name in scores else 0.0
-        if name == "anharmonic_error" and largest > THIRD_ORDER_LIMIT:
-            cause = (
-                "the push bends too much within a wave packet for the Gaussian model to be "
-                "trusted. Cool the ions or weaken the push; `verify` checks two ions on the axis"
-            )
-        elif largest > FIRST_ORDER_LIMIT:
-            cause = f"past {FIRST_ORDER_LIMIT:g} this first-order term overstates the infidelity"
-        else:
-            continue
-        warnings.warn(f"{name} reaches {largest:.3g}: {cause}", PushgateWarning, stacklevel=4)
 
 
 def _motion(
