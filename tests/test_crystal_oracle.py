@@ -1,15 +1,10 @@
 """The second implementation against the reference cases, so that it can judge other setups."""
 
-import json
-from pathlib import Path
-
 import pytest
 
 import crystal_oracle
+from apparatus import APPARATUS, EXPECTED
 from pushgate import GaussianPulse, read_pulse, read_setup
-
-APPARATUS = Path(__file__).parent / "data/apparatus"
-EXPECTED = json.loads((APPARATUS / "expected.json").read_text())
 
 
 @pytest.mark.slow

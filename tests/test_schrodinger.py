@@ -8,9 +8,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import apparatus
 import crystal_oracle
 from crystal_oracle import QUBITS, infidelity
-from pushgate import Environment, Wave, read_pulse, read_setup
+from pushgate import Environment, Wave, verify
 from pushgate.dynamics.schrodinger import check_gate, check_temperature, solve, solver
 from pushgate.dynamics.schrodinger.splitting import DRIFTS, KICKS
 from pushgate.errors import InputError, PhysicsError
@@ -18,7 +19,6 @@ from pushgate.model.gate import Gate, halves
 from pushgate.model.pulses import GaussianPulse, SampledPulse
 
 CLOSE = {"epsilon": 0.5, "a_over_d": 0.05}
-APPARATUS = Path(__file__).parent / "data/apparatus"
 
 with (Path(__file__).parent / "data/reference-values.csv").open() as file:
     COLD_ROWS = [
@@ -57,14 +57,14 @@ def driven_oscillators(gate, pulse, temperature):
 
 def on_a_fixed_grid(gate, pulse):
     """R at temperature 0 for a piecewise constant pulse, by FFT in the ions' own coordinates."""
-    apparatus, masses = crystal_oracle.Apparatus(gate), np.array(gate.masses)
+    ions, masses = crystal_oracle.Apparatus(gate), np.array(gate.masses)
     y = np.stack(np.meshgrid(*[np.linspace(-8, 8, 48, endpoint=False)] * 2, indexing="ij"), -1)
     squared_momenta = (2 * np.pi * np.fft.fftfreq(48, 1 / 3)) ** 2
     kinetic = np.add.outer(*squared_momenta / masses[:, None]) / 2
-    rho, distance = y @ [-1, 1], np.diff(apparatus.rest)
-    coulomb = apparatus.coulomb / distance**3 * rho**2 / np.maximum(1 + rho / distance, 0.02)
+    rho, distance = y @ [-1, 1], np.diff(ions.rest)
+    coulomb = ions.coulomb / distance**3 * rho**2 / np.maximum(1 + rho / distance, 0.02)
     static = (y**2).sum(-1) / 2 + coulomb
-    ground = np.exp(-(((y * masses) @ apparatus.vectors) ** 2) @ apparatus.frequencies / 2)
+    ground = np.exp(-(((y * masses) @ ions.vectors) ** 2) @ ions.frequencies / 2)
     waves = ground / np.linalg.norm(ground)
     outer, phase = 1 / (4 - 4 ** (1 / 3)), gate.wave and gate.wave.phase
     for half in range(halves(gate)):
@@ -73,7 +73,7 @@ def on_a_fixed_grid(gate, pulse):
             steps = math.ceil(length / 0.05) + 4
             spans = np.array([outer, outer, 1 - 4 * outer, outer, outer]) * length / steps
             for span in spans.tolist() * steps:
-                light = apparatus.profile(y, time + span / 2, phase)[0] @ weights.T
+                light = ions.profile(y, time + span / 2, phase)[0] @ weights.T
                 drift, time = np.exp(-0.5j * span * kinetic), time + span
                 kick = np.exp(-1j * span * (static + push * np.moveaxis(light, -1, 0)))
                 waves = kick * np.fft.ifft2(drift * np.fft.fft2(waves))
@@ -191,9 +191,12 @@ def test_random_optical_phase_is_the_mean_over_locked_ones(weights):
     ],
 )
 def test_light_shift_gates_give_the_reference_values(setup, pulse, expected):
-    setup, pulse = read_setup(APPARATUS / f"{setup}.yaml"), read_pulse(APPARATUS / f"{pulse}.csv")
-    solution = solve(setup.gate, pulse, 0, score=infidelity, environment=setup.environment)
-    assert infidelity(solution.overlaps) == pytest.approx(expected, rel=2e-3)
+    setup = apparatus.setup(setup)
+    found = verify(setup.gate, apparatus.pulse(pulse), environment=setup.environment)
+    assert found.schrodinger_infidelity == pytest.approx(expected, rel=2e-3)
+    assert found.difference == found.schrodinger_infidelity - found.infidelity
+    assert found.infidelity + found.anharmonic_error == pytest.approx(expected, rel=0.05)
+    assert found.uncertainty < 2e-5 * expected
 
 
 @pytest.mark.parametrize("row", COLD_ROWS, ids=lambda row: "-".join(list(row.values())[:6]))
@@ -283,7 +286,7 @@ def test_refuses_setup(gate, phonons, message):
     with pytest.raises(InputError, match=message):
         check_gate(gate, environment)
     with pytest.raises(InputError, match=message):
-        solve(gate, GaussianPulse(1, 1), 0, score=infidelity, environment=environment)
+        verify(gate, GaussianPulse(1, 1), 0, environment=environment)
 
 
 def test_checks_load_nothing_heavy():
