@@ -8,6 +8,9 @@ import pushgate
 
 APPARATUS = Path(__file__).parent / "data/apparatus"
 EXPECTED = json.loads((APPARATUS / "expected.json").read_text())
+ACCURACY = {"amplitude": 1e-5, "gate_phase": 1e-5} | dict.fromkeys(
+    ("phase_error", "sloshing_error", "breathing_error", "infidelity"), 1e-3
+)
 
 
 def setup(name, **gate):

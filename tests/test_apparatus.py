@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 import pushgate
-from apparatus import EXPECTED, case, pulse, setup
+from apparatus import ACCURACY, EXPECTED, case, pulse, setup
 from pushgate import Environment, Gate, GaussianPulse, PushgateWarning, Wave, evaluate
 from pushgate.dynamics.evolution import ARRAYS
 from pushgate.dynamics.pair import PairRefinement
@@ -20,7 +20,6 @@ from pushgate.fidelity.attribution import mode_errors
 from pushgate.fidelity.scoring import score_points
 
 MOTION = ("gate_phase", "phase_error", "sloshing_error", "breathing_error", "infidelity")
-ACCURACY = dict.fromkeys(MOTION, 1e-3) | {"amplitude": 1e-5, "gate_phase": 1e-5}
 
 with (Path(__file__).parent / "data/reference-values.csv").open() as file:
     PAPER_GATES = sorted(

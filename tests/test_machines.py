@@ -12,7 +12,7 @@ import pytest
 from pushgate.cli.app import main
 
 POINT = ["--G", "2e-3", "--tau", "7.5", "--temperature", "0"]
-COMMANDS = ["evaluate", "verify", "design", "init", "run", "figures"]
+COMMANDS = ["evaluate", "verify", "design", "modes", "init", "run", "figures"]
 
 
 def python(code, **environment):

@@ -105,8 +105,6 @@ def test_the_zero_bin_of_a_periodogram_is_left_out_aloud(read):
 def test_white_densities():
     for value in (4e-14, "4e-14", "4e-14 /Hz", "2e-7 /√Hz", "4e-14 1/Hz", "-133.97940008672 dB/Hz"):
         assert white_density("amplitude", value, "amplitude") == approx(4e-14, rel=1e-12, abs=0)
-    for file in ("noise.csv", "50Hz.csv", "2024/noise.txt"):
-        assert white_density("field", file, "field") is None
-    for value in ("-1", "1 V²/Hz", "-100 dBc/Hz"):
+    for value in ("-1", "1 V²/Hz", "-100 dBc/Hz", "nan"):
         with pytest.raises(InputError, match="field"):
             white_density("field", value, "field")

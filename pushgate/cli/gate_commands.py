@@ -14,11 +14,14 @@ commands = typer.Typer()
     epilog=examples(
         "evaluate --G 2e-3 --tau 7.5 --temperature 1 --correct-phase",
         "evaluate --G 2e-3 --pulse pulse.csv --temperature 1 --plot gate.png",
+        "evaluate --setup setup.yaml --pulse scope.csv --correct-phase --plot-modes modes.png",
         "evaluate --ion 40Ca+ --trap-frequency 5MHz --distance 7um --waist 2um --offset 0.8um "
         "--tau 0.24us --temperature 240uK",
     )
 )
-@taking(o.Gate, o.Tolerance, o.Pulse, o.Signal, o.Laboratory, o.Noise, o.Json, o.Plots)
+@taking(
+    o.Setup, o.Gate, o.Trap, o.Tolerance, o.Pulse, o.Signal, o.Laboratory, o.Noise, o.Json, o.Plots
+)
 def evaluate(given: SimpleNamespace) -> None:
     """Print the error budget of one pulse, and what reduces its largest term."""
     from pushgate.cli import gates
@@ -29,10 +32,10 @@ def evaluate(given: SimpleNamespace) -> None:
 @commands.command(
     epilog=examples(
         "verify --G 2e-3 --tau 7.5 --temperature 0.4",
-        "verify --G 2e-3 --pulse pulse.csv --temperature 0.4 --json",
+        "verify --setup setup.yaml --pulse pulse.csv --json",
     )
 )
-@taking(o.Gate, o.Tolerance, o.Pulse, o.Signal, o.Laboratory, o.Json)
+@taking(o.Setup, o.Gate, o.Trap, o.Tolerance, o.Pulse, o.Signal, o.Laboratory, o.Json)
 def verify(given: SimpleNamespace) -> None:
     """Check an infidelity against the two-body Schrödinger equation."""
     from pushgate.cli import gates
@@ -47,9 +50,23 @@ def verify(given: SimpleNamespace) -> None:
         "--noise-amplitude 1e-3 --output pulse.csv",
     )
 )
-@taking(o.Design, o.Gate, o.Laboratory, o.Noise, o.Json, o.Plots)
+@taking(o.Design, o.Setup, o.Gate, o.Trap, o.Laboratory, o.Noise, o.Json, o.Plots)
 def design(given: SimpleNamespace) -> None:
     """Find the pulse with the least error within your limits, and write it to a file."""
     from pushgate.cli import gates
 
     gates.design(given)
+
+
+@commands.command(
+    epilog=examples(
+        "modes --setup setup.yaml --plot modes.png",
+        "modes --ion 40Ca+ --trap-frequency 1MHz --json",
+    )
+)
+@taking(o.Setup, o.Trap, o.Json, o.CrystalPlot)
+def modes(given: SimpleNamespace) -> None:
+    """Print where the ions rest, and the frequency and vector of each normal mode."""
+    from pushgate.cli import gates
+
+    gates.modes(given)

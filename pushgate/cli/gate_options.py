@@ -11,11 +11,25 @@ _SIGNAL = "Pulse from an oscilloscope"
 _NOISE, _OUTPUT = "Shot-to-shot noise (rms)", "Output"
 
 
+class Setup:
+    setup: Annotated[
+        Path | None,
+        option("--setup", "A setup file; options add to it or override it.", _GATE, "FILE"),
+    ] = None
+
+
 class Gate:
     G: Annotated[Text, option("--G", "Nonlinearity of the push.", _GATE)] = None
     temperature: Annotated[Text, option("--temperature", "k_BT/ħω, or e.g. '240 µK'.", _GATE)] = (
         None
     )
+    echo: Annotated[
+        bool | None,
+        switch("--echo/--no-echo", "Play the pulse twice, flipping the qubits between.", _GATE),
+    ] = None
+
+
+class Trap:
     epsilon: Annotated[
         Text, option("--epsilon", f"Coulomb coupling; {defaults.EPSILON} if left out.", _GATE)
     ] = None
@@ -28,11 +42,13 @@ class Gate:
         ),
     ] = None
     origin: Annotated[
-        str, option("--origin", "What d refers to: trap or equilibrium.", _GATE, "O")
-    ] = defaults.ORIGIN
-    echo: Annotated[
-        bool, switch("--echo", "Play the pulse twice, flipping the qubits between.", _GATE)
-    ] = False
+        Text, option("--origin", "What d refers to: trap (if left out) or equilibrium.", _GATE, "O")
+    ] = None
+    ion: Annotated[Text, option("--ion", "Isotope, e.g. 40Ca+.", _LAB, "ION")] = None
+    trap_frequency: Annotated[Text, option("--trap-frequency", "ω/2π, e.g. '5 MHz'.", _LAB)] = None
+    distance: Annotated[
+        Text, option("--distance", "Between two wells, e.g. '7 µm'; else the ions share one.", _LAB)
+    ] = None
 
 
 class Tolerance:
@@ -42,9 +58,6 @@ class Tolerance:
 
 
 class Laboratory:
-    ion: Annotated[Text, option("--ion", "Isotope, e.g. 40Ca+.", _LAB, "ION")] = None
-    trap_frequency: Annotated[Text, option("--trap-frequency", "ω/2π, e.g. '5 MHz'.", _LAB)] = None
-    distance: Annotated[Text, option("--distance", "Between the ions, e.g. '7 µm'.", _LAB)] = None
     waist: Annotated[Text, option("--waist", "Beam waist; with --offset it gives G.", _LAB)] = None
     offset: Annotated[Text, option("--offset", "From the beam's centre to the ion.", _LAB)] = None
     mean_phonon_number: Annotated[
@@ -111,9 +124,22 @@ class Json:
     json: Annotated[bool, switch("--json", "Print one JSON object.", _OUTPUT)] = False
 
 
+class CrystalPlot:
+    plot: Annotated[
+        Path | None, option("--plot", "Plot the crystal with its modes.", _OUTPUT, "FILE")
+    ] = None
+
+
 class Plots:
     plot: Annotated[
         Path | None, option("--plot", "Plot the pulse and the trajectories.", _OUTPUT, "FILE")
+    ] = None
+    plot_modes: Annotated[
+        Path | None, option("--plot-modes", "Plot each mode's loop and error.", _OUTPUT, "FILE")
+    ] = None
+    plot_filter: Annotated[
+        Path | None,
+        option("--plot-filter", "Plot filter functions over the spectra.", _OUTPUT, "FILE"),
     ] = None
     plot_sensitivity: Annotated[
         Path | None,

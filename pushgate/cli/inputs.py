@@ -1,66 +1,63 @@
-"""From the text of the options to gates, pulses and noise."""
+"""From a setup file and the text of the options to gates, pulses and their surroundings."""
 
+import warnings
+from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
-from pushgate.errors import InputError
-from pushgate.formats.pulse_file import load_pulse_file, warn_of_other_echo
+import numpy as np
+
+from pushgate.errors import InputError, PushgateWarning
+from pushgate.formats.setup import Setup, build_setup, read_sections, with_gate_keys
 from pushgate.model import defaults
-from pushgate.model.gate import Gate
-from pushgate.model.laboratory import Trap, dimensionless, gate_and_trap, temperature_from_phonons
-from pushgate.model.noise import NOISE_RANGES, Noise
+from pushgate.model.environment import check_setup, fixed_phonons
+from pushgate.model.laboratory import temperature_from_phonons
+from pushgate.model.noise import NOISE_RANGES
 from pushgate.model.pulses import GaussianPulse, Pulse
 from pushgate.model.quantities import plain_number
+from pushgate.model.units import dimensionless
 
+_GATE_OPTIONS = ("origin", "echo", "ion", "trap_frequency", "distance", "waist", "offset")
 _FILE_OPTIONS = ("interpolation", "column", "gain", "baseline", "smooth")
 
 
 @dataclass(frozen=True)
-class Setting:
+class Setting(Setup):
     """All about a gate but its pulse."""
 
-    gate: Gate
-    trap: Trap | None
     temperature: float
-    noise: Noise | None
     tolerance: float
 
 
+def crystal_from(given: SimpleNamespace) -> Setup:
+    """Read only the gate, so that nothing which its crystal does not need is asked for."""
+    return _built(given, {"gate": _sections(given).get("gate")})
+
+
 def setting_from(given: SimpleNamespace) -> Setting:
-    beam = "waist" if given.waist is not None else "offset"
-    _exactly_one(given, "G", beam, "--waist with --offset")
-    _exactly_one(given, "temperature", "mean_phonon_number")
-    numbers = _numbers(given, "G", "epsilon", "a_over_d")
-    apparatus = {name: getattr(given, name) for name in ("ion", "trap_frequency", "distance")}
-    gate, trap = gate_and_trap(**numbers, **apparatus, origin=given.origin, echo=given.echo)
-    if given.G is None:
-        if trap is None:
-            raise InputError("--waist and --offset need --ion, --trap-frequency and --distance")
-        gate = trap.gate(waist=given.waist, offset=given.offset, origin=gate.origin, echo=gate.echo)
-    if given.temperature is None:
-        phonons = plain_number("mean_phonon_number", given.mean_phonon_number)
-        temperature = temperature_from_phonons(phonons)
-    else:
-        temperature = dimensionless("temperature", given.temperature, "temperature", trap)
-    rms = _numbers(given, *(f"noise_{name}" for name in NOISE_RANGES))
-    noise = (
-        Noise(**{name.removeprefix("noise_"): each for name, each in rms.items()}) if rms else None
-    )
+    _not_both(given, "G", "waist" if given.waist is not None else "offset", "--waist with --offset")
+    _not_both(given, "temperature", "mean_phonon_number")
+    sections = _sections(given)
+    setup = _built(given, sections)
+    gate = setup.gate
+    if not (gate.wave or gate.waist or "G" in _mapping(sections.get("gate"))):
+        raise InputError("G is missing: give --G or --waist with --offset")
+    check_setup(gate, setup.environment)
     tolerance = _numbers(given, "tolerance").get("tolerance", defaults.TOLERANCE)
-    return Setting(gate, trap, temperature, noise, tolerance)
+    return Setting(**vars(setup), temperature=_temperature(given, setup), tolerance=tolerance)
 
 
-def pulse_from(given: SimpleNamespace, setting: Setting) -> Pulse:
-    _exactly_one(given, "tau", "pulse")
+def pulse_from(given: SimpleNamespace, setting: Setting, whole_setup: bool) -> Pulse:
+    """With `whole_setup`, a file is also held against the environment and the noise."""
+    _not_both(given, "tau", "pulse")
     if given.pulse is not None:
         if given.amplitude is not None:
             raise InputError("--amplitude goes with --tau; a pulse file has its own amplitudes")
-        options = {name: getattr(given, name) for name in _FILE_OPTIONS}
-        file = load_pulse_file(given.pulse, setting.trap, **options, any_scale=given.correct_phase)
-        file.warn()
-        warn_of_other_echo(given.pulse, setting.gate.echo)
-        return file.pulse
+        return _pulse_from_file(given, setting, whole_setup)
+    if given.tau is None:
+        raise InputError("tau is missing: give --tau or --pulse")
     for name in _FILE_OPTIONS:
         if getattr(given, name) is not None:
             raise InputError(f"--{name} goes with --pulse, not with --tau")
@@ -70,15 +67,76 @@ def pulse_from(given: SimpleNamespace, setting: Setting) -> Pulse:
     return GaussianPulse(tau, dimensionless("amplitude", given.amplitude, "force", setting.trap))
 
 
+def _pulse_from_file(given: SimpleNamespace, setting: Setting, whole_setup: bool) -> Pulse:
+    from pushgate.formats.pulse_file import load_pulse_file, notes
+
+    options = {name: getattr(given, name) for name in _FILE_OPTIONS}
+    file = load_pulse_file(given.pulse, setting.trap, **options, any_scale=given.correct_phase)
+    file.warn()
+    doubts = list(notes.other_gate(file.comments, setting.gate))
+    if whole_setup:
+        doubts += notes.other_surroundings(file.comments, setting.environment, setting.noise)
+    for doubt in doubts:
+        warnings.warn(f"pulse file {given.pulse} {doubt}", PushgateWarning, stacklevel=1)
+    return file.pulse
+
+
+def _sections(given: SimpleNamespace) -> dict[str, Any]:
+    """Return the setup file with the options laid over it."""
+    sections = read_sections(given.setup) if given.setup else {}
+    keys = {
+        name: each for name in _GATE_OPTIONS if (each := getattr(given, name, None)) is not None
+    }
+    sections = with_gate_keys(sections, keys | _numbers(given, "G", "epsilon", "a_over_d"))
+    if rms := _numbers(given, *(f"noise_{name}" for name in NOISE_RANGES)):
+        flags = {name.removeprefix("noise_"): each for name, each in rms.items()}
+        sections["noise"] = {**_mapping(sections.get("noise")), **flags}
+    return sections
+
+
+def _built(given: SimpleNamespace, sections: dict[str, Any]) -> Setup:
+    if given.setup is None:
+        return build_setup(sections, Path(), "")
+    options = (*_GATE_OPTIONS, "G", "epsilon", "a_over_d", *(f"noise_{x}" for x in NOISE_RANGES))
+    flags = [f"--{x.replace('_', '-')}" for x in options if getattr(given, x, None) is not None]
+    where = f"{given.setup} with {', '.join(flags)}" if flags else str(given.setup)
+    return build_setup(sections, given.setup.parent, where)
+
+
+def _temperature(given: SimpleNamespace, setup: Setup) -> float:
+    fixed = fixed_phonons(setup.gate, setup.environment)
+    if given.temperature is not None:
+        temperature = dimensionless("temperature", given.temperature, "temperature", setup.trap)
+    elif given.mean_phonon_number is not None:
+        phonons = plain_number("mean_phonon_number", given.mean_phonon_number)
+        temperature = temperature_from_phonons(phonons)
+    elif fixed is not None:
+        return 0.0
+    else:
+        raise InputError(
+            "temperature is missing: give --temperature or --mean-phonon-number, or phonons in "
+            "the environment of a setup"
+        )
+    if fixed is not None and not np.isnan(fixed).any():
+        message = (
+            f"the temperature has no effect, since {given.setup} gives the phonons of every mode. "
+            "Change them there"
+        )
+        warnings.warn(message, PushgateWarning, stacklevel=1)
+    return temperature
+
+
+def _mapping(section: Any) -> Mapping[str, Any]:
+    return section if isinstance(section, Mapping) else {}
+
+
 def _numbers(given: SimpleNamespace, *names: str) -> dict[str, Any]:
     texts = {name: getattr(given, name, None) for name in names}
     return {name: plain_number(name, text) for name, text in texts.items() if text is not None}
 
 
-def _exactly_one(given: SimpleNamespace, first: str, second: str, second_flags: str = "") -> None:
+def _not_both(given: SimpleNamespace, first: str, second: str, second_flags: str = "") -> None:
     values = getattr(given, first), getattr(given, second)
-    either = f"--{first} or {second_flags or '--' + second.replace('_', '-')}"
-    if values == (None, None):
-        raise InputError(f"{first} is missing: give {either}")
     if None not in values:
+        either = f"--{first} or {second_flags or '--' + second.replace('_', '-')}"
         raise InputError(f"give either {either}, not both: got {values[0]} and {values[1]}")

@@ -1,45 +1,152 @@
-"""The --plot and --plot-sensitivity options."""
+"""The --plot options: each gathers a dataset, and has pushgate.figures draw it."""
 
+import math
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
+import numpy as np
+
 from pushgate.cli.inputs import Setting
+from pushgate.errors import InputError
 from pushgate.formats import parameters
-from pushgate.formats.files import check_writable
+from pushgate.formats.files import check_writable, replacing
 from pushgate.model import checks, defaults
+from pushgate.model.environment import Spectrum
+from pushgate.model.gate import BRANCHES, COORDINATES, crystal, duration
 from pushgate.model.pulses import Pulse
+
+_FREQUENCIES = 1500
 
 
 def check_paths(given: SimpleNamespace) -> None:
-    for flag, path in (("--plot", given.plot), ("--plot-sensitivity", given.plot_sensitivity)):
-        if path is not None:
+    taken: dict[Path, str] = {}
+    for name in _FIGURES:
+        if (path := getattr(given, name, None)) is not None:
+            flag = "--" + name.replace("_", "-")
             checks.choice(f"the ending of {flag}", path.suffix[1:].lower(), defaults.ALL_FORMATS)
+            if (other := taken.setdefault(path.absolute(), flag)) != flag:
+                raise InputError(f"{other} and {flag} must name different files, got {path} twice")
             check_writable(path)
 
 
 def draw(given: SimpleNamespace, setting: Setting, pulse: Pulse) -> None:
-    if given.plot:
-        _save(_motion(setting, pulse), given.plot)
-    if given.plot_sensitivity:
-        _save(_sensitivity(setting, pulse), given.plot_sensitivity)
+    for name, make in _FIGURES.items():
+        if path := getattr(given, name):
+            _save(make(setting, pulse), path)
+
+
+def draw_crystal(record: dict[str, Any], path: Path) -> None:
+    import xarray as xr
+
+    from pushgate.figures.modes import crystal_and_modes
+
+    dimensions = {
+        **dict.fromkeys(("masses", "positions", "positions_m", "species"), "ion"),
+        **dict.fromkeys(("axes", "frequencies", "frequencies_Hz"), "mode"),
+        "vectors": ("mode", "ion"),
+    }
+    variables = {name: (dimensions[name], record[name]) for name in dimensions if name in record}
+    _save(crystal_and_modes(xr.Dataset(variables, attrs={"targets": record["targets"]})), path)
 
 
 def _save(figure: Any, path: Path) -> None:
-    from pushgate.study.presentation import save_figure
+    from pushgate.figures.style import save
 
-    save_figure(figure, path, defaults.FIGURE_DPI)
+    with replacing(path) as aside:
+        save(figure, aside, path.suffix[1:].lower(), defaults.FIGURE_DPI)
+
+
+def _trajectory(setting: Setting, pulse: Pulse) -> Any:
+    from pushgate.dynamics.propagation import propagate
+
+    return propagate(setting.gate, pulse, tolerance=setting.tolerance, trajectory=True).trajectory
 
 
 def _motion(setting: Setting, pulse: Pulse) -> Any:
-    from pushgate.dynamics.propagation import propagate
     from pushgate.figures.motion import pulse_and_paths
     from pushgate.formats.datasets import labelled
-    from pushgate.stages.common.layout import trajectory_variables
 
-    evolution = propagate(setting.gate, pulse, tolerance=setting.tolerance, trajectory=True)
-    described = parameters.of_gate(setting.gate) | parameters.of_trap(setting.trap)
-    return pulse_and_paths(labelled(trajectory_variables(evolution), described))
+    gate, path, ions = setting.gate, _trajectory(setting, pulse), crystal(setting.gate)
+    by_axis = path.displacement.reshape(path.time.size, len(BRANCHES), 2, len(ions.axes), -1)
+    along = np.tensordot(by_axis, gate.direction[-len(ions.axes) :], (3, 0))
+    of_targets = along[..., np.subtract(gate.targets, 1)].reshape(*by_axis.shape[:2], -1)
+    variables: dict[str, Any] = {
+        "branch": (("branch",), list(BRANCHES)),
+        "row": (("row",), list(COORDINATES)),
+        "time": (("sample",), path.time),
+        "force": (("sample",), path.amplitude),
+        "path": (("sample", "branch", "row"), of_targets),
+    }
+    described = parameters.of_gate(gate) | parameters.of_trap(setting.trap)
+    return pulse_and_paths(labelled(variables, described))
+
+
+def _loops(setting: Setting, pulse: Pulse) -> Any:
+    import xarray as xr
+
+    from pushgate.fidelity.attribution import mode_errors
+    from pushgate.figures.modes import loops_of_modes
+
+    path, ions = _trajectory(setting, pulse), crystal(setting.gate)
+    frequencies = ions.modes.frequencies
+    position, momentum = np.split(path.displacement @ ions.modes.to_scaled().T, 2, axis=-1)
+    turning = np.exp(1j * frequencies * (path.time - path.time[0])[:, None, None])
+    errors = mode_errors(
+        setting.gate, pulse, setting.temperature, setting.environment, setting.tolerance
+    )
+    dataset = xr.Dataset(
+        {
+            "alpha": (
+                ("sample", "branch", "mode"),
+                (position + 1j * momentum) * turning / np.sqrt(2),
+            ),
+            "frequencies": ("mode", frequencies),
+            "axes": ("mode", ions.mode_axes),
+            **{name: ("mode", each) for name, each in errors.items()},
+        },
+        coords={"branch": list(BRANCHES)},
+    )
+    if setting.trap:
+        dataset["frequencies_Hz"] = dataset["frequencies"] / (math.tau * setting.trap.time_unit)
+    return loops_of_modes(dataset.isel(mode=frequencies.argsort(kind="stable")))
+
+
+def _filters(setting: Setting, pulse: Pulse) -> Any:
+    import xarray as xr
+
+    from pushgate.fidelity.environment import filter_function
+    from pushgate.fidelity.filtering import density_at
+    from pushgate.figures.filters import filters_over_spectra
+
+    gate, environment = setting.gate, setting.environment
+    given = vars(environment.spectra) if environment else {}
+    spectra = {name: each for name, each in given.items() if each} or {"amplitude": math.nan}
+    second = setting.trap.time_unit if setting.trap else 1.0
+    length = duration(gate, pulse) * second
+    fastest = crystal(gate).frequencies.max() + (abs(gate.wave.beat) if gate.wave else 0)
+    high = max(2.5 * fastest / (math.tau * second), 10 / length)
+    rows = [np.array(each.frequency) for each in spectra.values() if isinstance(each, Spectrum)]
+    low = min([0.01 / length, *(each[0] for each in rows)])
+    # The spectra's own rows are among the frequencies, so that no narrow line is missed.
+    grids = [np.geomspace(low, high, _FREQUENCIES // 3), np.linspace(low, high, _FREQUENCIES)]
+    frequency = np.unique(np.concatenate([*grids, *(each[each < high] for each in rows)]))
+    filters = [
+        filter_function(gate, pulse, name, frequency, setting.temperature, environment=environment)
+        for name in spectra
+    ]
+    densities = [
+        density_at(each, frequency) if isinstance(each, Spectrum) else np.full(frequency.size, each)
+        for each in spectra.values()
+    ]
+    dimensions = ("source", "frequency")
+    return filters_over_spectra(
+        xr.Dataset(
+            {"filter_function": (dimensions, filters), "density": (dimensions, densities)},
+            coords={"source": list(spectra), "frequency": frequency},
+            attrs={"in_hertz": setting.trap is not None},
+        )
+    )
 
 
 def _sensitivity(setting: Setting, pulse: Pulse) -> Any:
@@ -48,8 +155,15 @@ def _sensitivity(setting: Setting, pulse: Pulse) -> Any:
     from pushgate.formats.datasets import labelled
     from pushgate.stages.common.layout import sensitivity_variables
 
-    curves = sensitivity(setting.gate, pulse, setting.temperature, setting.tolerance)
+    gate, temperature = setting.gate, setting.temperature
+    curves = sensitivity(gate, pulse, temperature, setting.tolerance, setting.environment)
     dataset = labelled(sensitivity_variables(curves), {})
-    return design.sensitivity(
-        dataset.assign_coords(G=setting.gate.G, temperature=setting.temperature)
-    )
+    return design.sensitivity(dataset.assign_coords(G=gate.G, temperature=temperature))
+
+
+_FIGURES = {
+    "plot": _motion,
+    "plot_modes": _loops,
+    "plot_filter": _filters,
+    "plot_sensitivity": _sensitivity,
+}

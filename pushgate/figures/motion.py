@@ -47,13 +47,13 @@ def phase_space(trajectories: xr.Dataset) -> Figure:
 
 @styled
 def pulse_and_paths(trajectory: xr.Dataset) -> Figure:
-    """Draw one pulse, both ions' positions in the pushed branches, and their phase space."""
+    """Draw one pulse, both targets' positions along the push, and their phase space."""
     figure = new_figure(PAGE, 4.4)
     panels = figure.subplot_mosaic([["pulse", "loop"], ["path", "loop"]], width_ratios=(1.6, 1))
     (time, time_label), (force, force_label) = time_and_force(trajectory)
     panels["pulse"].plot(time, force, color=COLOURS[0])
-    # Branch 10 mirrors 01, and without echo nothing moves in 00.
-    branches = ["01", "11", "00"][: 3 if trajectory.attrs["echo"] else 2]
+    # Branch 10 is 01 with the ions' parts swapped, and 00 may stand still.
+    branches = ["01", "11", "00"][: 3 if trajectory["path"].sel(branch="00").any() else 2]
     for ink, branch in zip(COLOURS[1:], branches, strict=False):
         path = trajectory["path"].sel(branch=branch)
         for ion, dash in (("1", "--"), ("2", "-")):
@@ -64,6 +64,8 @@ def pulse_and_paths(trajectory: xr.Dataset) -> Figure:
     panels["pulse"].set(ylabel=force_label)
     panels["path"].set(xlabel=time_label, ylabel="displacement (a₀)")
     panels["loop"].set(xlabel="displacement (a₀)", ylabel="momentum (ħ/a₀)")
+    panels["loop"].locator_params("x", nbins=4)
     handles = [key(f"qubits {b}", color=ink) for ink, b in zip(COLOURS[1:], branches, strict=False)]
-    legend_below(figure, [*handles, key("ion 1", linestyle="--"), key("ion 2")])
+    first, second = trajectory.attrs.get("targets", (1, 2))
+    legend_below(figure, [*handles, key(f"ion {first}", linestyle="--"), key(f"ion {second}")])
     return figure

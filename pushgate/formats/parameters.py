@@ -1,14 +1,14 @@
-"""Gates, traps and noise as the flat mappings that job files and NetCDF attributes hold."""
+"""Gates, traps, environments and noise as the mappings that job files and attributes hold."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from typing import Any
 
+from pushgate.model.environment import Environment, Spectrum, stated_sources
 from pushgate.model.gate import Gate, stated
-from pushgate.model.laboratory import Trap
+from pushgate.model.laboratory import TRAP_KEYS, Trap
 from pushgate.model.noise import Noise
-
-TRAP_INPUTS = ("ion", "trap_frequency", "distance")
-_TRAP_UNITS = ("length_unit", "time_unit", "force_unit", "temperature_unit")
+from pushgate.model.units import Units
 
 
 def of_gate(gate: Gate) -> dict[str, Any]:
@@ -19,9 +19,48 @@ def of_gate(gate: Gate) -> dict[str, Any]:
 def of_trap(trap: Trap | None) -> dict[str, Any]:
     if trap is None:
         return {}
-    inputs = {name: str(getattr(trap, name)) for name in TRAP_INPUTS}
-    return inputs | {name: getattr(trap, name) for name in _TRAP_UNITS}
+    given = {name: each for name in TRAP_KEYS if (each := getattr(trap, name)) is not None}
+    inputs = {
+        name: ", ".join(map(str, each)) if isinstance(each, tuple) else str(each)
+        for name, each in given.items()
+    }
+    count = {"count": len(trap.species)} if "count" in inputs else {}
+    return inputs | count | {name: getattr(trap, name) for name in Units._fields}
+
+
+def of_environment(environment: Environment | None) -> dict[str, Any]:
+    """Describe a spectrum, whose rows may be thousands."""
+    given = stated_sources(environment) if environment else {}
+    for name, each in given.get("spectra", {}).items():
+        if isinstance(each, Spectrum):
+            first, *_, last = each.frequency
+            given["spectra"][name] = f"{len(each.frequency)} rows from {first:g} to {last:g} Hz"
+    return given
 
 
 def of_noise(noise: Noise | None) -> dict[str, Any]:
     return {f"noise_{name}": rms for name, rms in asdict(noise).items()} if noise else {}
+
+
+def flat(parameters: Mapping[str, Any]) -> dict[str, Any]:
+    """Give nested keys names of their own, as wave_period."""
+    found: dict[str, Any] = {}
+    for name, value in parameters.items():
+        if isinstance(value, Mapping):
+            found |= {f"{name}_{key}": each for key, each in flat(value).items()}
+        else:
+            found[name] = value
+    return found
+
+
+def common(described: Iterable[Mapping[str, Any]]) -> dict[str, Any]:
+    """Return the parameters that all agree on."""
+    first, *others = map(flat, described)
+    return {name: each for name, each in first.items() if all(o.get(name) == each for o in others)}
+
+
+def without(parameters: Mapping[str, Any], keys: Iterable[str]) -> dict[str, Any]:
+    """Leave out what the `keys` of a config, such as gate.wave.beat, stand for."""
+    names = [key.removeprefix("gate.").removeprefix("environment.") for key in keys]
+    stems = {name.replace(".", "_") for name in names} | {name.split(".")[0] for name in names}
+    return {name: each for name, each in flat(parameters).items() if name not in stems}

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, fields
 from pathlib import Path
@@ -15,6 +16,7 @@ from pushgate.model.gate import Gate, check_nonlinearity
 from pushgate.model.laboratory import TRAP_KEYS, Trap, gate_and_trap
 from pushgate.model.noise import NOISE_RANGES, Noise
 from pushgate.model.quantities import has_unit, plain_number, shown
+from pushgate.model.units import is_single
 from pushgate.versions import FORMAT_VERSION
 
 GATE_KEYS = (
@@ -30,6 +32,8 @@ STUDY_KEYS = (
 # Two ways to say one thing. An override of either kind displaces the file's other kind.
 _RIVALS = (({"G"}, {"waist", "offset"}), ({"ions"}, {"ion", "count"}))
 _TRUE, _FALSE = ("true", "yes", "on", "1"), ("false", "no", "off", "0")
+# Whatever starts as a number, and ends in no suffix such as .csv.
+_NUMBER = re.compile(r"\s*[-+−]?[.,]?[0-9](?!.*\.[A-Za-z]\w*$)|(?i:nan|inf)$")
 _EMPTY = (None, "", "null", "~")
 
 
@@ -41,6 +45,10 @@ class Environment(environment.Environment):
             from pushgate.formats.spectrum import read_spectrum
 
             value = read_spectrum(value, source)
+        elif is_single(value) and (isinstance(value, str) or has_unit(value)):
+            from pushgate.formats.spectrum import white_density
+
+            value = white_density(f"spectra.{source}", value, source)
         return super()._spectrum(source, value)
 
 
@@ -114,9 +122,12 @@ def build_setup(sections: Mapping[str, Any], folder: Path, where: str = "config"
 def _environment(given: dict[str, Any], folder: Path, gate: Gate) -> Environment:
     if isinstance(spectra := given.get("spectra"), Mapping):
         files = {name: folder / each for name, each in spectra.items() if _is_path(each)}
-        if files and gate.units is None:
+        in_hertz = [
+            name for name, each in spectra.items() if name in files or "hz" in str(each).lower()
+        ]
+        if in_hertz and gate.units is None:
             raise InputError(
-                f"spectra.{min(files)} is a file in hertz, and so needs ion and trap_frequency"
+                f"spectra.{in_hertz[0]} is given in hertz, and so needs ion and trap_frequency"
             )
         given["spectra"] = {**spectra, **files}
     built = Environment(**given)
@@ -126,12 +137,7 @@ def _environment(given: dict[str, Any], folder: Path, gate: Gate) -> Environment
 
 
 def _is_path(value: Any) -> bool:
-    if not isinstance(value, str):
-        return isinstance(value, os.PathLike)
-    with contextlib.suppress(ValueError):
-        float(value.replace("−", "-").replace(",", "."))
-        return False
-    return not has_unit(value) or Path(value).suffix[1:].isalpha()
+    return not _NUMBER.match(value) if isinstance(value, str) else isinstance(value, os.PathLike)
 
 
 def _section(given: Any, valid: Collection[str]) -> dict[str, Any] | None:

@@ -85,16 +85,12 @@ def read_spectrum(path: str | os.PathLike[str], source: str) -> tuple[Floats, Fl
     return frequency[1:], density[1:]
 
 
-def white_density(name: str, value: Any, source: str) -> float | None:
-    """Return the power density that a number stands for, with or without a unit.
-
-    Return None for text that is no such thing, and so may name a file.
-    """
+def white_density(name: str, value: Any, source: str) -> float:
+    """Return the power density that a number stands for, with or without a unit."""
     text = f"{value:~}" if hasattr(value, "to_root_units") else str(value)
-    parts = _NUMBER_AND_UNIT.fullmatch(text)
-    unit = (parts and parts[2]) or ""
-    if not parts or (unit and not re.search(r"(?i)hz\W*[-0-9./⁻¹²)]*$", unit)):
-        return None
+    if not (parts := _NUMBER_AND_UNIT.fullmatch(text.strip())):
+        raise InputError(f"{name} must be a number or a file, got {quantities.shown(value)}")
+    unit = parts[2] or ""
     number = quantities.plain_number(name, parts[1])
     if not _DECIBELS.fullmatch(unit):
         checks.number(name, number, checks.Range(0))

@@ -8,7 +8,6 @@ import xarray as xr
 from pushgate.figures.cases import cases
 from pushgate.formats import datasets
 from pushgate.formats.files import replacing, write_text
-from pushgate.formats.parameters import TRAP_INPUTS
 from pushgate.formats.pulse_file import write_pulse
 from pushgate.model.arrays import Floats
 from pushgate.model.laboratory import Trap
@@ -32,7 +31,8 @@ def export_pulses(task: Task) -> None:
 
 def _export(folder: Path, stage: str, dataset: xr.Dataset) -> None:
     attributes = dataset.attrs
-    trap = Trap(*(attributes[name] for name in TRAP_INPUTS)) if "ion" in attributes else None
+    inputs = ("ion", "trap_frequency", "distance")
+    trap = Trap(*(attributes[name] for name in inputs)) if "ion" in attributes else None
     gate = {key: attributes[key] for key in ("epsilon", "a_over_d", "origin")} | {"echo": False}
     axes = dataset["status"].dims
     digits = {name: _digits(dataset[name].values) for name in axes}

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pushgate.errors import InputError, PushgateWarning
-from pushgate.formats.pulse_file import calibration, declarations, units
+from pushgate.formats.pulse_file import calibration, declarations, notes, units
 from pushgate.formats.pulse_file.calibration import Amount
 from pushgate.formats.pulse_file.columns import VOCABULARY, choose_columns, si_size
 from pushgate.formats.pulse_file.doubts import doubts
@@ -21,10 +21,9 @@ from pushgate.formats.table.lines import MAX_BYTES, Lines, Problem, blaming, com
 from pushgate.formats.text import read_text
 from pushgate.model import checks
 from pushgate.model.arrays import Floats
+from pushgate.model.gate import Gate
 from pushgate.model.laboratory import Trap
 from pushgate.model.pulses import SampledPulse
-
-_ECHO_NOTE = re.compile(r"^# echo: (true|false)\b", re.IGNORECASE | re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -39,12 +38,11 @@ class _Request:
 
 
 class PulseFile(NamedTuple):
-    """A file's pulse, its doubts, its comments, and the signal's column if it is no force."""
+    """A file's pulse, the warnings about it, and its comments."""
 
     pulse: SampledPulse
     messages: list[str]
     comments: list[str]
-    signal: str | None
 
     def warn(self, stacklevel: int = 1) -> None:
         for message in self.messages:
@@ -121,13 +119,11 @@ def load_pulse_file(
 
 def warn_of_other_echo(path: str | os.PathLike[str], echo: bool) -> None:
     """Warn if the file's notes say that it was made for the other setting of echo."""
-    note = _ECHO_NOTE.search(read_text(path, what="pulse file", max_bytes=MAX_BYTES))
-    if note and (note[1].lower() == "true") != echo:
-        made, used = ("without", "on") if echo else ("with", "off")
-        message = (
-            f"pulse file {os.fspath(path)} was made for a gate {made} echo, but echo is {used}"
-        )
-        warnings.warn(message, PushgateWarning, stacklevel=2)
+    comments = re.findall(
+        r"(?m)^# (echo: .*)", read_text(path, what="pulse file", max_bytes=MAX_BYTES)
+    )
+    for doubt in notes.other_gate(comments, Gate(echo=echo)):
+        warnings.warn(f"pulse file {os.fspath(path)} {doubt}", PushgateWarning, stacklevel=2)
 
 
 def _interpret(table: Table, request: _Request) -> PulseFile:
@@ -169,8 +165,7 @@ def _interpret(table: Table, request: _Request) -> PulseFile:
         nearest = np.searchsorted(time, pulse.time).clip(max=time.size - 1)
         lines = Lines(lines.numbers[nearest], [""] * nearest.size)
     messages += doubts(pulse, lines, smoothed=request.smooth is not None)
-    signal = None if is_force else str(column)
-    return PulseFile(pulse, messages, [line.text for line in remarks], signal)
+    return PulseFile(pulse, messages, [line.text for line in remarks])
 
 
 def _amplitudes(table: Table, column: Column, request: _Request) -> tuple[Floats, list[str]]:

@@ -8,11 +8,11 @@ from collections.abc import Mapping
 import numpy as np
 
 from pushgate.errors import PushgateWarning
-from pushgate.formats import files
+from pushgate.formats import files, parameters
 from pushgate.formats.pulse_file import declarations
 from pushgate.formats.text import as_path
 from pushgate.model import checks
-from pushgate.model.laboratory import Trap
+from pushgate.model.laboratory import TRAP_KEYS, Trap
 from pushgate.model.pulses import MOST_EXACT_SAMPLES, Pulse, SampledPulse
 from pushgate.versions import FORMAT_VERSION, PACKAGE_VERSION
 
@@ -47,8 +47,8 @@ def write_pulse(
         checks.instance("trap", trap, Trap)
         columns["time_s"] = samples.time * trap.time_unit
         columns["force_N"] = samples.amplitude * trap.force_unit
-        inputs = [(name, getattr(trap, name)) for name in ("ion", "trap_frequency", "distance")]
-        remarks = inputs + remarks
+        described = parameters.of_trap(trap)
+        remarks = [(name, described[name]) for name in TRAP_KEYS if name in described] + remarks
     rows = zip(*(column.tolist() for column in columns.values()), strict=True)
     lines = [
         f"# format_version: {FORMAT_VERSION}",

@@ -1,0 +1,90 @@
+"""What reduces each term of a budget."""
+
+from pushgate.model.gate import Gate
+
+_REMEDIES = {
+    "phase_error": "Scale the pulse to a phase of π: add --correct-phase.",
+    "sloshing_error": (
+        "The ions are left moving. A slower pulse cuts this exponentially; "
+        "`pushgate design` cancels it at this speed."
+    ),
+    "breathing_error": (
+        "The push changes the mode frequencies, which dephases warm ions. Cool them, lower |G|, "
+        "use --echo, or let `pushgate design` find a pulse that changes sign."
+    ),
+    "noise_error": (
+        "The single-qubit phases change from shot to shot. --echo cancels most of that, and so "
+        "does `pushgate design` when it is given the same noise."
+    ),
+    "optical_phase_error": (
+        "The light shift differs with the optical phase of each shot. Lock that phase, or let "
+        "`pushgate design` find a pulse with no component at the beat frequency."
+    ),
+    "anharmonic_error": (
+        "The push bends within a wave packet. Cool the ions, or push more weakly for longer; "
+        "`pushgate design` counts this term."
+    ),
+    "heating_error": (
+        "Field noise tells the qubit states apart while the ions are displaced. Lower the heating "
+        "rate, or displace them less: `pushgate design` does so when it is given this setup."
+    ),
+    "motional_dephasing_error": (
+        "The modes lose their phase while they are displaced. Steady the trap, shorten the gate, "
+        "or let `pushgate design` find smaller loops."
+    ),
+    "qubit_dephasing_error": (
+        "It grows with the duration alone. Shorten the gate, or use a qubit that is less sensitive "
+        "to the field. If the noise is slow, give it as a spectrum, which --echo can cancel."
+    ),
+    "scattering_error": (
+        "It grows with the pulse's area. Detune the light further, or let `pushgate design` find "
+        "the phase with less light. The figure is an upper bound."
+    ),
+    "amplitude_noise_error": (
+        "Steady the intensity; --echo cancels slow noise. --plot-filter shows which frequencies "
+        "matter."
+    ),
+    "trap_frequency_noise_error": (
+        "Steady the trap's voltages, or displace the ions less. --plot-filter shows which "
+        "frequencies matter."
+    ),
+    "qubit_frequency_noise_error": (
+        "Steady the field and the oscillator; --echo cancels slow noise. --plot-filter shows which "
+        "frequencies matter."
+    ),
+    "field_noise_error": (
+        "Filter the electrodes, or displace the ions less. --plot-filter shows which frequencies "
+        "matter."
+    ),
+}
+_IN_A_WAVE = {
+    "sloshing_error": (
+        "The ions are left moving; --plot-modes shows in which modes. Change the beat or the "
+        "duration to close their loops, or let `pushgate design` do so."
+    ),
+    "breathing_error": (
+        "The wave's curvature squeezes the wave packets. Cool the ions, push more weakly for "
+        "longer, or let `pushgate design` cancel it."
+    ),
+}
+_AFTER_CORRECTION = (
+    "No one scale removes it, since the phase changes with the optical phase or with the ions' "
+    "temperature. `pushgate design` can."
+)
+_AFTER_DESIGN = "A longer duration, wider limits or more --starts may lower it."
+_OF_MOTION = (*list(_REMEDIES)[:3], "optical_phase_error", "anharmonic_error")
+_OF_APPARATUS = {
+    "noise_error": "Steady the apparatus, or try --echo if it is off.",
+    "heating_error": "Lower the heating rate, or try another duration.",
+    "motional_dephasing_error": "Steady the trap, or try a shorter duration.",
+    "scattering_error": "Detune the light further, or try a longer duration.",
+}
+
+
+def remedy(term: str, gate: Gate, corrected: bool, designed: bool) -> str:
+    """Advise on a term, but not what has been done already."""
+    if designed:
+        return _AFTER_DESIGN if term in _OF_MOTION else (_REMEDIES | _OF_APPARATUS)[term]
+    if corrected and term == "phase_error":
+        return _AFTER_CORRECTION
+    return (_REMEDIES | _IN_A_WAVE if gate.wave else _REMEDIES)[term]

@@ -1,0 +1,98 @@
+"""Results under their public names: what --json prints, and the text is made from."""
+
+import math
+import warnings
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+
+from pushgate.cli.inputs import Setting
+from pushgate.errors import PhysicsError, PushgateWarning
+from pushgate.formats import parameters
+from pushgate.formats.setup import Setup
+from pushgate.model.environment import Environment
+from pushgate.model.gate import crystal, duration, stated, target_shares
+from pushgate.model.pulses import GaussianPulse, Pulse
+
+Record = dict[str, Any]
+
+# Below this no experiment sees the difference.
+NEGLIGIBLE = 1e-8
+
+
+def of_budget(setting: Setting, pulse: Pulse) -> Record:
+    """Return the parameters and the errors of a pulse."""
+    from pushgate.fidelity.budget import evaluate
+
+    gate, trap = setting.gate, setting.trap
+    surroundings: Record = {"noise": setting.noise, "environment": setting.environment}
+    errors = evaluate(gate, pulse, setting.temperature, **surroundings, tolerance=setting.tolerance)
+    record = stated(gate) | {"temperature": setting.temperature}
+    if isinstance(pulse, GaussianPulse):
+        record |= {"tau": pulse.tau, "amplitude": pulse.amplitude}
+    else:
+        record["amplitude"] = pulse.peak
+    record["duration"] = duration(gate, pulse)
+    if trap:
+        scales = {
+            "tau_s": trap.time_unit,
+            "duration_s": trap.time_unit,
+            "amplitude_N": trap.force_unit,
+            "temperature_K": trap.temperature_unit,
+        }
+        record |= {si: record[si[:-2]] * unit for si, unit in scales.items() if si[:-2] in record}
+    record |= parameters.of_trap(trap) | parameters.of_environment(setting.environment)
+    return record | parameters.of_noise(setting.noise) | asdict(errors)
+
+
+def of_true_beam(setting: Setting, pulse: Pulse, record: Record) -> Record:
+    """Rate the motion in the beam that a polynomial stands for, and warn if that is much worse."""
+    from pushgate.fidelity.budget import evaluate
+
+    if setting.gate.profile != "polynomial" or setting.gate.waist is None:
+        return {}
+    beam = replace(setting.gate, profile="beam")
+    phonons = setting.environment and Environment(phonons=setting.environment.phonons)
+    try:
+        with warnings.catch_warnings(action="ignore", category=PushgateWarning):
+            errors = evaluate(beam, pulse, setting.temperature, environment=phonons)
+    except PhysicsError as error:
+        found, verdict = math.nan, f"has no result ({error})"
+    else:
+        found = errors.total_infidelity
+        motion = record["infidelity"] - record["noise_error"]
+        verdict = f"has an error of motion of {found:.2e}, not {motion:.2e}"
+        if found - motion < max(record["total_infidelity"], NEGLIGIBLE):
+            return {"beam_infidelity": found}
+    message = (
+        f"in the true beam this pulse {verdict}. The figures below keep only the beam's second "
+        "order; to rate and design for all of it, put `profile: beam` in the gate of a setup file"
+    )
+    warnings.warn(message, PushgateWarning, stacklevel=1)
+    return {"beam_infidelity": found}
+
+
+def of_modes(setup: Setup) -> Record:
+    """Return the crystal, with its modes by rising frequency."""
+    gate, trap, ions = setup.gate, setup.trap, crystal(setup.gate)
+    order = ions.modes.frequencies.argsort(kind="stable")
+    frequencies = ions.modes.frequencies[order]
+    arrays = {
+        "masses": ions.masses,
+        "targets": np.array(gate.targets),
+        "positions": ions.positions,
+        "axes": np.array(ions.mode_axes)[order],
+        "frequencies": frequencies,
+        "vectors": ions.vectors.swapaxes(1, 2).reshape(-1, ions.count)[order],
+    }
+    if gate.wave:
+        wave_number = math.tau / gate.wave.period
+        arrays["lamb_dicke"] = (
+            wave_number * target_shares(gate)[:, order] / np.sqrt(2 * frequencies)
+        ).T
+    if trap:
+        arrays["species"] = np.array(trap.species)
+        arrays["positions_m"] = ions.positions * trap.length_unit
+        arrays["frequencies_Hz"] = frequencies / (math.tau * trap.time_unit)
+    return parameters.of_trap(trap) | {name: each.tolist() for name, each in arrays.items()}
