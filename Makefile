@@ -33,7 +33,7 @@ test-lowest:
 	$(PYTHON) -m venv --clear .venv-lowest
 	$(PYTHON) .ci/lowest > .venv-lowest/requirements.txt
 	.venv-lowest/bin/python -m pip install --quiet -r .venv-lowest/requirements.txt --editable .
-	.venv-lowest/bin/python -m pushgate.cli.warm_up
+	.venv-lowest/bin/python -m pushgate.cli.warm_up --all
 	.venv-lowest/bin/python -m pytest --numprocesses 2 --dist loadgroup
 
 lint: .venv/.dev
@@ -53,12 +53,13 @@ bench-scaling: .venv/.base
 	$(PYTHON) -m venv .venv
 	$(INSTALL) --editable .
 	$(BIN)/python -m compileall -q pushgate
-	@echo "Compiling the kernels, once."
+	@echo "Compiling the kernels of the paper's gate, once."
 	$(BIN)/python -m pushgate.cli.warm_up
 	touch $@
 
 .venv/.dev: .venv/.base
 	$(INSTALL) --editable '.[dev,slurm]'
+	$(BIN)/python -m pushgate.cli.warm_up --all
 	touch $@
 
 .venv/.bench: .venv/.base

@@ -3,6 +3,7 @@
 import io
 import os
 import pkgutil
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -112,17 +113,38 @@ def test_a_cache_that_cannot_be_written_costs_only_time(tiny, tmp_path):
     assert not list(tmp_path.glob("cache/*/*"))
 
 
-def test_the_warm_up_reaches_every_kernel():
-    done = python("""
-import importlib, pkgutil, runpy, pushgate
+def kernels_after(module, *arguments):
+    """Run a module; return how many forms of each kernel it used, and what it imported."""
+    done = python(f"""
+import importlib, pkgutil, runpy, sys, pushgate
 from pushgate.dynamics.cache import KernelCache
-runpy.run_module("pushgate.cli.warm_up", run_name="__main__")
+sys.argv[1:] = {arguments}
+try:
+    runpy.run_module({module!r}, run_name="__main__")
+except SystemExit as end:
+    assert not end.code
+print("libraries", *sys.modules)
 for module in pkgutil.walk_packages(pushgate.__path__, "pushgate."):
     if ".kernels." in module.name:
         for name, each in vars(importlib.import_module(module.name)).items():
             if isinstance(getattr(each, "_cache", None), KernelCache):
-                print(name, len(each.signatures))
+                print("kernel", name, len(each.signatures))
 """)
-    counts = dict(line.split() for line in done.stdout.splitlines())
-    assert {"sweep_backward", "sweep_forward"} < set(counts)
-    assert [name for name, count in counts.items() if count == "0"] == []
+    counts = {name: int(n) for name, n in re.findall(r"(?m)^kernel (\w+) (\d+)", done.stdout)}
+    return counts, set(re.search(r"(?m)^libraries .*", done.stdout)[0].split())
+
+
+def test_the_warm_up_reaches_every_kernel():
+    counts, _ = kernels_after("pushgate.cli.warm_up", "--all")
+    assert {"sweep_backward", "sweep_forward", "advance_crystal"} < set(counts)
+    assert [name for name, count in counts.items() if not count] == []
+    # For two modes, and for any number.
+    assert counts["find_generators"] == 2
+
+
+def test_the_papers_gate_loads_only_what_it_needs():
+    counts, modules = kernels_after("pushgate", "evaluate", *POINT)
+    assert counts["advance"] == counts["find_generators"] == 1
+    assert counts["advance_crystal"] == counts["sweep_forward"] == counts["add_variances"] == 0
+    heavy = {"pint", "xarray", "matplotlib", "scipy.optimize", "scipy.interpolate"}
+    assert not modules & heavy

@@ -1,5 +1,7 @@
 """The program. Its commands import their work on use, so that --help starts at once."""
 
+import atexit
+import gc
 from typing import Annotated
 
 import typer
@@ -20,6 +22,9 @@ app.add_typer(study_commands.commands)
 
 
 def main() -> None:
+    # Else the collector keeps searching the objects of Numba's modules, and once more at the exit.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     terminal.prepare()
     with plain_messages():
         app(prog_name="pushgate")

@@ -1,7 +1,19 @@
-"""Compile every kernel into the disk cache, so that parallel jobs do not each do it."""
+"""Compile kernels into the disk cache, so that parallel jobs do not each do it."""
+
+import argparse
 
 import pushgate
 
+
+def warm_up(every_setup: bool) -> None:
+    pair = pushgate.Gate()
+    pushgate.evaluate(pair, pushgate.krotov(pair, pair.gaussian(3), iterations=1).pulse, 1)
+    if every_setup:
+        string, heated = pushgate.Gate(masses=(1, 1, 1)), pushgate.Environment(heating_rate=1e-6)
+        pushgate.evaluate(string, string.gaussian(3), 1, environment=heated)
+
+
 if __name__ == "__main__":
-    gate = pushgate.Gate()
-    pushgate.evaluate(gate, pushgate.krotov(gate, gate.gaussian(3), iterations=1).pulse, 1)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--all", action="store_true", help="not only those of the paper's gate")
+    warm_up(parser.parse_args().all)
