@@ -145,3 +145,25 @@ def test_a_bad_setup_is_one_clear_line(call, setup, options, message):
     assert (code, out, err.count("\n")) == (2, "", 1)
     assert err.startswith("error: setup.yaml")
     assert message in err
+
+
+def test_a_beat_without_a_unit_draws_a_warning(call):
+    write(Path("light-shift.yaml").read_text().replace("2.6301 MHz", "2.6301"))
+    assert "If you mean 2.6301 MHz, write that" in call("modes --setup setup.yaml")[2]
+    assert call("modes --setup light-shift.yaml")[2] == ""
+
+
+def test_the_true_beam_is_rated_beside_its_polynomial(call, record):
+    write(Path("beam.yaml").read_text().split("\n")[0].replace(", echo: true", ""))
+    write(Path("setup.yaml").read_text().replace("beam", "polynomial"), "ideal.yaml")
+    options = "--waist 2um --offset 1um --temperature 1 --tau 7.5"
+    line = f"evaluate --setup ideal.yaml {options} --correct-phase"
+    ideal = record(line)
+    true = record(f"evaluate --setup setup.yaml {options} --amplitude {ideal['amplitude']}")
+    assert ideal["beam_infidelity"] == approx(true["total_infidelity"])
+    assert true["total_infidelity"] > 2 * ideal["total_infidelity"]
+    assert (
+        f"true beam this pulse has an error of motion of {true['total_infidelity']:.2e}"
+        in call(line)[2]
+    )
+    assert call(line.replace("1um", "0.5um"))[2] == ""

@@ -77,7 +77,7 @@ def test_a_gate_survives_json(name):
         (lambda: string(2).gate(wave=Wave("300 nm")), "needs profile: wave"),
         (lambda: string(2).gate(1e-3, profile="wave", wave=Wave("300 nm")), "G must be 0"),
         (lambda: string(2, [3, 4]), "radial_frequencies needs a unit"),
-        (lambda: Wave("300 nm", phase="90 deg"), "radians, or random"),
+        (lambda: Wave("300 nm", phase="90 nm"), "radians, .* or random"),
         (lambda: Gate(profile="wave", wave=Wave("300 nm")), "period has a unit"),
         (lambda: Trap("40Ca+", "1 MHz", ions=["40Ca+"] * 2), "not both"),
         (

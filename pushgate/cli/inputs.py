@@ -16,7 +16,7 @@ from pushgate.model.environment import check_setup, fixed_phonons
 from pushgate.model.laboratory import temperature_from_phonons
 from pushgate.model.noise import NOISE_RANGES
 from pushgate.model.pulses import GaussianPulse, Pulse
-from pushgate.model.quantities import plain_number
+from pushgate.model.quantities import has_unit, plain_number
 from pushgate.model.units import dimensionless
 
 _GATE_OPTIONS = ("origin", "echo", "ion", "trap_frequency", "distance", "waist", "offset")
@@ -77,7 +77,7 @@ def _pulse_from_file(given: SimpleNamespace, setting: Setting, whole_setup: bool
     if whole_setup:
         doubts += notes.other_surroundings(file.comments, setting.environment, setting.noise)
     for doubt in doubts:
-        warnings.warn(f"pulse file {given.pulse} {doubt}", PushgateWarning, stacklevel=1)
+        _warn(f"pulse file {given.pulse} {doubt}")
     return file.pulse
 
 
@@ -100,7 +100,16 @@ def _built(given: SimpleNamespace, sections: dict[str, Any]) -> Setup:
     options = (*_GATE_OPTIONS, "G", "epsilon", "a_over_d", *(f"noise_{x}" for x in NOISE_RANGES))
     flags = [f"--{x.replace('_', '-')}" for x in options if getattr(given, x, None) is not None]
     where = f"{given.setup} with {', '.join(flags)}" if flags else str(given.setup)
-    return build_setup(sections, given.setup.parent, where)
+    setup = build_setup(sections, given.setup.parent, where)
+    if setup.trap and setup.gate.wave:
+        for name, meant in (("period", "nm"), ("beat", "MHz")):
+            text = sections["gate"]["wave"].get(name)
+            if getattr(setup.gate.wave, name) and not has_unit(text):
+                _warn(
+                    f"{given.setup}: wave.{name} has no unit, so {text} is read in oscillator "
+                    f"units. If you mean {text} {meant}, write that"
+                )
+    return setup
 
 
 def _temperature(given: SimpleNamespace, setup: Setup) -> float:
@@ -118,12 +127,15 @@ def _temperature(given: SimpleNamespace, setup: Setup) -> float:
             "the environment of a setup"
         )
     if fixed is not None and not np.isnan(fixed).any():
-        message = (
+        _warn(
             f"the temperature has no effect, since {given.setup} gives the phonons of every mode. "
             "Change them there"
         )
-        warnings.warn(message, PushgateWarning, stacklevel=1)
     return temperature
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, PushgateWarning, stacklevel=2)
 
 
 def _mapping(section: Any) -> Mapping[str, Any]:

@@ -161,7 +161,9 @@ def _push(gate: Gate) -> str:
     beat, phase = gate.wave.beat, gate.wave.phase
     hertz = gate.units and _in_si(beat / (math.tau * gate.units.time_unit), "Hz")
     angle = phase if isinstance(phase, str) else f"{phase:.4g}"
-    return f"{text}, beat {hertz or f'{beat:.6g}'}, phase {angle}"
+    period = gate.wave.period
+    length = _in_si(period * gate.units.length_unit, "m") if gate.units else f"{period:.6g}"
+    return f"{text}, period {length}, beat {hertz or f'{beat:.6g}'}, phase {angle}"
 
 
 def _phonons(given: object) -> str:

@@ -30,25 +30,28 @@ class _TextLoader(getattr(yaml, "CBaseLoader", yaml.BaseLoader)):  # type: ignor
 
 def read_config(paths: Sequence[Path], overrides: Mapping[str, Any]) -> dict[str, Any]:
     config: dict[str, Any] = {}
-    for layer in (*map(_read, paths), overrides):
+    for layer in (*map(read_yaml, paths), overrides):
         config = _merged(config, layer)
     return config
 
 
-def _read(path: Path) -> dict[str, Any]:
-    text = read_text(path, what="config", max_bytes=_MAX_BYTES).translate(_TYPOGRAPHY)
+def read_yaml(path: Path, what: str = "config") -> dict[str, Any]:
+    text = read_text(path, what=what, max_bytes=_MAX_BYTES).translate(_TYPOGRAPHY)
     try:
         config = yaml.load(text, _TextLoader)
     except yaml.MarkedYAMLError as error:
         number = error.problem_mark.line if error.problem_mark else 0
         line = [*text.split("\n"), ""][number]
         tabbed = "\t" in line[: len(line) - len(line.lstrip())]
-        cause = "indent with spaces, not tabs" if tabbed else error.problem
+        cause = "indent with spaces, not tabs" if tabbed else str(error.problem)
+        if cause.startswith("but "):
+            cause = f"{error.context}, {cause}"
         raise InputError(f"{path}, line {number + 1}: {cause}: {line.strip()[:80]!r}") from None
     except (yaml.YAMLError, RecursionError) as error:
         raise InputError(f"{path} is not valid YAML: {str(error).splitlines()[0]}") from None
     if not isinstance(config, dict):
-        raise InputError(f"{path} must hold sections such as `gate:` and `grid:`, and it has none")
+        other = "grid" if what == "config" else "environment"
+        raise InputError(f"{path} must hold sections such as `gate:` and `{other}:`, and has none")
     return config
 
 

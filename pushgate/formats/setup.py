@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from pushgate.errors import InputError
-from pushgate.formats.config_file import read_config
+from pushgate.formats.config_file import read_yaml
 from pushgate.formats.text import as_path
 from pushgate.model import checks, environment
 from pushgate.model.gate import Gate, check_nonlinearity
@@ -23,6 +23,7 @@ GATE_KEYS = (
     *("epsilon", "a_over_d", "origin", "echo", *TRAP_KEYS, "targets", "direction", "weights"),
     *("signs", "profile", "light_shift", "wave", "G", "waist", "offset"),
 )
+_ENVIRONMENT_KEYS = [each.name for each in fields(environment.Environment)]
 SECTIONS = ("gate", "environment", "noise")
 # A study's config is a setup file too, so its other keys pass. A test keeps this list whole.
 STUDY_KEYS = (
@@ -73,8 +74,13 @@ def read_setup(path: str | os.PathLike[str], **gate: Any) -> Setup:
 
 def read_sections(file: Path) -> dict[str, Any]:
     """Return the sections of a setup file, with their leaves still text."""
-    config = read_config([file], {})
+    config = read_yaml(file, "setup file")
     with _blaming(str(file)):
+        for section, keys in (("gate", GATE_KEYS), ("environment", _ENVIRONMENT_KEYS)):
+            if astray := [key for key in config if key in keys]:
+                raise InputError(
+                    f"{astray[0]} belongs in the section `{section}:`; indent it there"
+                )
         checks.keys(config, (*SECTIONS, *STUDY_KEYS))
         version = checks.count("format_version", config.get("format_version", 1), 1, 10**6)
         if version > FORMAT_VERSION:
@@ -106,11 +112,13 @@ def build_setup(sections: Mapping[str, Any], folder: Path, where: str = "config"
         keys = _section(sections.get("gate"), GATE_KEYS) or {}
         for name in {"echo", "light_shift"} & set(keys):
             keys[name] = _switch(keys[name])
+        if isinstance(keys.get("profile"), str):
+            keys["profile"] = keys["profile"].lower()
         for name in {"G", "epsilon", "a_over_d"} & set(keys):
             keys[name] = plain_number(name, keys[name])
         gate, trap = gate_and_trap(**keys)
     with _blaming(where, "environment"):
-        given = _section(sections.get("environment"), [each.name for each in fields(Environment)])
+        given = _section(sections.get("environment"), _ENVIRONMENT_KEYS)
         surroundings = None if given is None else _environment(given, folder, gate)
     with _blaming(where, "noise"):
         rms = _section(sections.get("noise"), NOISE_RANGES)
@@ -121,7 +129,14 @@ def build_setup(sections: Mapping[str, Any], folder: Path, where: str = "config"
 
 def _environment(given: dict[str, Any], folder: Path, gate: Gate) -> Environment:
     if isinstance(spectra := given.get("spectra"), Mapping):
-        files = {name: folder / each for name, each in spectra.items() if _is_path(each)}
+        _check_given(
+            {f"spectra.{name}": each for name, each in spectra.items() if each is not None}
+        )
+        files = {
+            name: folder / os.path.expanduser(each)  # noqa: PTH111, which never raises
+            for name, each in spectra.items()
+            if _is_path(each)
+        }
         in_hertz = [
             name for name, each in spectra.items() if name in files or "hz" in str(each).lower()
         ]
@@ -147,10 +162,14 @@ def _section(given: Any, valid: Collection[str]) -> dict[str, Any] | None:
             return None
         raise InputError(f"must be a section of keys ({', '.join(valid)}), got {shown(given)}")
     checks.keys(given, valid)
+    _check_given(given)
+    return dict(given)
+
+
+def _check_given(given: Mapping[str, Any]) -> None:
     for key, value in given.items():
         if isinstance(value, str | None) and value in _EMPTY:
             raise InputError(f"{key} has no value; give it one, or remove the key")
-    return dict(given)
 
 
 def _switch(value: Any) -> Any:

@@ -38,6 +38,8 @@ _WINDOWS_CODE_PAGE = {
 _LINE_ENDS = ("\r\n", "\r", "\x85", "\u2028", "\u2029")
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _DOS_END_OF_FILE = "\x1a"
+# Copied along with an example from a manual or a chat.
+_OPENING_FENCE = re.compile(r"\s*```\w* *(?=\n)")
 
 
 def read_text(path: str | os.PathLike[str], *, what: str, max_bytes: int) -> str:
@@ -101,6 +103,8 @@ def _decoded(content: bytes) -> str:
             f"it is binary or damaged, since line {line} holds the control character "
             f"{control[0]!r}. Save it as plain text"
         )
+    if (fence := _OPENING_FENCE.match(text)) and text.rstrip().endswith("\n```"):
+        return "\n" * fence[0].count("\n") + text[fence.end() :].rstrip().removesuffix("```")
     return text
 
 

@@ -1,5 +1,7 @@
 """The travelling wave of a light-shift gate."""
 
+import math
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +10,8 @@ from pushgate.model import quantities
 from pushgate.model.units import Units, dimensionless
 
 RANDOM = "random"
+_DEGREES = re.compile(r"(?i)(.*?)\s*(?:°|deg(?:rees?)?)")
+_OF_PI = re.compile(r"(?i)([-+−]?)([0-9.]*)\s*[*×]?\s*(?:pi|π)(?:\s*/\s*([1-9][0-9]*))?")
 
 
 @dataclass(frozen=True)
@@ -48,11 +52,16 @@ class Wave:
 
 
 def _angle(name: str, value: Any, other: str = "") -> float:
+    text = value.strip().removesuffix("rad").strip() if isinstance(value, str) else ""
     try:
-        return quantities.plain_number(
-            name, value.strip().removesuffix("rad") if isinstance(value, str) else value
-        )
+        if part := _DEGREES.fullmatch(text):
+            return math.radians(quantities.plain_number(name, part[1]))
+        if part := _OF_PI.fullmatch(text):
+            factor = quantities.plain_number(name, part[1] + (part[2] or "1"))
+            return factor * math.pi / float(part[3] or 1)
+        return quantities.plain_number(name, text or value)
     except InputError:
         raise InputError(
-            f"{name} must be a number of radians{other}, got {quantities.shown(value)}"
+            f"{name} must be a number of radians, such as 1.57, pi/2 or 90 deg{other}, "
+            f"got {quantities.shown(value)}"
         ) from None

@@ -100,9 +100,10 @@ def check_decimal_marks(columns: list[str], lines: Lines, separator: str) -> Non
     for column in columns:
         if "." in column and "," in column:
             (line, cell), (other_line, other) = (next(_holding(x, [column], lines)) for x in ".,")
+            both = f"and {quoted(other)} on line {other_line.number} mix"
             raise Problem(
-                f"{quoted(cell)} and {quoted(other)} on line {other_line.number} mix points and "
-                f"commas. Use one decimal mark, and no thousands separators",
+                f"{quoted(cell)} {'mixes' if cell == other else both} points and commas. "
+                f"Use one decimal mark, and no thousands separators",
                 line,
             )
     marks = [mark for mark in ",." if any(mark in column for column in columns)]
