@@ -1,12 +1,14 @@
 """Walking through the points of a dataset, and naming them."""
 
 import itertools
+import math
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+SI_UNITS = ("Hz", "m", "s", "K")
 _SYMBOLS = {"tau": "ωτ", "temperature": "T"}
 
 
@@ -36,12 +38,14 @@ def middle(dataset: xr.Dataset, *dimensions: str) -> xr.Dataset:
 
 
 def left_out(shown: xr.Dataset) -> str:
-    """Say what `few` and `middle` have dropped; the text is empty if that is nothing."""
+    """Say what `few`, `middle` and `scans.at` have dropped, if anything."""
     shares = [
         f"{shown.sizes.get(name, 1)} of {size:,} values of {_SYMBOLS.get(name, name)}"
         for name, size in shown.attrs.get("full_sizes", {}).items()
         if shown.sizes.get(name, 1) < size
     ]
+    if point := label(shown, *shown.attrs.get("scanned", ())):
+        shares.append(f"the scan at {point}")
     return f"shown: {', '.join(shares)}" if shares else ""
 
 
@@ -68,7 +72,15 @@ def matching_designs(design: xr.Dataset | None, G: float, temperature: float) ->
 
 def label(case: xr.Dataset, *names: str) -> str:
     """Describe a case by some of its coordinates, in laboratory units too if it has them."""
-    return ", ".join(_coordinate(case, name) for name in names if name in case.coords)
+    shown = (name for name in names if name in case.coords and not is_idle(case, name))
+    return ", ".join(_coordinate(case, name) for name in shown)
+
+
+def is_idle(case: xr.Dataset, name: str) -> bool:
+    """A wave has no G, and modes with given phonons no temperature. Both axes then hold 0."""
+    if name == "temperature" and ("phonons" in case.attrs or "phonons" in case.coords):
+        return not case[name].any()
+    return name == "G" and case.attrs.get("profile") == "wave"
 
 
 def limits_label(point: Mapping[str, Any]) -> str:
@@ -76,13 +88,22 @@ def limits_label(point: Mapping[str, Any]) -> str:
 
 
 def _coordinate(case: xr.Dataset, name: str) -> str:
-    value = case[name].item()
+    value, units = case[name].item(), case[name].attrs.get("units", "")
     if isinstance(value, str):
-        return value
+        return f"{name} = {value}" if "key" in case[name].attrs else value
     if isinstance(value, bool):
         return f"{name} = {str(value).lower()}"
-    text = f"{_SYMBOLS.get(name, name)} = {value:.4g}"
+    if units in SI_UNITS:
+        size, unit = readable_unit(value, units)
+        return f"{name.removesuffix(f'_{units}')} = {value / size:.4g} {unit}"
+    text = f"{_SYMBOLS.get(name, name)} = {value:.4g}" + " /s" * (units == "1/s")
     for unit in ("s", "K"):
         if f"{name}_{unit}" in case.coords:
             text += f" ({case[f'{name}_{unit}'].item() * 1e6:.3g} µ{unit})"
     return text
+
+
+def readable_unit(value: float, unit: str) -> tuple[float, str]:
+    """Return the size and the name of the multiple of an SI unit that suits `value`."""
+    thousands = min(max(math.floor(math.log10(abs(value) or 1) / 3), -4), 4)
+    return 1000.0**thousands, "pnµm kMGT"[thousands + 4].strip() + unit

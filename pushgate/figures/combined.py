@@ -5,7 +5,7 @@ from typing import Any
 import xarray as xr
 from matplotlib.figure import Figure
 
-from pushgate.figures.cases import cases, label, matching_designs
+from pushgate.figures.cases import cases, label, left_out, matching_designs
 from pushgate.figures.style import COLOURS, SHADE, key, legend_below, log_y, new_figure, styled
 
 _SERIES: dict[str, dict[str, Any]] = {
@@ -50,5 +50,5 @@ def strategy(combined: xr.Dataset, design: xr.Dataset | None = None) -> Figure:
     axes.set_xticks(range(len(names)), names)
     axes.set_xlim(-0.5, len(names) - 0.5)
     axes.set_title(label(steps, *_PAPER), loc="left")
-    legend_below(figure, handles[:2], handles[2:4], handles[4:])
+    legend_below(figure, handles[:2], handles[2:4], handles[4:], note=left_out(combined))
     return figure

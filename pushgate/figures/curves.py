@@ -7,7 +7,9 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pushgate.figures.cases import cases, few, label, left_out, middle
+from pushgate.figures import maps, scans
+from pushgate.figures.cases import cases, few, is_idle, label, left_out, middle
+from pushgate.figures.findings import at_best, merit
 from pushgate.figures.style import (
     COLOURS,
     GREY,
@@ -47,18 +49,19 @@ def infidelity(errors: xr.Dataset) -> Figure:
 
 @styled
 def noise(errors: xr.Dataset) -> Figure:
-    rms = {name: errors.attrs[f"noise_{name}"] for name in ("amplitude", "G", "trap_frequency")}
+    rms = {name: errors.attrs.get(f"noise_{name}") for name in ("amplitude", "G", "trap_frequency")}
     words = [f"{name.replace('_', ' ')} {value:g}" for name, value in rms.items() if value]
-    return _curves(errors, "infidelity", title="rms noise: " + ", ".join(words))
+    return _curves(errors, "infidelity", title=f"rms noise: {', '.join(words)}" * bool(words))
 
 
 @styled
 def pulse_files(errors: xr.Dataset) -> Figure:
-    return _curves(errors, "infidelity", colour="pulse")
+    return _curves(errors, str(merit(errors).name), colour="pulse")
 
 
 @styled
 def phase_correction(errors: xr.Dataset) -> Figure:
+    errors = scans.at(errors, at_best(errors))
     fixed = "tau" if errors.sizes["G"] >= errors.sizes["tau"] else "G"
     errors = middle(errors, fixed)
     steps = [str(step) for step in errors["step"].values[:-1]]
@@ -77,8 +80,11 @@ def _curves(
     decades: float = 16,
 ) -> Figure:
     """Draw a colour for each value of `colour`, and a kind of dash for each temperature."""
+    if _scan_is_longer(errors[name]):
+        return maps.scan(errors, name)
+    errors = scans.at(errors, at_best(errors))
     plane = [each for each in ("G", "tau") if each in errors.dims]
-    along = max(plane, key=errors.sizes.__getitem__)
+    along = max(plane, key=lambda each: (errors.sizes[each], not is_idle(errors, each)))
     colour = colour or next(each for each in plane if each != along)
     dashed = "temperature"
     if errors.sizes[along] < min(errors.sizes[dashed], len(_DASHES) + 1):
@@ -93,7 +99,7 @@ def _curves(
         handles.append(key(label(family, colour), color=ink))
         for dash, (_, curve) in zip(dashes, cases(family, [dashed]), strict=True):
             axes.plot(x, curve[name].values, color=ink, linestyle=dash, marker=marker)
-            if name != "infidelity":
+            if not name.endswith("infidelity"):
                 shaded |= _shade(axes, x, curve[name].values, curve["second_order_valid"].values)
     log_y(axes, name.replace("_", " "), decades)
     fit_x(axes, x, along)
@@ -115,6 +121,12 @@ def _curves(
     axes.set_title(title, loc="left")
     legend_below(figure, handles, dash_keys, extras, note=left_out(shown))
     return figure
+
+
+def _scan_is_longer(values: xr.DataArray) -> bool:
+    sizes, keys = values.sizes, scans.scanned(values)
+    own = max((size for name, size in sizes.items() if name not in keys), default=1)
+    return any(sizes[name] > own for name in keys)
 
 
 def _shade(axes: Axes, x: Any, values: Any, valid: Any) -> bool:

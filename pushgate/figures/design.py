@@ -8,11 +8,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from pushgate.figures.cases import cases, few, label, left_out, limits_label, middle, with_limits
+from pushgate.figures.findings import merit
 from pushgate.figures.style import (
     COLOURS,
     GREY,
     MARKERS,
     PAGE,
+    along_x,
     fit_x,
     key,
     legend_below,
@@ -44,6 +46,7 @@ def _by_limits(designs: xr.Dataset) -> Iterator[tuple[dict[str, Any], xr.Dataset
 @styled
 def pulses(designs: xr.Dataset) -> Figure:
     shown = few(_at_one_point(designs), duration=3)
+    ranked = str(merit(designs).name)
     rows, columns = shown.sizes["echo"] * shown.sizes["non_negative"], shown.sizes["duration"]
     figure = new_figure(PAGE, 1.2 + 1.5 * rows)
     panels = figure.subplots(rows, columns, squeeze=False, sharex="col")
@@ -54,11 +57,12 @@ def pulses(designs: xr.Dataset) -> Figure:
             axes.plot(time, force, color=look["color"])
             if case["echo"]:
                 axes.plot(time + time.max(), force, color=look["color"], linestyle="--")
-            axes.set_title(f"{look['label']}: {case['infidelity'].item():.1e}", loc="left")
+            axes.set_title(f"{look['label']}: {case[ranked].item():.1e}", loc="left")
         row[0].set_ylabel(force_label)
     for axes in panels[-1]:
         axes.set_xlabel(time_label)
-    title = f"Designed pulses and their infidelity at {label(shown, 'G', 'temperature')}"
+    title = f"Designed pulses and their {ranked.replace('_', ' ')}"
+    title = " at ".join(filter(None, (title, label(shown, "G", "temperature"))))
     figure.suptitle(f"{title}\n{left_out(shown)}".strip(), size=9)
     return figure
 
@@ -103,7 +107,7 @@ def speed_limit(designs: xr.Dataset) -> Figure:
     shown = _at_one_point(designs)
     figure = new_figure()
     axes = figure.add_subplot()
-    _against_duration(axes, shown, "infidelity")
+    _against_duration(axes, shown, str(merit(shown).name))
     axes.set_title(label(shown, "G", "temperature"), loc="left")
     legend_below(figure, axes.get_legend_handles_labels()[0], note=left_out(shown))
     return figure
@@ -123,7 +127,7 @@ def echo(designs: xr.Dataset) -> Figure:
 
 
 def _against_duration(axes: Axes, designs: xr.Dataset, name: str) -> None:
+    durations = along_x(axes, designs["duration"])
     for look, case in _by_limits(designs):
-        axes.plot(case["duration"], case[name], linestyle="--" if case["echo"] else "-", **look)
-    log_y(axes, "infidelity")
-    fit_x(axes, designs["duration"].values, "duration")
+        axes.plot(durations, case[name], linestyle="--" if case["echo"] else "-", **look)
+    log_y(axes, "total infidelity" if name == "total_infidelity" else "infidelity")

@@ -6,24 +6,49 @@ import xarray as xr
 from pushgate.figures.cases import label
 from pushgate.model.environment import SOURCES
 
+ADDED_TERMS = ("anharmonic_error", *SOURCES)
 TERMS = (
-    *("phase_error", "sloshing_error", "breathing_error", "noise_error", "anharmonic_error"),
-    *SOURCES,
+    *("phase_error", "sloshing_error", "breathing_error", "noise_error", "optical_phase_error"),
+    *ADDED_TERMS,
 )
 
 
 def merit(dataset: xr.Dataset) -> xr.DataArray:
-    """Return the figure by which points are ranked."""
-    return dataset["total_infidelity" if "total_infidelity" in dataset else "infidelity"]
+    """Return the figure by which points are ranked: the total, if it has more than the motion."""
+    added = any(dataset[name].fillna(0).any() for name in ADDED_TERMS if name in dataset)
+    return dataset["total_infidelity" if added and "total_infidelity" in dataset else "infidelity"]
+
+
+def outcome(dataset: xr.Dataset) -> xr.Dataset:
+    """Of a method with several steps, keep the last."""
+    return dataset.isel(step=-1, drop=True, missing_dims="ignore")
+
+
+def at_best(dataset: xr.Dataset) -> dict[str, int]:
+    """Return the indices of the best point, or none if no point has a result."""
+    return (best_place(merit(outcome(dataset))) or {}) if "infidelity" in dataset else {}
+
+
+def ranks(values: xr.DataArray) -> xr.DataArray:
+    """Put last the points without a result, and those that a runaway third order made negative."""
+    return values.where(values >= -1e-14, np.inf)
 
 
 def best_place(values: xr.DataArray) -> dict[str, int] | None:
-    """Return the indices of the least value. A third order past its range can make one negative."""
-    ranked = np.where(values.values >= -1e-14, values.values, np.inf)
+    """Return the indices of the least value."""
+    ranked = ranks(values).values
     if np.isinf(ranked).all():
         return None
     indices = np.unravel_index(ranked.argmin(), ranked.shape)
     return {str(name): int(index) for name, index in zip(values.dims, indices, strict=True)}
+
+
+def cuts(dataset: xr.Dataset) -> tuple[dict[str, int], dict[str, xr.Dataset]]:
+    """Return the best point, and the line through it along each axis that has several values."""
+    values = merit(dataset)
+    place = best_place(values) or dict.fromkeys(map(str, values.dims), 0)
+    varied = [name for name in place if values.sizes[name] > 1]
+    return place, {n: dataset.isel({m: at for m, at in place.items() if m != n}) for n in varied}
 
 
 def terms(case: xr.Dataset) -> dict[str, float]:

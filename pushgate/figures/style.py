@@ -12,12 +12,15 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, NullLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, NullLocator
+
+from pushgate.figures.cases import SI_UNITS, readable_unit
 
 # From the palette of Okabe and Ito, which colour-blind readers can tell apart.
 COLOURS = ("#000000", "#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 MARKERS = "osv^DPX"
 SHADE, GREY = "#DCDCDC", "#666666"
+BEST: dict[str, Any] = {"marker": "*", "markersize": 12, "color": "white", "mec": "black", "ls": ""}
 COLUMN, PAGE = 4.6, 7.2  # inches
 AXIS_LABELS = {
     "G": "nonlinearity G",
@@ -89,10 +92,13 @@ def key(text: str, **look: Any) -> Line2D:
 
 def legend_below(figure: Figure, *groups: list[Any], note: str = "") -> None:
     """Put a legend under the figure: one group in a row, or several in a column each."""
+    groups = tuple([each for each in group if each.get_label()] for group in groups)
     columns = [group for group in groups if group] if groups[1:] else [[each] for each in groups[0]]
     rows = max(map(len, columns), default=0)
     handles = [each for c in columns for each in c + [key(" ", linestyle="")] * (rows - len(c))]
     look: dict[str, Any] = {"ncols": len(columns) or 1, "columnspacing": 1.1, "handletextpad": 0.6}
+    if not handles and not note:
+        return
     legend = figure.legend(handles=handles, loc="outside lower center", **look)
     if note:
         legend.set_title(note)
@@ -128,12 +134,14 @@ def fit_x(axes: Axes, values: Any, name: str) -> None:
     """Label the x axis, and make it logarithmic if the values are spread that way."""
     axes.set_xlabel(AXIS_LABELS.get(name, name))
     sizes = np.abs(values[values != 0])
-    if sizes.size > 2 and sizes.max() > 30 * sizes.min() and np.median(sizes) < sizes.max() / 4:
+    if is_spread(values):
         if values.min() > 0:
+            margin = (values.max() / values.min()) ** 0.05
+            axes.set_xlim(values.min() / margin, values.max() * margin)
             log_x(axes, axes.get_xlabel())
         else:
             axes.set_xscale("symlog", linthresh=10 ** math.floor(math.log10(sizes.min())))
-            axes.xaxis.set_major_formatter(FuncFormatter(_power_of_ten))
+            axes.xaxis.set_major_formatter(FuncFormatter(power_of_ten))
     else:
         # Labels such as 0.00125 would run into each other.
         axes.locator_params("x", nbins=4 if sizes.max(initial=0) < 0.1 else "auto")
@@ -141,17 +149,57 @@ def fit_x(axes: Axes, values: Any, name: str) -> None:
         axes.set_xlim(values.min(), values.max())
 
 
+def along_x(axes: Axes, coordinate: xr.DataArray) -> Any:
+    """Label the x axis for any dimension, and return where its values lie."""
+    values, text = positions(coordinate)
+    if coordinate.dtype.kind in "if":
+        fit_x(axes, values, text)
+        if coordinate.dtype.kind == "i" and axes.get_xscale() == "linear":
+            axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    else:
+        step = math.ceil(values.size / 24)
+        names = [str(each) for each in coordinate.values[::step]]
+        crowded = sum(map(len, names)) > 24
+        axes.set_xticks(values[::step], names, rotation=90 * crowded, size=7 if crowded else None)
+        axes.set(xlabel=text, xlim=(-0.5, values.size - 0.5))
+    return values
+
+
+def positions(coordinate: xr.DataArray) -> tuple[Any, str]:
+    """Return the values of a dimension as they are drawn, and their label."""
+    name, meaning = str(coordinate.name), coordinate.attrs.get("long_name", str(coordinate.name))
+    if coordinate.dtype.kind not in "if":
+        return np.arange(coordinate.size), meaning
+    for twin in (f"{name}_s", f"{name}_K"):
+        if twin in coordinate.coords:
+            coordinate = coordinate[twin]
+    units = coordinate.attrs.get("units", "1")
+    if units in SI_UNITS:
+        size, units = readable_unit(np.abs(coordinate.values).max(), units)
+        return coordinate.values / size, f"{meaning} ({units})"
+    written = meaning if units == "1" else f"{meaning} ({units.replace('omega', 'ω')})"
+    return coordinate.values, AXIS_LABELS.get(name, written)
+
+
+def is_spread(values: Any) -> bool:
+    """Say whether a logarithmic axis suits the values."""
+    sizes = np.abs(values[values != 0])
+    return sizes.size > 2 and sizes.max() > 30 * sizes.min() and np.median(sizes) < sizes.max() / 4
+
+
 def _power_ticks(axis: Any) -> None:
     low, high = axis.get_view_interval()
-    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,), numticks=9))
-    axis.set_major_formatter(FuncFormatter(_power_of_ten))
+    # Labels side by side need more room than labels above each other.
+    dense = high < (100 if axis.axis_name == "y" else 10) * low
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if dense else (1,), numticks=9))
+    axis.set_major_formatter(FuncFormatter(power_of_ten))
     # Across many decades minor ticks tell nothing, and they are most of the work of drawing.
     if high > 100 * low:
         axis.set_minor_locator(NullLocator())
     axis.set_minor_formatter(NullFormatter())
 
 
-def _power_of_ten(value: float, position: Any = None) -> str:
+def power_of_ten(value: float, position: Any = None) -> str:
     if value == 0:
         return "0"
     digits, exponent = f"{abs(value):.2e}".split("e")

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from pushgate.figures.cases import cases, few, matching_designs, with_limits
+from pushgate.figures.findings import ADDED_TERMS, merit
 from pushgate.figures.table import Table
 
 _BUDGET = (
@@ -18,13 +19,14 @@ _BUDGET = (
     "worst_infidelity",
     "second_order_valid",
 )
+_ADDED = ("optical_phase_error", *ADDED_TERMS, "total_infidelity", "bell_state_error")
 _ROTATIONS = ("z_rotation_1", "z_rotation_2")
 _MOST_VALUES_OF_G = 50
 
 
 def _values(case: xr.Dataset, *names: str) -> dict[str, Any]:
     """Return those of `names` that the case has, each followed by any twin in SI."""
-    wanted = (name + unit for name in names for unit in ("", "_s", "_K", "_N"))
+    wanted = (name + unit for name in names for unit in ("", "_s", "_K", "_N", "_Hz"))
     return {name: case.variables[name].values.item() for name in wanted if name in case.variables}
 
 
@@ -47,14 +49,17 @@ def krotov(runs: xr.Dataset) -> Table:
             continue
         done = int(np.isfinite(case["objective"]).sum()) - 1
         start = {"start_sloshing_error": case["sloshing_error"][0].item()}
-        end = _values(case.isel(iteration=done), *_BUDGET[:5])
+        end = _values(case.isel(iteration=done), *_BUDGET[:5], *_ADDED)
         rows.append(_row(case, dimensions, "stop_reason") | {"iterations": done} | start | end)
     return Table("Krotov's method: the errors at the end, and the sloshing at the start", rows)
 
 
 def combined_strategy(combined: xr.Dataset, design: xr.Dataset | None = None) -> Table:
     def rows() -> Iterator[dict[str, Any]]:
-        dimensions, names = ("G", "tau", "temperature"), ("duration", "amplitude", *_BUDGET)
+        dimensions, names = (
+            ("G", "tau", "temperature"),
+            ("duration", "amplitude", *_BUDGET, *_ADDED),
+        )
         for point, steps in cases(combined, dimensions):
             yield from _rows(steps, (*dimensions, "step"), *names)
             for case in matching_designs(design, point["G"], point["temperature"]):
@@ -67,7 +72,7 @@ def combined_strategy(combined: xr.Dataset, design: xr.Dataset | None = None) ->
 
 def design(designs: xr.Dataset) -> Table:
     dimensions = ("G", "temperature", "duration", "non_negative", "echo")
-    names = ("amplitude", *_BUDGET, *_ROTATIONS, "infidelity_with_noise", "target_reached")
+    names = ("amplitude", *_BUDGET, *_ROTATIONS, "infidelity_with_noise", "target_reached", *_ADDED)
     return Table("Designed pulses", _rows(designs, dimensions, *names))
 
 
@@ -87,25 +92,34 @@ def _side_by_side(
 
 def speed_limit(designs: xr.Dataset) -> Table:
     down, across = ("G", "temperature", "duration"), ("non_negative", "echo")
-    rows = _side_by_side(designs, down, across, "infidelity")
+    rows = _side_by_side(designs, down, across, str(merit(designs).name))
     return Table("The speed limit: the best infidelity found at each duration", rows)
 
 
 def echo(designs: xr.Dataset) -> Table:
     down = ("G", "temperature", "non_negative", "duration")
-    rows = _side_by_side(designs, down, ("echo",), "infidelity", "infidelity_with_noise")
+    rows = _side_by_side(
+        designs, down, ("echo",), str(merit(designs).name), "infidelity_with_noise"
+    )
     return Table("Designs without and with echo, as designed and with 0.1% amplitude noise", rows)
 
 
 def pulse_files(errors: xr.Dataset) -> Table:
     shown = few(errors, G=_MOST_VALUES_OF_G)
-    rows = _rows(shown, ("pulse", "G", "temperature"), *_BUDGET, *_ROTATIONS)
+    rows = _rows(shown, ("pulse", "G", "temperature"), *_BUDGET, *_ROTATIONS, "amplitude", *_ADDED)
     part = f" at {_MOST_VALUES_OF_G} of the values of G" * (shown.sizes["G"] < errors.sizes["G"])
     return Table(f"The errors of your pulse files{part}", rows)
 
 
 def verify(checks: xr.Dataset) -> Table:
-    names = ("infidelity", "schrodinger_infidelity", "difference", "uncertainty", "fock_states")
+    names = (
+        "infidelity",
+        "schrodinger_infidelity",
+        "difference",
+        "uncertainty",
+        "fock_states",
+        "anharmonic_error",
+    )
     rows = _rows(checks, ("G", "tau", "temperature"), *names)
     return Table("The Gaussian model against the Schrödinger equation", rows)
 

@@ -1,0 +1,111 @@
+"""Which term of the budget wins where, along each axis through the best point."""
+
+import math
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from pushgate.figures.cases import label
+from pushgate.figures.findings import TERMS, cuts, merit, outcome
+from pushgate.figures.style import (
+    BEST,
+    COLUMN,
+    PAGE,
+    along_x,
+    key,
+    legend_below,
+    log_y,
+    new_figure,
+    styled,
+)
+
+# The motion in blues, what shakes it in greens, the push in purples, and the light and qubits warm.
+_INKS = dict(
+    zip(
+        TERMS,
+        (
+            *("#0072B2", "#56B4E9", "#223366", "#999999", "#CC79A7", "#7B3294", "#009E73"),
+            *("#8FD19E", "#E69F00", "#D55E00", "#F0E442", "#667722", "#8C510A", "#00C2C7"),
+        ),
+        strict=True,
+    )
+)
+_PANELS_IN_A_ROW = 3
+# A term that is nowhere this share of the sum would only crowd the legend.
+_VISIBLE = 1e-3
+
+
+@styled
+def along_each_axis(dataset: xr.Dataset) -> Figure:
+    dataset = outcome(dataset)
+    ranked, (place, lines) = merit(dataset), cuts(dataset)
+    if not lines:
+        return _one_point(dataset.isel(place), ranked.isel(place))
+    columns = min(len(lines), _PANELS_IN_A_ROW)
+    rows = math.ceil(len(lines) / columns)
+    figure = new_figure(COLUMN if columns == 1 else PAGE, 1.2 + 3.8 * rows)
+    grid = figure.add_gridspec(2 * rows, columns, height_ratios=(1.5, 1) * rows)
+    drawn: set[str] = set()
+    for index, (name, line) in enumerate(lines.items()):
+        row, column = divmod(index, columns)
+        upper = figure.add_subplot(grid[2 * row, column])
+        lower = figure.add_subplot(grid[2 * row + 1, column], sharex=upper)
+        drawn |= _panel(upper, lower, line, str(ranked.name), place[name])
+        if column:
+            upper.set_ylabel("")
+            lower.set_ylabel("")
+    terms = [key(_words(name), color=_INKS[name], linewidth=5) for name in TERMS if name in drawn]
+    handles = [key(_words(str(ranked.name)), color="black", linewidth=2), *terms]
+    where = label(dataset.isel(place), *lines)
+    figure.suptitle(f"best: {ranked[place].item():.2e} at {where}", size=9, wrap=True)
+    legend_below(figure, *(handles[first::3] for first in range(3)))
+    return figure
+
+
+def _panel(upper: Axes, lower: Axes, line: xr.Dataset, total: str, best: int) -> set[str]:
+    (along,) = line[total].dims
+    x = along_x(lower, line[along])
+    sizes = {name: np.nan_to_num(np.abs(line[name].values)) for name in TERMS if name in line}
+    whole = sum(sizes.values())
+    shares = {name: 100 * each / np.where(whole, whole, np.inf) for name, each in sizes.items()}
+    shares = {name: each for name, each in shares.items() if each.max() > 100 * _VISIBLE}
+    joined = line[along].dtype.kind in "if"
+    look: dict[str, Any] = {"linestyle": "-" * joined, "marker": "o" * (x.size < 25 or not joined)}
+    upper.plot(x, line[total].values, color="black", linewidth=2, markersize=6, **look)
+    for name in shares:
+        values = np.where(sizes[name], sizes[name], np.nan)
+        upper.plot(x, values, color=_INKS[name], markersize=3, **look)
+    least = line[total].values[best]
+    log_y(upper, "error", decades=math.log10(max(np.max(whole) / max(least, 1e-16), 1)) + 2.5)
+    upper.plot(x[best], least, zorder=4, scaley=False, clip_on=False, **BEST)
+    upper.tick_params(labelbottom=False)
+    floor = np.zeros(x.size)
+    for name, share in shares.items():
+        if joined:
+            lower.fill_between(x, floor, floor + share, color=_INKS[name], linewidth=0)
+        else:
+            lower.bar(x, share, bottom=floor, color=_INKS[name])
+        floor = floor + share
+    lower.set(ylim=(0, 100), ylabel="share (%)")
+    return set(shares)
+
+
+def _one_point(case: xr.Dataset, total: xr.DataArray) -> Figure:
+    sizes = {name: abs(case[name].item()) for name in TERMS if name in case}
+    names = sorted((name for name, size in sizes.items() if size > 0), key=sizes.__getitem__)
+    figure = new_figure(COLUMN, 1.2 + 0.25 * len(names))
+    axes = figure.add_subplot()
+    values = [sizes[name] for name in names]
+    bars = axes.barh(list(map(_words, names)), values, color=[_INKS[name] for name in names])
+    axes.bar_label(bars, [f" {case[name].item():.1e}" for name in names], size=8)
+    axes.set(xticks=[], xlim=(0, 1.3 * max(values, default=1)))
+    axes.tick_params(left=False, right=False)
+    axes.set_title(f"{_words(str(total.name))} {total.item():.2e}", loc="left")
+    return figure
+
+
+def _words(name: str) -> str:
+    return name.removesuffix("_error").replace("_", " ")

@@ -1,0 +1,159 @@
+"""Errors along a scan: curves for one scanned key, a map for two, and one of the pairs."""
+
+import math
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from pushgate.figures import scans
+from pushgate.figures.cases import cases, label
+from pushgate.figures.findings import best_place, merit, outcome, ranks
+from pushgate.figures.style import (
+    BEST,
+    COLOURS,
+    COLUMN,
+    SHADE,
+    along_x,
+    is_spread,
+    key,
+    legend_below,
+    log_y,
+    new_figure,
+    positions,
+    power_of_ten,
+    styled,
+)
+
+
+@styled
+def scan(dataset: xr.Dataset, name: str = "") -> Figure:
+    """Draw the variable `name`, by default the one by which points are ranked."""
+    dataset = outcome(dataset)
+    values = dataset[name] if name else merit(dataset)
+    longest = sorted(scans.scanned(values), key=lambda each: -values.sizes[each])
+    shown = [each for each in longest[:2] if values.sizes[each] > 1]
+    figure = new_figure()
+    axes = figure.add_subplot()
+    handles, note = (_curves if len(shown) == 1 else _map)(axes, dataset, values, shown)
+    legend_below(figure, handles, [], note=note)
+    return figure
+
+
+def _least(values: xr.DataArray, kept: list[str]) -> tuple[xr.DataArray, str]:
+    """Return the least value over all other dimensions, and a note that says so."""
+    others = [str(name) for name in values.dims if name not in kept]
+    least = ranks(values).min(others, keep_attrs=True).transpose(*kept)
+    varied = [name for name in others if values.sizes[name] > 1]
+    notes = [f"the least over {', '.join(varied)}"] * bool(varied)
+    if failed := int(np.isinf(least).sum()):
+        notes.append(f"{failed:,} points have no result")
+    return least.where(np.isfinite(least)), "; ".join(notes)
+
+
+def _star(dataset: xr.Dataset, values: xr.DataArray) -> tuple[dict[str, int], list[Any]]:
+    """Return the best point, and its entry in the legend."""
+    if (place := best_place(values)) is None:
+        return {}, []
+    where = label(dataset.isel(place), *(name for name in place if values.sizes[name] > 1))
+    return place, [key(f"{values[place].item():.2e} at {where}", **BEST)]
+
+
+def _curves(
+    axes: Axes, dataset: xr.Dataset, values: xr.DataArray, shown: list[str]
+) -> tuple[list[Any], str]:
+    (along,) = shown
+    others = [
+        str(n) for n, size in values.sizes.items() if size > 1 and n not in (along, "iteration")
+    ]
+    while math.prod(values.sizes[name] for name in others) > len(COLOURS):
+        others.remove(max(others, key=values.sizes.__getitem__))
+    least, note = _least(values, [along, *others])
+    x, handles = along_x(axes, dataset[along]), []
+    joined = dataset[along].dtype.kind in "if"
+    look: dict[str, Any] = {"marker": "o" * (x.size < 25 or not joined), "linestyle": "-" * joined}
+    for ink, (_, case) in zip(COLOURS, cases(least.to_dataset(name="y"), others), strict=False):
+        axes.plot(x, case["y"].values, color=ink, **look)
+        handles.append(key(label(case, *others), color=ink, **look))
+    log_y(axes, str(values.name).replace("_", " "))
+    place, star = _star(dataset, values)
+    if place:
+        axes.plot(x[place[along]], values[place].item(), scaley=False, **BEST)
+    return handles + star, note
+
+
+def _map(
+    axes: Axes, dataset: xr.Dataset, values: xr.DataArray, shown: list[str]
+) -> tuple[list[Any], str]:
+    least, note = _least(values, shown[::-1])
+    x, (y, y_label) = along_x(axes, dataset[shown[0]]), positions(dataset[shown[1]])
+    rows = dataset[shown[1]]
+    edges_x = _edges(x, axes.get_xscale() == "log")
+    # A few rows, or uneven ones, are easier to read at equal heights.
+    if rows.dtype.kind != "f" or y.size < 9 or (is_spread(y) and y.min() <= 0):
+        step, numeric = math.ceil(y.size / 16), rows.dtype.kind in "if"
+        names = [f"{each:.4g}" for each in y] if numeric else list(map(str, rows.values))
+        y = np.arange(y.size)
+        axes.set_yticks(y[::step], names[::step])
+    elif is_spread(y):
+        axes.set_yscale("log")
+        axes.yaxis.set_major_formatter(FuncFormatter(power_of_ten))
+        axes.yaxis.set_minor_formatter(NullFormatter())
+    _paint(axes, edges_x, _edges(y, axes.get_yscale() == "log"), least.values, str(values.name))
+    axes.set(ylabel=y_label, xlim=edges_x[[0, -1]])
+    place, star = _star(dataset, values)
+    if place:
+        axes.plot(x[place[shown[0]]], y[place[shown[1]]], **BEST)
+    return star, note
+
+
+def _edges(centres: Any, logarithmic: bool) -> Any:
+    inner = np.log(centres) if logarithmic else centres
+    padded = np.concatenate([[2 * inner[0] - inner[1]], inner, [2 * inner[-1] - inner[-2]]])
+    edges = (padded[1:] + padded[:-1]) / 2
+    return np.exp(edges) if logarithmic else edges
+
+
+def _paint(axes: Axes, x: Any, y: Any, values: Any, name: str) -> None:
+    positive = values[values > 0] if (values > 0).any() else np.array([0.1, 1.0])
+    high = positive.max()
+    low = min(max(positive.min(), high * 1e-12), high / 1.01)
+    look: dict[str, Any] = {
+        "norm": LogNorm(low, high),
+        "cmap": "viridis_r",
+        "rasterized": values.size > 400,
+    }
+    mesh = axes.pcolormesh(x, y, np.maximum(values, low), **look)
+    axes.set_facecolor(SHADE)
+    bar = axes.figure.colorbar(mesh, shrink=0.9, label=name.replace("_", " "))
+    close = high < 10 * low
+    decades = LogLocator(subs=(1, 3) if high < 1e3 * low else (1,))
+    bar.set_ticks(np.geomspace(low, high, 4).tolist() if close else decades)
+    bar.ax.yaxis.set_major_formatter(FuncFormatter(power_of_ten))
+    bar.minorticks_off()
+
+
+@styled
+def pairs(dataset: xr.Dataset) -> Figure:
+    dataset = outcome(dataset)
+    values = merit(dataset)
+    least, note = _least(values, ["targets"])
+    ions = np.array([text.split(",") for text in least["targets"].values], dtype=float).astype(int)
+    count = ions.max()
+    table = np.full((count, count), np.nan)
+    table[ions[:, 0] - 1, ions[:, 1] - 1] = least.values
+    figure = new_figure(COLUMN, 4.2)
+    axes, edges = figure.add_subplot(), np.arange(count + 1) + 0.5
+    _paint(axes, edges, edges, table, str(values.name))
+    ticks = np.arange(1, count + 1, math.ceil(count / 15))
+    axes.set(xlabel="second target", ylabel="first target", xticks=ticks, yticks=ticks)
+    axes.set(aspect="equal", facecolor="white", ylim=edges[[-1, 0]])
+    place, star = _star(dataset, values)
+    if place:
+        axes.plot(*ions[place["targets"]][::-1], **BEST)
+    legend_below(figure, star, note=note)
+    return figure

@@ -1,0 +1,60 @@
+"""The dimensions that a scan adds to a dataset. Each has its key of the config as an attribute."""
+
+from typing import Any
+
+import xarray as xr
+
+# A dimension is named by the last word of its key. A variable of that name gives way.
+_DISPLACED = {"amplitude": "pulse_amplitude", "phase": "branch_phase", "offset": "parameter_offset"}
+# If a scan changes the oscillator units, these stand in as dimensions.
+_STAND_INS = {
+    "tau": "tau_s",
+    "duration": "duration_s",
+    "temperature": "temperature_K",
+    "G": "offset_m",
+}
+
+
+def scanned(dataset: xr.Dataset | xr.DataArray) -> dict[str, str]:
+    """Return the key of each scanned dimension."""
+    present = [name for name in dataset.dims if name in dataset.coords]
+    return {
+        str(name): dataset[name].attrs["key"] for name in present if "key" in dataset[name].attrs
+    }
+
+
+def with_last_names(dataset: xr.Dataset) -> xr.Dataset:
+    for key in scanned(dataset):
+        name = "noise_G" if key == "noise.G" else key.rpartition(".")[2]
+        if name in _DISPLACED and name in dataset.variables:
+            dataset = dataset.rename({name: _DISPLACED[name]})
+        # With gate.G the stage's own G is a copy of it.
+        dataset = dataset.drop_vars(name, errors="ignore").rename({key: name})
+    return dataset
+
+
+def for_drawing(dataset: xr.Dataset) -> xr.Dataset:
+    """Give the variables their usual names, and drop the dimensions that none of them has."""
+    for name, key in scanned(dataset).items():
+        if not any(name in each.dims for each in dataset.data_vars.values()):
+            dataset = dataset.drop_dims(name)
+        elif name in _DISPLACED:
+            dataset = dataset.rename({name: "_".join(key.split(".")[-2:])})
+    return dataset.rename({new: old for old, new in _DISPLACED.items() if new in dataset.variables})
+
+
+def planned_axes(dataset: xr.Dataset) -> dict[str, range]:
+    """Return the axes under the names that they have in a plan."""
+    names = scanned(dataset) | {stand_in: name for name, stand_in in _STAND_INS.items()}
+    return {names.get(str(name), str(name)): range(size) for name, size in dataset.sizes.items()}
+
+
+def at(dataset: xr.Dataset, place: dict[str, Any]) -> xr.Dataset:
+    """Return one point of the scan, given by indices, laid out like a study without one."""
+    if not (keys := scanned(dataset)):
+        return dataset
+    case = dataset.isel({name: place.get(name, 0) for name in keys})
+    case = case.swap_dims({new: old for old, new in _STAND_INS.items() if new in case.dims})
+    if "G" in case.coords and "G" not in case.dims:
+        case = case.expand_dims("G")
+    return case.assign_attrs(scanned=list(keys))
