@@ -56,5 +56,6 @@ def test_every_product_has_a_caption_and_every_caption_a_product():
     products = [product for group in all_groups().values() for product in group.products]
     products.append(INDEX)
     wanted = {product.paths(["png"])[0].split(".")[0] for product in products}
-    captions = ROOT.glob("workflow/report/*/*.rst")
-    assert wanted == {f"{path.parent.name}/{path.stem}" for path in captions}
+    files = ROOT.glob("workflow/report/*/*.rst")
+    captions = {f"{path.parent.name}/{path.stem}" for path in files}
+    assert {name if name in captions else name.split("_")[0] for name in wanted} == captions

@@ -72,12 +72,12 @@ def test_settings_reach_all_that_depends_on_them(pending, monkeypatch):
 @given(st.integers(0, 10**6), st.integers(1, 30))
 def test_blocks_cover_what_is_missing_exactly_once(seed, most):
     random = np.random.default_rng(seed)
-    missing = random.random(random.integers(1, 9, 2)) < 0.7
+    missing = random.random(random.integers(1, 7, random.integers(1, 5))) < 0.7
     covered = np.zeros(missing.shape, dtype=int)
-    for rectangle in blocks._rectangles(missing):
-        for rows, columns in blocks._pieces(*rectangle, most):
-            assert 1 <= rows.size * columns.size <= most
-            covered[np.ix_(rows, columns)] += 1
+    for box in blocks._boxes(missing):
+        for piece in blocks._pieces(box, most):
+            assert 1 <= covered[np.ix_(*piece)].size <= most
+            covered[np.ix_(*piece)] += 1
     assert (covered == missing).all()
 
 

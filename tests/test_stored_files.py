@@ -33,7 +33,9 @@ def test_the_config_and_the_pulse_still_give_the_stored_values(monkeypatch):
 def test_every_stored_result_still_gives_its_figures_and_tables(tmp_path):
     shutil.copytree(STORED, tmp_path, dirs_exist_ok=True)
     made = {path.stem for path in present_folder(tmp_path, ["png"], 30)}
-    assert made >= {group.products[0].name for group in all_groups().values()}
+    groups = [group for group in all_groups().values() if (STORED / f"{group.result}.nc").exists()]
+    assert len(groups) == 11
+    assert made >= {group.products[0].name for group in groups}
 
 
 def test_a_result_from_a_newer_format_is_refused_with_the_way_out(tmp_path):

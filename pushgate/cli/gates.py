@@ -86,7 +86,7 @@ def modes(given: SimpleNamespace) -> None:
     plots.check_paths(given)
     record = records.of_modes(setup)
     if given.plot:
-        plots.draw_crystal(record, given.plot)
+        plots.draw_crystal(setup, given.plot)
     display.show(record, given.json, reports.modes(setup, record), wrap=False)
 
 

@@ -11,10 +11,12 @@ from pushgate.cli.inputs import Setting
 from pushgate.errors import InputError
 from pushgate.formats import parameters
 from pushgate.formats.files import check_writable, replacing
+from pushgate.formats.setup import Setup
 from pushgate.model import checks, defaults
 from pushgate.model.environment import Spectrum
 from pushgate.model.gate import BRANCHES, COORDINATES, crystal, duration
 from pushgate.model.pulses import Pulse
+from pushgate.stages.common.crystal import loop_variables, mode_variables
 
 _FREQUENCIES = 1500
 
@@ -36,18 +38,14 @@ def draw(given: SimpleNamespace, setting: Setting, pulse: Pulse) -> None:
             _save(make(setting, pulse), path)
 
 
-def draw_crystal(record: dict[str, Any], path: Path) -> None:
+def draw_crystal(setup: Setup, path: Path) -> None:
     import xarray as xr
 
     from pushgate.figures.modes import crystal_and_modes
 
-    dimensions = {
-        **dict.fromkeys(("masses", "positions", "positions_m", "species"), "ion"),
-        **dict.fromkeys(("axes", "frequencies", "frequencies_Hz"), "mode"),
-        "vectors": ("mode", "ion"),
-    }
-    variables = {name: (dimensions[name], record[name]) for name in dimensions if name in record}
-    _save(crystal_and_modes(xr.Dataset(variables, attrs={"targets": record["targets"]})), path)
+    species = {"species": ("site", list(setup.trap.species))} if setup.trap else {}
+    variables: Any = {**mode_variables(setup.gate), **species}
+    _save(crystal_and_modes(xr.Dataset(variables, attrs={"targets": setup.gate.targets})), path)
 
 
 def _save(figure: Any, path: Path) -> None:
@@ -85,31 +83,13 @@ def _motion(setting: Setting, pulse: Pulse) -> Any:
 def _loops(setting: Setting, pulse: Pulse) -> Any:
     import xarray as xr
 
-    from pushgate.fidelity.attribution import mode_errors
     from pushgate.figures.modes import loops_of_modes
 
-    path, ions = _trajectory(setting, pulse), crystal(setting.gate)
-    frequencies = ions.modes.frequencies
-    position, momentum = np.split(path.displacement @ ions.modes.to_scaled().T, 2, axis=-1)
-    turning = np.exp(1j * frequencies * (path.time - path.time[0])[:, None, None])
-    errors = mode_errors(
-        setting.gate, pulse, setting.temperature, setting.environment, setting.tolerance
+    path = _trajectory(setting, pulse)
+    state = (setting.temperature, setting.environment, setting.tolerance)
+    return loops_of_modes(
+        xr.Dataset(loop_variables(setting.gate, pulse, path, *state, path.time.size))
     )
-    dataset = xr.Dataset(
-        {
-            "alpha": (
-                ("sample", "branch", "mode"),
-                (position + 1j * momentum) * turning / np.sqrt(2),
-            ),
-            "frequencies": ("mode", frequencies),
-            "axes": ("mode", ions.mode_axes),
-            **{name: ("mode", each) for name, each in errors.items()},
-        },
-        coords={"branch": list(BRANCHES)},
-    )
-    if setting.trap:
-        dataset["frequencies_Hz"] = dataset["frequencies"] / (math.tau * setting.trap.time_unit)
-    return loops_of_modes(dataset.isel(mode=frequencies.argsort(kind="stable")))
 
 
 def _filters(setting: Setting, pulse: Pulse) -> Any:

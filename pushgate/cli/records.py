@@ -12,8 +12,9 @@ from pushgate.errors import PhysicsError, PushgateWarning
 from pushgate.formats import parameters
 from pushgate.formats.setup import Setup
 from pushgate.model.environment import Environment
-from pushgate.model.gate import crystal, duration, stated, target_shares
+from pushgate.model.gate import duration, stated
 from pushgate.model.pulses import GaussianPulse, Pulse
+from pushgate.stages.common.crystal import mode_variables
 
 Record = dict[str, Any]
 
@@ -75,24 +76,9 @@ def of_true_beam(setting: Setting, pulse: Pulse, record: Record) -> Record:
 
 def of_modes(setup: Setup) -> Record:
     """Return the crystal, with its modes by rising frequency."""
-    gate, trap, ions = setup.gate, setup.trap, crystal(setup.gate)
-    order = ions.modes.frequencies.argsort(kind="stable")
-    frequencies = ions.modes.frequencies[order]
-    arrays = {
-        "masses": ions.masses,
-        "targets": np.array(gate.targets),
-        "positions": ions.positions,
-        "axes": np.array(ions.mode_axes)[order],
-        "frequencies": frequencies,
-        "vectors": ions.vectors.swapaxes(1, 2).reshape(-1, ions.count)[order],
-    }
-    if gate.wave:
-        wave_number = math.tau / gate.wave.period
-        arrays["lamb_dicke"] = (
-            wave_number * target_shares(gate)[:, order] / np.sqrt(2 * frequencies)
-        ).T
+    gate, trap = setup.gate, setup.trap
+    arrays = {name: values for name, (_, values) in mode_variables(gate).items()}
+    arrays["targets"] = np.array(gate.targets)
     if trap:
         arrays["species"] = np.array(trap.species)
-        arrays["positions_m"] = ions.positions * trap.length_unit
-        arrays["frequencies_Hz"] = frequencies / (math.tau * trap.time_unit)
     return parameters.of_trap(trap) | {name: each.tolist() for name, each in arrays.items()}

@@ -110,7 +110,8 @@ class Watcher(logging.Filter):
             self._progress.stop()
 
     def tell_notes(self) -> None:
-        for note in list(self._notes)[:_MOST_NOTES]:
+        # The summary counts the failed points again, so those give way to other warnings.
+        for note in sorted(self._notes, key=lambda note: "hold NaN" in note)[:_MOST_NOTES]:
             tell(note)
         if (more := len(self._notes) - _MOST_NOTES) > 0:
             tell(f"{more:,} more of these are in {LOGS}")

@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from pushgate.model.gate import Gate, is_paper_pair
+
 
 def breathing_estimate(G: Any, tau: Any, temperature: Any, amplitude: Any, epsilon: float) -> Any:
     """Return the paper's perturbative breathing error. The arguments broadcast."""
@@ -17,3 +19,8 @@ def breathing_estimate(G: Any, tau: Any, temperature: Any, amplitude: Any, epsil
 def resonant_amplitude(tau: Any, amplitude: Any) -> Any:
     """Return the A for which adding A cos(t) exp(−t²/τ²) cancels the pulse's spectrum at ω."""
     return -2 * amplitude * np.exp(-(tau**2) / 4)
+
+
+def has_breathing_estimate(gate: Gate, phonons: Any) -> bool:
+    """The formula is for the paper's pair without echo, with both modes at one temperature."""
+    return is_paper_pair(gate) and not gate.echo and phonons is None

@@ -1,19 +1,27 @@
 """How a stage names its figures and tables. Planning reads this, so it imports nothing heavy."""
 
 from collections.abc import Mapping, Sequence, Sized
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+# Makers in these modules take a whole scan. The others get its best point, or each in turn.
+_FOLLOWING_SCANS = ("budget", "crystals", "curves", "maps", "scan_tables")
 
 
 class Product(NamedTuple):
-    """A figure or a table. Its caption is workflow/report/<name>.rst."""
+    """A figure or a table. Its caption is in workflow/report, under its name or its first word."""
 
     name: str
     maker: str  # module:function in this package
-    varied: str = ""  # a dimension that must have several values
+    varied: str = ""  # an axis that must have several values, or "scan" for any of the scan
+    loops: bool | None = None  # if given: only for a result with, or without, the modes' loops
 
     @property
     def is_table(self) -> bool:
-        return self.maker.startswith("tables:")
+        return self.maker.partition(":")[0].endswith("tables")
+
+    @property
+    def follows_scan(self) -> bool:
+        return self.maker.partition(":")[0] in _FOLLOWING_SCANS
 
     def paths(self, formats: Sequence[str]) -> list[str]:
         if self.is_table:
@@ -28,9 +36,32 @@ class Group(NamedTuple):
     products: tuple[Product, ...]
     also_reads: tuple[str, ...] = ()  # other results, which makers get by keyword if they exist
 
-    def products_for(self, axes: Mapping[str, Sized]) -> list[Product]:
-        return [p for p in self.products if not p.varied or len(axes.get(p.varied, ())) > 1]
+    def products_for(
+        self, axes: Mapping[str, Sized], attributes: Mapping[str, Any]
+    ) -> list[Product]:
+        """`axes` has the scanned ones under their keys, such as gate.epsilon."""
+        varied = {name for name, values in axes.items() if len(values) > 1}
+        varied |= {"", *("scan" for name in varied if "." in name)}
+        kinds = (None, bool(attributes.get("loops")))
+        return [each for each in self.products if each.varied in varied and each.loops in kinds]
 
 
 def group(result: str, *products: Product, also_reads: tuple[str, ...] = ()) -> Group:
     return Group(result, products, also_reads)
+
+
+def budget_of(result: str) -> tuple[Product, ...]:
+    name = _named("budget", result)
+    return Product(name, "budget:along_each_axis"), Product(name, "scan_tables:budget")
+
+
+def scan_of(result: str) -> tuple[Product, ...]:
+    return (
+        Product(_named("scan", result), "maps:scan", varied="scan"),
+        Product(_named("scan", result), "scan_tables:scan", varied="scan"),
+        Product(_named("pairs", result), "maps:pairs", varied="gate.targets"),
+    )
+
+
+def _named(kind: str, result: str) -> str:
+    return kind if result == "errors" else f"{kind}_{result}"

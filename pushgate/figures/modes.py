@@ -17,7 +17,7 @@ _STILL = 1e-6
 @styled
 def crystal_and_modes(crystal: xr.Dataset) -> Figure:
     """Draw the ions at rest, the spectrum, and for each axis the vector of each mode."""
-    names, count = sorted(set(crystal["axes"].values)), crystal.sizes["ion"]
+    names, count = sorted(set(crystal["axes"].values)), crystal.sizes["site"]
     figure = new_figure(PAGE, 3.6 + min(0.22 * count, 3.4))
     rows = [["ions"] * len(names), ["spectrum"] * len(names), names]
     panels = figure.subplot_mosaic(rows, height_ratios=(0.8, 0.6, 1 + min(0.22 * count, 3.4)))
@@ -65,8 +65,9 @@ def crystal_and_modes(crystal: xr.Dataset) -> Figure:
 @styled
 def loops_of_modes(gate: xr.Dataset) -> Figure:
     """Draw each mode's share of the error, and the loops of those that carry most of it."""
-    reach = abs(gate["alpha"]).max(["sample", "branch"]).values
-    sloshing, breathing = (gate[f"{name}_error"].values for name in ("sloshing", "breathing"))
+    alphas = gate["alpha_real"].values + 1j * gate["alpha_imag"].values
+    reach = np.abs(alphas).max(axis=(0, 1))
+    sloshing, breathing = (gate[f"mode_{name}_error"].values for name in ("sloshing", "breathing"))
     errors = np.nan_to_num(sloshing + breathing)
     moving = np.flatnonzero(reach >= _STILL * reach.max())
     shown = np.sort(moving[np.argsort(-errors[moving], kind="stable")][:_MOST_LOOPS])
@@ -89,7 +90,7 @@ def loops_of_modes(gate: xr.Dataset) -> Figure:
     frequencies, unit = _frequencies(gate)
     panels = bottom.subplots(rows, columns, squeeze=False).ravel()
     for axes, mode in zip(panels, shown, strict=False):
-        for ink, alpha in zip(COLOURS, gate["alpha"].values[:, :, mode].T, strict=False):
+        for ink, alpha in zip(COLOURS, alphas[:, :, mode].T, strict=False):
             axes.plot(alpha.real, alpha.imag, color=ink, linewidth=0.6)
             axes.plot(
                 alpha.real[-1], alpha.imag[-1], "o", color=ink, markeredgecolor="white", zorder=3

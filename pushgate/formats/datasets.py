@@ -1,6 +1,6 @@
 """Labelled xarray datasets, in oscillator units and, given a trap, in SI too."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,30 +12,35 @@ from pushgate.formats.variables import IN_SI, Meanings, Variables, attributes
 
 
 def labelled(
-    variables: Variables, parameters: Mapping[str, Any], meanings: Meanings | None = None
+    variables: Variables,
+    parameters: Mapping[str, Any],
+    meanings: Meanings | None = None,
+    coordinates: Sequence[str] = (),
 ) -> xr.Dataset:
     dataset = xr.Dataset(
         {name: (*each, attributes(name, meanings)) for name, each in variables.items()},
         attrs=netcdf.stamped(parameters),
-    )
+    ).set_coords(coordinates)
     for name in variables:
         meaning = attributes(name, meanings)
         unit, scale = IN_SI.get(meaning["units"], ("", ""))
-        if scale in parameters:
-            variable = dataset.variables[name]
-            twin = (variable.dims, variable.values * parameters[scale], meaning | {"units": unit})
+        # A scan over the ion or the trap frequency makes the oscillator units variables.
+        size = dataset.variables.get(scale, parameters.get(scale))
+        if size is not None and f"{name}_{unit}" not in variables and name != scale:
+            twin = dataset.variables[name].to_base_variable() * size
+            twin.attrs = meaning | {"units": unit}
             (dataset.coords if name in dataset.coords else dataset)[f"{name}_{unit}"] = twin
     return dataset
 
 
 def with_breathing_estimate(errors: xr.Dataset) -> xr.Dataset:
-    """Add the perturbative formula to the errors of Gaussian pulses. It does not cover echo."""
-    if errors.attrs["echo"]:
-        return errors
+    """Add the perturbative formula to the errors of Gaussians on the paper's pair, without echo."""
     names = ("G", "tau", "temperature", "amplitude")
     arguments = {name: errors.variables[name].to_base_variable() for name in names}
-    estimate = breathing_estimate(**arguments, epsilon=errors.attrs["epsilon"])
-    values = estimate.transpose(*errors["breathing_error"].dims)
+    scanned = [errors.variables[n] for n in ("gate.epsilon", "epsilon") if n in errors.variables]
+    epsilon: Any = scanned[0].to_base_variable() if scanned else errors.attrs["epsilon"]
+    estimate = breathing_estimate(**arguments, epsilon=epsilon)
+    values = estimate.set_dims(dict(errors["breathing_error"].sizes))
     return errors.assign(
         breathing_estimate=(values.dims, values.values, attributes("breathing_estimate"))
     )

@@ -12,6 +12,7 @@ import numpy as np
 
 from pushgate.errors import StorageError
 from pushgate.formats.files import replacing
+from pushgate.formats.parameters import flat
 from pushgate.formats.variables import Meanings, Variables, attributes
 from pushgate.versions import FORMAT_VERSION, NUMERICS_VERSION, PACKAGE_VERSION
 
@@ -26,7 +27,7 @@ def _library() -> Any:
 
 def stamped(parameters: Mapping[str, Any]) -> dict[str, Any]:
     """Return global attributes: the versions, and `parameters` in types that NetCDF has."""
-    given = {name: value for name, value in parameters.items() if value is not None}
+    given = {name: value for name, value in flat(parameters).items() if value is not None}
     return {
         **{name: int(value) if isinstance(value, bool) else value for name, value in given.items()},
         "pushgate_version": PACKAGE_VERSION,

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -14,10 +13,11 @@ from pushgate.figures.catalogue import Product, group
 from pushgate.formats.variables import Variables
 from pushgate.model.gate import ORIGINS, Gate, modes
 from pushgate.model.pulses import GaussianPulse
+from pushgate.stages.common.blocks import singles
 from pushgate.stages.common.fields import (
     Section,
 )
-from pushgate.stages.common.jobs import Job
+from pushgate.stages.common.jobs import RESULTS, Job
 from pushgate.stages.common.layout import (
     at_point,
 )
@@ -185,18 +185,17 @@ _CLAIMS: dict[str, Callable[[Paper], Finding]] = {
 def _plan(stage: Planner) -> list[Job]:
     """The paper's statements are about the paper's gate, whatever the study's own is."""
     axes, settings = {"origin": sorted(ORIGINS)}, {"tolerance": stage.tolerance}
-    runs = stage.one_for_each("check_claims", axes, settings)
-    joined = stage.aggregate(stage.name, axes, runs, settings)
-    return [*runs, replace(joined, settings=joined.settings | {"parameters": settings})]
+    runs = singles(Job("check_claims", axes, settings))
+    parts, paths = [run.identity for run in runs], [(RESULTS / "claims.nc").as_posix()]
+    summary = {"result": stage.name, "parameters": settings, "parts": parts}
+    return [*runs, Job("aggregate", axes, summary, [run.outputs[0] for run in runs], paths)]
 
 
 def check_claims(task: Task) -> Variables:
     paper = Paper(task.point("origin"), task["tolerance"])
     found, agrees = zip(*(check(paper) for check in _CLAIMS.values()), strict=True)
     by_claim = {"claim": list(_CLAIMS), "found": found, "agrees": agrees}
-    return at_point(
-        task.job.axes, {name: (("claim",), values) for name, values in by_claim.items()}
-    )
+    return at_point(task.axes, {name: (("claim",), values) for name, values in by_claim.items()})
 
 
 def _describe(findings: Any) -> str:

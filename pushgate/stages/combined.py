@@ -1,13 +1,16 @@
 """The paper's combined strategy: modulate, correct the phase, and run Krotov's method."""
 
-from pushgate.figures.catalogue import Product, group
+from pushgate.dynamics.status import Status, raise_on_failure
+from pushgate.figures.catalogue import Product, group, scan_of
 from pushgate.formats.variables import Variables
 from pushgate.model import defaults
 from pushgate.model.gate import duration
+from pushgate.stages.common.blocks import singles
 from pushgate.stages.common.checkpoints import finish
 from pushgate.stages.common.jobs import Job
-from pushgate.stages.common.layout import at_point, budget_variables, pulse_variables
-from pushgate.stages.common.planner import Planner
+from pushgate.stages.common.layout import at_point, pulse_variables
+from pushgate.stages.common.planner import Knows, Planner
+from pushgate.stages.common.rating import Rating
 from pushgate.stages.common.sections import Grid, Iterations
 from pushgate.stages.common.stage import Stage
 from pushgate.stages.common.task import Task
@@ -19,19 +22,20 @@ class Combined(Grid):
 
 
 def _plan(stage: Planner) -> list[Job]:
-    check_gate(stage.gate)
-    stage.gate.modulated(stage.axes["tau"][-1])
+    for case in stage.cases:
+        check_gate(case.gate)
+        case.gate.modulated(stage.axes["tau"][-1] * case.scales.get("tau", 1.0))
     options = {"iterations": stage.section.iterations}
-    settings = stage.physics | options
-    runs = stage.one_for_each("combine", stage.axes, settings)
-    return [*runs, stage.aggregate(stage.name, stage.axes, runs, settings, **options)]
+    whole = stage.work("combine", Knows.SOURCES, stage.axes, lambda case: options)
+    runs = singles(whole)
+    return [*runs, stage.aggregate(stage.name, whole, runs, Knows.SOURCES, **options)]
 
 
 def combine(task: Task) -> Variables:
     from pushgate.control.combined import STEPS, prepare
     from pushgate.control.krotov import KrotovRun
     from pushgate.control.limits import Limits
-    from pushgate.fidelity.budget import evaluate
+    from pushgate.dynamics.propagation import points_of
 
     gate, temperature = task.gate(task.point("G")), task.point("temperature")
     before = prepare(gate, task.point("tau"), temperature, task["tolerance"])
@@ -39,21 +43,19 @@ def combine(task: Task) -> Variables:
     finish(run, task.job, task.say)
     result = run.result()
     pulses = [*before, result.pulse]
-    budgets = [
-        budget_variables(evaluate(gate, pulse, temperature, tolerance=task["tolerance"]))
-        for pulse in pulses
-    ]
+    budgets = [Rating.of(task)(pulse, points_of(gate.G)) for pulse in pulses]
     variables: Variables = {
-        name: (("step",), [budget[name][1] for budget in budgets]) for name in budgets[0]
+        name: (("step",), [budget[name].item() for budget in budgets]) for name in budgets[0]
     }
-    del variables["noise_error"]
+    for status in set(variables.pop("status")[1]) - {Status.NO_SECOND_ORDER}:
+        raise_on_failure(status, "a step of the combined strategy")
     variables |= pulse_variables(result.pulse)
     variables["step"] = (("step",), STEPS)
     variables["amplitude"] = (("step",), [pulse.peak for pulse in pulses])
     variables["duration"] = ((), duration(gate, result.pulse))
     variables["depth"] = ((), before[1].depth)
     variables["stop_reason"] = ((), result.stop_reason)
-    return at_point(task.job.axes, variables)
+    return at_point(task.axes, variables)
 
 
 STAGE = Stage(
@@ -69,6 +71,7 @@ STAGE = Stage(
             "combined",
             Product("combined_strategy", "combined:strategy"),
             Product("combined_strategy", "tables:combined_strategy"),
+            *scan_of("combined"),
             also_reads=("design",),
         ),
     },

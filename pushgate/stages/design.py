@@ -1,20 +1,29 @@
 """Designed pulses, one for each duration and each kind of limit."""
 
 import warnings
-from dataclasses import asdict
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
 
-from pushgate.errors import PushgateWarning
-from pushgate.figures.catalogue import Product, group
+from pushgate.errors import InputError, PushgateWarning
+from pushgate.figures.catalogue import Product, budget_of, group, scan_of
 from pushgate.formats import parameters
 from pushgate.formats.variables import Variables, attributes
 from pushgate.model import defaults
 from pushgate.model.noise import Noise
+from pushgate.stages.common.blocks import singles
+from pushgate.stages.common.cases import Case
 from pushgate.stages.common.checkpoints import finish
-from pushgate.stages.common.fields import Number, PulseFile, Switches, Values, whole
+from pushgate.stages.common.crystal import loop_variables
+from pushgate.stages.common.fields import (
+    Number,
+    PulseFile,
+    Switches,
+    Values,
+    whole,
+)
 from pushgate.stages.common.jobs import Job
 from pushgate.stages.common.layout import (
     at_point,
@@ -22,8 +31,9 @@ from pushgate.stages.common.layout import (
     pulse_variables,
     sensitivity_variables,
 )
-from pushgate.stages.common.planner import Planner, samples
-from pushgate.stages.common.sections import NoiseSection, OverTemperature
+from pushgate.stages.common.planner import Knows, Planner, Settings, samples
+from pushgate.stages.common.scan import Place
+from pushgate.stages.common.sections import NoiseSection, OverTemperature, check_some
 from pushgate.stages.common.stage import Stage
 from pushgate.stages.common.task import Task
 
@@ -49,28 +59,48 @@ class Design(OverTemperature):
         return ("G", "duration", "temperature")
 
 
+def _options(case: Case) -> Settings:
+    chosen = case.section.model_dump(
+        include={"max_amplitude", "max_slew", "splines", "starts", "seed"}
+    )
+    return chosen | {"start": samples(case.section.start)}
+
+
 def _plan(stage: Planner) -> list[Job]:
-    section = stage.section
-    echo = list(section.echo or [stage.gate.echo])
-    axes = stage.axes | {"non_negative": list(section.non_negative), "echo": echo}
-    options = section.model_dump(include={"max_amplitude", "max_slew", "splines", "starts", "seed"})
-    noise = section.noise.build() if section.noise else None
-    settings = stage.physics | options
-    settings |= {"noise": noise and asdict(noise), "start": samples(section.start)}
-    settings["gate"].pop("echo")
-    runs = stage.one_for_each("design", axes, settings)
-    shown = options | parameters.of_noise(noise) | {"target": section.target, "echo": None}
-    return [*runs, stage.aggregate(stage.name, axes, runs, settings, **shown)]
+    section, scan = stage.section, stage.scan
+    axes = stage.axes | {"non_negative": list(section.non_negative)}
+    if not scan.axes("gate.echo"):
+        axes["echo"] = list(section.echo or [stage.cases[0].gate.echo])
+    elif section.echo:
+        raise InputError("echo is in the scan too; remove one of them")
+    noise = section.noise and section.noise.build()
+    if noise and not scan.axes("noise."):
+        check_some(noise)
+
+    def noise_at(place: Place) -> Noise:
+        scan.noise(place)
+        return replace(noise, **{key.removeprefix("noise."): rms for key, rms in place.items()})
+
+    whole = stage.work("design", Knows.STRENGTHS, axes, _options, noise and noise_at)
+    whole.settings.setdefault("noise", None)
+    whole.settings.update(stage.loops())
+    whole.settings.get("gate", {}).pop("echo", None)
+    runs = singles(whole)
+    shown = parameters.common(_options(case) | {"start": None} for case in stage.cases)
+    shown |= parameters.of_noise(noise) | {"target": section.target, "echo": None} | stage.loops()
+    return [*runs, stage.aggregate(stage.name, whole, runs, Knows.STRENGTHS, **shown)]
 
 
 def design(task: Task) -> Variables:
     from pushgate.control.design import DesignRun, Search
     from pushgate.control.limits import Limits
+    from pushgate.dynamics.propagation import propagate
     from pushgate.fidelity.budget import evaluate
     from pushgate.fidelity.sensitivity import sensitivity
     from pushgate.formats.pulse_file import read_pulse, write_pulse
 
-    gate = task.gate(task.point("G"), echo=task.point("echo"))
+    gate = task.gate(**{name: task.point(name) for name in ("G", "echo") if name in task.axes})
+    environment = task.environment()
     temperature, tolerance = task.point("temperature"), task["tolerance"]
     limits = Limits(task["max_amplitude"], task.point("non_negative"), task["max_slew"])
     search = Search(task.pulse("start"), task["splines"], task["starts"], task["seed"])
@@ -81,20 +111,36 @@ def design(task: Task) -> Variables:
     file = Path(task.job.outputs[0]).with_suffix(".csv")
     write_pulse(file, run.best_pulse())
     pulse = read_pulse(file)
-    budget = evaluate(gate, pulse, temperature, noise=task.noise(), tolerance=tolerance)
-    noisy = evaluate(gate, pulse, temperature, noise=_REFERENCE_NOISE, tolerance=tolerance)
-    curves = sensitivity(gate, pulse, temperature, tolerance)
-    variables = budget_variables(budget) | pulse_variables(pulse) | sensitivity_variables(curves)
+    budget = evaluate(
+        gate, pulse, temperature, noise=task.noise(), environment=environment, tolerance=tolerance
+    )
+    noisy = evaluate(
+        gate,
+        pulse,
+        temperature,
+        noise=_REFERENCE_NOISE,
+        environment=environment,
+        tolerance=tolerance,
+    )
+    curves = sensitivity(gate, pulse, temperature, tolerance, environment)
+    variables = (
+        budget_variables(budget, gate, environment)
+        | pulse_variables(pulse)
+        | sensitivity_variables(curves)
+    )
     variables["amplitude"] = ((), pulse.peak)
     variables["infidelity_with_noise"] = ((), noisy.infidelity)
-    return at_point(task.job.axes, variables)
+    if task.get("loops"):
+        path = propagate(gate, pulse, tolerance=tolerance, trajectory=True).trajectory
+        variables |= loop_variables(gate, pulse, path, temperature, environment, tolerance)
+    return at_point(task.axes, variables)
 
 
 def _finish(task: Task, designs: Any) -> Any:
     """Check the target, and keep a limit as a dimension only if the study varies it."""
     target = task["parameters"]["target"]
     if target is not None and "infidelity" in designs:
-        reached = designs["infidelity"] <= target
+        reached = designs["total_infidelity"] <= target
         meaning = attributes("target_reached", STAGE.meanings)
         designs["target_reached"] = (reached.dims, reached.values, meaning)
         if missed := np.count_nonzero(~reached):
@@ -104,7 +150,9 @@ def _finish(task: Task, designs: Any) -> Any:
                 PushgateWarning,
                 stacklevel=1,
             )
-    return designs.squeeze([name for name in ("non_negative", "echo") if designs.sizes[name] == 1])
+    return designs.squeeze(
+        [name for name in ("non_negative", "echo") if designs.sizes.get(name) == 1]
+    )
 
 
 STAGE = Stage(
@@ -115,7 +163,7 @@ STAGE = Stage(
     exported_as="cubic",
     meanings={
         "non_negative": ("the pulse is never negative", "1"),
-        "target_reached": ("the infidelity is at most the target", "1"),
+        "target_reached": ("total_infidelity is at most the target", "1"),
         "infidelity_with_noise": ("infidelity with 0.1% rms amplitude noise", "1"),
     },
     groups={
@@ -128,6 +176,9 @@ STAGE = Stage(
             Product("speed_limit", "tables:speed_limit", varied="duration"),
             Product("echo", "design:echo", varied="echo"),
             Product("echo", "tables:echo", varied="echo"),
+            Product("loops_design", "crystals:loops", loops=True),
+            *budget_of("design"),
+            *scan_of("design"),
         ),
     },
 )

@@ -2,32 +2,54 @@
 
 from typing import Any
 
-from pushgate.figures.catalogue import Product, group
-from pushgate.formats import netcdf
+from pushgate.fidelity.perturbative import has_breathing_estimate
+from pushgate.figures.catalogue import Product, budget_of, group, scan_of
 from pushgate.formats.variables import Variables
+from pushgate.model.gate import coordinates, has_random_phase
 from pushgate.stages.common.jobs import Job
 from pushgate.stages.common.layout import arrays_of, evolution_variables, scored
-from pushgate.stages.common.planner import Planner
+from pushgate.stages.common.planner import Knows, Planner
 from pushgate.stages.common.points import (
     PLANE,
     UNIT_GAUSSIAN,
     Arrays,
+    effort,
     gaussian_grid,
     in_chunks,
+    on_axes,
     part_of,
 )
+from pushgate.stages.common.rating import RATING_COST, Rating
 from pushgate.stages.common.sections import Grid
 from pushgate.stages.common.stage import Stage
 from pushgate.stages.common.task import Task
 
+# Beyond two ions on the axis, evolution.nc is left out if it would hold more numbers than this.
+_MOST_NUMBERS = 25_000_000
+
 
 def _plan(stage: Planner) -> list[Job]:
-    blocks = stage.blocks("propagate", stage.physics)
-    scores = stage.scores(blocks)
-    plane = {name: stage.axes[name] for name in PLANE}
-    evolution = stage.aggregate("evolution", plane, blocks, stage.physics)
-    errors = stage.aggregate("errors", stage.axes, scores, stage.physics)
-    return [*blocks, *scores, evolution, errors]
+    jobs: list[Job] = []
+    if keeps_evolution := _keeps_evolution(stage):
+        whole = stage.work("propagate", Knows.GATE, {name: stage.axes[name] for name in PLANE})
+        blocks = stage.blocks(whole)
+        jobs += [*blocks, stage.aggregate("evolution", whole, blocks, Knows.GATE)]
+    whole = stage.work("rate", Knows.SOURCES, stage.axes)
+    reuses = keeps_evolution and stage.evolution_tells_all()
+    parts = stage.scores(blocks) if reuses else stage.blocks(whole, RATING_COST)
+    errors = stage.aggregate("errors", whole, parts, Knows.SOURCES)
+    phonons = getattr(stage.scan.environment({}), "phonons", None)
+    errors.settings["estimate"] = all(has_breathing_estimate(c.gate, phonons) for c in stage.cases)
+    return [*jobs, *parts, errors]
+
+
+def _keeps_evolution(stage: Planner) -> bool:
+    """A random optical phase has no one evolution, and strings of several lengths no one shape."""
+    gates = [case.gate for case in stage.cases]
+    rows, *others = {len(coordinates(gate)) for gate in gates}
+    numbers = len(gates) * len(stage.axes["G"]) * len(stage.axes["tau"]) * 4 * rows**2
+    fits = rows == 4 or numbers <= _MOST_NUMBERS
+    return fits and not others and not any(map(has_random_phase, gates))
 
 
 def propagate(task: Task) -> Variables:
@@ -41,26 +63,35 @@ def propagate(task: Task) -> Variables:
         batch = propagate_points(gate, UNIT_GAUSSIAN, chunk, task["tolerance"])
         return {"amplitude": chunk.scale, **arrays_of(batch)}
 
-    return evolution_variables(
-        in_chunks(work, points.G.size, task.threads), PLANE, task.shape(PLANE)
-    )
+    arrays = in_chunks(work, points.G.size, task.threads, cost=effort(gate))
+    return evolution_variables(gate, arrays, PLANE, task.shape(PLANE))
 
 
 def score(task: Task) -> Variables:
-    evolutions = netcdf.read(task.job.input_paths[0])
-    return scored(evolutions, task.gate(), task.axis("temperature"), task.threads)
+    return scored(task)
+
+
+def rate(task: Task) -> Variables:
+    """Propagate and score at once, where errors gather along the way."""
+    rating = Rating.of(task)
+    points = gaussian_grid(rating.gate, task.axis("G"), task.axis("tau"))
+    return on_axes(rating(UNIT_GAUSSIAN, points), PLANE, task.shape(PLANE))
 
 
 def _finish(task: Task, dataset: Any) -> Any:
     from pushgate.formats.datasets import with_breathing_estimate
 
-    return with_breathing_estimate(dataset) if task["result"] == "errors" else dataset
+    return (
+        with_breathing_estimate(dataset)
+        if task.get("estimate") and "amplitude" in dataset
+        else dataset
+    )
 
 
 STAGE = Stage(
     section=Grid,
     plan=_plan,
-    steps=(propagate, score),
+    steps=(propagate, score, rate),
     finish=_finish,
     groups={
         "phase_and_sloshing": group(
@@ -72,6 +103,8 @@ STAGE = Stage(
             "errors",
             Product("breathing_error", "curves:breathing_error"),
             Product("infidelity", "curves:infidelity"),
+            *budget_of("errors"),
+            *scan_of("errors"),
         ),
     },
 )

@@ -1,16 +1,21 @@
 """Krotov's method, from a phase-corrected Gaussian or from the user's pulse."""
 
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
 from pydantic import model_validator
 
 from pushgate.errors import InputError
-from pushgate.figures.catalogue import Product, group
+from pushgate.figures.catalogue import Product, group, scan_of
+from pushgate.formats import parameters
 from pushgate.formats.variables import FORCE, Variables
 from pushgate.model import defaults
-from pushgate.model.gate import Gate
-from pushgate.model.pulses import GaussianPulse
+from pushgate.model.environment import strengths
+from pushgate.model.gate import Gate, check_krotov
+from pushgate.model.pulses import GaussianPulse, SampledPulse
+from pushgate.stages.common.blocks import singles
+from pushgate.stages.common.cases import Case
 from pushgate.stages.common.checkpoints import finish
 from pushgate.stages.common.fields import Number, PulseFile, Switch
 from pushgate.stages.common.jobs import Job
@@ -20,11 +25,13 @@ from pushgate.stages.common.layout import (
     evolution_variables,
     pulse_variables,
     scored,
+    without_evolutions,
 )
-from pushgate.stages.common.planner import Planner, samples
+from pushgate.stages.common.planner import Knows, Planner, Settings, samples
+from pushgate.stages.common.rating import Rating
 from pushgate.stages.common.sections import Grid, Iterations
 from pushgate.stages.common.stage import Stage
-from pushgate.stages.common.task import Task
+from pushgate.stages.common.task import Task, over_cases
 
 
 class Krotov(Grid):
@@ -46,6 +53,7 @@ class Krotov(Grid):
 
 
 def check_gate(gate: Gate) -> None:
+    check_krotov(gate)
     if gate.echo:
         raise InputError(
             "Krotov's method needs gate.echo to be false. Remove this section; "
@@ -53,15 +61,28 @@ def check_gate(gate: Gate) -> None:
         )
 
 
+def _options(case: Case) -> Settings:
+    chosen = case.section.model_dump(
+        include={"iterations", "step", "max_amplitude", "non_negative"}
+    )
+    return chosen | {"start": samples(case.section.start)}
+
+
 def _plan(stage: Planner) -> list[Job]:
-    check_gate(stage.gate)
-    section, axes = stage.section, stage.axes
-    options = section.model_dump(include={"iterations", "step", "max_amplitude", "non_negative"})
-    settings = stage.physics | options | {"start": samples(section.start)}
-    plane = {name: values for name, values in axes.items() if name != "temperature"}
-    runs = stage.one_for_each("krotov", plane, settings)
-    # Krotov's objective knows no temperature, so a new one only scores the histories again.
-    return [*runs, stage.aggregate(stage.name, axes, runs, settings, **options)]
+    for case in stage.cases:
+        check_gate(case.gate)
+    plane = {name: values for name, values in stage.axes.items() if name != "temperature"}
+    runs = singles(stage.work("krotov", Knows.GATE, plane, _options))
+    # Krotov's objective knows neither temperature nor environment, so the aggregate adds those.
+    rated = stage.work("krotov", Knows.SOURCES, stage.axes, _options)
+    shown = parameters.common(_options(case) | {"start": None} for case in stage.cases)
+    joined = stage.aggregate(stage.name, rated, runs, Knows.SOURCES, **shown)
+    joined.settings["rating"] = {
+        "axes": rated.axes,
+        "settings": rated.settings,
+        "cases": rated.cases,
+    }
+    return [*runs, joined]
 
 
 def krotov(task: Task) -> Variables:
@@ -80,27 +101,48 @@ def krotov(task: Task) -> Variables:
     run = KrotovRun(gate, start, limits, task["iterations"], task["step"])
     finish(run, task.job, task.say)
     result, history = run.result(), run.history()
-    variables = evolution_variables(arrays_of(history), ("iteration",), (len(history),))
+    variables = evolution_variables(gate, arrays_of(history), ("iteration",), (len(history),))
     variables |= pulse_variables(result.pulse) | extras
     variables["iteration"] = (("iteration",), np.arange(len(history)))
     variables["objective"] = (("iteration",), result.objective)
     variables["start_force"] = (("sample",), run.start.amplitude)
     variables["stop_reason"] = ((), result.stop_reason)
-    return at_point(task.job.axes, variables)
+    return at_point(task.axes, variables)
 
 
-def _score_histories(task: Task, variables: Variables) -> Variables:
-    if "phase" not in variables:
-        return variables
-    gate = Gate(**{name: task["parameters"][name] for name in ("epsilon", "a_over_d", "origin")})
-    return scored(variables, gate, task.axis("temperature"), task.threads)
+def _complete(task: Task) -> Variables:
+    """Replace the histories of evolutions by their errors."""
+    if "phase" not in task.source:
+        return task.source
+    scores = over_cases(replace(task, job=Job("krotov", **task["rating"])), _rate_histories)
+    return without_evolutions(task.source) | scores
+
+
+def _rate_histories(task: Task) -> Variables:
+    from pushgate.dynamics.propagation import points_of
+
+    scores = {n: each for n, each in scored(task).items() if n == "status" or n not in task.source}
+    rating = Rating.of(task)
+    if not (terms := strengths(rating.gate, rating.environment)):
+        return scores
+    # The environment acts along the way, and only the last iteration has kept its pulse.
+    dimensions, infidelity = scores["infidelity"]
+    scores |= {name: (dimensions, np.full_like(infidelity, np.nan)) for name in terms}
+    time, force, objective = (task.source[name][1] for name in ("time", "force", "objective"))
+    for run in map(tuple, np.argwhere(np.isfinite(objective[..., 0]))):
+        kept, last = np.isfinite(time[run]), np.isfinite(objective[run]).sum() - 1
+        pulse = SampledPulse(time[run][kept], force[run][kept], "linear")
+        found = rating(pulse, points_of(task.axis("G")[run[0]]))
+        for name in terms:
+            scores[name][1][(*run, last)] = found[name][0]
+    return scores
 
 
 STAGE = Stage(
     section=Krotov,
     plan=_plan,
     steps=(krotov,),
-    complete=_score_histories,
+    complete=_complete,
     exported_as="linear",
     meanings={
         "iteration": ("iteration of Krotov's method", "1"),
@@ -114,6 +156,7 @@ STAGE = Stage(
             Product("krotov_convergence", "krotov:convergence"),
             Product("krotov_pulses", "krotov:pulses"),
             Product("krotov", "tables:krotov"),
+            *scan_of("krotov"),
         ),
     },
 )

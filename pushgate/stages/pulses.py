@@ -1,18 +1,48 @@
 """The errors of the user's own pulse files."""
 
-from pushgate.figures.catalogue import Product, group
+from functools import partial
+from typing import Annotated, Any
+
+from pydantic import PlainValidator, ValidationInfo
+
+from pushgate.figures.catalogue import Product, budget_of, group, scan_of
 from pushgate.formats.variables import Variables
-from pushgate.stages.common.fields import PulseFiles
+from pushgate.model.pulses import SampledPulse
+from pushgate.stages.common.cases import Case
+from pushgate.stages.common.fields import Switch, listed, read_pulse_file
 from pushgate.stages.common.jobs import Job
-from pushgate.stages.common.planner import Planner, samples
-from pushgate.stages.common.points import Arrays, in_chunks, on_axes, part_of
+from pushgate.stages.common.planner import Knows, Planner, Settings, samples
+from pushgate.stages.common.points import on_axes
+from pushgate.stages.common.rating import Rating
 from pushgate.stages.common.sections import OverTemperature
 from pushgate.stages.common.stage import Stage
 from pushgate.stages.common.task import Task
 
+# A point costs about this many propagations of a Gaussian.
+_COST = 10
+
+
+def _read_files(given: Any, info: ValidationInfo) -> dict[str, SampledPulse]:
+    how, trap = info.data, (info.context or {}).get("trap")
+    options = {
+        name: how.get(name) for name in ("interpolation", "column", "gain", "baseline", "smooth")
+    }
+    options["any_scale"] = how.get("correct_phase", False)
+    pulses = [
+        (each, read_pulse_file("files", each, trap, **options)) for each in listed("files", given)
+    ]
+    return dict(sorted(pulses, key=lambda pair: pair[0]))
+
 
 class Pulses(OverTemperature):
-    files: PulseFiles
+    correct_phase: Switch = False
+    # How to read the files, as for `read_pulse`.
+    interpolation: Any = None
+    column: Any = None
+    gain: Any = None
+    baseline: Any = None
+    smooth: Any = None
+    files: Annotated[dict[str, SampledPulse], PlainValidator(_read_files)]
 
     @property
     def dimensions(self) -> tuple[str, ...]:
@@ -22,30 +52,32 @@ class Pulses(OverTemperature):
 def _plan(stage: Planner) -> list[Job]:
     from pushgate.formats.pulse_file import warn_of_other_echo
 
-    files, axes = stage.section.files, stage.axes
-    for path in files:
-        warn_of_other_echo(path, stage.gate.echo)
-    runs = [
-        Job("score_file", {"pulse": [name], **axes}, stage.physics | {"pulse": samples(pulse)})
-        for name, pulse in files.items()
-    ]
-    settings = {run.axes["pulse"][0]: run.identity for run in runs}
-    return [*runs, stage.aggregate(stage.name, {"pulse": list(files), **axes}, runs, settings)]
+    def options(name: str, case: Case) -> Settings:
+        corrected = {"correct_phase": True} if stage.section.correct_phase else {}
+        return {"pulse": samples(case.section.files[name])} | corrected
+
+    wholes, blocks = [], []
+    for name in stage.section.files:
+        if not stage.scan.axes("gate.echo"):
+            warn_of_other_echo(name, stage.cases[0].gate.echo)
+        axes = {"pulse": [name], **stage.axes}
+        wholes.append(stage.work("score_file", Knows.SOURCES, axes, partial(options, name)))
+        blocks += stage.blocks(wholes[-1], _COST)
+    every = {each.axes["pulse"][0]: each.identity for each in wholes}
+    whole = Job("score_file", wholes[0].axes | {"pulse": list(every)}, every)
+    shown = {"correct_phase": stage.section.correct_phase}
+    return [*blocks, stage.aggregate(stage.name, whole, blocks, Knows.SOURCES, **shown)]
 
 
 def score_file(task: Task) -> Variables:
     from pushgate.dynamics.propagation import points_of
-    from pushgate.fidelity.scoring import score_points
 
-    gate, pulse, temperatures = task.gate(), task.pulse("pulse"), task.axis("temperature")
+    pulse, points = task.pulse("pulse"), points_of(task.axis("G"))
     assert pulse is not None
-    points = points_of(task.axis("G"))
-
-    def work(part: slice) -> Arrays:
-        chunk = part_of(points, part)
-        return score_points(gate, pulse, chunk, temperatures, None, task["tolerance"])
-
-    scores = in_chunks(work, points.G.size, task.threads, temperatures.size)
+    scores = Rating.of(task)(pulse, points, bool(task.get("correct_phase")))
+    factor = scores.pop("amplitude")
+    if task.get("correct_phase"):
+        scores["amplitude"] = factor * pulse.peak
     return on_axes(scores, ("pulse", "G"), (1, points.G.size))
 
 
@@ -61,6 +93,8 @@ STAGE = Stage(
             "pulses",
             Product("pulse_files", "curves:pulse_files"),
             Product("pulse_files", "tables:pulse_files"),
+            *budget_of("pulses"),
+            *scan_of("pulses"),
         ),
     },
 )

@@ -1,4 +1,4 @@
-"""Trajectories of Gaussian pulses, for the phase-space figure."""
+"""Trajectories of Gaussian pulses, for the figures of phase space."""
 
 from typing import Any
 
@@ -6,13 +6,18 @@ from pushgate.dynamics.status import PointFailure
 from pushgate.errors import InputError
 from pushgate.figures.catalogue import Product, group
 from pushgate.formats.variables import Variables
-from pushgate.model.gate import well_of_ion_1
+from pushgate.model.gate import (
+    coordinates,
+    well_of_ion_1,
+)
 from pushgate.stages.common.assembly import assemble
+from pushgate.stages.common.crystal import loop_variables
 from pushgate.stages.common.fields import Values
 from pushgate.stages.common.jobs import Job
 from pushgate.stages.common.layout import at_point, trajectory_variables
 from pushgate.stages.common.limits import MAX_JOBS
-from pushgate.stages.common.planner import Planner
+from pushgate.stages.common.planner import Knows, Planner
+from pushgate.stages.common.scan import Place, places
 from pushgate.stages.common.sections import OverG
 from pushgate.stages.common.stage import Stage
 from pushgate.stages.common.task import Task
@@ -30,39 +35,55 @@ class Trajectories(OverG):
 
 
 def _plan(stage: Planner) -> list[Job]:
-    if (count := len(stage.axes["G"]) * len(stage.axes["tau"])) > MAX_JOBS:
+    if (count := len(stage.cases) * len(stage.axes["G"]) * len(stage.axes["tau"])) > MAX_JOBS:
         raise InputError(
             f"it has {count:,} points, and the limit is {MAX_JOBS:,}. "
             "Give this section shorter axes of its own"
         )
-    blocks = stage.blocks("trace", stage.physics, _COST)
-    return [*blocks, stage.aggregate(stage.name, stage.axes, blocks, stage.physics)]
+    loops = stage.loops()
+    knows = Knows.PHONONS if loops else Knows.GATE
+    whole = stage.work(
+        "trace", knows, stage.axes, lambda case: loops and {"units": case.gate.units} | loops
+    )
+    blocks = stage.blocks(whole, _COST)
+    joined = stage.aggregate(stage.name, whole, blocks, knows, **loops)
+    joined.settings["labels"] = {"row": max((coordinates(c.gate) for c in stage.cases), key=len)}
+    return [*blocks, joined]
 
 
 def trace(task: Task) -> Variables:
-    axes = task.job.axes
-    parts = (_trace_point(task, G, tau) for G in axes["G"] for tau in axes["tau"])
-    return assemble(parts, axes)
+    actual = {name: task.axis(name).tolist() for name in task.axes}
+    pairs = zip(places(task.axes), places(actual), strict=True)
+    return assemble((_trace_point(task, place, **point) for place, point in pairs), task.axes)
 
 
-def _trace_point(task: Task, G: float, tau: float) -> Variables:
+def _trace_point(task: Task, place: Place, G: float, tau: float) -> Variables:
     from pushgate.dynamics.propagation import propagate
 
-    gate, place = task.gate(G), {"G": (("G",), [G]), "tau": (("tau",), [tau])}
+    gate, axes = (
+        task.gate(G, units=task.get("units")),
+        {name: [value] for name, value in place.items()},
+    )
     pulse = gate.gaussian(tau)
     try:
         evolution = propagate(gate, pulse, tolerance=task["tolerance"], trajectory=True)
     except PointFailure as failure:
-        return at_point(place, dict(place), failure.status)
+        return at_point(axes, {}, failure.status)
     variables = trajectory_variables(evolution)
-    # In the second half of an echo the push of branch 10 is on ion 2.
-    force, first_half = variables["force"][1], variables["time"][1] <= pulse.end
-    well = well_of_ion_1(gate, force * first_half, force * ~first_half)
-    return at_point(place, {**place, **variables, "well": (("sample",), well)})
+    if task.get("loops"):
+        state = (0.0, task.environment(), task["tolerance"])
+        variables |= loop_variables(gate, pulse, evolution.trajectory, *state)
+    else:
+        # In the second half of an echo the push of branch 10 is on ion 2.
+        force, first_half = variables["force"][1], variables["time"][1] <= pulse.end
+        well = well_of_ion_1(gate, force * first_half, force * ~first_half)
+        variables["well"] = (("sample",), well)
+    return at_point(axes, variables)
 
 
 def _describe(paths: Any) -> str:
-    return f"the motion at {(paths['status'] == 0).sum().item():,} points"
+    count = (paths["status"] == 0).sum().item()
+    return f"the motion at {count:,} point{'s' * (count != 1)}"
 
 
 STAGE = Stage(
@@ -74,6 +95,10 @@ STAGE = Stage(
         "well": ("position of ion 1 at the potential minimum of branch 10", "a0"),
     },
     groups={
-        "trajectories": group("trajectories", Product("phase_space", "motion:phase_space")),
+        "trajectories": group(
+            "trajectories",
+            Product("phase_space", "motion:phase_space", loops=False),
+            Product("loops", "crystals:loops", loops=True),
+        ),
     },
 )

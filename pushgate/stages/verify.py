@@ -3,14 +3,16 @@
 from dataclasses import asdict
 from typing import Any
 
-from pushgate.figures.catalogue import Product, group
+from pushgate.figures.catalogue import Product, group, scan_of
 from pushgate.formats.variables import Variables
 from pushgate.messages import now_and_then
 from pushgate.model.pulses import Pulse
+from pushgate.stages.common.blocks import singles
 from pushgate.stages.common.fields import Switch
 from pushgate.stages.common.jobs import Job
 from pushgate.stages.common.layout import at_point
-from pushgate.stages.common.planner import Planner
+from pushgate.stages.common.planner import Knows, Planner
+from pushgate.stages.common.scan import places
 from pushgate.stages.common.sections import Grid
 from pushgate.stages.common.stage import Stage
 from pushgate.stages.common.task import Task
@@ -21,13 +23,16 @@ class Verify(Grid):
 
 
 def _plan(stage: Planner) -> list[Job]:
-    from pushgate.dynamics.schrodinger import check_temperature
+    from pushgate.dynamics.schrodinger import check_gate, check_temperature
 
-    check_temperature(stage.axes["temperature"][-1])
+    for case in stage.cases:
+        for place in places(stage.scan.axes("environment.phonons")):
+            check_gate(case.gate, stage.scan.environment(place))
+        check_temperature(stage.axes["temperature"][-1] * case.scales.get("temperature", 1.0))
     options = {"correct_phase": stage.section.correct_phase}
-    settings = stage.physics | options
-    runs = stage.one_for_each("verify", stage.axes, settings)
-    return [*runs, stage.aggregate(stage.name, stage.axes, runs, settings, **options)]
+    whole = stage.work("verify", Knows.PHONONS, stage.axes, lambda case: options)
+    runs = singles(whole)
+    return [*runs, stage.aggregate(stage.name, whole, runs, Knows.PHONONS, **options)]
 
 
 def verify(task: Task) -> Variables:
@@ -35,25 +40,28 @@ def verify(task: Task) -> Variables:
     from pushgate.fidelity import verification
 
     G, tau, temperature = (task.point(name) for name in ("G", "tau", "temperature"))
-    gate, tolerance = task.gate(G), task["tolerance"]
+    gate, setting = (
+        task.gate(G),
+        {"environment": task.environment(), "tolerance": task["tolerance"]},
+    )
     pulse: Pulse = gate.gaussian(tau)
     if task["correct_phase"]:
-        pulse = correct_phase(gate, pulse, tolerance=tolerance).pulse
+        pulse = correct_phase(gate, pulse, temperature=temperature, **setting).pulse
     result = verification.verify(
-        gate, pulse, temperature, tolerance=tolerance, progress=now_and_then(task.say)
+        gate, pulse, temperature, progress=now_and_then(task.say), **setting
     )
     task.say(
         f"G = {G:g}, tau = {tau:g}, temperature = {temperature:g}: infidelity "
         f"{result.infidelity:.4e} from the Gaussian model, {result.schrodinger_infidelity:.4e} "
         f"from the Schrödinger equation, difference {result.difference:.1e}"
     )
-    return at_point(task.job.axes, {name: ((), value) for name, value in asdict(result).items()})
+    return at_point(task.axes, {name: ((), value) for name, value in asdict(result).items()})
 
 
 def _describe(checks: Any) -> str:
     if checks["status"].all():
         return "no point has a result"
-    gap = abs(checks["difference"]).max().item()
+    gap = abs(checks["difference"] - checks["anharmonic_error"]).max().item()
     return f"the infidelity is within {gap:.1e} of that from the Schrödinger equation"
 
 
@@ -70,6 +78,6 @@ STAGE = Stage(
         "grid_points": ("size of the Schrodinger solver's grid", "1"),
     },
     groups={
-        "verify": group("verify", Product("verify", "tables:verify")),
+        "verify": group("verify", Product("verify", "tables:verify"), *scan_of("verify")),
     },
 )

@@ -1,56 +1,108 @@
-"""The step that writes optimised pulses as pulse files, from the aggregates alone."""
+"""The step that writes optimised pulses as pulse files, each with a note of its setup."""
 
+import re
+from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import xarray as xr
 
-from pushgate.figures.cases import cases
-from pushgate.formats import datasets
 from pushgate.formats.files import replacing, write_text
-from pushgate.formats.pulse_file import write_pulse
-from pushgate.model.arrays import Floats
-from pushgate.model.laboratory import Trap
+from pushgate.model.gate import Gate
+from pushgate.model.laboratory import TRAP_KEYS, Trap
+from pushgate.model.noise import Noise
 from pushgate.model.pulses import SampledPulse
 from pushgate.stages import all_stages
+from pushgate.stages.common.jobs import Job
+from pushgate.stages.common.planner import Planner
 from pushgate.stages.common.task import Task
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 _ABOUT = (
     "Optimised pulses. Each study run writes this folder anew; keep your own files elsewhere.\n"
 )
+_AXES = ("G", "tau", "duration", "temperature")
+_SWITCHES = ("non_negative", "echo")
+
+
+def setups_of(stage: Planner, runs: list[Job]) -> list[dict[str, Any]]:
+    """Return what the files need to know of each point of the scan that has pulses."""
+    from pushgate.formats.pulse_file.notes import setup_notes
+
+    setups = {}
+    for run in runs:
+        place = {key: value for key, (value,) in run.scanned.items()}
+        if (name := tuple(place.values())) in setups:
+            continue
+        settings = run.settings | (run.cases[0] or {} if run.cases else {})
+        setup = stage.scan.setup(place)
+        assert not isinstance(setup, Exception)
+        # Only a design is made for its surroundings.
+        noise = settings.get("noise") and Noise(**settings["noise"])
+        notes = setup_notes(setup.gate, stage.scan.environment(place), noise)
+        setups[name] = {
+            "place": place,
+            "gate": settings["gate"],
+            "trap": setup.trap and {key: getattr(setup.trap, key) for key in TRAP_KEYS},
+            "surroundings": {n: notes[n] for n in ("environment", "noise") if "noise" in settings},
+        }
+    return [setups[name] for name in sorted(setups)]
 
 
 def export_pulses(task: Task) -> None:
+    from pushgate.figures import scans
+    from pushgate.formats import datasets
+
     with replacing(Path(task.job.outputs[0]), as_folder=True) as folder:
         write_text(folder / "README.txt", _ABOUT)
         for path in task.job.input_paths:
-            dataset = datasets.load(path)
-            if "force" in dataset:
-                _export(folder, path.stem, dataset)
+            dataset = scans.for_drawing(datasets.load(path))
+            names = {key: name for name, key in scans.scanned(dataset).items()}
+            for setup in task["setups"][path.stem] if "force" in dataset else ():
+                labels = {names[key]: value for key, value in setup["place"].items()}
+                place = {n: dataset[n].values.tolist().index(each) for n, each in labels.items()}
+                words = [_word(dataset[name], value) for name, value in labels.items()]
+                stem = "_".join([path.stem, *words])
+                _export(folder, path.stem, stem, scans.at(dataset, place), setup, labels)
 
 
-def _export(folder: Path, stage: str, dataset: xr.Dataset) -> None:
-    attributes = dataset.attrs
-    inputs = ("ion", "trap_frequency", "distance")
-    trap = Trap(*(attributes[name] for name in inputs)) if "ion" in attributes else None
-    gate = {key: attributes[key] for key in ("epsilon", "a_over_d", "origin")} | {"echo": False}
-    axes = dataset["status"].dims
-    digits = {name: _digits(dataset[name].values) for name in axes}
-    for point, case in cases(dataset, axes):
+def _export(
+    folder: Path, stage: str, stem: str, dataset: "xr.Dataset", setup: Any, named: Any
+) -> None:
+    from pushgate.figures.cases import cases, is_idle
+    from pushgate.formats.pulse_file import write_pulse
+    from pushgate.formats.pulse_file.notes import setup_notes
+
+    trap = setup["trap"] and Trap(**setup["trap"])
+    interpolation = dataset.attrs.get("interpolation", all_stages()[stage].exported_as)
+    for point, case in cases(dataset, [name for name in dataset["force"].dims if name != "sample"]):
         kept = np.isfinite(case["time"].values)
         if not kept.any():
             continue
-        interpolation = all_stages()[stage].exported_as
         pulse = SampledPulse(case["time"].values[kept], case["force"].values[kept], interpolation)
-        numbers = {name: value for name, value in point.items() if not isinstance(value, bool)}
-        switches = {
-            name: bool(case[name]) for name in ("non_negative", "echo") if name in case.coords
-        }
-        words = [f"{name}={value:.{digits[name]}g}" for name, value in numbers.items()]
-        name = "_".join([stage, *words, *(switch for switch, on in switches.items() if on)])
-        write_pulse(folder / f"{name}.csv", pulse, trap=trap, notes=gate | numbers | switches)
+        numbers = {name: point[name] for name in _AXES if name in point}
+        switches = {name: bool(case[name]) for name in _SWITCHES if name in case.coords}
+        echo = {"echo": switches["echo"]} if "echo" in switches else {}
+        gate = Gate(case["G"].item(), **setup["gate"] | echo)
+        if gate.wave and "best_beat" in case:
+            gate = replace(gate, wave=replace(gate.wave, beat=case["best_beat"].item()))
+        shown = (name for name in numbers if name not in named and not is_idle(dataset, name))
+        words = [_word(dataset[name], numbers[name]) for name in shown]
+        words += [name for name, on in switches.items() if on and name not in named]
+        notes = setup_notes(gate, None, None)
+        notes = {n: v for n, v in notes.items() if n not in ("environment", "noise")}
+        notes |= setup["surroundings"] | numbers | switches
+        write_pulse(folder / f"{'_'.join([stem, *words])}.csv", pulse, trap=trap, notes=notes)
 
 
-def _digits(axis: Floats) -> int:
-    """Return how many digits give each value of `axis` a file name of its own."""
-    return next(n for n in range(4, 18) if len({f"{value:.{n}g}" for value in axis}) == axis.size)
+def _word(axis: "xr.DataArray", value: Any) -> str:
+    """Name a value of an axis so that no other value has that name."""
+    values = axis.values.tolist()
+    if isinstance(value, float):
+        digits = next(n for n in range(4, 18) if len({f"{e:.{n}g}" for e in values}) == len(values))
+        return f"{axis.name}={value:.{digits}g}"
+    names = [re.sub(r"[^\w.+-]+", "-", str(each))[:60] for each in values]
+    place = values.index(value)
+    return f"{axis.name}={names[place] if len(set(names)) == len(names) else place + 1}"

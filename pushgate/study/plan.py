@@ -5,8 +5,10 @@ from dataclasses import replace
 from typing import Any
 
 from pushgate.stages import all_groups, all_stages
+from pushgate.stages.common.blame import blaming
 from pushgate.stages.common.jobs import PULSES, RESULTS, Job
-from pushgate.study.config import Study, blaming
+from pushgate.study.config import Study
+from pushgate.study.export import setups_of
 from pushgate.study.index import plan_index
 from pushgate.study.schema import Figures
 from pushgate.versions import PACKAGE_VERSION
@@ -18,11 +20,11 @@ def plan_jobs(study: Study) -> list[Job]:
         with blaming(name):
             jobs += [replace(job, stage=name) for job in all_stages()[name].plan(planner)]
     results = {job.settings["result"]: job for job in jobs if job.products}
-    jobs += _presentation(study, results)
+    jobs += list(_presentation(study, results, jobs))
     return [*jobs, plan_index(jobs)]
 
 
-def _presentation(study: Study, results: dict[str, Job]) -> Iterator[Job]:
+def _presentation(study: Study, results: dict[str, Job], jobs: list[Job]) -> Iterator[Job]:
     """Yield the jobs that read aggregates alone: figures, tables and pulse files."""
 
     def made_from(step: str, names: list[str], settings: dict[str, Any], paths: list[str]) -> Job:
@@ -34,7 +36,8 @@ def _presentation(study: Study, results: dict[str, Job]) -> Iterator[Job]:
     style = study.config.figures or Figures()
     for name, group in all_groups().items():
         if group.result in results:
-            products = group.products_for(results[group.result].axes)
+            joined = results[group.result]
+            products = group.products_for(joined.axes, joined.settings["parameters"])
             paths = [
                 (RESULTS / p).as_posix() for each in products for p in each.paths(style.formats)
             ]
@@ -42,4 +45,7 @@ def _presentation(study: Study, results: dict[str, Job]) -> Iterator[Job]:
             settings = {"group": name, "formats": list(style.formats), "dpi": style.dpi}
             yield made_from("present", sources, settings, paths)
     if exported := [name for name in study.stages if all_stages()[name].exported_as]:
-        yield made_from("export_pulses", exported, {"group": "pulses"}, [PULSES.as_posix()])
+        runs = {name: [j for j in jobs if j.stage == name and not j.products] for name in exported}
+        setups = {name: setups_of(study.stages[name], runs[name]) for name in exported}
+        settings = {"group": "pulses", "setups": setups}
+        yield made_from("export_pulses", exported, settings, [PULSES.as_posix()])

@@ -1,17 +1,27 @@
 """The step that makes figures and tables, from the aggregates alone."""
 
+import math
 import pkgutil
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+import xarray as xr
+
 from pushgate.errors import InputError
+from pushgate.figures import scans
 from pushgate.figures.catalogue import Group
+from pushgate.figures.findings import at_best, best_place
+from pushgate.figures.table import Table
 from pushgate.formats import datasets
 from pushgate.formats.files import replacing, write_text
 from pushgate.stages import all_groups
 from pushgate.stages.common.jobs import RESULTS
 from pushgate.stages.common.task import Task
+
+# Past this many rows, the table of a stage leaves out points of the scan.
+_MOST_ROWS = 5_000
 
 
 def present(task: Task) -> None:
@@ -40,14 +50,48 @@ def save_figure(figure: Any, path: Path, dpi: int) -> None:
 def _make(
     group: Group, sources: dict[str, Path], folder: Path, formats: Sequence[str], dpi: int
 ) -> Iterator[Path]:
-    loaded = {name: datasets.load(path) for name, path in sources.items()}
+    loaded = {name: scans.for_drawing(datasets.load(path)) for name, path in sources.items()}
     dataset = loaded.pop(group.result)
-    axes = {str(name): range(size) for name, size in dataset.sizes.items()}
-    for product in group.products_for(axes):
-        made = pkgutil.resolve_name(f"pushgate.figures.{product.maker}")(dataset, **loaded)
+    for product in group.products_for(scans.planned_axes(dataset), dataset.attrs):
+        maker = pkgutil.resolve_name(f"pushgate.figures.{product.maker}")
+        if product.follows_scan:
+            made = maker(dataset)
+        elif product.is_table and scans.scanned(dataset):
+            made = _for_each_point(maker, dataset, loaded)
+        else:
+            made = _at_point(maker, dataset, loaded, _telling_point(dataset))
         for path in (folder / each for each in product.paths(formats)):
             if product.is_table:
                 write_text(path, made.as_csv() if path.suffix == ".csv" else made.as_markdown())
             else:
                 save_figure(made, path, dpi)
             yield path
+
+
+def _telling_point(dataset: xr.Dataset) -> dict[str, int]:
+    """Return the best point of a scan, or for a stage without errors the first that worked."""
+    if not scans.scanned(dataset):
+        return {}
+    return at_best(dataset) or best_place(dataset["status"]) or {}
+
+
+def _at_point(
+    maker: Any, dataset: xr.Dataset, others: dict[str, xr.Dataset], place: dict[str, int]
+) -> Any:
+    beside = {name: scans.at(each, _telling_point(each) | place) for name, each in others.items()}
+    return maker(scans.at(dataset, place), **beside)
+
+
+def _for_each_point(maker: Any, dataset: xr.Dataset, others: dict[str, xr.Dataset]) -> Table:
+    """Join the tables of the points of a scan, with its values in front."""
+    keys = list(scans.scanned(dataset))
+    shape = [dataset.sizes[name] for name in keys]
+    first, count = _at_point(maker, dataset, others, dict.fromkeys(keys, 0)), math.prod(shape)
+    shown = min(count, max(_MOST_ROWS // len(first.rows), 2))
+    rows = []
+    for flat in np.linspace(0, count - 1, shown).round().astype(int):
+        place = dict(zip(keys, map(int, np.unravel_index(flat, shape)), strict=True))
+        values = {name: dataset[name][at].item() for name, at in place.items()}
+        rows += [values | row for row in _at_point(maker, dataset, others, place).rows]
+    part = f", at {shown:,} of the {count:,} points of the scan" * (shown < count)
+    return Table(first.title + part, rows)

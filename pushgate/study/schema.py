@@ -6,27 +6,13 @@ from pydantic import create_model
 
 from pushgate.errors import InputError
 from pushgate.model import checks, defaults
-from pushgate.model.gate import Gate
-from pushgate.model.laboratory import Trap, gate_and_trap
+from pushgate.model.laboratory import Trap
 from pushgate.stages import all_stages
-from pushgate.stages.common.fields import Number, Section, Switch, field, is_off, listed, whole
+from pushgate.stages.common.fields import Number, Section, field, is_off, listed, whole
 from pushgate.stages.common.sections import Grid
 from pushgate.versions import FORMAT_VERSION
 
 OPTIONAL_STAGES = [name for name in all_stages() if name != "grid"]
-
-
-class GateSection(Section):
-    epsilon: Number | None = None
-    a_over_d: Number | None = None
-    origin: Any = defaults.ORIGIN
-    echo: Switch = False
-    ion: Any = None
-    trap_frequency: Any = None
-    distance: Any = None
-
-    def build(self) -> tuple[Gate, Trap | None]:
-        return gate_and_trap(**self.model_dump(exclude_none=True))
 
 
 def _formats(name: str, value: Any, trap: Trap | None) -> tuple[str, ...]:
@@ -50,8 +36,11 @@ def _format_version(name: str, value: Any, trap: Trap | None) -> int:
 
 class _TopLevel(Section):
     format_version: Annotated[int, field(_format_version)] = FORMAT_VERSION
-    gate: GateSection | None = None
-    grid: Grid
+    # These three are read by Scan, as the setups that they make.
+    gate: Any = None
+    environment: Any = None
+    scan: Any = None
+    grid: Grid | None = None
     tolerance: Number = defaults.TOLERANCE
     points_per_job: Annotated[int, whole(1, 1_000_000)] = 50_000
     figures: Figures | None = None
@@ -61,7 +50,9 @@ class _TopLevel(Section):
         """A stage's bare name turns it on, and `false` turns it off."""
         if key in OPTIONAL_STAGES:
             return not is_off(value)
-        return key in ("gate", "grid", "figures") or super()._keeps(key, value)
+        return key in ("gate", "environment", "scan", "grid", "figures") or super()._keeps(
+            key, value
+        )
 
 
 _SECTIONS: dict[str, Any] = {

@@ -7,6 +7,7 @@ import pkgutil
 import signal
 import sys
 import traceback
+from dataclasses import replace
 from pathlib import Path
 
 if __name__ == "__main__":
@@ -15,17 +16,14 @@ if __name__ == "__main__":
     # Imports make many objects and no garbage; collecting often would add a fifth to a short job.
     gc.set_threshold(200_000)
 
-import numpy as np
 
-from pushgate.dynamics.status import PointFailure, Status
-from pushgate.errors import PhysicsError
 from pushgate.formats import netcdf
 from pushgate.formats.variables import Variables
 from pushgate.messages import EXIT_FAILURE, plain_messages, tell
 from pushgate.stages import all_stages
 from pushgate.stages.common.checkpoints import checkpoint_of
 from pushgate.stages.common.jobs import read_job
-from pushgate.stages.common.task import Task
+from pushgate.stages.common.task import Task, over_cases
 from pushgate.study.entries import WATCHED_VARIABLE
 
 _PRODUCT_STEPS = {
@@ -72,28 +70,17 @@ def _make_products(task: Task) -> None:
 
 
 def _compute(task: Task) -> None:
-    steps = {step.__name__: step for stage in all_stages().values() for step in stage.steps}
-    try:
-        variables = steps[task.job.step](task)
-    except PhysicsError as error:
-        task.say(f"warning: {error}")
-        variables = _failed(task, error)
-    _save(task, variables)
-
-
-def _failed(task: Task, error: PhysicsError) -> Variables:
-    """A point without an answer gets a status, and the study goes on."""
-    status = error.status if isinstance(error, PointFailure) else Status.NOT_CONVERGED
-    shape = [len(values) for values in task.job.axes.values()]
-    return {"status": (tuple(task.job.axes), np.full(shape, status, dtype=np.int8))}
-
-
-def _save(task: Task, variables: Variables) -> None:
     job = task.job
+    steps = {step.__name__: step for stage in all_stages().values() for step in stage.steps}
+    source = netcdf.read(job.input_paths[0]) if job.inputs else {}
+    variables = over_cases(replace(task, source=source), steps[job.step])
     axes: Variables = {name: ((name,), values) for name, values in job.axes.items()}
     plain = {name: each for name, each in job.settings.items() if not isinstance(each, dict | list)}
-    described, meanings = job.settings.get("gate", {}) | plain, all_stages()[job.stage].meanings
-    netcdf.write(Path(job.outputs[0]), axes | variables, described, meanings)
+    scanned = {key: (f"{key} of the scan", "as in the aggregate") for key in job.scanned}
+    meanings = {**all_stages()[job.stage].meanings, **scanned}
+    netcdf.write(
+        Path(job.outputs[0]), axes | variables, job.settings.get("gate", {}) | plain, meanings
+    )
     checkpoint_of(job).unlink(missing_ok=True)
 
 

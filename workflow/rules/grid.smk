@@ -22,3 +22,15 @@ rule score:
         record=plan.record("score"),
     shell:
         plan.command
+
+
+rule rate:
+    """Propagate and rate a block at once, for a beam, a wave or an environment."""
+    output:
+        "results/points/rate/{family}/{job}.nc",
+    log:
+        "results/logs/rate/{family}/{job}.log",
+    params:
+        record=plan.record("rate"),
+    shell:
+        plan.command

@@ -8,3 +8,15 @@ rule correct_phase:
         record=plan.record("correct_phase"),
     shell:
         plan.command
+
+
+rule correct_and_rate:
+    """The same with the rating included, where the evolution does not tell all."""
+    output:
+        "results/points/correct_and_rate/{family}/{job}.nc",
+    log:
+        "results/logs/correct_and_rate/{family}/{job}.log",
+    params:
+        record=plan.record("correct_and_rate"),
+    shell:
+        plan.command

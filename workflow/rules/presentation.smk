@@ -2,12 +2,15 @@ from pathlib import Path
 
 
 def reported(path):
-    """Put a figure or a table into the report, with the caption that bears its name."""
+    """Put a figure or a table into the report, with the caption of its name or its kind."""
     file = Path(path)
     kind = file.parent.name
+    caption = f"report/{kind}/{file.stem}.rst"
+    if not Path(workflow.basedir, "workflow", caption).exists():
+        caption = f"report/{kind}/{file.stem.split('_')[0]}.rst"
     return report(
         path,
-        caption=f"../report/{kind}/{file.stem}.rst",
+        caption=f"../{caption}",
         category=kind.capitalize(),
         labels={"name": file.stem.replace("_", " "), "format": file.suffix[1:]},
     )

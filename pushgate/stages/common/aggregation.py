@@ -1,38 +1,130 @@
 """The step that joins per-point files into one dataset for each stage."""
 
 import warnings
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from pushgate.dynamics.status import Status, describe_failures
 from pushgate.errors import PushgateWarning
-from pushgate.figures.findings import best_point
+from pushgate.fidelity.totals import TOTALS, warn_of_large_terms, with_totals
+from pushgate.figures import findings, scans
 from pushgate.formats import datasets, netcdf
-from pushgate.formats.variables import attributes
+from pushgate.formats.variables import IN_SI, Variables, attributes
 from pushgate.model.arrays import Integers
 from pushgate.stages.common.assembly import assemble
 from pushgate.stages.common.stage import Stage
 from pushgate.stages.common.task import Task
 
+# What describes a pulse or a run, and not its errors, stays the same for every strength of noise.
+_NOT_SCORES = {"sample", "parameter"}
+
 
 def aggregate(task: Task, stage: Stage) -> None:
-    job, result, parameters = task.job, task["result"], task["parameters"]
-    variables = assemble(map(netcdf.read, job.input_paths), job.axes)
-    variables = stage.complete(task, variables)
-    dataset = datasets.labelled(variables, parameters | {"identity": job.identity}, stage.meanings)
-    if "offsets" in job.settings:
-        dataset.coords["offset_m"] = ("G", task["offsets"], attributes("offset_m"))
+    job = task.job
+    parts = (_up_to_date(netcdf.read(path)) for path in job.input_paths)
+    variables = assemble(parts, job.axes | (task.get("labels") or {}))
+    dataset = _labelled(task, stage, stage.complete(replace(task, source=variables)))
     dataset = stage.finish(task, dataset)
-
     # The errors repeat the failures of the evolution, and only the last step is a point's outcome.
-    if result != "evolution":
-        outcome = dataset.isel(step=-1, missing_dims="ignore")
-        dataset.attrs["summary"] = (stage.describe or best_point)(outcome)
+    if task["result"] != "evolution":
+        outcome = findings.outcome(dataset)
+        described = scans.for_drawing(scans.with_last_names(outcome))
+        dataset.attrs["summary"] = (stage.describe or findings.best_point)(described)
         if text := describe_failures(outcome["status"].values):
             warnings.warn(f"{job.outputs[0]}: {text}", PushgateWarning, stacklevel=1)
             dataset.attrs["failures"] = _counted(outcome["status"].values)
-    datasets.save(Path(job.outputs[0]), dataset)
+        with warnings.catch_warnings(record=True) as caught:
+            warn_of_large_terms(outcome)
+        for each in caught:
+            warnings.warn(f"{job.outputs[0]}: {each.message}", PushgateWarning, stacklevel=1)
+    datasets.save(Path(job.outputs[0]), scans.with_last_names(dataset))
+
+
+def _up_to_date(part: Variables) -> Variables:
+    """Parts without a third order are from release 0.1.0, whose polynomial push has none."""
+    if "infidelity" in part and "anharmonic_error" not in part:
+        dimensions, infidelity = part["infidelity"]
+        return part | {"anharmonic_error": (dimensions, 0 * infidelity)}
+    return part
+
+
+def _labelled(task: Task, stage: Stage, variables: Variables) -> xr.Dataset:
+    scan = task.get("scan") or {}
+    meanings = {**stage.meanings, **{key: each["meaning"] for key, each in scan.items()}}
+    variables |= {key: ((key,), each["values"]) for key, each in scan.items()}
+    data = xr.Dataset(variables)
+    data = _with_status(task, data)
+    if "sloshing_error" in data:
+        data = _with_strengths(task, data)
+    if offsets := task.get("offsets"):
+        data.coords["offset_m"] = ("G", offsets)
+    for name, values in (task.get("derived") or {}).items():
+        data.coords[name] = _over_gates(task, values)
+    for name, scales in (task.get("scales") or {}).items():
+        meanings |= _twin_meaning(name)
+        data = _in_oscillator_units(data, name, _over_gates(task, scales))
+    described = task["parameters"] | {"identity": task.job.identity}
+    plain: Variables = {str(n): (each.dims, each.values) for n, each in data.variables.items()}  # type: ignore[misc]
+    dataset = datasets.labelled(plain, described, meanings, list(map(str, data.coords)))
+    for key in scan:
+        dataset[key].attrs["key"] = key
+    return dataset
+
+
+def _over_gates(task: Task, values: list[Any], dtype: Any = float) -> xr.Variable:
+    sizes = {key: len(each) for key, each in task.job.axes.items() if key.startswith("gate.")}
+    return xr.Variable(list(sizes), np.array(values, dtype).reshape(list(sizes.values())))
+
+
+def _with_status(task: Task, data: xr.Dataset) -> xr.Dataset:
+    """Add to `status` the cases that failed as a whole, and the gates that cannot exist."""
+    causes = [data.variables["failed"]] if "failed" in data else []
+    if impossible := task.get("status"):
+        causes.append(_over_gates(task, impossible, np.int8))
+    status = data.variables.get("status", causes[0] if causes else None)
+    assert status is not None
+    for cause in causes:
+        cause = cause.max([name for name in cause.dims if name not in status.dims])
+        status = status.where(cause == 0, cause).transpose(*status.dims)
+    return data.drop_vars("failed", errors="ignore").assign(status=status.astype(np.int8))
+
+
+def _with_strengths(task: Task, data: xr.Dataset) -> xr.Dataset:
+    scores = {str(name): data.variables[name] for name in data.data_vars}
+    for term, table in (task.get("strengths") or {}).items():
+        shape = [len(task.job.axes[key]) for key in table["keys"]]
+        scores[term] = scores[term] * xr.Variable(table["keys"], np.reshape(table["sizes"], shape))
+    scores = with_totals({name: each for name, each in scores.items() if name not in TOTALS})
+    scanned = {key: len(values) for key, values in task.job.scanned.items()}
+    for name, each in scores.items():
+        if not _NOT_SCORES.intersection(each.dims):
+            scores[name] = each.set_dims(scanned | dict(each.sizes))
+    return data.assign(scores)
+
+
+def _twin_meaning(name: str) -> dict[str, tuple[str, str]]:
+    meaning = attributes(name)
+    unit = IN_SI.get(meaning["units"], ("", ""))[0]
+    return {f"{name}_{unit}": (meaning["long_name"], unit)} if unit else {}
+
+
+def _in_oscillator_units(data: xr.Dataset, name: str, scales: xr.Variable) -> xr.Dataset:
+    """An axis that differs from gate to gate keeps as its dimension what they have in common."""
+    if name not in data.dims:
+        return data
+    values = scales * data.variables[name].to_base_variable()
+    data = data.assign_coords(values=values)
+    if twin := _twin_meaning(name):
+        data = data.rename({name: next(iter(twin))})
+    elif "offset_m" in data.coords:
+        data = data.swap_dims(G="offset_m").drop_vars("G")
+    else:
+        data = data.squeeze("G", drop=True)
+    return data.rename(values=name)
 
 
 def _counted(status: Integers) -> str:

@@ -2,7 +2,7 @@
 
 import itertools
 import operator
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Context, Decimal, localcontext
 from typing import Any
@@ -16,6 +16,11 @@ from pushgate.model.arrays import Floats
 _RANGE_KEYS = ("from", "to", "points", "spacing")
 
 
+def rounded(value: float | Decimal) -> float:
+    """Give 0.3 for 0.30000000000000004."""
+    return float(f"{value:.13g}")
+
+
 @dataclass(frozen=True)
 class Span:
     first: float
@@ -25,8 +30,7 @@ class Span:
 
     def values(self) -> list[float]:
         inner = self._by_ratio() if self.spacing == "log" else self._by_step()
-        # Rounding gives 0.3 for 0.30000000000000004.
-        return [self.first, *(float(f"{value:.13g}") for value in inner), self.last]
+        return [self.first, *map(rounded, inner), self.last]
 
     def _by_step(self) -> list[float]:
         values = np.linspace(self.first, self.last, self.points)
@@ -49,6 +53,7 @@ class Axis:
 
     numbers: tuple[float, ...]
     spans: tuple[Span, ...] = ()
+    in_si: bool = False  # kept so, since a scan changes the oscillator units
 
     @property
     def size(self) -> int:
@@ -66,6 +71,15 @@ def read_axis(name: str, given: Any, read_number: Callable[[Any], float]) -> Axi
     spans = [_read_span(name, item, read_number) for item in items if isinstance(item, Mapping)]
     numbers = {read_number(item) for item in items if not isinstance(item, Mapping)}
     return Axis(tuple(numbers), tuple(spans))
+
+
+def numbers_in(items: list[Any]) -> Iterator[Any]:
+    """Yield the numbers and the ends of the ranges, as they are written."""
+    for item in items:
+        if isinstance(item, Mapping) and item.keys() & {"from", "to", "points"}:
+            yield from (item[end] for end in ("from", "to") if end in item)
+        else:
+            yield item
 
 
 def _read_span(name: str, given: Mapping[str, Any], read_number: Callable[[Any], float]) -> Span:

@@ -1,12 +1,14 @@
-"""Covering a grid of (G, tau) with rectangular blocks, one for each job.
+"""Covering a grid of points with rectangular blocks, one for each job.
 
 Finished blocks come first, and new ones cover only what they leave. So a study that grows
 computes just its new points, however large its jobs are.
 """
 
+import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -15,30 +17,60 @@ from pushgate.model.arrays import Integers, Mask
 from pushgate.stages.common.jobs import RECORDS, Job, read_job
 from pushgate.stages.common.limits import MAX_JOBS
 
+# The indices that a block takes along each axis.
+Box = tuple[Integers, ...]
 
-def cover(whole: Job, points_per_job: int) -> list[Job]:
-    """Split `whole`, whose axes are G and tau, into jobs of at most `points_per_job` points."""
-    G, tau = np.array(whole.axes["G"]), np.array(whole.axes["tau"])
-    if G.size * tau.size > MAX_JOBS * points_per_job:
+
+def cover(whole: Job, most: int, largest: int) -> list[Job]:
+    """Split `whole` into jobs of at most `most` points. Finished ones may have up to `largest`."""
+    if (size := size_of(whole)) > MAX_JOBS * most:
         raise InputError(
-            f"{G.size * tau.size:,} points at {points_per_job:,} for each {whole.step} job "
-            f"need more than the limit of {MAX_JOBS:,} jobs; raise points_per_job"
+            f"{size:,} points at {most:,} for each {whole.step} job need more than the limit of "
+            f"{MAX_JOBS:,} jobs; raise points_per_job"
         )
-    missing, blocks = np.ones((G.size, tau.size), dtype=bool), []
+    missing = np.ones([len(values) for values in whole.axes.values()], dtype=bool)
+    cases, blocks = _cases(whole), []
     for block in _finished(whole):
-        held = np.ix_(np.isin(G, block.axes["G"]), np.isin(tau, block.axes["tau"]))
-        if size_of(block) <= points_per_job and missing[held].any():
+        held = np.ix_(*(np.isin(values, block.axes[name]) for name, values in whole.axes.items()))
+        fits = size_of(block) <= largest and missing[held].any()
+        if fits and all(cases.get(place, case) == case for place, case in _cases(block).items()):
             missing[held] = False
             blocks.append(block)
-    for rows, columns in _rectangles(missing):
-        for some_rows, some_columns in _pieces(rows, columns, points_per_job):
-            axes = {"G": G[some_rows].tolist(), "tau": tau[some_columns].tolist()}
-            blocks.append(replace(whole, axes=axes))
+    # All temperatures share a propagation, so that axis is never cut.
+    counted = len(whole.axes) - ("temperature" in whole.axes)
+    for box in _boxes(missing):
+        for piece in _pieces(box[:counted], most):
+            chosen = zip(whole.axes.items(), (*piece, *box[counted:]), strict=True)
+            axes = {name: [values[at] for at in indices] for (name, values), indices in chosen}
+            blocks.append(_part(whole, axes, cases))
     return sorted(blocks, key=lambda block: block.identity)
 
 
+def singles(whole: Job) -> list[Job]:
+    """Give each point that can exist a job of its own."""
+    if (count := math.prod(map(len, whole.axes.values()))) > MAX_JOBS:
+        raise InputError(
+            f"its {count:,} points take a job each, and the limit is {MAX_JOBS:,}. "
+            "Give this section shorter axes of its own"
+            + ", or shorten the scan"
+            * bool(whole.cases)
+        )
+    cases, points = _cases(whole), itertools.product(*whole.axes.values())
+    axes = ({name: [each] for name, each in zip(whole.axes, at, strict=True)} for at in points)
+    return [job for each in axes if (job := _part(whole, each, cases)).cases != [None]]
+
+
 def size_of(block: Job) -> int:
-    return len(block.axes["G"]) * len(block.axes["tau"])
+    return math.prod(len(values) for name, values in block.axes.items() if name != "temperature")
+
+
+def _cases(job: Job) -> dict[tuple[Any, ...], Any]:
+    return dict(zip(itertools.product(*job.scanned.values()), job.cases, strict=False))
+
+
+def _part(whole: Job, axes: dict[str, list[Any]], cases: dict[tuple[Any, ...], Any]) -> Job:
+    places = itertools.product(*(axes[name] for name in whole.scanned))
+    return replace(whole, axes=axes, cases=[cases[place] for place in places] if cases else [])
 
 
 def _finished(whole: Job) -> list[Job]:
@@ -52,19 +84,26 @@ def _finished(whole: Job) -> list[Job]:
     return sorted(blocks, key=size_of, reverse=True)
 
 
-def _rectangles(missing: Mask) -> Iterator[tuple[Integers, Integers]]:
-    """Yield (rows, columns) for each set of columns that lack the same rows."""
-    left = missing.any(axis=0)
+def _boxes(missing: Mask) -> Iterator[Box]:
+    """Group the slices along the last axis that lack the same points, and so on inwards."""
+    if missing.ndim == 0:
+        yield ()
+        return
+    slices = missing.reshape(-1, missing.shape[-1])
+    left = slices.any(axis=0)
     while left.any():
-        pattern = missing[:, left.argmax()]
-        alike = left & (missing == pattern[:, None]).all(axis=0)
-        yield np.flatnonzero(pattern), np.flatnonzero(alike)
+        first = left.argmax()
+        alike = left & (slices == slices[:, [first]]).all(axis=0)
+        yield from ((*box, np.flatnonzero(alike)) for box in _boxes(missing[..., first]))
         left &= ~alike
 
 
-def _pieces(rows: Integers, columns: Integers, most: int) -> Iterator[tuple[Integers, Integers]]:
-    """Cut a rectangle into nearly equal pieces, keeping its short side whole where that fits."""
-    short, long = sorted((rows, columns), key=len)
-    for across in np.array_split(short, math.ceil(short.size / most)):
-        for along in np.array_split(long, math.ceil(long.size / (most // across.size))):
-            yield (across, along) if short is rows else (along, across)
+def _pieces(box: Box, most: int) -> Iterator[Box]:
+    """Cut a box into nearly equal pieces, keeping its short sides whole where that fits."""
+    if not box:
+        yield ()
+        return
+    at = min(range(len(box)), key=lambda axis: box[axis].size)
+    for across in np.array_split(box[at], math.ceil(box[at].size / most)):
+        for rest in _pieces((*box[:at], *box[at + 1 :]), most // across.size):
+            yield (*rest[:at], across, *rest[at:])

@@ -1,6 +1,7 @@
 """Field types for the schema. They read text, convert units, and check with the model's rules."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -15,7 +16,7 @@ from pushgate.model.laboratory import (
     temperature_from_phonons,
 )
 from pushgate.model.pulses import SampledPulse
-from pushgate.stages.common.axes import Axis, read_axis
+from pushgate.stages.common.axes import Axis, numbers_in, read_axis, rounded
 from pushgate.stages.common.jobs import PULSES
 
 _TRUE, _FALSE = ("true", "yes", "on", "1"), ("false", "no", "off", "0")
@@ -80,21 +81,34 @@ def _number(name: str, value: Any, trap: Trap | None) -> float:
     return quantities.plain_number(name, value)
 
 
-def _axis(name: str, value: Any, trap: Trap | None) -> Axis:
-    return read_axis(name, value, lambda each: _number(name, each, trap))
+def _axis(value: Any, info: ValidationInfo) -> Axis:
+    name, context = str(info.field_name), info.context or {}
+    if name in _KINDS and context.get("changes_units"):
+        with_unit = {quantities.has_unit(each) for each in numbers_in(listed(name, value))}
+        if len(with_unit) > 1:
+            raise InputError(
+                f"{name} needs a unit with every value or with none, since the scan changes the "
+                f"oscillator units, got {quantities.shown(value)}"
+            )
+        if True in with_unit:
+            axis = read_axis(
+                name, value, lambda e: rounded(quantities.in_si(name, e, _KINDS[name]))
+            )
+            return replace(axis, in_si=True)
+    return read_axis(name, value, lambda each: _number(name, each, context.get("trap")))
 
 
-def _switch(name: str, value: Any, trap: Trap | None = None) -> bool:
+def read_switch(name: str, value: Any, trap: Trap | None = None) -> bool:
     text = "" if isinstance(value, Mapping | list) else str(value).lower()
     return text in _TRUE if text in _TRUE + _FALSE else checks.switch(name, value)
 
 
 def _switches(name: str, value: Any, trap: Trap | None) -> tuple[bool, ...]:
-    return tuple(sorted({_switch(name, each) for each in listed(name, value)}))
+    return tuple(sorted({read_switch(name, each) for each in listed(name, value)}))
 
 
-def _pulse(name: str, value: Any, trap: Trap | None) -> SampledPulse:
-    from pushgate.formats.pulse_file import read_pulse
+def read_pulse_file(name: str, value: Any, trap: Trap | None, **how: Any) -> SampledPulse:
+    from pushgate.formats.pulse_file import load_pulse_file
 
     if not isinstance(value, str):
         raise InputError(f"{name} must be the path of a pulse file, got {quantities.shown(value)}")
@@ -103,12 +117,9 @@ def _pulse(name: str, value: Any, trap: Trap | None) -> SampledPulse:
             f"{name} must not lie in {PULSES}, which each run may write anew, got {value}. "
             "Copy the file beside the config"
         )
-    return read_pulse(Path(value), trap=trap)
-
-
-def _pulses(name: str, value: Any, trap: Trap | None) -> dict[str, SampledPulse]:
-    pulses = [(each, _pulse(name, each, trap)) for each in listed(name, value)]
-    return dict(sorted(pulses, key=lambda pair: pair[0]))
+    file = load_pulse_file(Path(value), trap, **how)
+    file.warn()
+    return file.pulse
 
 
 def listed(name: str, value: Any) -> list[Any]:
@@ -126,8 +137,7 @@ def within(allowed: checks.Range) -> Any:
 
 
 Number = Annotated[float, field(_number)]
-Values = Annotated[Axis, field(_axis)]
-Switch = Annotated[bool, field(_switch)]
+Values = Annotated[Axis, PlainValidator(_axis)]
+Switch = Annotated[bool, field(read_switch)]
 Switches = Annotated[tuple[bool, ...], field(_switches)]
-PulseFile = Annotated[SampledPulse, field(_pulse)]
-PulseFiles = Annotated[dict[str, SampledPulse], field(_pulses)]
+PulseFile = Annotated[SampledPulse, field(read_pulse_file)]

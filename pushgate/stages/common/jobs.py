@@ -35,6 +35,8 @@ class Job:
     axes: the values of each dimension that it covers.
     settings: all else that its result depends on, as JSON.
     products: its outputs, if users know them by name. Otherwise it writes one file under POINTS.
+    cases: with a scan, what each combination of the scanned axes adds to the settings, or None
+        if it cannot exist. The scanned axes come first, under keys with a dot.
     stage: the stage that planned it.
     """
 
@@ -44,15 +46,20 @@ class Job:
     inputs: list[str] = field(default_factory=list)
     products: list[str] = field(default_factory=list)
     stage: str = ""
+    cases: list[dict[str, Any] | None] = field(default_factory=list)
+
+    @property
+    def scanned(self) -> dict[str, list[Any]]:
+        return {name: values for name, values in self.axes.items() if "." in name}
 
     @cached_property
     def identity(self) -> str:
-        return identity_of(self.step, self.axes, self.settings)
+        return identity_of(self.step, self.axes, self.settings, *self.cases)
 
     @cached_property
     def family(self) -> Path:
-        """The folder of all jobs that differ from this one only in their axes."""
-        return POINTS / self.step / identity_of(self.step, self.settings)[:8]
+        """The folder of all jobs that differ from this one only in their axes and cases."""
+        return POINTS / self.step / identity_of(self.step, self.settings, *self.scanned)[:8]
 
     @property
     def outputs(self) -> list[str]:
@@ -69,7 +76,7 @@ class Job:
         return RECORDS / f"{self.identity}{variant}.json"
 
     def to_json(self) -> str:
-        names = ("step", "axes", "settings", "inputs", "products", "stage")
+        names = ("step", "axes", "settings", "inputs", "products", "stage", "cases")
         return json.dumps({name: getattr(self, name) for name in names})
 
 

@@ -1,17 +1,20 @@
 """Evolutions, budgets and pulses as the variables of a file, and back."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from pushgate.dynamics.evolution import Batch, Evolution
+from pushgate.fidelity.totals import TOTALS
 from pushgate.formats.variables import Variables
-from pushgate.model.arrays import Floats
-from pushgate.model.gate import BRANCHES, COORDINATES, Gate, modes
+from pushgate.model.environment import SOURCES, Environment, fixed_phonons, strengths
+from pushgate.model.gate import BRANCHES, Gate, coordinates, modes
 from pushgate.model.pulses import SampledPulse
-from pushgate.stages.common.points import Arrays, in_chunks, on_axes
+from pushgate.stages.common.assembly import placed
+from pushgate.stages.common.points import Arrays, effort, in_chunks, on_axes
+from pushgate.stages.common.task import Task
 
 if TYPE_CHECKING:
     from pushgate.fidelity.budget import ErrorBudget
@@ -23,11 +26,11 @@ _EVOLUTION = {
     "symplectic": ("branch", "row", "column"),
     "rotation": ("branch",),
 }
-_LABELS: Variables = {
-    "branch": (("branch",), list(BRANCHES)),
-    "row": (("row",), list(COORDINATES)),
-    "column": (("column",), list(COORDINATES)),
-}
+
+
+def _labels(rows: Iterable[str]) -> Variables:
+    labels = {"branch": list(BRANCHES), "row": list(rows), "column": list(rows)}
+    return {name: ((name,), values) for name, values in labels.items()}
 
 
 def arrays_of(batch: Batch) -> Arrays:
@@ -36,19 +39,21 @@ def arrays_of(batch: Batch) -> Arrays:
 
 
 def evolution_variables(
-    arrays: Arrays, dimensions: tuple[str, ...], shape: tuple[int, ...]
+    gate: Gate, arrays: Arrays, dimensions: tuple[str, ...], shape: tuple[int, ...]
 ) -> Variables:
     """Unfold the first axis of `arrays` into `dimensions`."""
-    return _LABELS | {
+    return _labels(coordinates(gate)) | {
         name: ((*dimensions, *_EVOLUTION.get(name, ())), values.reshape(*shape, *values.shape[1:]))
         for name, values in arrays.items()
     }
 
 
-def scored(variables: Variables, gate: Gate, temperatures: Floats, threads: int) -> Variables:
-    """Replace the evolutions among `variables` by their errors."""
+def scored(task: Task) -> Variables:
+    """Replace the evolutions among the variables of the task's source by their errors."""
     from pushgate.fidelity.scoring import score
 
+    variables, gate, temperatures = task.source, task.gate(), task.axis("temperature")
+    phonons = fixed_phonons(gate, task.environment())
     (*leading, _), phases = variables["phase"]
     dimensions, shape = tuple(leading), phases.shape[:-1]
     flat = {
@@ -59,16 +64,38 @@ def scored(variables: Variables, gate: Gate, temperatures: Floats, threads: int)
     status_dimensions, status = variables["status"]
     batch = Batch(**flat, status=np.isnan(flat["phase"][:, 0]).astype(np.int64), modes=modes(gate))
     scores = in_chunks(
-        lambda part: score(batch.select(part), temperatures), len(batch), threads, temperatures.size
+        lambda part: stored(score(batch.select(part), temperatures, phonons), gate, None),
+        len(batch),
+        task.threads,
+        temperatures.size,
+        effort(gate),
     )
     unscored = (scores.pop("status") * (batch.status == 0)).reshape(*status.shape, -1).max(axis=-1)
-    kept = {name: each for name, each in variables.items() if name not in {*_EVOLUTION, *_LABELS}}
+    kept = without_evolutions(variables)
     kept["status"] = (status_dimensions, np.where(status, status, unscored).astype(np.int8))
     return kept | on_axes(scores, dimensions, shape)
 
 
-def budget_variables(budget: "ErrorBudget") -> Variables:
-    return {name: ((), value) for name, value in asdict(budget).items()}
+def without_evolutions(variables: Variables) -> Variables:
+    return {
+        name: each for name, each in variables.items() if name not in {*_EVOLUTION, *_labels(())}
+    }
+
+
+def stored(scores: Arrays, gate: Gate, environment: Environment | None) -> Arrays:
+    """Keep the terms that this setup has. The aggregate adds them up, with the true strengths."""
+    absent = {*TOTALS, *SOURCES} - set(strengths(gate, environment))
+    if gate.wave:
+        scores = {"optical_phase_error": 0 * scores["infidelity"]} | scores
+    else:
+        absent.add("optical_phase_error")
+    return {name: values for name, values in scores.items() if name not in absent}
+
+
+def budget_variables(
+    budget: "ErrorBudget", gate: Gate, environment: Environment | None
+) -> Variables:
+    return {name: ((), value) for name, value in stored(asdict(budget), gate, environment).items()}
 
 
 def pulse_variables(pulse: SampledPulse) -> Variables:
@@ -78,9 +105,11 @@ def pulse_variables(pulse: SampledPulse) -> Variables:
 def trajectory_variables(evolution: Evolution) -> Variables:
     path = evolution.trajectory
     assert path is not None
+    assert evolution._source is not None
+    labels = _labels(coordinates(evolution._source.gate))
     return {
-        "branch": _LABELS["branch"],
-        "row": _LABELS["row"],
+        "branch": labels["branch"],
+        "row": labels["row"],
         "time": (("sample",), path.time),
         "force": (("sample",), path.amplitude),
         "path": (("sample", "branch", "row"), path.displacement),
@@ -98,16 +127,7 @@ def sensitivity_variables(curves: "Sensitivity") -> Variables:
     }
 
 
-def at_point(axes: Iterable[str], variables: Variables, status: int = 0) -> Variables:
+def at_point(axes: Mapping[str, list[Any]], variables: Variables, status: int = 0) -> Variables:
     """Give the variables of a job for one point the dimensions of its stage, and a status."""
-    leading = tuple(axes)
-
-    def placed(name: str, dimensions: tuple[str, ...], values: Any) -> tuple[tuple[str, ...], Any]:
-        if dimensions == (name,):
-            return dimensions, values
-        return (*leading, *dimensions), np.asarray(values)[(None,) * len(leading)]
-
-    return {
-        name: placed(name, *each)
-        for name, each in (variables | {"status": ((), np.int8(status))}).items()
-    }
+    place = {name: value for name, (value,) in axes.items()}
+    return placed(variables | {"status": ((), np.int8(status))}, place)

@@ -5,6 +5,7 @@ from pushgate.errors import InputError
 MAX_POINTS = 5_000_000
 MAX_RESULTS = 50_000_000
 MAX_JOBS = 5_000
+MAX_SCAN = 100_000
 
 
 def check_size(name: str, points: int, temperatures: int) -> None:

@@ -1,24 +1,45 @@
 """From a checked stage to its jobs. Each job gets only the settings that it depends on."""
 
 import itertools
+import json
 import math
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import asdict, dataclass
+from enum import IntEnum
+from functools import cached_property
 from typing import Any
 
-from pushgate.errors import InputError
 from pushgate.formats import parameters
-from pushgate.model.gate import Gate
-from pushgate.model.laboratory import Trap
+from pushgate.model.environment import fixed_phonons, stated_sources
+from pushgate.model.gate import is_paper_pair
+from pushgate.model.noise import check_noise
 from pushgate.model.pulses import SampledPulse
+from pushgate.model.units import Units
 from pushgate.stages.common.blocks import cover, size_of
+from pushgate.stages.common.cases import Case, StageAxes
 from pushgate.stages.common.jobs import RESULTS, Job, identity_of
-from pushgate.stages.common.limits import MAX_JOBS
+from pushgate.stages.common.points import effort
+from pushgate.stages.common.scan import Axes, Place, Scan, places
+from pushgate.stages.common.scan_keys import KEYS
+from pushgate.stages.common.strengths import at_unit_strength, proportional_axes, strength_tables
 
-Axes = dict[str, list[Any]]
 Settings = dict[str, Any]
 
 # Bounds the memory of a scoring job.
 _RESULTS_PER_JOB = 2_000_000
+# Setting up one gate of a scan costs as much as this many plain propagations.
+_CASE_COST = 50
+# Raise it when aggregates gain variables: they are then joined anew from the parts on disk.
+_AGGREGATE_VERSION = 2
+
+
+class Knows(IntEnum):
+    """How much of the setup a step depends on. Each level includes those before it."""
+
+    GATE = 1
+    PHONONS = 2
+    SOURCES = 3  # of the environment, but not how strong they are
+    STRENGTHS = 4
 
 
 @dataclass(frozen=True)
@@ -27,58 +48,178 @@ class Planner:
 
     name: str
     section: Any
-    axes: Axes
-    offsets: list[float] | None  # in metres for each G, if G comes from a beam
-    gate: Gate
-    trap: Trap | None
+    text: Any  # the section as it was given
+    scan: Scan
+    stage_axes: StageAxes
     tolerance: float
     points_per_job: int
 
     @property
-    def physics(self) -> Settings:
-        return {"gate": parameters.of_gate(self.gate), "tolerance": self.tolerance}
+    def axes(self) -> Axes:
+        return self.stage_axes.values
 
-    def blocks(self, step: str, settings: Settings, cost: int = 1) -> list[Job]:
-        """Cover (G, tau) with jobs for a step whose points cost that many plain propagations."""
-        whole = Job(step, {"G": self.axes["G"], "tau": self.axes["tau"]}, settings)
-        return cover(whole, math.ceil(self.points_per_job / cost))
+    @cached_property
+    def cases(self) -> list[Case]:
+        """One for each gate of the scan that can exist. Without a scan that is one."""
+        return [case for case in self._by_gate.values() if case]
+
+    @cached_property
+    def _by_gate(self) -> dict[tuple[Any, ...], Case | None]:
+        text = self.text if isinstance(self.text, dict) else None
+        gates = places(self.scan.axes("gate."))
+        return {tuple(place.values()): self.stage_axes.case(place, text) for place in gates}
+
+    def evolution_tells_all(self) -> bool:
+        """Say whether the errors follow from stored evolutions, and these have one shape."""
+        gates, sources = [case.gate for case in self.cases], at_unit_strength(self.scan, {})
+        alike = len({len(gate.masses) for gate in gates}) == 1
+        return (
+            alike and set(sources) <= {"phonons"} and {g.profile for g in gates} == {"polynomial"}
+        )
+
+    def loops(self) -> Settings:
+        """Return the setting that keeps each mode's loop. The paper's pair has its own figure."""
+        return {} if all(is_paper_pair(case.gate) for case in self.cases) else {"loops": True}
+
+    def work(
+        self,
+        step: str,
+        knows: Knows,
+        axes: Axes,
+        options: Callable[[Case], Settings] = lambda case: {},
+        noise: Callable[[Place], Any] | None = None,
+    ) -> Job:
+        """Return one job for all that a step has to do, over the scanned keys that reach it."""
+        scan, has_environment = self.scan, bool(self._environment(knows, {}))
+        varied_options = scan.changes_units
+
+        def of_gate(place: Place) -> Settings | None:
+            if (case := self._by_gate[tuple(place.values())]) is None:
+                return None
+            units = {"units": case.gate.units} if has_environment and knows > Knows.PHONONS else {}
+            scales = {"scales": case.scales} if case.scales else {}
+            own = options(case) if varied_options else {}
+            return {"gate": parameters.of_gate(case.gate) | units} | scales | own
+
+        def of_environment(place: Place) -> Settings:
+            if not has_environment:
+                return {}
+            for case in self.cases:
+                fixed_phonons(case.gate, scan.environment(place))
+            return {"environment": self._environment(knows, place)}
+
+        def of_noise(place: Place) -> Settings:
+            if noise is None:
+                return {}
+            check_noise(self.cases[0].gate, rms := noise(place))
+            return {"noise": rms and asdict(rms)}
+
+        shared = {"tolerance": self.tolerance} | ({} if varied_options else options(self.cases[0]))
+        groups = (
+            (scan.axes("gate."), of_gate),
+            (self._environment_axes(knows), of_environment),
+            (scan.axes("noise.") if noise else {}, of_noise),
+        )
+        scanned: Axes = {}
+        layers = []
+        for own_axes, settings_at in groups:
+            values = _as_json([settings_at(place) for place in places(own_axes)])
+            if own_axes:
+                scanned |= own_axes
+                layers.append(values)
+            else:
+                shared |= values[0]
+        return Job(step, scanned | axes, shared, cases=list(_combined(layers)))
+
+    def _environment_axes(self, knows: Knows) -> Axes:
+        if knows <= Knows.PHONONS:
+            return self.scan.axes("environment.phonons") if knows == Knows.PHONONS else {}
+        skipped = proportional_axes(self.scan) if knows == Knows.SOURCES else {}
+        return {n: v for n, v in self.scan.axes("environment.").items() if n not in skipped}
+
+    def _environment(self, knows: Knows, place: Place) -> Settings:
+        if knows == Knows.GATE or (environment := self.scan.environment(place)) is None:
+            return {}
+        if knows == Knows.SOURCES:
+            return at_unit_strength(self.scan, place)
+        given = stated_sources(environment)
+        return {n: v for n, v in given.items() if n == "phonons" or knows == Knows.STRENGTHS}
+
+    def blocks(self, whole: Job, cost: float = 1) -> list[Job]:
+        """Split the work of a step whose points cost that many propagations of their gate."""
+        cost *= max(effort(case.gate) for case in self.cases)
+        if whole.cases:
+            cost += _CASE_COST * len(whole.cases) / size_of(whole)
+        return cover(whole, math.ceil(self.points_per_job / cost), self.points_per_job)
 
     def scores(self, blocks: list[Job]) -> list[Job]:
-        jobs, temperatures = [], self.axes["temperature"]
+        """Return the jobs that turn blocks of evolutions into errors."""
+        rating = self.work("score", Knows.PHONONS, {})
+        phonons, temperatures = self._environment_axes(Knows.PHONONS), self.axes["temperature"]
+        states = [{"environment": self._environment(Knows.PHONONS, at)} for at in places(phonons)]
+        jobs = []
         for block in blocks:
-            settings = self.physics | {"of": block.family.as_posix()}
-            most = max(_RESULTS_PER_JOB // size_of(block), 1)
+            settings = rating.settings | {"of": block.family.as_posix()}
+            layers = [block.cases] * bool(block.cases) + [_as_json(states)] * bool(phonons)
+            most = max(_RESULTS_PER_JOB // (size_of(block) * len(states)), 1)
             for first in range(0, len(temperatures), most):
-                axes = block.axes | {"temperature": temperatures[first : first + most]}
-                jobs.append(Job("score", axes, settings, block.outputs))
+                axes = block.scanned | phonons | block.axes
+                axes["temperature"] = temperatures[first : first + most]
+                cases = list(_combined(layers))
+                jobs.append(Job("score", axes, settings, block.outputs, cases=cases))
         return jobs
 
-    def one_for_each(self, step: str, axes: Axes, settings: Settings) -> list[Job]:
-        if (count := math.prod(map(len, axes.values()))) > MAX_JOBS:
-            raise InputError(
-                f"its {count:,} points take a job each, and the limit is {MAX_JOBS:,}. "
-                "Give this section shorter axes of its own"
-            )
-        return [
-            Job(step, {name: [each] for name, each in zip(axes, point, strict=True)}, settings)
-            for point in itertools.product(*axes.values())
-        ]
-
     def aggregate(
-        self, result: str, axes: Axes, parts: list[Job], settings: Settings, **shown: Any
+        self, result: str, whole: Job, parts: list[Job], knows: Knows, **shown: Any
     ) -> Job:
-        """Return the job that joins `parts`. Its identity ignores how they were split."""
-        described = parameters.of_gate(self.gate) | parameters.of_trap(self.trap)
-        described |= {"tolerance": self.tolerance, **shown}
-        summary: Settings = {
+        """Return the job that joins `parts`, which do the work `whole` however it was split."""
+        first, scan = self.cases[0], self.scan
+        described = [
+            parameters.of_gate(case.gate) | parameters.of_trap(case.trap) for case in self.cases
+        ]
+        constant = parameters.common(described) | {"tolerance": self.tolerance}
+        if knows > Knows.GATE:
+            constant |= parameters.of_environment(scan.environment({}))
+        settings: Settings = {
             "result": result,
-            "parameters": described,
-            "parts": identity_of(settings),
+            "version": _AGGREGATE_VERSION,
+            "parameters": parameters.without(constant | shown, scan.axes()),
+            "parts": identity_of(whole.settings, *whole.cases),
         }
-        if self.offsets:
-            summary["offsets"] = self.offsets
-        inputs = [part.outputs[0] for part in parts]
-        return Job("aggregate", axes, summary, inputs, [(RESULTS / f"{result}.nc").as_posix()])
+        if self.stage_axes.offsets:
+            settings["offsets"] = self.stage_axes.offsets
+        scanned = whole.scanned
+        if knows == Knows.SOURCES:
+            settings["strengths"] = strength_tables(scan)
+            scanned |= proportional_axes(scan)
+        if scan.axes():
+            settings["scan"] = {
+                key: {"values": values, "meaning": [KEYS[key].meaning, scan.units[key]]}
+                for key, values in scan.axes().items()
+            }
+        if gates := scan.axes("gate."):
+            settings["status"] = [scan.status(place) for place in places(gates)]
+            settings["scales"] = self._by_case(first.scales, lambda case: case.scales)
+            derived = ("epsilon", "a_over_d", *Units._fields) if first.trap else ()
+            varying = sorted(name for name in derived if name not in constant)
+            settings["derived"] = self._by_case(varying, lambda case: vars(case.trap))
+        axes = {key: scanned[key] for key in KEYS if key in scanned} | whole.axes
+        inputs, path = [part.outputs[0] for part in parts], RESULTS / f"{result}.nc"
+        return Job("aggregate", axes, _as_json(settings), inputs, [path.as_posix()])
+
+    def _by_case(self, names: Any, values_of: Callable[[Case], Settings]) -> Settings:
+        cases = self._by_gate.values()
+        return {name: [case and values_of(case)[name] for case in cases] for name in names}
+
+
+def _as_json(values: Any) -> Any:
+    """Return what a job's file gives back, so that the two can be compared."""
+    return json.loads(json.dumps(values))
+
+
+def _combined(layers: list[list[Any]]) -> Iterator[Settings | None]:
+    for parts in itertools.product(*layers) if layers else ():
+        yield None if None in parts else {name: each[name] for each in parts for name in each}
 
 
 def samples(pulse: SampledPulse | None) -> Settings | None:

@@ -1,5 +1,6 @@
 """Gaussian pulses over a grid of (G, tau), in chunks that threads share."""
 
+import math
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -9,7 +10,13 @@ import numpy as np
 
 from pushgate.formats.variables import Variables
 from pushgate.model.arrays import Floats
-from pushgate.model.gate import Gate, estimated_amplitude
+from pushgate.model.gate import (
+    Gate,
+    coordinates,
+    estimated_amplitude,
+    has_random_phase,
+    is_paper_pair,
+)
 from pushgate.model.pulses import GaussianPulse
 
 if TYPE_CHECKING:
@@ -42,11 +49,25 @@ def default_threads() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def effort(gate: Gate) -> float:
+    """Return roughly how many propagations of the paper's pair one of this gate costs."""
+    if is_paper_pair(gate):
+        return 1
+    modes = len(coordinates(gate)) / 2
+    return 10 * modes**2 * (4 if has_random_phase(gate) else 1)
+
+
 def in_chunks(
-    work: Callable[[slice], Arrays], size: int, threads: int, results_per_point: int = 1
+    work: Callable[[slice], Arrays],
+    size: int,
+    threads: int,
+    results_per_point: int = 1,
+    cost: float = 1,
 ) -> Arrays:
     """Apply `work` to slices of range(size), and join the arrays that it returns."""
     chunk = max(min(_CHUNK, _RESULTS_PER_CHUNK // results_per_point), 1)
+    if cost > 1:
+        chunk = min(chunk, max(int(_CHUNK * 8 / cost), 1), math.ceil(size / threads))
     if size <= chunk:
         return work(slice(0, size))
     joined: Arrays = {}

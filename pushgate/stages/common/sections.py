@@ -62,11 +62,10 @@ class NoiseSection(Section):
     def dimensions(self) -> tuple[str, ...]:
         return ("G", "tau", "temperature")
 
-    @model_validator(mode="after")
-    def _some_noise(self) -> Self:
-        if self.build() == Noise():
-            raise InputError("give an rms above 0 for amplitude, G or trap_frequency")
-        return self
-
     def build(self) -> Noise:
         return Noise(amplitude=self.amplitude, G=self.G, trap_frequency=self.trap_frequency)
+
+
+def check_some(noise: Noise) -> None:
+    if noise == Noise():
+        raise InputError("give an rms above 0 for amplitude, G or trap_frequency")

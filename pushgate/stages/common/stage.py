@@ -21,7 +21,7 @@ class Stage:
     steps: what those jobs run. Each has a rule of its name.
     meanings: of the variables that only this stage writes.
     groups: the figures and tables that it feeds.
-    complete: adds to the joined variables of an aggregate, before they get their labels.
+    complete: works on the joined variables of an aggregate, before they get their labels.
     finish: changes the labelled dataset, before it is saved.
     describe: says in a line what the dataset found. By default that is its best point.
     exported_as: the interpolation of its pulses, if they are written to results/pulses.
@@ -32,7 +32,7 @@ class Stage:
     steps: tuple[Callable[[Task], Variables], ...]
     meanings: Meanings = field(default_factory=dict)
     groups: Mapping[str, Group] = field(default_factory=dict)
-    complete: Callable[[Task, Variables], Variables] = lambda task, variables: variables
+    complete: Callable[[Task], Variables] = lambda task: task.source
     finish: Callable[[Task, Any], Any] = lambda task, dataset: dataset
     describe: Callable[[Any], str] | None = None
     exported_as: str = ""

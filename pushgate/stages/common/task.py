@@ -1,29 +1,53 @@
-"""A job at work."""
+"""A job at work, on one case of its scan at a time."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field, replace
+from itertools import product
 from typing import Any
 
 import numpy as np
 
+from pushgate.dynamics.status import PointFailure, Status
+from pushgate.errors import PhysicsError
+from pushgate.formats.variables import Variables
 from pushgate.model.arrays import Floats
+from pushgate.model.environment import Environment
 from pushgate.model.gate import Gate
 from pushgate.model.noise import Noise
 from pushgate.model.pulses import SampledPulse
+from pushgate.stages.common.assembly import assemble, at_place, longest_labels, placed
 from pushgate.stages.common.jobs import Job
 
 
 @dataclass(frozen=True)
 class Task:
+    """What a step sees. It need not know of the scan.
+
+    source: the variables that the step works on, if it follows another.
+    case: what this combination of the scanned values adds to the job's settings.
+    """
+
     job: Job
     threads: int
     say: Callable[[str], None]
+    source: Variables = field(default_factory=dict)
+    case: Mapping[str, Any] = field(default_factory=dict)
 
     def __getitem__(self, setting: str) -> Any:
-        return self.job.settings[setting]
+        return self.case[setting] if setting in self.case else self.job.settings[setting]
+
+    def get(self, setting: str) -> Any:
+        return self.case.get(setting, self.job.settings.get(setting))
+
+    @property
+    def axes(self) -> dict[str, list[Any]]:
+        """The coordinates of the step's own axes."""
+        return {name: values for name, values in self.job.axes.items() if "." not in name}
 
     def axis(self, name: str) -> Floats:
-        return np.array(self.job.axes[name])
+        """Return an axis in oscillator units."""
+        return np.array(self.job.axes[name]) * (self.get("scales") or {}).get(name, 1.0)
 
     def shape(self, names: tuple[str, ...]) -> tuple[int, ...]:
         return tuple(len(self.job.axes[name]) for name in names)
@@ -31,13 +55,53 @@ class Task:
     def point(self, name: str) -> Any:
         """Return the one value of an axis, in a job for a single point."""
         (value,) = self.job.axes[name]
-        return value
+        return value if isinstance(value, bool | str) else self.axis(name).item()
 
     def gate(self, G: float = 0.0, **more: Any) -> Gate:
-        return Gate(G, **self["gate"], **more)
+        return Gate(G, **self["gate"] | more)
+
+    def environment(self) -> Environment | None:
+        return self.get("environment") and Environment(**self["environment"])
 
     def pulse(self, setting: str) -> SampledPulse | None:
         return self[setting] and SampledPulse(**self[setting])
 
     def noise(self) -> Noise | None:
-        return self["noise"] and Noise(**self["noise"])
+        return self.get("noise") and Noise(**self["noise"])
+
+
+def over_cases(task: Task, step: Callable[[Task], Variables]) -> Variables:
+    """Run `step` for each case of the job, and join the results along the scanned axes."""
+    job = task.job
+    if not job.cases:
+        return _attempt(task, step)
+    # Threads go to the cases if there are enough of those.
+    outer = task.threads if len(job.cases) >= task.threads else 1
+
+    def one(values: tuple[Any, ...], case: Mapping[str, Any] | None) -> Variables:
+        if case is None:
+            return {}
+        place = dict(zip(job.scanned, values, strict=True))
+        source = at_place(task.source, place)
+        single = replace(task, threads=task.threads // outer, source=source, case=case)
+        return placed(_attempt(single, step), place)
+
+    with ThreadPoolExecutor(outer) as pool:
+        parts = list(
+            (pool.map if outer > 1 else map)(one, product(*job.scanned.values()), job.cases)
+        )
+    return assemble(parts, job.scanned | longest_labels(parts))
+
+
+def _attempt(task: Task, step: Callable[[Task], Variables]) -> Variables:
+    """A case without an answer gets a status, and the study goes on."""
+    if "failed" in task.source and task.source["failed"][1].all():
+        status = task.source["failed"][1].max()
+    else:
+        try:
+            return step(task)
+        except PhysicsError as error:
+            task.say(f"warning: {error}")
+            status = error.status if isinstance(error, PointFailure) else Status.NOT_CONVERGED
+    axes = tuple(task.axes)
+    return {"failed": (axes, np.full(task.shape(axes), status, dtype=np.int8))}

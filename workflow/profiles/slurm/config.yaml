@@ -15,8 +15,11 @@ default-resources:
 set-resources:
   propagate: {mem_mb: 1000, runtime: 15m}
   score: {mem_mb: 1500, runtime: 15m}
+  rate: {mem_mb: 2000, runtime: 60m}
+  find_modes: {mem_mb: 1000, runtime: 15m}
   trace: {mem_mb: 1500, runtime: 15m}
   correct_phase: {mem_mb: 1000, runtime: 15m}
+  correct_and_rate: {mem_mb: 2000, runtime: 60m}
   average_noise: {mem_mb: 1500, runtime: 60m}
   score_file: {mem_mb: 1500, runtime: 30m}
   krotov: {mem_mb: 1000, runtime: 30m}

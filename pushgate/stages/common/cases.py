@@ -1,0 +1,167 @@
+"""A stage's axes, and the gate and the options that it has for each gate of a scan."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from pushgate.errors import InputError
+from pushgate.formats.setup import Setup
+from pushgate.model import checks
+from pushgate.model.environment import check_setup
+from pushgate.model.gate import Gate, check_nonlinearity, is_paper_pair
+from pushgate.model.laboratory import Trap, temperature_from_phonons
+from pushgate.stages.common.axes import Axis
+from pushgate.stages.common.blame import located
+from pushgate.stages.common.scan import Axes, Place, Scan
+
+# The two ways to give an axis, for those that have two.
+_KEYS = {"G": ("G", "offset"), "temperature": ("temperature", "mean_phonon_number")}
+_UNITS = {"tau": "time_unit", "duration": "time_unit", "temperature": "temperature_unit"}
+_BEAM_KEYS = ("gate.G", "gate.waist", "gate.offset")
+
+
+@dataclass(frozen=True)
+class Case:
+    """One gate of a scan, as one stage sees it.
+
+    scales: if a scan changes the oscillator units, an axis that has units is kept in SI, and the
+        job multiplies it by its scale. So it is with a G that follows from the scanned gate.
+    """
+
+    gate: Gate
+    trap: Trap | None
+    scales: dict[str, float]
+    _section: Any
+    _text: Any  # of the section, if it must be read again in this trap's units
+
+    @cached_property
+    def section(self) -> Any:
+        if self._text is None:
+            return self._section
+        context = {"trap": self.trap, "changes_units": True}
+        return type(self._section).model_validate(self._text, context=context)
+
+
+class StageAxes:
+    """Finds the section and key that give each axis of a stage. The grid fills in for a stage."""
+
+    def __init__(self, name: str, config: Any, scan: Scan) -> None:
+        self._scan, self._section = scan, getattr(config, name)
+        self._sources: dict[str, tuple[Any, str, Axis]] = {}
+        self._own_G = False
+        for dimension in self._section.dimensions:
+            candidates = [
+                (section, key, axis)
+                for section in (self._section, config.grid)
+                for key in _KEYS.get(dimension, (dimension,))
+                if isinstance(axis := getattr(section, key, None), Axis)
+            ]
+            self._sources[dimension] = candidates[0] if candidates else self._default(dimension)
+        if "G" in self._sources and not self._own_G and (twice := scan.axes(*_BEAM_KEYS)):
+            section, key, _ = self._sources["G"]
+            owner = "grid" if section is config.grid else name
+            cause = f"{next(iter(twice))} sets G, which {owner}.{key} gives too. Remove one of them"
+            raise InputError(located(["scan"], cause))
+
+    def _default(self, name: str) -> tuple[Any, str, Axis]:
+        place, setup = self._scan.first
+        if (
+            name == "temperature"
+            and getattr(self._scan.environment({}), "phonons", None) is not None
+        ):
+            return None, name, Axis((0.0,))
+        # For the paper's pair G is what a study is about, and a missing one is an oversight.
+        stated = {"G", "offset"} & set(self._scan.gate_keys(place) or ())
+        if name == "G" and (stated or setup.gate.common_well or not is_paper_pair(setup.gate)):
+            self._own_G = True
+            return None, name, Axis((1.0 if self._G_follows_the_scan else setup.gate.G,))
+        raise InputError(located(["grid", name], "this key is required, and it is missing"))
+
+    @cached_property
+    def _G_follows_the_scan(self) -> bool:
+        from_beam = self._scan.first[1].gate.waist is not None
+        return bool(self._scan.axes(*_BEAM_KEYS)) or (from_beam and self._scan.changes_units)
+
+    @property
+    def sizes(self) -> dict[str, int]:
+        return {name: axis.size for name, (_, _, axis) in self._sources.items()}
+
+    @cached_property
+    def values(self) -> Axes:
+        return {name: list(pairs) for name, pairs in self._pairs.items()}
+
+    @property
+    def offsets(self) -> list[float] | None:
+        """In metres for each G, if G comes from a beam."""
+        return list(self._pairs["G"].values()) if self._waist else None
+
+    @property
+    def _waist(self) -> float | None:
+        section, key, _ = self._sources.get("G", (None, "", None))
+        return getattr(section, "waist", None) if key == "offset" else None
+
+    @cached_property
+    def _pairs(self) -> dict[str, dict[float, float]]:
+        """Map each value of an axis, in rising order, to the number in the config that gives it."""
+        pairs = {}
+        for name, (_, key, axis) in self._sources.items():
+            given = values = axis.values().tolist()
+            if key == "mean_phonon_number":
+                values = [temperature_from_phonons(each) for each in given]
+            if key == "offset":
+                values = self._nonlinearities(given)
+            pairs[name] = dict(sorted(zip(values, given, strict=True)))
+        return pairs
+
+    def _nonlinearities(self, offsets: list[float]) -> list[float]:
+        if (trap := self._scan.first[1].trap) is None:
+            raise InputError("waist and offset need ion and trap_frequency under gate")
+        if self._scan.changes_units:
+            # G is proportional to a₀, so the axis holds their ratio, which no trap changes.
+            assert self._waist is not None
+            trap.nonlinearity(f"{self._waist} m", f"{min(offsets, key=abs)} m")
+            return [1 / (2 * each) - 2 * each / self._waist / self._waist for each in offsets]
+        return [trap.nonlinearity(f"{self._waist} m", f"{each} m") for each in offsets]
+
+    def case(self, place: Place, text: Mapping[str, Any] | None) -> Case | None:
+        """Return None for a gate that cannot exist. `text` is the stage's section as given."""
+        if not isinstance(setup := self._scan.setup(place), Setup):
+            return None
+        gate, scales = self._with_beam(setup.gate), self._scales(setup)
+        for name, values in self.values.items():
+            ends = np.array([values[0], values[-1]]) * scales.get(name, 1.0)
+            checks.numbers(name, ends)
+            if name == "G":
+                check_nonlinearity(gate, ends)
+        if self._sources:
+            check_setup(gate, self._scan.environment({}))
+        again = (text or {}) if self._scan.changes_units else None
+        return Case(gate, setup.trap, scales, self._section, again)
+
+    def _with_beam(self, gate: Gate) -> Gate:
+        """Only a true beam and scattering know more of the beam than G."""
+        scattering = getattr(self._scan.environment({}), "scattering", None)
+        if gate.profile != "beam" and scattering is None and not (gate.wave and self._waist):
+            return replace(gate, waist=None, offset_sign=1) if gate.waist else gate
+        if not (offsets := self.offsets):
+            return gate
+        if min(offsets) < 0 < max(offsets):
+            raise InputError(
+                f"offset must keep one sign for a beam's profile or its scattering, got "
+                f"{min(offsets):g} m to {max(offsets):g} m. Scan gate.offset in its place"
+            )
+        beam: dict[str, Any] = {"waist": f"{self._waist} m"}
+        return replace(gate, offset_sign=int(math.copysign(1, offsets[0])), **beam)
+
+    def _scales(self, setup: Setup) -> dict[str, float]:
+        in_si = [name for name, (_, _, axis) in self._sources.items() if axis.in_si]
+        scales = {name: 1 / getattr(setup.trap, _UNITS[name]) for name in in_si}
+        if self._own_G and self._G_follows_the_scan:
+            scales["G"] = setup.gate.G
+        elif self._waist and setup.trap and self._scan.changes_units:
+            scales["G"] = setup.trap.length_unit
+        return scales

@@ -1,0 +1,190 @@
+"""A scan: the setups that its values give, each as a patch on the sections of the config."""
+
+import itertools
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from pushgate.dynamics.status import Status
+from pushgate.errors import InputError, UnstableError
+from pushgate.formats.setup import SECTIONS, Setup, build_setup
+from pushgate.model import checks
+from pushgate.model.crystal import MAX_IONS
+from pushgate.model.environment import Environment
+from pushgate.model.noise import Noise
+from pushgate.model.quantities import shown
+from pushgate.stages.common.blame import blaming
+from pushgate.stages.common.fields import EMPTY, is_off
+from pushgate.stages.common.limits import MAX_SCAN
+from pushgate.stages.common.scan_keys import KEYS, check_keys, every_pair, read_dimension
+
+Axes = dict[str, list[Any]]
+# One value of each of some scanned keys.
+Place = dict[str, Any]
+
+_UNIT_KEYS = {"gate.ion", "gate.ions", "gate.trap_frequency"}
+
+
+def places(axes: Mapping[str, list[Any]]) -> Iterator[Place]:
+    return (dict(zip(axes, each, strict=True)) for each in itertools.product(*axes.values()))
+
+
+class Scan:
+    """Builds each gate and each environment once. Without entries it holds the one setup."""
+
+    def __init__(self, config: Mapping[str, Any]) -> None:
+        self._sections = {name: config[name] for name in SECTIONS if name in config}
+        with blaming("scan"):
+            given = self._entries(config.get("scan"))
+        gate = config.get("gate")
+        has_trap = "gate.trap_frequency" in given or "trap_frequency" in _as_mapping(gate)
+        self._values: dict[str, dict[Any, Any]] = {}
+        dimensions = {}
+        for key in filter(given.__contains__, KEYS):
+            with blaming("scan", key):
+                dimensions[key] = read_dimension(key, self._spelt_out(key, given), has_trap)
+        if (size := math.prod(each.size for each in dimensions.values())) > MAX_SCAN:
+            raise InputError(
+                f"config, at scan: it has {size:,} points, and the limit is {MAX_SCAN:,}"
+            )
+        for key, dimension in dimensions.items():
+            with blaming("scan", key):
+                self._values[key] = dimension.build()
+        self.units = {key: dimension.units for key, dimension in dimensions.items()}
+        self.changes_units = bool(_UNIT_KEYS & set(given))
+        self._built: dict[tuple[Any, ...], Any] = {}
+
+    def _entries(self, given: Any) -> Mapping[str, Any]:
+        if given in EMPTY or is_off(given):
+            return {}
+        if not isinstance(given, Mapping):
+            example = "{gate.epsilon: [0.02, 0.04]}"
+            raise InputError(f"must be a section such as {example}, got {shown(given)}")
+        check_keys(given)
+        for key in given:
+            if is_off(self._sections.get(section := key.partition(".")[0])):
+                raise InputError(f"{key} is scanned, but {section} is turned off")
+        return given
+
+    def _spelt_out(self, key: str, given: Mapping[str, Any]) -> Any:
+        if key != "gate.targets" or given[key] != "all":
+            return given[key]
+        gate = _as_mapping(self._sections.get("gate"))
+        if "gate.count" in given:
+            return every_pair(max(read_dimension("gate.count", given["gate.count"], False).build()))
+        strings = given.get("gate.ions") or [gate.get("ions")]
+        counts = [len(each) for each in strings if isinstance(each, list)]
+        count = max(counts, default=gate.get("count", 2))
+        return every_pair(checks.count("count", count, 2, MAX_IONS))
+
+    def axes(self, *starts: str) -> Axes:
+        """Return the coordinates of the keys that start so, or of all."""
+        chosen = (key for key in self._values if key.startswith(starts or ""))
+        return {key: list(self._values[key]) for key in chosen}
+
+    def gate_keys(self, place: Place) -> Any:
+        """Return the section `gate`, still as text."""
+        return self._patched("gate", place)
+
+    def setup(self, place: Place) -> Setup | InputError:
+        """Return the gate and its trap, or else why they cannot exist."""
+        name = self._name("gate", place)
+        if name not in self._built:
+            try:
+                self._built[name] = build_setup({"gate": self.gate_keys(place)}, Path())
+            except InputError as error:
+                self._built[name] = error
+        return self._built[name]
+
+    def status(self, place: Place) -> Status:
+        setup = self.setup(place)
+        if isinstance(setup, Setup):
+            return Status.OK
+        return Status.UNSTABLE if isinstance(setup, UnstableError) else Status.INVALID_SETUP
+
+    @cached_property
+    def first(self) -> tuple[Place, Setup]:
+        """The first gate that can exist."""
+        for place in places(self.axes("gate.")):
+            if isinstance(setup := self.setup(place), Setup):
+                return place, setup
+        raise self._refusal(next(places(self.axes("gate."))))
+
+    def impossible(self) -> list[str]:
+        """Say why some gates cannot exist. A value that is wrong in every one is a mistake."""
+        axes = self.axes("gate.")
+        states = [(place, self.status(place)) for place in places(axes)]
+        meant = {
+            pair for at, state in states if state != Status.INVALID_SETUP for pair in at.items()
+        }
+        for place, _ in states:
+            if not meant.issuperset(place.items()):
+                raise self._refusal(place)
+        return [str(self._refusal(place)) for place, state in states if state]
+
+    def _refusal(self, place: Place) -> InputError:
+        error = self.setup(place)
+        assert isinstance(error, InputError)
+        where = ", ".join(f"{key} = {self._values[key][each]}" for key, each in place.items())
+        cause = str(error).removeprefix("config, at gate: ")
+        return type(error)(f"config, at scan, with {where}: {cause}") if place else error
+
+    def environment(self, place: Place) -> Environment | None:
+        name = self._name("environment", place)
+        if name not in self._built:
+            sections = {"gate": self.gate_keys(self.first[0])}
+            sections["environment"] = self._patched("environment", place)
+            self._built[name] = build_setup(sections, Path()).environment
+        return self._built[name]
+
+    def source(self, key: str, place: Place) -> Environment:
+        """Return an environment of one scanned source alone, which is quick to build."""
+        *_, outer, inner = ("", *key.split("."))
+        section = self._patched("environment", place)
+        with blaming("scan", f"environment.{key}"):
+            given = {outer: {inner: section[outer][inner]}} if outer else {inner: section[inner]}
+            return Environment(**given)
+
+    def noise(self, place: Place) -> Noise | None:
+        return build_setup({"noise": self._patched("noise", place)}, Path()).noise
+
+    def _name(self, section: str, place: Place) -> tuple[Any, ...]:
+        return (section, *(each for _, each in self._choice(section, place)))
+
+    def _choice(self, section: str, place: Place) -> Iterable[tuple[str, Any]]:
+        """A key that `place` leaves open takes its first value."""
+        return [
+            (key, place.get(key, next(iter(values))))
+            for key, values in self._values.items()
+            if key.startswith(section)
+        ]
+
+    def _patched(self, section: str, place: Place) -> Any:
+        result = self._sections.get(section)
+        for key, label in self._choice(section, place):
+            result = _with(result, key.split(".")[1:], self._values[key][label])
+        return result
+
+
+def _as_mapping(section: Any) -> Mapping[str, Any]:
+    return section if isinstance(section, Mapping) else {}
+
+
+def _with(section: Any, path: list[str], value: Any) -> Any:
+    if not path:
+        return value
+    name, *rest = path
+    if name in ("x", "y"):
+        if not isinstance(section, list) or len(section) != 2:
+            raise InputError(f"config, at gate: a scan along {name} needs both radial_frequencies")
+        pair = [*section]
+        pair["xy".index(name)] = value
+        return pair
+    if name in ("axial", "radial") and section is not None and not isinstance(section, Mapping):
+        raise InputError(
+            f"config, at environment: with phonons.{name} in the scan, give phonons by axis "
+            f"or not at all, got {shown(section)}"
+        )
+    return {**_as_mapping(section), name: _with(_as_mapping(section).get(name), rest, value)}

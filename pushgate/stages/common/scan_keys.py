@@ -1,0 +1,189 @@
+"""What a scan may vary, and how the values of each key are read."""
+
+import difflib
+import itertools
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from pushgate.errors import InputError
+from pushgate.formats.setup import Environment
+from pushgate.formats.variables import TIME
+from pushgate.model import checks, quantities
+from pushgate.model.crystal import MAX_IONS
+from pushgate.model.environment import Spectrum
+from pushgate.model.wave import RANDOM
+from pushgate.stages.common.axes import numbers_in, read_axis, rounded
+from pushgate.stages.common.fields import listed, read_switch
+
+
+class Key(NamedTuple):
+    meaning: str
+    kind: str  # one of _SI_UNITS, or number, count, switch, word or list
+    plain_units: str = "1"  # of a number that is given without a unit
+
+
+# In the order in which they become dimensions.
+KEYS = {
+    "gate.ion": Key("species", "word"),
+    "gate.ions": Key("species, in order along z", "list"),
+    "gate.count": Key("number of ions", "count"),
+    "gate.targets": Key("the two pushed ions", "list"),
+    "gate.epsilon": Key("strength of the Coulomb coupling", "number"),
+    "gate.a_over_d": Key("oscillator length over distance", "number"),
+    "gate.trap_frequency": Key("axial trap frequency", "frequency"),
+    "gate.radial_frequencies": Key("radial trap frequencies", "list"),
+    "gate.radial_frequencies.x": Key("trap frequency along x", "frequency", "omega"),
+    "gate.radial_frequencies.y": Key("trap frequency along y", "frequency", "omega"),
+    "gate.distance": Key("distance between neighbours", "length"),
+    "gate.origin": Key("what d and the push refer to", "word"),
+    "gate.echo": Key("echo", "switch"),
+    "gate.direction": Key("direction of the push", "word"),
+    "gate.weights": Key("shares of the push that the qubit states feel", "list"),
+    "gate.signs": Key("signs of the push on the two targets", "list"),
+    "gate.profile": Key("profile of the push", "word"),
+    "gate.light_shift": Key("light shift of the beam", "switch"),
+    "gate.G": Key("nonlinearity of the push", "number"),
+    "gate.waist": Key("waist of the beam", "length"),
+    "gate.offset": Key("offset of the ion from the beam's centre", "length"),
+    "gate.wave.period": Key("period of the wave", "length", "a0"),
+    "gate.wave.beat": Key("beat frequency", "frequency", "omega"),
+    "gate.wave.phase": Key("optical phase", "number", "rad"),
+    "gate.wave.between": Key("optical phase between the targets", "number", "rad"),
+    "environment.phonons": Key("mean phonon number", "number"),
+    "environment.phonons.axial": Key("mean phonon number of the axial modes", "number"),
+    "environment.phonons.radial": Key("mean phonon number of the radial modes", "number"),
+    "environment.heating_rate": Key("heating rate", "rate", "omega"),
+    "environment.motional_coherence_time": Key("motional coherence time", "time", TIME),
+    "environment.qubit_coherence_time": Key("qubit coherence time", "time", TIME),
+    "environment.scattering": Key("photons for each radian of light shift", "number"),
+    "environment.scattering.linewidth": Key("linewidth", "frequency"),
+    "environment.scattering.detuning": Key("detuning from resonance", "frequency"),
+    "environment.spectra.amplitude": Key("density of amplitude noise", "number", "1/Hz"),
+    "environment.spectra.trap_frequency": Key("density of trap frequency noise", "number", "1/Hz"),
+    "environment.spectra.qubit_frequency": Key("density of qubit noise", "number", "Hz^2/Hz"),
+    "environment.spectra.field": Key("density of field noise", "number", "(V/m)^2/Hz"),
+    "noise.amplitude": Key("rms noise in the amplitude", "number"),
+    "noise.G": Key("rms noise in G", "number"),
+    "noise.trap_frequency": Key("rms noise in the trap frequency", "number"),
+}
+_SI_UNITS = {"frequency": "Hz", "length": "m", "time": "s", "rate": "1/s"}
+_GRID_KEYS = ("tau", "temperature", "mean_phonon_number", "duration")
+
+
+@dataclass(frozen=True)
+class Dimension:
+    """One entry of a scan. It knows its size before it has built its values."""
+
+    units: str
+    size: int
+    # Returns, for each coordinate, the value that goes into the setup.
+    build: Callable[[], dict[Any, Any]]
+
+
+def last_name(key: str) -> str:
+    return key.rpartition(".")[2]
+
+
+def check_keys(given: Mapping[str, Any]) -> None:
+    for key, value in given.items():
+        if key not in KEYS:
+            raise InputError(f"unknown key {quantities.shown(key)}{_advice(str(key), value)}")
+    for one, other in itertools.permutations(given, 2):
+        if last_name(one) == last_name(other):
+            raise InputError(
+                f"{one} and {other} would both become the dimension {last_name(one)}. "
+                "Scan one of them at a time"
+            )
+        if other.startswith(f"{one}."):
+            raise InputError(f"give either {one} or {other}, not both")
+
+
+def _advice(key: str, value: Any) -> str:
+    if last_name(key) in _GRID_KEYS:
+        return f"; {last_name(key)} is an axis of grid or of a stage, so give its values there"
+    if isinstance(value, Mapping) and value and (joined := f"{key}.{next(iter(value))}") in KEYS:
+        return f"; write each key in full, as in {joined}"
+    by_last_name = {last_name(each).lower(): each for each in reversed(KEYS)}
+    near_end = difflib.get_close_matches(last_name(key).lower(), by_last_name, 1, cutoff=0.75)
+    ends = [each for each in KEYS if near_end and last_name(each).lower() == near_end[0]]
+    (nearest,) = difflib.get_close_matches(key, ends or list(KEYS), 1, cutoff=0)
+    return f"; did you mean {nearest}? A scan takes the keys of gate, environment and noise"
+
+
+def read_dimension(key: str, given: Any, has_trap: bool) -> Dimension:
+    kind, items = KEYS[key].kind, listed(key, given)
+    leaves = list(numbers_in(items))
+    if kind in ("word", "list", "switch") or not all(_is_number(key, each) for each in leaves):
+        return _choices(key, items)
+    with_unit = {quantities.has_unit(each) for each in leaves}
+    # In a trap a plain rate is one a second.
+    in_si = kind in _SI_UNITS and (True in with_unit or (kind == "rate" and has_trap))
+    if in_si and len(with_unit) > 1 and kind != "rate":
+        raise InputError(
+            f"give a unit with every value or with none, got {quantities.shown(given)}"
+        )
+    axis = read_axis(last_name(key), items, lambda each: _number(key, each))
+    units = _SI_UNITS[kind] if in_si else KEYS[key].plain_units
+
+    def build() -> dict[Any, Any]:
+        values = axis.values().tolist()
+        if kind == "count":
+            values = [checks.count("count", each, 2, MAX_IONS) for each in values]
+        return {each: f"{each!r} {units}" if in_si else each for each in values}
+
+    return Dimension(units, axis.size, build)
+
+
+def every_pair(count: int) -> list[list[int]]:
+    return [list(pair) for pair in itertools.combinations(range(1, count + 1), 2)]
+
+
+def _is_number(key: str, value: Any) -> bool:
+    """Some keys take a number or else a list, a file or a word."""
+    if key.startswith("environment.spectra."):
+        return not isinstance(_density(key, value), Spectrum)
+    if key.startswith("environment.phonons"):
+        return not isinstance(value, list | Mapping)
+    return key != "gate.wave.phase" or str(value).strip().lower() != RANDOM
+
+
+def _density(key: str, value: Any) -> Any:
+    return getattr(Environment(spectra={last_name(key): value}).spectra, last_name(key))
+
+
+def _number(key: str, value: Any) -> float:
+    name, kind = last_name(key), KEYS[key].kind
+    if key.startswith("environment.spectra."):
+        return _density(key, value)
+    if kind == "rate":
+        value = Environment(heating_rate=value).heating_rate
+    if kind not in _SI_UNITS or not quantities.has_unit(value):
+        angle = isinstance(value, str) and KEYS[key].plain_units == "rad"
+        return quantities.plain_number(name, value.strip().removesuffix("rad") if angle else value)
+    if kind == "frequency":
+        return rounded(quantities.angular_frequency(name, value) / math.tau)
+    return rounded(quantities.in_si(name, value, kind))
+
+
+def _choices(key: str, items: list[Any]) -> Dimension:
+    """Choices keep the order in which they are given."""
+    kind = KEYS[key].kind
+    if any(isinstance(each, Mapping) and "points" in each for each in items):
+        raise InputError(f"these values are choices, so list them; got {quantities.shown(items)}")
+    if kind == "list" and not all(isinstance(each, list) for each in items):
+        raise InputError(
+            f"each value is itself a list, so write a list of lists, got {quantities.shown(items)}"
+        )
+    if kind == "switch":
+        values = {each: each for each in sorted(read_switch(last_name(key), e) for e in items)}
+    else:
+        values = {_label(each): each for each in items}  # type: ignore[misc]
+    return Dimension("1", len(values), lambda: values)
+
+
+def _label(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return ",".join(f"{name}={_label(each)}" for name, each in value.items())
+    return ",".join(map(_label, value)) if isinstance(value, list) else str(value)

@@ -1,0 +1,65 @@
+"""Each term of the environment is proportional to the strength of its source.
+
+So jobs rate every source at a strength of 1, and only the aggregate knows the true strengths. A new
+heating rate, or a thousand of them, then costs no propagation.
+"""
+
+from typing import Any
+
+from pushgate.model.environment import SOURCES, Environment, Spectrum, stated_sources
+from pushgate.stages.common.scan import Axes, Place, Scan, places
+
+
+def at_unit_strength(scan: Scan, place: Place) -> dict[str, Any]:
+    """Return the arguments of Environment. A spectrum from a file stays as it is."""
+    environment, has_trap = scan.environment(place), scan.first[1].trap is not None
+    unit = stated_sources(environment) if environment else {}
+    for term in _proportional(scan):
+        outer, _, name = SOURCES[term].rpartition(".")
+        (unit[outer] if outer else unit)[name] = "1 s" if has_trap and "_time" in name else 1.0
+    if has_trap and "heating_rate" in unit:
+        unit["heating_rate"] = "1 /s"
+    return unit
+
+
+def proportional_axes(scan: Scan) -> Axes:
+    """Return the scanned keys that only set a strength."""
+    return {
+        key: values
+        for key, values in scan.axes("environment.").items()
+        if not key.startswith("environment.phonons") and not isinstance(values[0], str)
+    }
+
+
+def strength_tables(scan: Scan) -> dict[str, dict[str, Any]]:
+    """Return for each term the scanned keys that it follows, and its strength at their places."""
+    tables, scanned = {}, proportional_axes(scan)
+    for term, size in _proportional(scan).items():
+        key = SOURCES[term]
+        if axes := {n: v for n, v in scanned.items() if f"{n}.".startswith(f"environment.{key}.")}:
+            sizes = [_sizes(scan.source(key, place))[term] for place in places(axes)]
+            tables[term] = {"keys": list(axes), "sizes": sizes}
+        else:
+            tables[term] = {"keys": [], "sizes": [size]}
+    return tables
+
+
+def _proportional(scan: Scan) -> dict[str, float]:
+    """A source whose scan lists files is rated as it is, also where the list has a number."""
+    choices = scan.axes("environment.").keys() - proportional_axes(scan).keys()
+    sizes = _sizes(scan.environment({}))
+    return {
+        term: size for term, size in sizes.items() if f"environment.{SOURCES[term]}" not in choices
+    }
+
+
+def _sizes(environment: Environment | None) -> dict[str, float]:
+    sizes = {}
+    for term, key in SOURCES.items() if environment else ():
+        outer, _, name = key.rpartition(".")
+        given = getattr(getattr(environment, outer, environment), name)
+        if given is not None and not isinstance(given, Spectrum):
+            # An Environment holds a quantity as text, with its number in SI first.
+            size = float(given.split()[0]) if isinstance(given, str) else given
+            sizes[term] = 1 / size if name.endswith("_time") else size
+    return sizes
