@@ -29,6 +29,7 @@ SECTIONS = ("gate", "environment", "noise")
 STUDY_KEYS = (
     *("format_version", "grid", "scan", "tolerance", "points_per_job", "figures", "trajectories"),
     *("phase_correction", "krotov", "combined", "design", "pulses", "verify", "claims"),
+    "modes",
 )
 # Two ways to say one thing. An override of either kind displaces the file's other kind.
 _RIVALS = (({"G"}, {"waist", "offset"}), ({"ions"}, {"ion", "count"}))

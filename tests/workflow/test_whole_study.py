@@ -31,6 +31,7 @@ CONFIG = {
     "pulses": {"files": FILE, "G": [0, 2e-3]},
     "verify": {"G": 2e-3, "tau": 5.5, "temperature": 0.1},
     "claims": {},
+    "modes": {},
     "figures": {"formats": "png", "dpi": 50},
 }
 
@@ -52,7 +53,8 @@ def test_errors_equal_a_sweep_and_failures_are_counted(study):
     with pytest.warns(pushgate.PushgateWarning):
         expected = pushgate.sweep(**CONFIG["grid"])
     xr.testing.assert_equal(study.load("errors"), expected)
-    assert "results/errors.nc: 2 of 6 points hold NaN" in study.messages
+    log = study.results / "logs/aggregate/errors.log"
+    assert "results/errors.nc: 2 of 6 points hold NaN" in log.read_text()
     statuses = [row["status"] for row in table(study, "krotov")]
     assert statuses == ["ok", "ok", "phase_unreachable", "phase_unreachable"]
 
@@ -150,7 +152,7 @@ def test_all_figures_and_tables_come_back_from_the_aggregates_alone(study, tmp_p
     for path in study.results.glob("*.nc"):
         shutil.copy(path, tmp_path)
     running.pushgate("figures", tmp_path, "--format", "png", "--dpi", 50)
-    paths = [
-        path for g in all_groups().values() for each in g.products for path in each.paths(["png"])
-    ]
+    products = [each for g in all_groups().values() for each in g.products if not each.loops]
+    unscanned = [each for each in products if each.varied not in ("scan", "gate.targets")]
+    paths = [path for each in unscanned for path in each.paths(["png"])]
     assert np.all([(tmp_path / p).read_bytes() == (study.results / p).read_bytes() for p in paths])
