@@ -55,3 +55,20 @@ class Study:
 
     def load(self, name):
         return xr.load_dataset(self.results / f"{name}.nc")
+
+
+def work_off(config, figures=False):
+    """Do a study's jobs in this process and folder, and count those that compute, by step."""
+    from pushgate.stages.common.jobs import RESULTS
+    from pushgate.study import steps
+    from pushgate.study.config import check_study
+    from pushgate.study.folder import record_jobs
+    from pushgate.study.plan import plan_jobs
+
+    jobs = plan_jobs(check_study({"figures": SMALL["figures"], **config}))
+    record_jobs(jobs)
+    new = [job for job in jobs if job.products or not Path(job.outputs[0]).exists()]
+    for job in new:
+        if figures or job.stage != "figures":
+            steps.main(str(job.record), "1", str(RESULTS / "log.txt"))
+    return Counter(job.step for job in new if not job.products)
