@@ -159,7 +159,7 @@ def test_the_true_beam_is_rated_beside_its_polynomial(call, record):
     options = "--waist 2um --offset 1um --temperature 1 --tau 7.5"
     line = f"evaluate --setup ideal.yaml {options} --correct-phase"
     ideal = record(line)
-    true = record(f"evaluate --setup setup.yaml {options} --amplitude {ideal['amplitude']}")
+    true = record(f"evaluate --setup setup.yaml {options} --correct-phase")
     assert ideal["beam_infidelity"] == approx(true["total_infidelity"])
     assert true["total_infidelity"] > 2 * ideal["total_infidelity"]
     assert (

@@ -5,10 +5,9 @@ from types import SimpleNamespace
 from typing import Any
 
 from pushgate.cli import display, plots, records, reports
-from pushgate.cli.inputs import Setting, crystal_from, pulse_from, setting_from
+from pushgate.cli.inputs import crystal_from, pulse_from, setting_from
 from pushgate.errors import InputError
 from pushgate.formats.files import check_writable
-from pushgate.model.pulses import Pulse
 from pushgate.model.quantities import plain_number
 from pushgate.model.units import dimensionless
 
@@ -19,9 +18,9 @@ def evaluate(given: SimpleNamespace) -> None:
     setting = setting_from(given)
     pulse = pulse_from(given, setting, whole_setup=True)
     plots.check_paths(given)
-    pulse = _corrected(setting, pulse) if given.correct_phase else pulse
+    pulse = records.corrected(setting, pulse) if given.correct_phase else pulse
     record = records.of_budget(setting, pulse)
-    record |= records.of_true_beam(setting, pulse, record)
+    record |= records.of_true_beam(setting, pulse, record, given.correct_phase)
     plots.draw(given, setting, pulse)
     display.show(record, given.json, reports.budget(setting, record, given.correct_phase))
 
@@ -35,7 +34,7 @@ def verify(given: SimpleNamespace) -> None:
     check_temperature(setting.temperature)
     from pushgate.fidelity import verification
 
-    pulse = _corrected(setting, pulse) if given.correct_phase else pulse
+    pulse = records.corrected(setting, pulse) if given.correct_phase else pulse
     options: dict[str, Any] = {"environment": setting.environment, "tolerance": setting.tolerance}
     with display.progress("Schrödinger equation") as progress:
         result = verification.verify(
@@ -100,10 +99,3 @@ def _check_output(given: SimpleNamespace) -> None:
     if given.output.suffix.lower() in (".xlsx", ".xls", ".ods", ".nc", ".npy", ".mat"):
         raise InputError(f"--output is written as CSV, so end it in .csv, got {given.output}")
     check_writable(given.output)
-
-
-def _corrected(setting: Setting, pulse: Pulse) -> Pulse:
-    from pushgate.control.phase import correct_phase
-
-    state: dict[str, Any] = {"temperature": setting.temperature, "environment": setting.environment}
-    return correct_phase(setting.gate, pulse, **state, tolerance=setting.tolerance).pulse

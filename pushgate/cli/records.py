@@ -22,6 +22,13 @@ Record = dict[str, Any]
 NEGLIGIBLE = 1e-8
 
 
+def corrected(setting: Setting, pulse: Pulse) -> Pulse:
+    from pushgate.control.phase import correct_phase
+
+    state: Record = {"temperature": setting.temperature, "environment": setting.environment}
+    return correct_phase(setting.gate, pulse, **state, tolerance=setting.tolerance).pulse
+
+
 def of_budget(setting: Setting, pulse: Pulse) -> Record:
     """Return the parameters and the errors of a pulse."""
     from pushgate.fidelity.budget import evaluate
@@ -47,7 +54,7 @@ def of_budget(setting: Setting, pulse: Pulse) -> Record:
     return record | parameters.of_noise(setting.noise) | asdict(errors)
 
 
-def of_true_beam(setting: Setting, pulse: Pulse, record: Record) -> Record:
+def of_true_beam(setting: Setting, pulse: Pulse, record: Record, correct: bool = False) -> Record:
     """Rate the motion in the beam that a polynomial stands for, and warn if that is much worse."""
     from pushgate.fidelity.budget import evaluate
 
@@ -57,6 +64,7 @@ def of_true_beam(setting: Setting, pulse: Pulse, record: Record) -> Record:
     phonons = setting.environment and Environment(phonons=setting.environment.phonons)
     try:
         with warnings.catch_warnings(action="ignore", category=PushgateWarning):
+            pulse = corrected(replace(setting, gate=beam), pulse) if correct else pulse
             errors = evaluate(beam, pulse, setting.temperature, environment=phonons)
     except PhysicsError as error:
         found, verdict = math.nan, f"has no result ({error})"
