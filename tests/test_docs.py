@@ -46,6 +46,11 @@ class Reader:
         assert not outcome.failed
 
     def yaml(self, block):
+        """A block that opens with a file's name is a setup, which later blocks may use."""
+        if name := re.match(r"# (\S+\.yaml)\n", block):
+            Path(name[1]).write_text(block, encoding="utf-8")
+            pushgate.read_setup(name[1])
+            return
         Path("example.yaml").write_text(block, encoding="utf-8")
         grid = {"grid": {"G": 0, "tau": 5, "temperature": 1}}
         check_study(grid | read_config([Path("example.yaml")], {}))

@@ -52,7 +52,7 @@ def test_no_command_crashes_in_a_narrow_encoding(monkeypatch, tmp_path, encoding
 def test_everything_imports_and_a_gate_is_rated_without_posix(tmp_path):
     root = Path(sys.modules["pushgate"].__file__).parent
     modules = [each.name for each in pkgutil.walk_packages([str(root)], "pushgate.")]
-    modules = [name for name in modules if not name.endswith("__main__") and ".study." not in name]
+    modules = [name for name in modules if not name.endswith("__main__")]
     line = ["pushgate", "evaluate", *POINT, "--plot", str(tmp_path / "gate.svg")]
     # Libraries choose by the platform's name, which cannot be changed, so only pushgate is denied.
     done = python(f"""

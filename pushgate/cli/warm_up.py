@@ -9,8 +9,9 @@ def warm_up(every_setup: bool) -> None:
     pair = pushgate.Gate()
     pushgate.evaluate(pair, pushgate.krotov(pair, pair.gaussian(3), iterations=1).pulse, 1)
     if every_setup:
-        string, heated = pushgate.Gate(masses=(1, 1, 1)), pushgate.Environment(heating_rate=1e-6)
-        pushgate.evaluate(string, string.gaussian(3), 1, environment=heated)
+        heated = pushgate.Environment(heating_rate=1e-6)
+        for gate in (pair, pushgate.Gate(masses=(1, 1, 1))):
+            pushgate.evaluate(gate, gate.gaussian(3), 1, environment=heated)
 
 
 if __name__ == "__main__":
