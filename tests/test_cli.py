@@ -28,6 +28,10 @@ def test_json_is_one_object_with_the_public_names(call):
     [
         (POINT, "phase error. Scale the pulse"),
         (f"{POINT} --correct-phase", "breathing error. The push changes"),
+        (
+            f"{POINT} --noise-amplitude 0.1 --echo --correct-phase",
+            "noise error. Steady the apparatus",
+        ),
         ("--G 0 --tau 3.5 --temperature 8", "too large for the three terms"),
         (f"{POINT} --noise-amplitude 1e-3", "noise error. The single-qubit phases"),
     ],

@@ -67,6 +67,17 @@ _IN_A_WAVE = {
         "longer, or let `pushgate design` cancel it."
     ),
 }
+_WITH_ECHO = {
+    "breathing_error": (
+        "The push changes the mode frequencies, which dephases warm ions. Cool them, lower |G|, "
+        "or let `pushgate design` find a pulse that changes sign."
+    ),
+    "noise_error": "Steady the apparatus, or give `pushgate design` the same noise.",
+    "amplitude_noise_error": "Steady the intensity. --plot-filter shows which frequencies matter.",
+    "qubit_frequency_noise_error": (
+        "Steady the field and the oscillator. --plot-filter shows which frequencies matter."
+    ),
+}
 _AFTER_CORRECTION = (
     "No one scale removes it, since the phase changes with the optical phase or with the ions' "
     "temperature. `pushgate design` can."
@@ -83,8 +94,9 @@ _OF_APPARATUS = {
 
 def remedy(term: str, gate: Gate, corrected: bool, designed: bool) -> str:
     """Advise on a term, but not what has been done already."""
+    remedies = _REMEDIES | (_WITH_ECHO if gate.echo else {}) | (_IN_A_WAVE if gate.wave else {})
     if designed:
-        return _AFTER_DESIGN if term in _OF_MOTION else (_REMEDIES | _OF_APPARATUS)[term]
+        return _AFTER_DESIGN if term in _OF_MOTION else (remedies | _OF_APPARATUS)[term]
     if corrected and term == "phase_error":
         return _AFTER_CORRECTION
-    return (_REMEDIES | _IN_A_WAVE if gate.wave else _REMEDIES)[term]
+    return remedies[term]

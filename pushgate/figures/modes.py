@@ -10,8 +10,8 @@ from pushgate.figures.style import COLOURS, GREY, PAGE, key, legend_below, new_f
 
 _AXIS_INKS = dict(zip("zxy", COLOURS[2:], strict=False))
 _MOST_LABELS, _MOST_LOOPS, _LOOPS_IN_A_ROW = 20, 12, 4
-# A mode that moves less than this, against the one that moves most, is left undrawn.
-_STILL = 1e-6
+# A mode that moves less than this, against the one that moves most, is drawn only for its error.
+_STILL = 1e-3
 
 
 @styled
@@ -69,7 +69,7 @@ def loops_of_modes(gate: xr.Dataset) -> Figure:
     reach = np.abs(alphas).max(axis=(0, 1))
     sloshing, breathing = (gate[f"mode_{name}_error"].values for name in ("sloshing", "breathing"))
     errors = np.nan_to_num(sloshing + breathing)
-    moving = np.flatnonzero(reach >= _STILL * reach.max())
+    moving = np.flatnonzero((reach >= _STILL * reach.max()) | (errors > 0.01 * errors.sum()))
     shown = np.sort(moving[np.argsort(-errors[moving], kind="stable")][:_MOST_LOOPS])
     columns = min(shown.size, _LOOPS_IN_A_ROW)
     rows, side = math.ceil(shown.size / columns), min(PAGE / columns, 2.9)

@@ -34,7 +34,8 @@ def of_environment(environment: Environment | None) -> dict[str, Any]:
     for name, each in given.get("spectra", {}).items():
         if isinstance(each, Spectrum):
             first, *_, last = each.frequency
-            given["spectra"][name] = f"{len(each.frequency)} rows from {first:g} to {last:g} Hz"
+            rows = f"{len(each.frequency)} rows from {first:g} to {last:g} Hz"
+            given["spectra"][name] = f"{rows}, mean {sum(each.density) / len(each.density):.6g}"
     return given
 
 
