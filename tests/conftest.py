@@ -7,6 +7,7 @@ import pytest
 from hypothesis import settings
 
 from pushgate.cli.app import main
+from running import Study
 
 # Tests run two at a time already.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -28,3 +29,10 @@ def call(monkeypatch, capsys, tmp_path):
         return end.value.code, out, re.sub("Compiling kernels.*\n", "", err)
 
     return run
+
+
+@pytest.fixture
+def here(tmp_path, monkeypatch):
+    """A study in an empty folder, which is the current one."""
+    monkeypatch.chdir(tmp_path)
+    return Study(tmp_path)

@@ -1,13 +1,23 @@
 """Running pushgate as a user does."""
 
+import contextlib
+import csv
 import json
+import os
 import re
+import signal
 import subprocess
 import sys
+import time
 from collections import Counter
 from pathlib import Path
 
 import xarray as xr
+
+from pushgate.study import steps
+from pushgate.study.config import read_study
+from pushgate.study.folder import record_jobs
+from pushgate.study.plan import plan_jobs
 
 ROOT = Path(__file__).parents[1]
 PUSHGATE = [sys.executable, "-m", "pushgate"]
@@ -23,6 +33,22 @@ def pushgate(*arguments, cwd=None, prefix=(), env=None, ok=True):
     assert "Traceback" not in done.stdout + done.stderr, done.stderr
     assert (done.returncode == 0) == ok, done.stdout + done.stderr
     return done
+
+
+@contextlib.contextmanager
+def killed_after(study, pattern, *arguments):
+    """Start a run, wait until a file matches `pattern`, yield, then SIGKILL all its processes."""
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE, "text": True}
+    command = [*PUSHGATE, "run", "--cores", "2", *arguments]
+    with subprocess.Popen(command, cwd=study.folder, start_new_session=True, **quiet) as run:
+        try:
+            while not list(study.results.glob(pattern)):
+                assert run.poll() is None, f"the run ended before {pattern} appeared"
+                time.sleep(0.01)
+            yield run
+        finally:
+            with contextlib.suppress(ProcessLookupError):
+                os.killpg(run.pid, signal.SIGKILL)
 
 
 class Study:
@@ -56,19 +82,21 @@ class Study:
     def load(self, name):
         return xr.load_dataset(self.results / f"{name}.nc")
 
+    def table(self, name):
+        text = (self.results / f"tables/{name}.csv").read_text(encoding="utf-8")
+        return list(csv.DictReader(text.splitlines()))
 
-def work_off(config, figures=False):
-    """Do a study's jobs in this process and folder, and count those that compute, by step."""
-    from pushgate.stages.common.jobs import RESULTS
-    from pushgate.study import steps
-    from pushgate.study.config import check_study
-    from pushgate.study.folder import record_jobs
-    from pushgate.study.plan import plan_jobs
+    def work_off(self, config, draw=()):
+        """Do the jobs in this process, and count those that compute, by step.
 
-    jobs = plan_jobs(check_study({"figures": SMALL["figures"], **config}))
-    record_jobs(jobs)
-    new = [job for job in jobs if job.products or not Path(job.outputs[0]).exists()]
-    for job in new:
-        if figures or job.stage != "figures":
-            steps.main(str(job.record), "1", str(RESULTS / "log.txt"))
-    return Counter(job.step for job in new if not job.products)
+        Of figures and tables it makes only the groups in `draw`.
+        """
+        self.configure({"figures": SMALL["figures"] | {"dpi": 30}, **config})
+        with contextlib.chdir(self.folder):
+            jobs = plan_jobs(read_study([Path("config.yaml")], {}))
+            record_jobs(jobs)
+            new = [job for job in jobs if job.products or not Path(job.outputs[0]).exists()]
+            for job in new:
+                if job.stage != "figures" or job.settings["group"] in draw:
+                    steps.main(str(job.record), "1", "results/log.txt")
+        return Counter(job.step for job in new if not job.products)

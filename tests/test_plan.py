@@ -2,6 +2,8 @@
 
 import itertools
 import math
+import subprocess
+import sys
 from collections import Counter
 from pathlib import Path
 
@@ -107,3 +109,18 @@ def test_job_names_do_not_depend_on_the_last_bit_of_the_machines_functions(tmp_p
         for name in functions.split():
             monkeypatch.setattr(module, name, nudged(getattr(module, name)))
     assert [job.identity for job in plan_jobs(check_study(config))] == names
+
+
+def test_job_names_do_not_depend_on_the_constants_of_scipy(here):
+    gate = {"ion": "40Ca+", "trap_frequency": "1 MHz", "distance": "9 um"}
+    config = {"gate": gate, "grid": {"G": 0, "tau": "3 us", "temperature": "1 mK"}}
+    script = f"""
+import scipy.constants as constants
+for name in ("atomic_mass", "epsilon_0", "m_e", "electron_mass"):
+    setattr(constants, name, getattr(constants, name) * (1 + 1e-9))
+from pushgate.study.config import check_study
+from pushgate.study.plan import plan_jobs
+print(*(job.identity for job in plan_jobs(check_study({config}))))
+"""
+    names = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert names == [job.identity for job in plan_jobs(check_study(config))]

@@ -8,6 +8,7 @@ from snakemake.cli import get_argument_parser, parse_args
 
 from pushgate.cli.snakemake_options import as_arguments, read_options
 from pushgate.errors import InputError
+from pushgate.stages import all_stages
 from running import ROOT
 
 
@@ -35,7 +36,9 @@ def test_an_unknown_option_is_refused(line, message):
         understood(line)
 
 
-def test_each_time_in_the_slurm_profile_has_a_unit():
+def test_the_slurm_profile_has_each_step_and_a_unit_for_each_time():
     profile = yaml.safe_load((ROOT / "workflow/profiles/slurm/config.yaml").read_text())
+    steps = {step.__name__ for stage in all_stages().values() for step in stage.steps}
+    assert set(profile["set-resources"]) == {*steps, "aggregate"}
     rules = [profile["default-resources"], *profile["set-resources"].values()]
     assert {str(each["runtime"]).lstrip("0123456789") for each in rules} == {"m"}

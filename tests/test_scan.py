@@ -1,6 +1,5 @@
 """Scans, with the jobs done in this process. tests/workflow has them with Snakemake."""
 
-import csv
 import itertools
 from collections import Counter
 from pathlib import Path
@@ -16,7 +15,6 @@ from pushgate.errors import InputError
 from pushgate.figures import budget, maps
 from pushgate.study.config import check_study
 from pushgate.study.plan import plan_jobs
-from running import work_off
 
 GRID = {"G": 2e-3, "tau": 5.5, "temperature": 1}
 CALCIUM = {"ion": "40Ca+", "trap_frequency": "1 MHz"}
@@ -24,27 +22,14 @@ WAVE = {"period": "2 um", "phase": 0.3, "between": np.pi}
 LIGHT_SHIFT = CALCIUM | {"weights": [-1, 1], "profile": "wave", "wave": WAVE}
 
 
-@pytest.fixture(autouse=True)
-def in_an_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
-def load(name):
-    return xr.load_dataset(f"results/{name}.nc")
-
-
-def table(name):
-    return list(csv.DictReader(Path(f"results/tables/{name}.csv").read_text().splitlines()))
-
-
 def stars(axes):
     return [line.get_xydata()[0].tolist() for line in axes.lines if line.get_marker() == "*"]
 
 
-def test_two_keys_become_dimensions_and_a_map_marks_the_best_point():
+def test_two_keys_become_dimensions_and_a_map_marks_the_best_point(here):
     scan = {"gate.epsilon": [0.03, 0.5], "gate.a_over_d": ["1e-3", "4e-3"]}
-    work_off({"grid": GRID, "scan": scan})
-    errors = load("errors")
+    here.work_off({"grid": GRID, "scan": scan})
+    errors = here.load("errors")
     assert errors["infidelity"].dims == ("epsilon", "a_over_d", "G", "tau", "temperature")
     expected = {}
     for epsilon, a_over_d in itertools.product([0.03, 0.5], [1e-3, 4e-3]):
@@ -61,22 +46,22 @@ def test_two_keys_become_dimensions_and_a_map_marks_the_best_point():
     )
 
 
-def test_a_new_value_computes_only_itself():
-    work_off({"grid": GRID, "scan": {"gate.epsilon": [0.03, 0.05]}})
+def test_a_new_value_computes_only_itself(here):
+    here.work_off({"grid": GRID, "scan": {"gate.epsilon": [0.03, 0.05]}})
     before = set(Path("results/points/propagate").glob("*/*.nc"))
-    jobs = work_off({"grid": GRID, "scan": {"gate.epsilon": [0.03, 0.04, 0.05]}})
+    jobs = here.work_off({"grid": GRID, "scan": {"gate.epsilon": [0.03, 0.04, 0.05]}})
     assert jobs == {"propagate": 1, "score": 1}
     (new,) = set(Path("results/points/propagate").glob("*/*.nc")) - before
     assert xr.load_dataset(new)["gate.epsilon"].values.tolist() == [0.04]
 
-    errors = load("errors")
+    errors = here.load("errors")
     axes, values = maps.scan(errors).axes[0], errors["infidelity"].values.ravel()
     assert values[1] == approx(1.2587240e-02)
     assert axes.lines[0].get_ydata().tolist() == values.tolist()
     assert stars(axes) == [[[0.03, 0.04, 0.05][values.argmin()], values.min()]]
 
 
-def test_the_beat_and_the_heating_rate_have_units_and_new_rates_propagate_nothing():
+def test_the_beat_and_the_heating_rate_have_units_and_new_rates_propagate_nothing(here):
     def config(*rates):
         beats = {"from": "0.9 MHz", "to": "950 kHz", "points": 3}
         return {
@@ -86,9 +71,9 @@ def test_the_beat_and_the_heating_rate_have_units_and_new_rates_propagate_nothin
             "scan": {"gate.wave.beat": beats, "environment.heating_rate": list(rates)},
         }
 
-    assert work_off(config("10 /s")) == {"propagate": 1, "rate": 1}
-    assert work_off(config("10 /s", "0.5 /ms", 0), figures=True) == {}
-    errors = load("errors").squeeze()
+    assert here.work_off(config("10 /s")) == {"propagate": 1, "rate": 1}
+    assert here.work_off(config("10 /s", "0.5 /ms", 0), draw=["breathing_and_infidelity"]) == {}
+    errors = here.load("errors").squeeze()
     assert (errors["beat"].attrs["units"], errors["heating_rate"].attrs["units"]) == ("Hz", "1/s")
     assert errors["beat"].values.tolist() == [900e3, 925e3, 950e3]
     for beat, rate in ((900e3, 500), (950e3, 10), (925e3, 0)):
@@ -101,41 +86,41 @@ def test_the_beat_and_the_heating_rate_have_units_and_new_rates_propagate_nothin
             assert found[name].item() == approx(getattr(expected, name), rel=1e-5), name
     assert {"heating_error", "qubit_dephasing_error", "bell_state_error"} <= set(errors)
 
-    rows = [row for row in table("budget") if row["along"] == "heating_rate"]
+    rows = [row for row in here.table("budget") if row["along"] == "heating_rate"]
     line = errors.sel(beat=float(rows[0]["beat"]))
     assert [float(row["heating_error"]) for row in rows] == line["heating_error"].values.tolist()
     assert line["total_infidelity"].min() == errors["total_infidelity"].min()
 
 
-def test_the_budget_shows_which_source_wins_where():
+def test_the_budget_shows_which_source_wins_where(here):
     scan = {"environment.heating_rate": {"from": 1e-9, "to": 1e-4, "points": 6, "spacing": "log"}}
     grid = {"G": 0, "tau": 8, "temperature": 0}
     config = {"grid": grid, "scan": scan, "environment": {"qubit_coherence_time": 1e5}}
-    work_off(config | {"phase_correction": {}}, figures=True)
-    rows = table("budget_phase_correction")
+    here.work_off(config | {"phase_correction": {}}, draw=["phase_correction"])
+    rows = here.table("budget_phase_correction")
     assert [rows[0]["largest"], rows[-1]["largest"]] == ["qubit_dephasing_error", "heating_error"]
     assert float(rows[0]["qubit_dephasing_error"]) == approx(0.8 * 80 / 1e5)
-    figure = budget.along_each_axis(load("phase_correction"))
+    figure = budget.along_each_axis(here.load("phase_correction"))
     tops = [each.get_paths()[0].vertices[:, 1] for each in figure.axes[1].collections]
     assert (tops[0].min(), tops[-1].max()) == approx((0, 100), abs=0.5)
     assert {"heating", "qubit dephasing"} <= {each.get_text() for each in figure.legends[0].texts}
 
 
-def test_a_scan_of_the_phonons_only_scores_the_stored_evolution():
-    work_off({"grid": GRID})
-    jobs = work_off({"grid": GRID, "scan": {"environment.phonons": [0.1, 2]}})
+def test_a_scan_of_the_phonons_only_scores_the_stored_evolution(here):
+    here.work_off({"grid": GRID})
+    jobs = here.work_off({"grid": GRID, "scan": {"environment.phonons": [0.1, 2]}})
     assert jobs == {"score": 1}
     gate, warm = Gate(2e-3), Environment(phonons=2)
     expected = pushgate.evaluate(gate, gate.gaussian(5.5), environment=warm).infidelity
-    assert load("errors")["infidelity"].sel(phonons=2).item() == approx(expected)
+    assert here.load("errors")["infidelity"].sel(phonons=2).item() == approx(expected)
 
 
-def test_a_scan_that_changes_the_oscillator_units_keeps_its_axes_in_si():
+def test_a_scan_that_changes_the_oscillator_units_keeps_its_axes_in_si(here):
     grid = {"waist": "2 um", "offset": "0.8 um", "tau": ["0.2 us", "0.3 us"]}
     scan = {"gate.ion": ["40Ca+", "9Be+"], "gate.trap_frequency": ["4 MHz", "5 MHz"]}
     config = {"gate": {"distance": "9 um"}, "grid": grid | {"temperature": "200 uK"}, "scan": scan}
-    work_off(config, figures=True)
-    found = load("errors").sel(ion="9Be+", trap_frequency=4e6, tau_s=3e-7)
+    here.work_off(config, draw=["phase_and_sloshing"])
+    found = here.load("errors").sel(ion="9Be+", trap_frequency=4e6, tau_s=3e-7)
     trap = Trap("9Be+", "4 MHz", "9 um")
     gate = trap.gate(waist="2 um", offset="0.8 um")
     expected = pushgate.evaluate(gate, gate.gaussian("0.3 us"), "200 uK")
@@ -143,52 +128,57 @@ def test_a_scan_that_changes_the_oscillator_units_keeps_its_axes_in_si():
     assert [found["G"].item(), found["epsilon"].item()] == approx([gate.G, trap.epsilon])
 
 
-def test_a_string_that_buckles_costs_no_other_point():
+def test_a_string_that_buckles_costs_no_other_point(here):
     gate = CALCIUM | {"radial_frequencies": ["2 MHz", "2.1 MHz"]}
     config = {"gate": gate, "grid": {"tau": 4, "temperature": 0}, "scan": {"gate.count": [2, 3, 5]}}
     with pytest.warns(PushgateWarning, match="gate.count = 5: .*zigzag.*left out"):
-        work_off(config | {"trajectories": {}, "modes": {}}, figures=True)
-    errors = load("errors").squeeze()
+        here.work_off(
+            config | {"trajectories": {}, "modes": {}},
+            draw=["breathing_and_infidelity", "trajectories", "modes"],
+        )
+    errors = here.load("errors").squeeze()
     assert errors["status"].values.tolist() == [0, 0, 6]
     assert errors.attrs["failures"] == "1 of 3 points failed: 1 unstable"
     three = Trap(**gate, count=3).gate()
     assert errors["infidelity"][1] == approx(
         pushgate.evaluate(three, three.gaussian(4), 0).infidelity
     )
-    assert [row["status"] for row in table("scan")] == ["ok", "ok", "unstable"]
-    modes = load("modes").sel(count=3)
+    assert [row["status"] for row in here.table("scan")] == ["ok", "ok", "unstable"]
+    modes = here.load("modes").sel(count=3)
     axial = modes["frequencies"].values[modes["axes"].values == "z"]
     assert axial**2 == approx([1, 3, 5.8])
 
 
-def test_every_pair_of_a_string_gets_its_cell():
+def test_every_pair_of_a_string_gets_its_cell(here):
     grid = {"tau": 4, "temperature": 0}
-    work_off({"gate": CALCIUM | {"count": 3}, "grid": grid, "scan": {"gate.targets": "all"}})
-    cells = maps.pairs(load("errors")).axes[0].collections[0].get_array()
+    here.work_off({"gate": CALCIUM | {"count": 3}, "grid": grid, "scan": {"gate.targets": "all"}})
+    cells = maps.pairs(here.load("errors")).axes[0].collections[0].get_array()
     for first, second in itertools.combinations((1, 2, 3), 2):
         gate = Trap(**CALCIUM, count=3).gate(targets=(first, second))
         expected = pushgate.evaluate(gate, gate.gaussian(4), 0).infidelity
         assert cells[first - 1, second - 1] == approx(expected, rel=1e-6)
 
 
-def test_a_scan_reaches_noise_and_krotov():
+def test_a_scan_reaches_noise_and_krotov(here):
     scan = {"gate.epsilon": [0.04, 0.08], "noise.amplitude": [1e-3, 2e-3]}
     config = {"grid": GRID, "scan": scan, "krotov": {"iterations": 2}}
-    jobs = work_off(config | {"environment": {"heating_rate": 1e-6}}, figures=True)
+    jobs = here.work_off(
+        config | {"environment": {"heating_rate": 1e-6}}, draw=["krotov", "pulses"]
+    )
     assert jobs["krotov"] == 2
     gate, heated = Gate(2e-3, epsilon=0.08), Environment(heating_rate=1e-6)
     noise = pushgate.Noise(amplitude=2e-3)
     noisy = pushgate.evaluate(gate, gate.gaussian(5.5), 1, noise=noise, environment=heated)
-    found = load("noise").sel(epsilon=0.08, amplitude=2e-3)
+    found = here.load("noise").sel(epsilon=0.08, amplitude=2e-3)
     assert found["total_infidelity"].item() == approx(noisy.total_infidelity)
     (file,) = Path("results/pulses").glob("krotov_epsilon=0.08_*.csv")
     replayed = pushgate.evaluate(gate, pushgate.read_pulse(file), 1, environment=heated)
-    last = load("krotov").sel(epsilon=0.08, iteration=2)
+    last = here.load("krotov").sel(epsilon=0.08, iteration=2)
     assert last["total_infidelity"].item() == approx(replayed.total_infidelity, rel=1e-5)
 
 
 @pytest.mark.parametrize("key", ["gate.epsilon", "environment.heating_rate"])
-def test_the_jobs_do_not_grow_with_the_values(key):
+def test_the_jobs_do_not_grow_with_the_values(here, key):
     def steps(points):
         scan = {key: {"from": 0.01, "to": 0.1, "points": points}}
         return Counter(job.step for job in plan_jobs(check_study({"grid": GRID, "scan": scan})))

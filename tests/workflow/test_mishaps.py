@@ -1,6 +1,5 @@
 """Kills, second runs, damaged files and full disks."""
 
-import contextlib
 import os
 import re
 import shutil
@@ -14,7 +13,7 @@ import psutil
 import pytest
 import xarray as xr
 
-from running import PUSHGATE, ROOT, SMALL, Study, pushgate
+from running import ROOT, SMALL, Study, killed_after, pushgate
 
 pytestmark = pytest.mark.slow
 
@@ -22,22 +21,6 @@ LONG = SMALL | {
     "krotov": {"G": 2e-3, "tau": 10, "temperature": 1, "iterations": 5000},
     "design": {"G": 2e-3, "temperature": 1, "duration": 30, "max_amplitude": 12},
 }
-
-
-@contextlib.contextmanager
-def killed_after(study, pattern, *arguments):
-    """Start a run, wait until a file matches `pattern`, yield, then SIGKILL all its processes."""
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE, "text": True}
-    command = [*PUSHGATE, "run", "--cores", "2", *arguments]
-    with subprocess.Popen(command, cwd=study.folder, start_new_session=True, **quiet) as run:
-        try:
-            while not list(study.results.glob(pattern)):
-                assert run.poll() is None, f"the run ended before {pattern} appeared"
-                time.sleep(0.01)
-            yield run
-        finally:
-            with contextlib.suppress(ProcessLookupError):
-                os.killpg(run.pid, signal.SIGKILL)
 
 
 def test_a_run_that_is_killed_again_and_again_ends_as_an_unbroken_one(tmp_path):

@@ -1,6 +1,5 @@
 """One small study with every stage, in a folder with an awkward name."""
 
-import csv
 import json
 import shutil
 
@@ -45,17 +44,13 @@ def study(tmp_path_factory):
     return study
 
 
-def table(study, name):
-    return list(csv.DictReader((study.results / f"tables/{name}.csv").read_text().splitlines()))
-
-
 def test_errors_equal_a_sweep_and_failures_are_counted(study):
     with pytest.warns(pushgate.PushgateWarning):
         expected = pushgate.sweep(**CONFIG["grid"])
     xr.testing.assert_equal(study.load("errors"), expected)
     log = study.results / "logs/aggregate/errors.log"
     assert "results/errors.nc: 2 of 6 points hold NaN" in log.read_text()
-    statuses = [row["status"] for row in table(study, "krotov")]
+    statuses = [row["status"] for row in study.table("krotov")]
     assert statuses == ["ok", "ok", "phase_unreachable", "phase_unreachable"]
 
 
@@ -102,7 +97,7 @@ def test_exported_pulses_reach_the_reported_infidelity(study):
     assert designs["infidelity"].sel(duration=16, echo=True).item() == replayed.infidelity
     assert (designs["target_reached"] == (designs["infidelity"] <= 1e-3)).all()
     assert "out of reach" in study.messages
-    steps = [row["step"] for row in table(study, "combined_strategy")]
+    steps = [row["step"] for row in study.table("combined_strategy")]
     assert steps[:6] == [
         "gaussian",
         "modulated",
@@ -114,7 +109,7 @@ def test_exported_pulses_reach_the_reported_infidelity(study):
 
 
 def test_the_claims_table_tells_agreement_from_disagreement(study):
-    rows = {row["claim"].split(" bring")[0]: row for row in table(study, "claims")}
+    rows = {row["claim"].split(" bring")[0]: row for row in study.table("claims")}
     rescaling = rows["Two rescalings"]
     assert (rescaling["agrees_trap"], rescaling["agrees_equilibrium"]) == ("false", "true")
     assert float(rows["The combined strategy"]["found_trap"]) < 1e-4
@@ -134,7 +129,7 @@ def test_the_run_says_in_40_lines_what_it_found_and_where(study):
 
 
 def test_the_index_tells_which_file_holds_which_points(study):
-    rows = table(study, "index")
+    rows = study.table("index")
     assert {study.folder / row["file"] for row in rows} == set(
         study.results.glob("points/*/*/*.nc")
     )
