@@ -95,6 +95,7 @@ def _constants(gate: Gate) -> tuple[Chain, profiles.Push]:
     places = (ions.count * np.array(axes)[:, None] + np.arange(ions.count)).ravel()
     frequencies = ions.frequencies[axes]
     gaps = np.abs(ions.positions[:, None] - ions.positions) + np.diag(np.full(ions.count, np.inf))
+    sizes = ions.count, len(axes), len(driven)
     chain = Chain(
         frequencies.ravel(),
         np.ascontiguousarray(scaled_shares(gate)[:, places]),
@@ -104,7 +105,7 @@ def _constants(gate: Gate) -> tuple[Chain, profiles.Push]:
         ),
         1 / gaps,
         ions.coulomb,
-        len(driven),
+        *(((0, 0), (0,), (0,)) if places.size == 2 else map(np.arange, sizes)),
     )
     beam, wave, offsets = gate.profile == "beam", gate.wave, target_offsets(gate).tolist()
     push = profiles.Push(

@@ -29,7 +29,15 @@ class Chain(NamedTuple):
     to_ions: Floats  # (axes, ions, ions) displacements for a unit of each mode
     inverse_gaps: Floats  # (ions, ions) 1/R
     coulomb: float
-    driven: int
+    # Only their lengths count. As tuples they are known at compile time, and the loops unroll.
+    ions: Any
+    axes: Any
+    driven: Any
+
+
+@inlined
+def mode_count(chain: Chain) -> int:
+    return len(chain.ions) * len(chain.axes)
 
 
 class Scratch(NamedTuple):
@@ -49,14 +57,14 @@ def expand(
 
     Return (W − ½ y·∇W) × span, the least distance over that at rest, and the size of ∇²W.
     """
-    count, driven = len(chain.inverse_gaps), chain.driven
+    count, driven = len(chain.ions), len(chain.driven)
     for axis in range(driven):
         first = axis * count
         to_ions = Matrix(chain.to_ions, first * count, count, 1, count)
         multiply(to_ions, Column(centre, first, 1), Column(scratch.moved, first, 1), False)
     result = _sum_pairs(chain, span, scratch)
     size = driven * count
-    for b in range(len(chain.to_ions)):
+    for b in range(len(chain.axes)):
         if b < driven:
             source, out = Column(scratch.slopes, b * count, 1), Column(slopes, b * count, 1)
             multiply(_to_modes(chain, b), source, out, False)
@@ -82,13 +90,13 @@ def expand(
 
 @inlined
 def _to_modes(chain: Chain, axis: int) -> Matrix:
-    count = len(chain.inverse_gaps)
+    count = len(chain.ions)
     return Matrix(chain.to_ions, axis * count * count, 1, count, count)
 
 
 @inlined
 def _sum_pairs(chain: Chain, span: float, scratch: Scratch) -> tuple[Any, Any, Any]:
-    count, driven, axes = len(chain.inverse_gaps), chain.driven, len(chain.to_ions)
+    count, driven, axes = len(chain.ions), len(chain.driven), len(chain.axes)
     moved, slopes, hessians, _ = scratch
     none = rate = change = spread(0.0)
     closest = spread(1.0)

@@ -11,7 +11,7 @@ import numpy as np
 
 from pushgate.dynamics.compiler import allocating, inlined, kernel, subroutine
 from pushgate.dynamics.kernels import coulomb, maps
-from pushgate.dynamics.kernels.coulomb import Chain, Scratch
+from pushgate.dynamics.kernels.coulomb import Chain, Scratch, mode_count
 from pushgate.dynamics.kernels.lanes import (
     WIDTH,
     absolute,
@@ -122,7 +122,7 @@ def advance_crystal(
 
 @allocating
 def _workspace(chain: Chain, stages: int) -> Workspace:
-    n, count = chain.frequencies.size, len(chain.inverse_gaps)
+    n, count = mode_count(chain), len(chain.ions)
     past = maps.block_of(chain, maps.block_count(chain))
     scratch = Scratch(
         aligned_rows(n), aligned_rows(n), aligned_rows(7 * count**2), aligned_rows(count**2)
@@ -145,7 +145,7 @@ def _workspace(chain: Chain, stages: int) -> Workspace:
 
 @subroutine
 def _begin(chain: Chain, push: Push, settings: Floats, group: Motions, work: Workspace) -> None:
-    size, n = maps.block_of(chain, 0).size, chain.frequencies.size
+    size, n = maps.block_of(chain, 0).size, mode_count(chain)
     for slot in range(WIDTH):
         source = min(slot, len(settings) - 1)
         for item in range(SETTINGS):
@@ -173,7 +173,7 @@ def _end(chain: Chain, group: Motions, work: Workspace) -> None:
 
 @inlined
 def _read_centre(chain: Chain, centre: Floats, slot: int, out: Floats) -> None:
-    size, n = maps.block_of(chain, 0).size, chain.frequencies.size
+    size, n = maps.block_of(chain, 0).size, mode_count(chain)
     for mode in range(size):
         out[chain.places[mode]] = centre[mode, slot]
         out[n + chain.places[mode]] = centre[size + mode, slot]
@@ -235,7 +235,7 @@ def _kick_centre(
     chain: Chain, push: Push, time: float, span: float, force: Any, work: Workspace
 ) -> None:
     """Kick the centre and the phase, and leave the curvature for the kick of S."""
-    size, n, notes = maps.block_of(chain, 0).size, chain.frequencies.size, work.notes
+    size, n, notes = maps.block_of(chain, 0).size, mode_count(chain), work.notes
     rate, closest, unseen = coulomb.expand(
         chain, work.centre, span, work.scratch, work.slopes, work.curvature
     )
@@ -266,7 +266,7 @@ def _moved(chain: Chain, centre: Floats, target: int) -> tuple[Any, float]:
     """Return a target's displacement along the push, and the sum of its squared shares."""
     moved, reach = spread(0.0), 0.0
     for mode in range(maps.block_of(chain, 0).size):
-        share = entry(chain.shares, target * chain.frequencies.size + mode)
+        share = entry(chain.shares, target * mode_count(chain) + mode)
         moved, reach = moved + share * load(centre, mode), reach + share * share
     return moved, reach
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pushgate.dynamics.compiler import inlined, subroutine
-from pushgate.dynamics.kernels.coulomb import Chain
+from pushgate.dynamics.kernels.coulomb import Chain, mode_count
 from pushgate.dynamics.kernels.lanes import WIDTH, entry, lane, load, spread, store
 from pushgate.dynamics.kernels.products import Column, Matrix, add, multiply
 from pushgate.model.arrays import Complexes, Floats
@@ -28,14 +28,14 @@ class Block(NamedTuple):
 
 @inlined
 def block_count(chain: Chain) -> int:
-    return 1 + len(chain.to_ions) - chain.driven
+    return 1 + len(chain.axes) - len(chain.driven)
 
 
 @inlined
 def block_of(chain: Chain, index: int) -> Block:
     """Return a block. The one past the last tells how many rows all of them need."""
-    count = chain.to_ions.shape[1]
-    size = chain.driven * count
+    count = len(chain.ions)
+    size = len(chain.driven) * count
     first = corner = base = 0
     if index:
         first, corner = size + (index - 1) * count, size * size + (index - 1) * count * count
@@ -92,7 +92,7 @@ def _place(chain: Chain, block: Block, index: int) -> int:
     """Return where a row or a column of a block stands in S."""
     if index < block.size:
         return chain.places[block.first + index]
-    return chain.places.size + chain.places[block.first + index - block.size]
+    return mode_count(chain) + chain.places[block.first + index - block.size]
 
 
 @subroutine
