@@ -29,11 +29,15 @@ class Modes(NamedTuple):
     def to_scaled(self) -> Floats:
         """Return the map from (y, p) to modes scaled so that their ground state is round."""
         root = np.sqrt(self.frequencies)[:, None]
-        return _diagonal(np.linalg.inv(self.vectors) * root, self.vectors.T / root)
+        return _diagonal(self._inverse() * root, self.vectors.T / root)
 
     def from_scaled(self) -> Floats:
         root = np.sqrt(self.frequencies)
-        return _diagonal(self.vectors / root, np.linalg.inv(self.vectors).T * root)
+        return _diagonal(self.vectors / root, self._inverse().T * root)
+
+    def _inverse(self) -> Floats:
+        masses = 1 / (self.vectors**2).sum(axis=1)
+        return self.vectors.T if abs(masses - 1).max() < 1e-13 else self.vectors.T * masses
 
 
 def _diagonal(positions: Floats, momenta: Floats) -> Floats:

@@ -196,7 +196,10 @@ def crystal(gate: Gate) -> Crystal:
 
 
 def modes(gate: Gate) -> Modes:
-    return crystal(gate).modes
+    if not is_paper_pair(gate):
+        return crystal(gate).modes
+    frequencies = np.array([1.0, math.sqrt(1 + potential(gate).coupling)])
+    return Modes(frequencies, np.array([[1.0, -1.0], [1.0, 1.0]]) / math.sqrt(2))
 
 
 def coordinates(gate: Gate) -> tuple[str, ...]:
@@ -284,9 +287,21 @@ class Potential(NamedTuple):
 
 
 def potential(gate: Gate) -> Potential:
-    ions = crystal(gate)
-    distance = float(ions.positions[1] - ions.positions[0])
-    return Potential(4 * ions.coulomb / distance**3, 1 / distance, float(ions.offsets[1]))
+    """In closed form, so that the paper's gate has the same bits with any linear algebra."""
+    if gate.common_well:
+        return Potential(2.0, gate.a_over_d * (2 / gate.epsilon) ** (1 / 3), 0.0)
+    if gate.origin == "equilibrium":
+        return Potential(gate.epsilon, gate.a_over_d, 0.0)
+    u = _static_stretch(gate.epsilon)
+    return Potential(gate.epsilon / (1 + u) ** 3, gate.a_over_d / (1 + u), u / (2 * gate.a_over_d))
+
+
+def _static_stretch(epsilon: float) -> float:
+    """Solve u (1 + u)² = ε/2. The cubic is convex, so Newton's method descends to the root."""
+    u = epsilon / 2
+    while (lower := u - (u * (1 + u) ** 2 - epsilon / 2) / ((1 + u) * (1 + 3 * u))) < u:
+        u = lower
+    return u
 
 
 def well_of_ion_1(gate: Gate, first: Floats, second: Floats) -> Floats:

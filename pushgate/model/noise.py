@@ -44,6 +44,8 @@ def retuned(gate: Gate, ratio: float) -> Gate:
 
     In those units times are multiplied by `ratio`, forces by ratio^(−3/2), and T by 1/ratio.
     """
+    if ratio == 1:
+        return gate
     shrink = ratio**-0.5
     wave = gate.wave and replace(
         gate.wave, period=gate.wave.period / shrink, beat=gate.wave.beat / ratio
