@@ -23,8 +23,8 @@ from pushgate.dynamics.kernels.crystal import (
 from pushgate.dynamics.kernels.scheme import Scheme
 from pushgate.dynamics.points import Points, Turns
 from pushgate.model.arrays import Floats, Integers
-from pushgate.model.gate import PROFILES, Gate, crystal, has_random_phase, phase_between
-from pushgate.model.push import branch_weights, depth, scaled_shares, target_offsets
+from pushgate.model.gate import PROFILES, Gate, crystal, phase_between
+from pushgate.model.push import branch_weights, depth, locked_phase, scaled_shares, target_offsets
 
 
 class Flight:
@@ -128,7 +128,6 @@ def _distinct(gate: Gate, turns: Turns) -> tuple[Floats, Floats, Integers]:
     The index (turns, 4) into them is −1 for free motion. Half a turn only flips the sign of a
     wave, so with opposite weights it only swaps the branches.
     """
-    locked = gate.wave.phase if gate.wave and not has_random_phase(gate) else 0.0
     by_branch = branch_weights(gate).swapaxes(0, 1)
     found: dict[tuple[float, ...], int] = {}
     index = np.full((len(turns), 4), -1)
@@ -138,4 +137,4 @@ def _distinct(gate: Gate, turns: Turns) -> tuple[Floats, Floats, Integers]:
                 index[row, branch] = found.setdefault((turn % 0.5, *weights.ravel()), len(found))
     table = np.array(list(found)).reshape(len(found), 1 + by_branch[0].size)
     weights = table[:, 1:].reshape(len(found), *by_branch[0].shape).swapaxes(0, 1)
-    return weights, locked + math.tau * table[:, 0], index
+    return weights, locked_phase(gate) + math.tau * table[:, 0], index

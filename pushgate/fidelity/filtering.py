@@ -15,6 +15,7 @@ import numpy as np
 from pushgate.errors import PhysicsError
 from pushgate.fidelity.kernels.variances import add_variances
 from pushgate.fidelity.operators import Operator
+from pushgate.fidelity.terms import CONTRASTS
 from pushgate.model.arrays import Floats
 from pushgate.model.environment import Spectrum
 
@@ -23,8 +24,6 @@ _ORDER, _POINTS_IN_A_PERIOD = 8, 4
 _NODES_AT_A_TIME, _MOST_FLOATS = 256, 2**28
 # With more rows than this, forming x₂ by matrix products is the faster way to its norm.
 _FEW_ROWS = 6
-# Orthonormal differences: Σ_{α<β} (x_α − x_β)² is four times the sum of their squares.
-_CONTRASTS = np.array([[1, 1, -1, -1], [1, -1, 1, -1], [1, -1, -1, 1]]) / 2
 _GAUSS = np.polynomial.legendre.leggauss(4)
 
 
@@ -107,7 +106,7 @@ class Filter:
 def _differences(operator: Operator, phonons: Floats) -> Floats:
     """Return the components with shape (cases, 3, nodes, any)."""
     by_branch = operator.components(phonons)[operator.branches]
-    contrasts = _CONTRASTS @ by_branch.reshape(len(by_branch), 4, -1)
+    contrasts = CONTRASTS @ by_branch.reshape(len(by_branch), 4, -1)
     return contrasts.reshape(len(by_branch), 3, *by_branch.shape[2:])
 
 

@@ -13,6 +13,9 @@ from pushgate.fidelity.kernels.generators import find_gate_phases, find_generato
 from pushgate.fidelity.thermal import InModes
 from pushgate.model.arrays import Floats
 
+# Orthonormal differences: Σ_{α<β} (x_α − x_β)² is four times the sum of their squares.
+CONTRASTS = np.array([[1, 1, -1, -1], [1, -1, 1, -1], [1, -1, -1, 1]]) / 2
+
 
 class Generators(NamedTuple):
     """What each branch does that the others do not."""

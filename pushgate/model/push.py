@@ -13,7 +13,7 @@ import numpy as np
 
 from pushgate.errors import InputError
 from pushgate.model.arrays import Floats
-from pushgate.model.gate import Gate, crystal, modes, target_shares
+from pushgate.model.gate import Gate, crystal, has_random_phase, modes, phase_between, target_shares
 
 # The qubit states of the two targets in each branch.
 QUBITS = np.array([[0, 0], [0, 1], [1, 0], [1, 1]])
@@ -41,6 +41,11 @@ def scaled_shares(gate: Gate) -> Floats:
     return target_shares(gate) / np.sqrt(modes(gate).frequencies)
 
 
+def driven_frequencies(gate: Gate) -> Floats:
+    """Return the frequencies of the modes that move a target along the push."""
+    return modes(gate).frequencies[np.abs(scaled_shares(gate)).max(axis=0) > 1e-9]
+
+
 def beat_of(gate: Gate) -> float:
     return abs(gate.wave.beat) if gate.wave else 0.0
 
@@ -54,6 +59,32 @@ def pushed_frequency(gate: Gate, G: Any, peak: Any) -> Any:
     lightest = min(gate.masses[target - 1] for target in gate.targets)
     stiffening = peak * curvature * max(map(abs, gate.weights)) / lightest
     return np.sqrt(modes(gate).frequencies.max() ** 2 + stiffening)
+
+
+def locked_phase(gate: Gate) -> float:
+    """Return the optical phase from which the turns count."""
+    return gate.wave.phase if gate.wave and not has_random_phase(gate) else 0.0
+
+
+def derivatives_at_rest(
+    gate: Gate, G: float, times: Floats, turn: float, spreads: Floats
+) -> Floats:
+    """Return P to P‴ with shape (4, targets, times), smoothed over packets of variance `spreads`."""
+    x, signs = target_offsets(gate)[:, None], np.array(gate.signs)[:, None]
+    if gate.wave is not None:
+        k, orders = math.tau / gate.wave.period, np.arange(4)[:, None, None]
+        phases = locked_phase(gate) + math.tau * turn + np.array([[0], [phase_between(gate)]])
+        angles = k * x - gate.wave.beat * times + phases + orders * math.pi / 2
+        return k ** (orders - 1.0) * np.sin(angles) * np.exp(-(k**2) * spreads[:, None] / 2)
+    if gate.profile == "beam" and gate.waist:
+        L, bend = depth(gate, G), 2 / gate.waist**2
+        height, rate = L * np.exp(-(signs / L + bend * x) * x), signs / L + 2 * bend * x
+        found = height * np.array([-(x**0), rate, 2 * bend - rate**2, rate * (rate**2 - 6 * bend)])
+        found[0] += L * (not gate.light_shift)
+    else:
+        found = np.array([(signs + G * x) * x, signs + 2 * G * x, 2 * G * x**0, 0 * x])
+    found[:2] += found[2:] * spreads[:, None] / 2
+    return found.repeat(times.size, axis=2)
 
 
 def branch_weights(gate: Gate) -> Floats:

@@ -1,12 +1,16 @@
-"""The thermal error of a spline pulse as a sum of squares, for Gauss-Newton."""
+"""The fast path of design: the paper's pair, a smooth pulse and no environment.
+
+All its errors are squares, so SciPy's bounded Gauss-Newton serves.
+"""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError
 
 import numpy as np
+from scipy.optimize import least_squares
 
-from pushgate.control.basis import SplineBasis
-from pushgate.control.limits import Limits
+from pushgate.control.design.problem import Problem
 from pushgate.dynamics.evolution import Batch
 from pushgate.dynamics.mesh import Mesh
 from pushgate.dynamics.propagation import points_of, propagate_on_mesh
@@ -15,11 +19,12 @@ from pushgate.fidelity.terms import entangling, gate_phases, generators, miss_of
 from pushgate.fidelity.thermal import in_modes
 from pushgate.model.arrays import Floats
 from pushgate.model.gate import Gate, potential
-from pushgate.model.noise import Noise
 
 # In radians of the fastest motion; the error it leaves is below 1e-15 in the infidelity.
 _STEP = 0.95
 _NUDGE = 1e-4
+# Carrier frequencies of the starts, in units of ω. Those near resonance usually win.
+_CARRIERS = (0.0, 1.5)
 # What a residual counts for where the ions are lost: far more than any gate that works.
 _LOST = 1e3
 # The slew limit is a penalty that sets in just inside the limit.
@@ -27,15 +32,14 @@ _SLEW_MARGIN, _SLEW_PENALTY = 0.998, 10.0
 _SINGLE_QUBIT = np.array([[1.0, 1.0, -1.0, -1.0], [1.0, -1.0, 1.0, -1.0]])
 
 
-class Residuals:
+class _Residuals:
     """Residuals whose squares add up to the three error terms, averaged over any noise."""
 
-    def __init__(
-        self, gate: Gate, temperature: float, basis: SplineBasis, limits: Limits, noise: Noise
-    ) -> None:
+    def __init__(self, problem: Problem) -> None:
+        gate, basis, limits = problem.gate, problem.basis, problem.limits
         self._gate, self._basis, self._limits = gate, basis, limits
-        self._temperature = np.array([temperature])
-        self._shots = list(_star(noise))
+        self._temperature = np.array([problem.temperature])
+        self._shots = problem.shots
         stiffening = 2 * abs(gate.G) * min(limits.bounds[1], _typical_peak(gate, basis.length))
         frequency = math.sqrt(1 + potential(gate).coupling + stiffening)
         counts = np.ceil(np.diff(basis.edges)[0] * frequency / _STEP)
@@ -54,7 +58,7 @@ class Residuals:
         return (up - down).T / (2 * _NUDGE)
 
     def gate_phase(self, coefficients: Floats) -> float:
-        nominal = next(_star(Noise()))
+        nominal = Shots(1.0, np.ones(1), np.zeros(1), np.ones(1))
         return float(gate_phases(in_modes(self._propagate(coefficients[None], nominal)))[0])
 
     def _propagate(self, pulses: Floats, shots: Shots) -> Batch:
@@ -92,17 +96,58 @@ def _typical_peak(gate: Gate, length: float) -> float:
     return 4 * gate.gaussian(length / 5).peak
 
 
-def _star(noise: Noise) -> Iterator[Shots]:
-    """Yield the nominal shot and ±√3 σ in each quantity: three-point Gauss-Hermite on each axis."""
-    reach = math.sqrt(3) * np.array([-1.0, 1.0])
-    amplitude, G = [1.0], [0.0]
-    if noise.amplitude:
-        amplitude, G = [*amplitude, *(1 + noise.amplitude * reach)], [*G, 0.0, 0.0]
-    if noise.G:
-        amplitude, G = [*amplitude, 1.0, 1.0], [*G, *(noise.G * reach)]
-    ratios = 1 + noise.trap_frequency * reach if noise.trap_frequency else []
-    weights = np.full(len(G), 1 / 6)
-    weights[0] = 1 - (len(G) - 1 + len(ratios)) / 6
-    yield Shots(1.0, np.array(amplitude), np.array(G), weights)
-    for ratio in ratios:
-        yield Shots(float(ratio), np.ones(1), np.zeros(1), np.full(1, 1 / 6))
+class PairSearch:
+    """A candidate is the coefficients."""
+
+    # For each round: the share of the starts that go on, and the evaluations that each may use.
+    rounds = ((1, 60), (1 / 3, 300), (1 / 12, 600))
+    # A fit is mostly Python, which threads cannot share.
+    threaded = False
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._residuals = problem, _Residuals(problem)
+
+    def starts(
+        self, count: int, random: np.random.Generator, own: Floats | None
+    ) -> Iterator[Floats]:
+        if own is not None:
+            yield own
+        basis, non_negative = self._problem.basis, self._problem.limits.non_negative
+        shares = (np.arange(count) + random.uniform(size=count)) / count
+        for carrier in np.interp(shares, (0, 1), _CARRIERS):
+            wave = np.cos(carrier * basis.sample_times + random.uniform(0, 2 * math.pi))
+            shape = np.sin(math.pi * basis.sample_times / basis.length) * (non_negative + wave)
+            yield self._with_phase_near_pi(basis.fit(shape))
+
+    def fit(
+        self, candidate: Floats, error: float, round: int, stopped: Callable[[], bool]
+    ) -> tuple[Floats, float]:
+        def jacobian(coefficients: Floats) -> Floats:
+            if stopped():
+                raise CancelledError
+            return self._residuals.jacobian(coefficients)
+
+        fit = least_squares(
+            self._residuals,
+            candidate,
+            jacobian,
+            bounds=self._problem.bounds,
+            max_nfev=self.rounds[round][1],
+            ftol=1e-7,
+            xtol=1e-12,
+            gtol=1e-15,
+        )
+        # The fit sees second-order terms on a fixed mesh. Ranking takes the true infidelity.
+        found = self._problem.total_infidelity(self._problem.gate, fit.x)
+        return (fit.x, found) if found <= error else (candidate, error)
+
+    def solution(self, candidate: Floats) -> tuple[Gate, Floats]:
+        return self._problem.gate, candidate
+
+    def _with_phase_near_pi(self, coefficients: Floats) -> Floats:
+        bounds = self._problem.bounds
+        for _ in range(4):
+            phase = abs(self._residuals.gate_phase(coefficients))
+            factor = math.sqrt(math.pi / max(phase, 0.01)) if math.isfinite(phase) else 0.3
+            coefficients = 0.99 * np.clip(coefficients * factor, *bounds)
+        return np.clip(self._problem.within_slew(coefficients), *bounds)

@@ -1,0 +1,126 @@
+"""What a design is asked for."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from pushgate.control.design.basis import Basis
+from pushgate.control.limits import Limits
+from pushgate.dynamics.points import Turns, points_of
+from pushgate.dynamics.status import Status
+from pushgate.errors import PhysicsError
+from pushgate.fidelity.averaging import Shots
+from pushgate.fidelity.optical_phase import FEWEST_PHASES, even_turns
+from pushgate.fidelity.scoring import score_points
+from pushgate.fidelity.thermal import phonon_numbers
+from pushgate.model.arrays import Floats
+from pushgate.model.defaults import TOLERANCE
+from pushgate.model.environment import Environment, fixed_phonons
+from pushgate.model.gate import Gate, modes
+from pushgate.model.noise import Noise
+from pushgate.model.pulses import SampledPulse
+
+# Keeps the curve inside the limits when its samples are turned into a spline again.
+_INSIDE = 1e-10
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    gate: Gate
+    temperature: float
+    basis: Basis
+    limits: Limits
+    noise: Noise | None
+    environment: Environment | None
+
+    @cached_property
+    def shots(self) -> list[Shots]:
+        return list(_star(self.noise or Noise()))
+
+    @cached_property
+    def turns(self) -> Turns:
+        return even_turns(self.gate, FEWEST_PHASES)
+
+    @cached_property
+    def weights(self) -> Floats:
+        """The weight of each shot at one optical phase."""
+        return np.concatenate([each.weights for each in self.shots]) / len(self.turns)
+
+    @cached_property
+    def fixed_phonons(self) -> Floats | None:
+        return fixed_phonons(self.gate, self.environment)
+
+    @cached_property
+    def phonons(self) -> Floats:
+        frequencies, temperatures = modes(self.gate).frequencies, np.array([self.temperature])
+        return phonon_numbers(frequencies, temperatures, self.fixed_phonons)[0]
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        low, high = self.limits.bounds
+        return low + _INSIDE * min(high, 1), high * (1 - _INSIDE)
+
+    def gate_at(self, beat: float) -> Gate:
+        if self.gate.wave is None or beat == self.gate.wave.beat:
+            return self.gate
+        return replace(self.gate, wave=replace(self.gate.wave, beat=beat))
+
+    def within_slew(self, coefficients: Floats) -> Floats:
+        """Scale down by whatever excess there is."""
+        if self.limits.max_slew is None:
+            return coefficients
+        use = np.abs(self.basis.slopes @ coefficients).max() / self.limits.max_slew
+        return coefficients / max(use / (1 - _INSIDE), 1)
+
+    def allowed(self, coefficients: Floats) -> Floats:
+        return self.within_slew(np.clip(coefficients, *self.bounds))
+
+    def pulse(self, coefficients: Floats) -> SampledPulse:
+        return self.basis.pulse(self.within_slew(coefficients))
+
+    def total_infidelity(self, gate: Gate, coefficients: Floats) -> float:
+        """Return what `evaluate` would, or infinity where it would fail."""
+        pulse, temperatures = self.pulse(coefficients), np.array([self.temperature])
+        options = (self.noise, TOLERANCE, self.environment)
+        try:
+            scores = score_points(gate, pulse, points_of(gate.G), temperatures, *options)
+        except PhysicsError:
+            return math.inf
+        sound = scores["status"][0] in (Status.OK, Status.NO_SECOND_ORDER)
+        total = float(scores["total_infidelity"][0, 0])
+        return total if sound and math.isfinite(total) else math.inf
+
+    def leading_rows(self, loops: Floats, phases: Floats) -> Floats:
+        """Return the residuals of sloshing and of the phases. They are linear in both arguments.
+
+        loops: (pulses, turns, shots, 3, 2n) the CONTRASTS of the displacements.
+        phases: (pulses, turns, shots, 3) of each qubit, and what the gate phase misses of π.
+        """
+        weights = self.weights[:, None]
+        # Z rotations undo the mean of the single-qubit phases, but not their scatter.
+        mean = (phases * weights).sum(axis=(1, 2), keepdims=True) * [1, 1, 0]
+        spreads = np.tile(self.phonons + 0.5, 2)
+        parts = (
+            loops * np.sqrt(weights[..., None] * spreads / 5),
+            (phases - mean) * np.sqrt(weights / 20),
+        )
+        return np.hstack([each.reshape(len(each), -1) for each in parts])
+
+
+def _star(noise: Noise) -> Iterator[Shots]:
+    """Yield the nominal shot and ±√3 σ in each quantity: three-point Gauss-Hermite on each axis."""
+    reach = math.sqrt(3) * np.array([-1.0, 1.0])
+    amplitude, G = [1.0], [0.0]
+    if noise.amplitude:
+        amplitude, G = [*amplitude, *(1 + noise.amplitude * reach)], [*G, 0.0, 0.0]
+    if noise.G:
+        amplitude, G = [*amplitude, 1.0, 1.0], [*G, *(noise.G * reach)]
+    ratios = 1 + noise.trap_frequency * reach if noise.trap_frequency else []
+    weights = np.full(len(G), 1 / 6)
+    weights[0] = 1 - (len(G) - 1 + len(ratios)) / 6
+    yield Shots(1.0, np.array(amplitude), np.array(G), weights)
+    for ratio in ratios:
+        yield Shots(float(ratio), np.ones(1), np.zeros(1), np.full(1, 1 / 6))

@@ -1,0 +1,153 @@
+"""The total error of many pulses at once, on a fixed mesh, as squares and a few smooth terms."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pushgate.control.design.basis import Basis
+from pushgate.control.design.problem import Problem
+from pushgate.dynamics.kernels.lanes import WIDTH
+from pushgate.dynamics.mesh import Mesh, cover
+from pushgate.dynamics.points import Turns, points_of
+from pushgate.dynamics.propagation import propagate_on_mesh
+from pushgate.dynamics.tracing import Drive
+from pushgate.errors import PhysicsError
+from pushgate.fidelity.environment import noise_errors
+from pushgate.fidelity.optical_phase import Arrays, in_pieces
+from pushgate.fidelity.terms import CONTRASTS, generators, miss_of_pi, part_weights
+from pushgate.fidelity.thermal import in_modes
+from pushgate.fidelity.third_order import driven_modes, third_order
+from pushgate.model.arrays import Floats, Integers
+from pushgate.model.environment import strengths
+from pushgate.model.gate import Gate, halves
+from pushgate.model.pulses import SampledPulse
+from pushgate.model.push import beat_of, pushed_frequency
+
+# In radians of the fastest kick. It leaves about 1e-7 in a residual.
+_STEP = 3.0
+# These sources act on the motion. Scattering has a closed form, and the others ignore the pulse.
+SHAPED = (
+    "heating_error",
+    "motional_dephasing_error",
+    "amplitude_noise_error",
+    "trap_frequency_noise_error",
+    "field_noise_error",
+)
+
+
+class Errors(NamedTuple):
+    """For each pulse."""
+
+    leading: Floats  # residuals of sloshing and the phases
+    trailing: Floats  # residuals of breathing and the third order
+    terms: Floats  # the error of each of the sources
+
+
+class Residuals:
+    """Rates pulses of `basis` whose peak is at most about `peak`."""
+
+    def __init__(self, problem: Problem, basis: Basis, peak: float) -> None:
+        self._problem, self._basis, gate = problem, basis, problem.gate
+        given = strengths(gate, problem.environment)
+        self.sources = {name: given[name] for name in SHAPED if given.get(name)}
+        self._outline = SampledPulse(basis.edges, np.full(basis.edges.size, peak), "linear")
+        self._frequency = float(pushed_frequency(gate, gate.G, peak))
+
+    def __call__(self, gate: Gate, pulses: Floats, in_one_row: bool = False) -> Errors:
+        """`in_one_row` merges the trailing residuals of each phase, which a string has many of.
+
+        Raises PhysicsError if the ions are lost.
+        """
+        problem, count = self._problem, len(pulses)
+
+        def piece(chosen: Integers, turns: Turns) -> Arrays:
+            found = self._motion(gate, pulses[chosen], turns)
+            if in_one_row:
+                found["trailing"] = np.linalg.norm(found["trailing"], axis=1, keepdims=True)
+            return found
+
+        with np.errstate(all="ignore"):
+            found = in_pieces(gate, [np.arange(count)], problem.turns, piece)
+            loops, phases = (
+                found[name].reshape(count, -1, *found[name].shape[1:])
+                for name in ("loops", "phases")
+            )
+            leading, terms = problem.leading_rows(loops, phases), self._terms(gate, pulses)
+        return Errors(*map(_finite, (leading, found["trailing"].reshape(count, -1), terms)))
+
+    def effort(self) -> float:
+        """Estimate the seconds that one more pulse takes, from sizes alone so that seeds repeat."""
+        problem, gate = self._problem, self._problem.gate
+        driven, n = driven_modes(gate).size, problem.phonons.size
+        trajectories = 2 * len(problem.turns) + 2 * (len(problem.turns) == 1)
+        kick = (0.15 + 0.012 * (driven**2 + driven**3 / 20) + 0.02 * (n - driven) ** 2) / WIDTH
+        kicks = 19 * self._mesh(gate).steps * problem.weights.size
+        nodes = max(
+            0.9 * self._outline.end * (3 * self._frequency + beat_of(gate)),
+            4 * self._basis.edges.size,
+        )
+        third = (gate.profile != "polynomial") * (3 * kick + 0.2 + 5e-4 * driven**3)
+        noise = bool(self.sources) * 3 * kick + len(self.sources) * (0.1 + 0.02 * n**2)
+        return 1e-6 * halves(gate) * trajectories * (kicks * kick + nodes * (third + noise / 2))
+
+    def _mesh(self, gate: Gate) -> Mesh:
+        return cover(self._outline, (self._frequency + max(self._frequency, beat_of(gate))) / _STEP)
+
+    def _drive(self, gate: Gate, pulses: Floats, turns: Turns) -> Drive:
+        points = points_of(np.full(len(pulses), gate.G))
+        return Drive(gate, points, turns, self._outline, lambda t: self._basis.curves(pulses, t))
+
+    def _motion(self, gate: Gate, pulses: Floats, turns: Turns) -> Arrays:
+        """Return arrays with a row for each pulse at each phase."""
+        problem, drive, mesh = self._problem, self._drive(gate, pulses, turns), self._mesh(gate)
+        forces, cases = drive.forces(mesh.kick_times()), len(pulses) * len(turns)
+        parts, phases = [], []
+
+        def by_case(values: Floats) -> Floats:
+            by_shot = values.reshape(len(pulses), -1, len(turns), *values.shape[1:])
+            return by_shot.swapaxes(1, 2).reshape(cases, -1, *values.shape[1:])
+
+        for shots in problem.shots:
+            each, points = forces.repeat(shots.weights.size, axis=0), shots.points(drive.points)
+            batch = propagate_on_mesh(shots.gate(gate), mesh, each, points, turns)
+            found = generators(in_modes(batch))
+            parts.append(by_case(CONTRASTS @ found.parts))
+            thermal = found.thermal_phases(problem.phonons[None])[:, :, 0]
+            phases.append(by_case(2 * thermal @ CONTRASTS.T))
+        angles, size = _finite(np.concatenate(phases, axis=1)), 2 * problem.phonons.size
+        angles[..., 2] = miss_of_pi(angles[..., 2])
+        loops, squeezes = np.split(np.concatenate(parts, axis=1), [size], axis=3)
+        weights = problem.weights[:, None, None] * part_weights(problem.phonons[None])[0, size:]
+        trailing = [squeezes * np.sqrt(weights)]
+        if gate.profile != "polynomial":
+            shifts, tensors = self._third_order(drive)
+            loops, trailing = loops + shifts[:, None], [*trailing, tensors]
+        rows = np.hstack([each.reshape(cases, -1) for each in trailing])
+        return {"loops": loops, "phases": angles, "trailing": rows}
+
+    def _third_order(self, drive: Drive) -> tuple[Floats, Floats]:
+        found, phonons = third_order(drive), self._problem.phonons
+        weights = found.weights(phonons) / len(self._problem.turns)
+        tensors = (found.tensors * np.sqrt(weights)).reshape(len(found.tensors), 4, -1)
+        return CONTRASTS @ found.shifts(phonons), CONTRASTS @ tensors.view(float)
+
+    def _terms(self, gate: Gate, pulses: Floats) -> Floats:
+        if not self.sources:
+            return np.zeros((len(pulses), 0))
+        # These terms are nearly quadratic in the wave, so four phases give their mean.
+        turns = self._problem.turns[::2]
+
+        def piece(chosen: Integers, some: Turns) -> Arrays:
+            drive = self._drive(gate, pulses[chosen], some)
+            return noise_errors(drive, self._problem.phonons[None], self.sources)
+
+        found = in_pieces(gate, [np.arange(len(pulses))], turns, piece)
+        return np.column_stack(
+            [found[name].reshape(len(pulses), -1).mean(axis=1) for name in self.sources]
+        )
+
+
+def _finite(values: Floats) -> Floats:
+    if not np.isfinite(values).all():
+        raise PhysicsError("the ions are lost")
+    return values

@@ -1,0 +1,114 @@
+"""The function `design`, and what it returns."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from pushgate.control.design.options import Form, Search
+from pushgate.control.design.run import DesignRun
+from pushgate.control.limits import Limits
+from pushgate.errors import PushgateWarning
+from pushgate.fidelity.budget import ErrorBudget, evaluate
+from pushgate.model import checks, defaults
+from pushgate.model.environment import Environment
+from pushgate.model.gate import Gate
+from pushgate.model.noise import Noise
+from pushgate.model.pulses import Pulse, SampledPulse
+from pushgate.model.units import dimensionless
+
+# Without a target of the user's, a gate worse than this is reported as out of reach.
+_POOR = 1e-2
+
+
+@dataclass(frozen=True, eq=False)
+class DesignResult:
+    """The best pulse that was found.
+
+    pulse: the pulse, or one half of an echo.
+    budget: its errors, from a fresh propagation of its samples, under the noise if there is any.
+    target_reached: whether `total_infidelity` is at most `target`, or None without a target.
+    gate: the gate to play it in. Only `optimise_beat` changes it.
+    """
+
+    pulse: SampledPulse
+    budget: ErrorBudget
+    target_reached: bool | None
+    gate: Gate
+
+    @property
+    def beat(self) -> float | None:
+        """The beat to set as δ/ω, or None without a wave."""
+        return self.gate.wave.beat if self.gate.wave else None
+
+
+def design(
+    gate: Gate,
+    temperature: Any,
+    duration: Any,
+    max_amplitude: Any,
+    *,
+    non_negative: bool = False,
+    max_slew: Any = None,
+    noise: Noise | None = None,
+    environment: Environment | None = None,
+    segments: int | None = None,
+    sample_rate: Any = None,
+    optimise_beat: bool = False,
+    target: float | None = None,
+    start: Pulse | None = None,
+    splines: int | None = None,
+    starts: int = defaults.DESIGN_STARTS,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Callable[[float, str], None] | None = None,
+) -> DesignResult:
+    """Find the pulse with the least `total_infidelity`. With a trap, quantities may have units.
+
+    temperature: may be None if the environment gives `phonons`.
+    duration: of the whole gate, both halves with echo.
+    max_amplitude, non_negative, max_slew: bounds on f and |df/dt| that hold on the whole curve.
+        Where f is held, the slew is a step over the time from one step to the next.
+    noise, environment: minimise the error under these.
+    segments: make the pulse of this many constant pieces of equal length.
+    sample_rate: make it of samples that are held, this many in a unit of time.
+    optimise_beat: choose the beat of a wave too.
+    target: warn if the error stays above it. The best pulse is returned either way.
+    start: a pulse to try besides the seeded starts.
+    splines: number of free coefficients; fewer give a narrower bandwidth. By default it grows with
+        the duration and with the number of modes.
+    starts, seed: how many starts to try. The same seed gives the same pulse, with any `threads`.
+    progress: called as progress(fraction, text).
+    """
+    checks.instance("gate", gate, Gate)
+
+    def plain(name: str, value: Any, kind: str) -> Any:
+        return None if value is None else dimensionless(name, value, kind, gate.units)
+
+    amplitude = checks.number("max_amplitude", plain("max_amplitude", max_amplitude, "force"))
+    limits = Limits(amplitude, non_negative, plain("max_slew", max_slew, "slew"))
+    target = None if target is None else checks.number("target", target)
+    search = Search(start, splines, starts, seed)
+    form = Form(segments, plain("sample_rate", sample_rate, "rate"), optimise_beat)
+    duration = plain("duration", duration, "time")
+    run = DesignRun(gate, temperature, duration, limits, noise, search, environment, form, threads)
+    for fraction, text in run.advance():
+        if progress:
+            progress(fraction, text)
+    pulse, gate = run.best_pulse(), run.best_gate()
+    budget = evaluate(gate, pulse, temperature, noise=noise, environment=environment)
+    if text := shortfall(budget.total_infidelity, target):
+        warnings.warn(text, PushgateWarning, stacklevel=2)
+    reached = None if target is None else budget.total_infidelity <= target
+    return DesignResult(pulse, budget, reached, gate)
+
+
+def shortfall(infidelity: float, target: float | None) -> str:
+    """Say that a design missed its target; the text is empty if it did not."""
+    if infidelity <= (_POOR if target is None else target):
+        return ""
+    aim = "a good gate" if target is None else f"the target of {target:g}"
+    return (
+        f"{aim} is out of reach: the best pulse found has an infidelity of {infidelity:.3g}. "
+        "A longer duration, wider limits or more starts may help"
+    )

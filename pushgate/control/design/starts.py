@@ -1,0 +1,55 @@
+"""Pulses to start from, each with a phase near π at lowest order."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.linalg import eigh
+
+from pushgate.control.design.lamb_dicke import LambDicke
+from pushgate.control.design.problem import Problem
+from pushgate.model.arrays import Floats
+from pushgate.model.push import beat_of, driven_frequencies
+
+# The error that the least power for a radian of phase counts as. It settles what else is a tie.
+_PRICE_OF_POWER = 1e-6
+# Beats and carriers reach this many cycles a pulse beyond the modes.
+_REACH = 2.5
+
+
+def eigenvectors(problem: Problem, lowest: LambDicke, form: Floats) -> Iterator[Floats]:
+    """Yield the pulses with the most phase for their error, best first."""
+    phase, power = lowest.gate_phase, lowest.forms.power
+    loops = lowest.jacobian(np.zeros(problem.basis.size))
+    error = loops.T @ loops + form
+    strongest = np.abs(eigh(phase, power, eigvals_only=True)).max()
+    price = _PRICE_OF_POWER * strongest + 1e-12 * np.trace(error) / np.trace(power) or 1.0
+    rates, vectors = eigh(phase, error + price * power)
+    for index in np.argsort(-np.abs(rates), kind="stable"):
+        vector = vectors[:, index] * math.copysign(1, vectors[:, index].sum())
+        yield _with_phase_pi(problem, lowest, vector)
+
+
+def carrier(problem: Problem, lowest: LambDicke, random: np.random.Generator) -> Floats:
+    """Return a smooth pulse on a random carrier, which may bring the push to any mode."""
+    basis, gate = problem.basis, problem.gate
+    detuning = abs(random.choice(driven_frequencies(gate)) - beat_of(gate))
+    highest = min(detuning * basis.length + _REACH * math.tau, 0.8 * math.pi * basis.size)
+    elapsed = basis.sample_times / basis.length
+    wave = np.cos(random.uniform(0, highest) * elapsed + random.uniform(0, math.tau))
+    shape = np.sin(math.pi * elapsed) * (problem.limits.non_negative + wave)
+    return _with_phase_pi(problem, lowest, basis.fit(shape))
+
+
+def beats(problem: Problem, count: int, random: np.random.Generator) -> list[float]:
+    """Return beats spread over the modes and somewhat beyond."""
+    frequencies, reach = driven_frequencies(problem.gate), _REACH * math.tau / problem.basis.length
+    ends = max(frequencies.min() - reach, 0), frequencies.max() + reach
+    shares = (np.arange(count) + random.uniform(size=count)) / count
+    return list(np.interp(shares, (0, 1), ends).tolist())
+
+
+def _with_phase_pi(problem: Problem, lowest: LambDicke, c: Floats) -> Floats:
+    for _ in range(3):
+        c = problem.allowed(c * math.sqrt(math.pi / max(abs(c @ lowest.gate_phase @ c), 1e-24)))
+    return c
