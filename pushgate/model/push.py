@@ -69,7 +69,7 @@ def locked_phase(gate: Gate) -> float:
 def derivatives_at_rest(
     gate: Gate, G: float, times: Floats, turn: float, spreads: Floats
 ) -> Floats:
-    """Return P to P‴ with shape (4, targets, times), smoothed over packets of variance `spreads`."""
+    """Return P to P‴ with shape (4, targets, times), in packets of variance `spreads`."""
     x, signs = target_offsets(gate)[:, None], np.array(gate.signs)[:, None]
     if gate.wave is not None:
         k, orders = math.tau / gate.wave.period, np.arange(4)[:, None, None]

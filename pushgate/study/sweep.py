@@ -16,11 +16,11 @@ from pushgate.model.environment import Environment, check_setup, temperatures_of
 from pushgate.model.gate import Gate, check_nonlinearity
 from pushgate.model.laboratory import Trap
 from pushgate.model.noise import Noise, check_noise
+from pushgate.model.threads import thread_count
 from pushgate.model.units import Units, dimensionless_values
 from pushgate.stages.common.limits import check_size
 from pushgate.stages.common.points import (
     UNIT_GAUSSIAN,
-    default_threads,
     gaussian_grid,
     on_axes,
 )
@@ -67,7 +67,7 @@ def sweep(
     check_noise(gate, noise)
     check_setup(gate, environment)
     tolerance = checks.number("tolerance", tolerance)
-    threads = default_threads() if threads is None else checks.count("threads", threads, 1, 4096)
+    threads = thread_count(threads)
     G = checks.numbers("G", gate.G if G is None else G)
     check_nonlinearity(gate, G)
     if tau is None:

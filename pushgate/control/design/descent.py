@@ -90,7 +90,7 @@ def descend(
                 jacobian, gradient, hessian = model.slopes(x, value)
                 gradient = gradient + 2 * value.rows @ jacobian
                 whole = Slopes(jacobian, gradient, hessian + 2 * jacobian.T @ jacobian)
-                damping = damping or _FIRST_DAMPING * value.cost / (x @ x)
+                damping = damping or _FIRST_DAMPING * value.cost / float(x @ x)
                 effort -= model.slopes_effort
             trial = _attempt(model, region, x, value, whole, damping)
             effort -= trial.values * model.value_effort
@@ -125,7 +125,7 @@ def _attempt(
         factor = cholesky(whole.hessian + damping * np.eye(x.size), lower=True, check_finite=False)
         for tried in range(1, _MOST_CORRECTIONS[model.exact] + 2):
             step = (moved := region.step(x, factor, pull)) - x
-            foreseen = foreseen or -step @ (whole.gradient + whole.hessian @ step / 2)
+            foreseen = foreseen or -float(step @ (whole.gradient + whole.hessian @ step / 2))
             if not foreseen > _NEGLIGIBLE * value.cost:
                 break
             found = model.value(moved)

@@ -2,7 +2,9 @@
 
 Loops are linear in them, and phases quadratic. A branch differs from the mean by ± half the
 difference of the weights on each target, so the force that matters is F_j = ±(Δw/2) f P_j′. With
-g_j(t) = ⟨x_j(t) x_j(0)⟩, order p of the push costs (4/5p!) Σ_j ∫∫ F_j⁽ᵖ⁾(t) F_j⁽ᵖ⁾(t′) g_jᵖ(t − t′).
+g_j(t) = ⟨x_j(t) x_j(0)⟩, order p of the push costs
+
+    (4/5p!) Σ_j ∫∫ F_j⁽ᵖ⁾(t) F_j⁽ᵖ⁾(t′) g_jᵖ(t − t′).
 """
 
 import math

@@ -72,7 +72,7 @@ class Estimate:
         self._lowest, self._form, self._scattering = lowest, form, scattering
 
     def value(self, x: Floats) -> Value:
-        return Value(self._lowest.rows(x), x @ self._form @ x + self._scattering.value(x))
+        return Value(self._lowest.rows(x), float(x @ self._form @ x) + self._scattering.value(x))
 
     def slopes(self, x: Floats, value: Value) -> Slopes:
         gradient, hessian = self._scattering.slopes(x)

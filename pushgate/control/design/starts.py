@@ -51,5 +51,7 @@ def beats(problem: Problem, count: int, random: np.random.Generator) -> list[flo
 
 def _with_phase_pi(problem: Problem, lowest: LambDicke, c: Floats) -> Floats:
     for _ in range(3):
-        c = problem.allowed(c * math.sqrt(math.pi / max(abs(c @ lowest.gate_phase @ c), 1e-24)))
+        c = problem.allowed(
+            c * math.sqrt(math.pi / max(abs(float(c @ lowest.gate_phase @ c)), 1e-24))
+        )
     return c

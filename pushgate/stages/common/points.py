@@ -1,7 +1,6 @@
 """Gaussian pulses over a grid of (G, tau), in chunks that threads share."""
 
 import math
-import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import TYPE_CHECKING, Any
@@ -12,10 +11,7 @@ from pushgate.formats.variables import Variables
 from pushgate.model.arrays import Floats
 from pushgate.model.gate import (
     Gate,
-    coordinates,
     estimated_amplitude,
-    has_random_phase,
-    is_paper_pair,
 )
 from pushgate.model.pulses import GaussianPulse
 
@@ -39,22 +35,6 @@ def gaussian_grid(gate: Gate, G: Floats, tau: Floats) -> "Points":
 
 def part_of(points: "Points", part: slice) -> "Points":
     return type(points)(*(values[part] for values in points))
-
-
-def default_threads() -> int:
-    """Return OMP_NUM_THREADS, which Snakemake sets for each job, or else the usable cores."""
-    wanted = os.environ.get("OMP_NUM_THREADS", "")
-    if wanted.isdecimal() and int(wanted):
-        return int(wanted)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def effort(gate: Gate) -> float:
-    """Return roughly how many propagations of the paper's pair one of this gate costs."""
-    if is_paper_pair(gate):
-        return 1
-    modes = len(coordinates(gate)) / 2
-    return 10 * modes**2 * (4 if has_random_phase(gate) else 1)
 
 
 def in_chunks(
