@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import lru_cache
+from operator import itemgetter
 
 import numpy as np
 
@@ -62,11 +63,9 @@ class LaboratorySearch:
             yield np.append(
                 starts.carrier(problem, lowest, random) if c is None else c, [self._beat, 1]
             )
-        for beat in starts.beats(problem, count, random) if self._beat_unit else ():
-            lowest = self._lowest(beat)
-            yield np.append(
-                next(starts.eigenvectors(problem, lowest, self._form(lowest))), [beat, 1]
-            )
+        if self._beat_unit:
+            tried = sorted(map(self._try_beat, starts.beats(problem, random)), key=itemgetter(0))
+            yield from (candidate for _, candidate in tried[: (count + 1) // 2])
 
     def fit(
         self, candidate: Floats, error: float, round: int, stopped: Callable[[], bool]
@@ -75,8 +74,7 @@ class LaboratorySearch:
         c, (beat, raw) = candidate[:-2], candidate[-2:].tolist()
         lowest, free = self._lowest(beat), bool(self._beat_unit)
         if raw:
-            estimate = Estimate(lowest, self._form(lowest), self._scattering)
-            c, _ = descend(estimate, self._region(False), c, _ESTIMATE_STEPS, stopped)
+            c, _ = self._shaped(lowest, c, _ESTIMATE_STEPS)
         rating = self._played if last else self._smooth
         sloping = self._smooth if self._by_differences else None
         truth = Truth(problem, lowest, self._scattering, rating, sloping, beat, self._beat_unit)
@@ -89,6 +87,16 @@ class LaboratorySearch:
 
     def solution(self, candidate: Floats) -> tuple[Gate, Floats]:
         return self._problem.gate_at(float(candidate[-2])), candidate[:-2]
+
+    def _try_beat(self, beat: float) -> tuple[float, Floats]:
+        lowest = self._lowest(beat)
+        c = next(starts.eigenvectors(self._problem, lowest, self._form(lowest)))
+        c, cost = self._shaped(lowest, c, _ESTIMATE_STEPS // 4)
+        return cost, np.append(c, [beat, 1])
+
+    def _shaped(self, lowest: LambDicke, c: Floats, steps: int) -> tuple[Floats, float]:
+        estimate = Estimate(lowest, self._form(lowest), self._scattering)
+        return descend(estimate, self._region(False), c, steps, lambda: False)
 
     def _region(self, with_beat: bool) -> Region:
         problem, size = self._problem, self._problem.basis.size

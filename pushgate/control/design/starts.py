@@ -15,6 +15,7 @@ from pushgate.model.push import beat_of, driven_frequencies
 _PRICE_OF_POWER = 1e-6
 # Beats and carriers reach this many cycles a pulse beyond the modes.
 _REACH = 2.5
+_BEATS = 16
 
 
 def eigenvectors(problem: Problem, lowest: LambDicke, form: Floats) -> Iterator[Floats]:
@@ -41,12 +42,13 @@ def carrier(problem: Problem, lowest: LambDicke, random: np.random.Generator) ->
     return _with_phase_pi(problem, lowest, basis.fit(shape))
 
 
-def beats(problem: Problem, count: int, random: np.random.Generator) -> list[float]:
-    """Return beats spread over the modes and somewhat beyond."""
-    frequencies, reach = driven_frequencies(problem.gate), _REACH * math.tau / problem.basis.length
-    ends = max(frequencies.min() - reach, 0), frequencies.max() + reach
-    shares = (np.arange(count) + random.uniform(size=count)) / count
-    return list(np.interp(shares, (0, 1), ends).tolist())
+def beats(problem: Problem, random: np.random.Generator) -> list[float]:
+    """Return beats that close one loop of a mode, and others spread over the modes and beyond."""
+    frequencies, loop = driven_frequencies(problem.gate), math.tau / problem.basis.length
+    beside = random.permutation(np.append(frequencies - loop, frequencies + loop))[:_BEATS]
+    ends = max(frequencies.min() - _REACH * loop, 0), frequencies.max() + _REACH * loop
+    shares = (np.arange(_BEATS) + random.uniform(size=_BEATS)) / _BEATS
+    return [*np.abs(beside).tolist(), *np.interp(shares, (0, 1), ends).tolist()]
 
 
 def _with_phase_pi(problem: Problem, lowest: LambDicke, c: Floats) -> Floats:
