@@ -186,6 +186,15 @@ def test_the_jobs_do_not_grow_with_the_values(here, key):
     assert steps(900) == steps(2)
 
 
+def test_a_range_takes_values_as_a_setup_does():
+    scan = {"gate.wave.phase": {"from": "45 deg", "to": "pi/2", "points": 2}}
+    scan["environment.spectra.amplitude"] = ["-130 dB/Hz", "1e-6 /√Hz"]
+    study = check_study({"gate": LIGHT_SHIFT, "grid": {"tau": 5, "temperature": 0}, "scan": scan})
+    phases, densities = study.stages["grid"].scan.axes().values()
+    assert phases == approx([np.pi / 4, np.pi / 2])
+    assert densities == approx([1e-13, 1e-12], abs=0)
+
+
 LONG = {"from": 0.01, "to": 0.1, "points": 10**5}
 
 

@@ -27,9 +27,9 @@ _ENVIRONMENT_KEYS = [each.name for each in fields(environment.Environment)]
 SECTIONS = ("gate", "environment", "noise")
 # A study's config is a setup file too, so its other keys pass. A test keeps this list whole.
 STUDY_KEYS = (
-    *("format_version", "grid", "scan", "tolerance", "points_per_job", "figures", "trajectories"),
-    *("phase_correction", "krotov", "combined", "design", "pulses", "verify", "claims"),
-    "modes",
+    *("format_version", "scan", "tolerance", "points_per_job", "figures"),
+    # A stage's section has the name of its module, which need not be imported for that.
+    *(module.stem for module in sorted(Path(__file__).parents[1].glob("stages/[a-z]*.py"))),
 )
 # Two ways to say one thing. An override of either kind displaces the file's other kind.
 _RIVALS = (({"G"}, {"waist", "offset"}), ({"ions"}, {"ion", "count"}))

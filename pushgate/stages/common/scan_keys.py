@@ -13,7 +13,7 @@ from pushgate.formats.variables import TIME
 from pushgate.model import checks, quantities
 from pushgate.model.crystal import MAX_IONS
 from pushgate.model.environment import Spectrum
-from pushgate.model.wave import RANDOM
+from pushgate.model.wave import RANDOM, Wave
 from pushgate.stages.common.axes import numbers_in, read_axis, rounded
 from pushgate.stages.common.fields import listed, read_switch
 
@@ -157,11 +157,12 @@ def _number(key: str, value: Any) -> float:
     name, kind = last_name(key), KEYS[key].kind
     if key.startswith("environment.spectra."):
         return _density(key, value)
+    if KEYS[key].plain_units == "rad":
+        return getattr(Wave(1.0, **{name: value}), name)
     if kind == "rate":
         value = Environment(heating_rate=value).heating_rate
     if kind not in _SI_UNITS or not quantities.has_unit(value):
-        angle = isinstance(value, str) and KEYS[key].plain_units == "rad"
-        return quantities.plain_number(name, value.strip().removesuffix("rad") if angle else value)
+        return quantities.plain_number(name, value)
     if kind == "frequency":
         return rounded(quantities.angular_frequency(name, value) / math.tau)
     return rounded(quantities.in_si(name, value, kind))
