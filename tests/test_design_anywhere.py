@@ -100,11 +100,11 @@ def test_a_design_for_noise_beats_the_nominal_one_in_a_string_with_echo():
 def test_tight_limits_hold_on_the_whole_curve_of_a_wave():
     free, result = (
         design(LOCKED.gate, 0, 12, amplitude, max_slew=slew, starts=2, splines=16)
-        for amplitude, slew in ((12, None), (0.65, 0.7))
+        for amplitude, slew in ((12, None), (0.65, 0.19))
     )
     time = np.linspace(0, 12, 20_001)
     assert result.pulse.peak <= 0.65 < free.pulse.peak
-    assert 0.65 < np.abs(np.diff(result.pulse(time)) / np.diff(time)).max() <= 0.7
+    assert 0.18 < np.abs(np.diff(result.pulse(time)) / np.diff(time)).max() <= 0.19
     assert result.budget.total_infidelity < 1e-2
 
 

@@ -43,9 +43,10 @@ def carrier(problem: Problem, lowest: LambDicke, random: np.random.Generator) ->
 
 
 def beats(problem: Problem, random: np.random.Generator) -> list[float]:
-    """Return beats that close one loop of a mode, and others spread over the modes and beyond."""
+    """Return beats that close one loop of a mode or lie between two, and others evenly spread."""
     frequencies, loop = driven_frequencies(problem.gate), math.tau / problem.basis.length
-    beside = random.permutation(np.append(frequencies - loop, frequencies + loop))[:_BEATS]
+    between = np.convolve(np.sort(frequencies), [0.5, 0.5])[1:-1]
+    beside = random.permutation(np.r_[frequencies - loop, frequencies + loop, between])[:_BEATS]
     ends = max(frequencies.min() - _REACH * loop, 0), frequencies.max() + _REACH * loop
     shares = (np.arange(_BEATS) + random.uniform(size=_BEATS)) / _BEATS
     return [*np.abs(beside).tolist(), *np.interp(shares, (0, 1), ends).tolist()]
