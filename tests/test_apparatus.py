@@ -81,7 +81,7 @@ def test_turning_the_push_between_equal_radial_axes_changes_nothing(direction):
 def test_a_wide_beam_is_the_polynomial():
     polynomial = Gate(1e-3, echo=True, origin="equilibrium")
     played = polynomial.gaussian(6)
-    beam = evaluate(replace(polynomial, profile="beam", waist=1e5), played, 1)
+    beam = evaluate(replace(polynomial, profile="beam", waist=1e5, light_shift=False), played, 1)
     assert figures(beam, MOTION) == approx(figures(evaluate(polynomial, played, 1), MOTION), 1e-4)
 
 

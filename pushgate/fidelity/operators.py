@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from pushgate.dynamics.tracing import Stretch
-from pushgate.fidelity.third_order import amplitudes
 from pushgate.model.arrays import Floats, Integers
 from pushgate.model.gate import Gate, crystal
 from pushgate.model.push import QUBITS, scaled_shares
@@ -42,7 +41,8 @@ class Operator(NamedTuple):
         if self.bend is not None:
             widths = (self.rows**2 @ spread * self.bend).sum(axis=2)
             parts[0] = parts[0] + widths[..., None] / 2
-            z = amplitudes(self.rows, np.arange(phonons.size)).swapaxes(2, 3)
+            x, p = np.split(self.rows.swapaxes(2, 3) * math.sqrt(0.5), 2, axis=-1)
+            z = x + 1j * p
             bent = (z * self.bend.swapaxes(2, 3)[..., None]).mT
             a, b = np.triu_indices(phonons.size)
             keeping = phonons[a] * phonons[b] + (phonons[a] + phonons[b]) / 2

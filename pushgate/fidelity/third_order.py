@@ -12,20 +12,26 @@ depends on the temperature.
 import math
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from pushgate.dynamics.tracing import Drive, Stretch, follow
+from pushgate.fidelity.kernels.cubes import fill_factors
+from pushgate.fidelity.terms import CONTRASTS
 from pushgate.model.arrays import Complexes, Floats, Integers
 from pushgate.model.gate import Gate, crystal
 from pushgate.model.push import scaled_shares
 
+# The products of so many floats stay in the cache until they are summed.
+_FLOATS_AT_A_TIME = 2**16
+
 
 class ThirdOrder(NamedTuple):
-    """What each branch does that the others do not, for each case.
+    """What the branches do differently, for each case.
 
-    tensors: (cases, 4, pairs a ≤ b, 2 × driven modes) A beside B.
+    tensors: (cases, 3, 2, driven modes, pairs a ≤ b) the CONTRASTS of A and of B.
     driven: the modes that the targets take part in.
     """
 
@@ -36,61 +42,73 @@ class ThirdOrder(NamedTuple):
         """Return the error for a unit of each squared entry, for one row of phonon numbers."""
         n = phonons[self.driven]
         a, b, _ = _pairs(n.size)
-        up, down = ((n[a] + 1) * (n[b] + 1))[:, None], (n[a] * n[b])[:, None]
-        of_both = np.hstack([up * (n + 1) + down * n, 3 * (up * n + down * (n + 1))])
-        return of_both * np.where(a < b, 2 / 30, 1 / 30)[:, None]
+        repeats, c = (1 + (a < b)) / 30, n[:, None]
+        up, down = repeats * (n[a] + 1) * (n[b] + 1), repeats * n[a] * n[b]
+        return np.array([up * (c + 1) + down * c, 3 * (up * c + down * (c + 1))])
 
     def shifts(self, phonons: Floats) -> Floats:
-        """Return the added displacements, with shape (cases, 4, 2n)."""
+        """Return the contrasts of the added displacements, with shape (cases, 3, 2n)."""
         size, n = self.driven.size, phonons.size
-        traced = self.tensors[:, :, _pairs(size)[2], size + np.arange(size)]
-        pull = math.sqrt(2) * traced @ (phonons[self.driven] + 0.5)
-        result = np.zeros((len(pull), 4, 2 * n))
+        traced = self.tensors[:, :, 1, np.arange(size), _pairs(size)[2]]
+        pull = traced @ (math.sqrt(2) * (phonons[self.driven] + 0.5))
+        result = np.zeros((len(pull), 3, 2 * n))
         result[..., self.driven], result[..., n + self.driven] = pull.imag, -pull.real
         return result
 
     def errors(self, displacements: Floats, phonons: Floats) -> Floats:
         """Return anharmonic_error with shape (cases, temperatures).
 
-        `displacements` (cases, 4, 2n) are those of the Gaussian model, less their mean.
+        `displacements` (cases, 4, 2n) are those of the Gaussian model.
         """
-        squares = (self.tensors.real**2 + self.tensors.imag**2).sum(axis=1)
+        parts = self.tensors.view(float).reshape(len(self.tensors), 3, -1, 2)
+        squares, twice = np.einsum("cdkp,cdkp->ck", parts, parts), 2 * CONTRASTS @ displacements
         result = np.empty((len(squares), len(phonons)))
         for column, row in enumerate(phonons):
             shifts = self.shifts(row)
-            sloshing = (shifts * (shifts + 2 * displacements)).sum(axis=1) @ np.tile(row + 0.5, 2)
-            result[:, column] = (
-                sloshing / 5 + squares.reshape(len(squares), -1) @ self.weights(row).ravel()
-            )
+            sloshing = (shifts * (shifts + twice)).reshape(len(shifts), 6, -1) @ (row + 0.5)
+            result[:, column] = sloshing.sum(axis=1) / 5 + squares @ self.weights(row).ravel()
         return result
 
 
 def third_order(drive: Drive) -> ThirdOrder:
-    driven, probes = driven_modes(drive.gate), scaled_shares(drive.gate)
-    a, b, _ = _pairs(driven.size)
+    driven = driven_modes(drive.gate)
 
-    def gather(stretches: Iterator[Stretch]) -> Complexes:
-        total = np.zeros(1, dtype=complex)
+    def gather(stretches: Iterator[Stretch]) -> Floats:
+        total = None
         for stretch in stretches:
-            z = amplitudes(stretch.rows, driven).reshape(len(stretch.rows), -1, driven.size)
-            third = (stretch.pushes[..., 3] * stretch.weights[:, None]).reshape(len(z), -1, 1)
-            weighted = third * z
-            total = total + (z[..., a] * z[..., b]).mT @ np.concatenate(
-                [weighted, weighted.conj()], 2
-            )
-        by_branch = total[stretch.branches]
-        return by_branch - by_branch.mean(axis=1, keepdims=True)
+            if total is None:
+                total = np.zeros(
+                    (len(stretch.rows), 2 * driven.size, driven.size * (driven.size + 1))
+                )
+            _add_moments(stretch, driven, total)
+        assert total is not None
+        return total.reshape(len(total), -1)[stretch.branches]
 
-    tensors = follow(drive, drive.bandwidth(3), gather, probes, floats_per_node=4 * a.size)
+    moments = CONTRASTS @ follow(drive, drive.bandwidth(3), gather, scaled_shares(drive.gate))
+    tensors = moments.view(complex).reshape(len(moments), 3, 2, driven.size, -1)
+    with_x, with_p = tensors[:, :, 0], 1j * tensors[:, :, 1]
+    np.subtract(with_x, with_p, out=tensors[:, :, 1])
+    with_x += with_p
     return ThirdOrder(tensors, driven)
 
 
-def amplitudes(rows: Floats, chosen: Integers) -> Complexes:
-    """Return z of the `chosen` modes, from rows u along the last axis."""
-    z = np.empty((*rows.shape[:-1], chosen.size), dtype=complex)
-    z.real, z.imag = rows[..., chosen], rows[..., rows.shape[-1] // 2 + chosen]
-    z *= math.sqrt(0.5)
-    return z
+def _add_moments(stretch: Stretch, driven: Integers, total: Floats) -> None:
+    """Add Σ_j ∫ c (x, p)/√2 z_a z_b dt of each trajectory, which is a product of real matrices."""
+    count, size, pairs = total.shape
+    nodes = min(stretch.times.size, max(_FLOATS_AT_A_TIME // pairs, size))
+    most = min(max(_FLOATS_AT_A_TIME // (nodes * pairs), 1), count)
+    room = [np.empty(most * nodes * 2 * each) for each in (size, pairs)]
+    for first, start in product(range(0, count, most), range(0, stretch.times.size, nodes)):
+        some, span = slice(first, first + most), slice(start, start + nodes)
+        rows, pushes = (
+            np.ascontiguousarray(each[some, span]) for each in (stretch.rows, stretch.pushes)
+        )
+        single, double = (
+            each[: rows[..., 0].size * width].reshape(*rows.shape[:3], width)
+            for each, width in zip(room, (size, pairs), strict=True)
+        )
+        fill_factors(rows, pushes, stretch.weights[span], driven, single, double.view(complex))
+        total[some] += single.reshape(len(rows), -1, size).mT @ double.reshape(len(rows), -1, pairs)
 
 
 @lru_cache(maxsize=64)

@@ -128,8 +128,8 @@ class Residuals:
     def _third_order(self, drive: Drive) -> tuple[Floats, Floats]:
         found, phonons = third_order(drive), self._problem.phonons
         weights = found.weights(phonons) / len(self._problem.turns)
-        tensors = (found.tensors * np.sqrt(weights)).reshape(len(found.tensors), 4, -1)
-        return CONTRASTS @ found.shifts(phonons), CONTRASTS @ tensors.view(float)
+        tensors = (found.tensors * np.sqrt(weights)).reshape(len(found.tensors), -1)
+        return found.shifts(phonons), tensors.view(float)
 
     def _terms(self, gate: Gate, pulses: Floats) -> Floats:
         if not self.sources:
