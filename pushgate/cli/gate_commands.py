@@ -48,11 +48,13 @@ def verify(given: SimpleNamespace) -> None:
         "design --G 2e-3 --temperature 1 --duration 30 --max-amplitude 12 --output pulse.csv",
         "design --G 2e-3 --temperature 1 --duration 30 --max-amplitude 12 --non-negative --echo "
         "--noise-amplitude 1e-3 --output pulse.csv",
+        "design --setup setup.yaml --duration 2us --max-amplitude 70zN --segments 7 "
+        "--optimise-beat --output pulse.csv",
     )
 )
 @taking(o.Design, o.Setup, o.Gate, o.Trap, o.Laboratory, o.Noise, o.Json, o.Plots)
 def design(given: SimpleNamespace) -> None:
-    """Find the pulse with the least error within your limits, and write it to a file."""
+    """Find the pulse with the least total error within your limits, and write it to a file."""
     from pushgate.cli import gates
 
     gates.design(given)

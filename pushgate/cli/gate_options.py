@@ -105,11 +105,21 @@ class Design:
     output: Annotated[Path, option("--output", "The pulse file to write.", metavar="FILE")]
     non_negative: Annotated[bool, switch("--non-negative", "Keep f ≥ 0.")] = False
     max_slew: Annotated[Text, option("--max-slew", "Largest |df/dt|, or '20 aN/µs'.")] = None
-    target: Annotated[Text, option("--target", "Warn above this infidelity.")] = None
+    target: Annotated[Text, option("--target", "Warn above this total_infidelity.")] = None
+    segments: Annotated[
+        int | None, option("--segments", "Make it of this many constant pieces.", None, "N")
+    ] = None
+    sample_rate: Annotated[
+        Text, option("--sample-rate", "Make it of held samples, e.g. '250 MS/s'.")
+    ] = None
+    optimise_beat: Annotated[
+        bool, switch("--optimise-beat", "Choose the beat frequency of a wave too.")
+    ] = False
     start: Annotated[Path | None, option("--start", "Also try this pulse.", None, "FILE")] = None
     splines: Annotated[int | None, option("--splines", "Free coefficients.", None, "N")] = None
     starts: Annotated[int, option("--starts", "Random starts.", None, "N")] = defaults.DESIGN_STARTS
     seed: Annotated[int, option("--seed", "The same seed gives the same pulse.", None, "N")] = 0
+    threads: Annotated[int | None, option("--threads", "All cores if left out.", None, "N")] = None
 
 
 class Noise:

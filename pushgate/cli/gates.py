@@ -5,11 +5,10 @@ from types import SimpleNamespace
 from typing import Any
 
 from pushgate.cli import display, plots, records, reports
-from pushgate.cli.inputs import crystal_from, pulse_from, setting_from
+from pushgate.cli.inputs import crystal_from, design_options, pulse_from, setting_from
 from pushgate.errors import InputError
 from pushgate.formats.files import check_writable
-from pushgate.model.quantities import plain_number
-from pushgate.model.units import dimensionless
+from pushgate.model.gate import duration
 
 # Each command checks its input before it imports the kernels, so that a typo is answered at once.
 
@@ -48,32 +47,27 @@ def design(given: SimpleNamespace) -> None:
     from pushgate.formats.pulse_file import notes, read_pulse, write_pulse
 
     setting = setting_from(given)
-    gate, trap = setting.gate, setting.trap
-    length = dimensionless("duration", given.duration, "time", trap)
-    limit = dimensionless("max_amplitude", given.max_amplitude, "force", trap)
-    options: dict[str, Any] = {
-        name: getattr(given, name) for name in ("non_negative", "splines", "starts", "seed")
-    }
-    if given.max_slew is not None:
-        options["max_slew"] = dimensionless("max_slew", given.max_slew, "slew", trap)
-    if given.target is not None:
-        options["target"] = plain_number("target", given.target)
-    start = given.start and read_pulse(given.start, trap=trap)
+    trap, options = setting.trap, design_options(given, setting)
     _check_output(given)
     plots.check_paths(given)
     from pushgate.control import design as designer
 
     with display.progress("Designing") as progress:
-        options |= {"noise": setting.noise, "start": start, "progress": progress}
-        result = designer.design(gate, setting.temperature, length, limit, **options)
-    described = notes.setup_notes(gate, setting.environment, setting.noise)
-    described |= {"temperature": setting.temperature, "duration": length}
+        result = designer.design(setting.gate, setting.temperature, **options, progress=progress)
+    setting = replace(setting, gate=result.gate)
+    described = notes.setup_notes(setting.gate, setting.environment, setting.noise)
+    described |= {
+        "temperature": setting.temperature,
+        "duration": duration(result.gate, result.pulse),
+    }
     write_pulse(given.output, result.pulse, trap=trap, notes=described)
 
     # What is reported is what a user gets from the file.
     pulse = read_pulse(given.output, trap=trap)
     record = records.of_budget(setting, pulse) | {"output": str(given.output)}
     record |= records.of_true_beam(setting, pulse, record)
+    if given.optimise_beat:
+        record |= records.of_beat(setting)
     if result.target_reached is not None:
         record["target_reached"] = record["total_infidelity"] <= options["target"]
     plots.draw(given, setting, pulse)

@@ -21,6 +21,16 @@ from pushgate.model.units import dimensionless
 
 _GATE_OPTIONS = ("origin", "echo", "ion", "trap_frequency", "distance", "waist", "offset")
 _FILE_OPTIONS = ("interpolation", "column", "gain", "baseline", "smooth")
+_PLAIN_DESIGN_OPTIONS = (
+    *("non_negative", "segments", "optimise_beat"),
+    *("splines", "starts", "seed", "threads"),
+)
+_DESIGN_QUANTITIES = {
+    "duration": "time",
+    "max_amplitude": "force",
+    "max_slew": "slew",
+    "sample_rate": "rate",
+}
 
 
 @dataclass(frozen=True)
@@ -65,6 +75,19 @@ def pulse_from(given: SimpleNamespace, setting: Setting, whole_setup: bool) -> P
     if given.amplitude is None:
         return setting.gate.gaussian(tau)
     return GaussianPulse(tau, dimensionless("amplitude", given.amplitude, "force", setting.trap))
+
+
+def design_options(given: SimpleNamespace, setting: Setting) -> dict[str, Any]:
+    """Return the arguments of `design` that follow the temperature."""
+    from pushgate.formats.pulse_file import read_pulse
+
+    options = {name: getattr(given, name) for name in _PLAIN_DESIGN_OPTIONS}
+    for name, kind in _DESIGN_QUANTITIES.items():
+        if (text := getattr(given, name)) is not None:
+            options[name] = dimensionless(name, text, kind, setting.trap)
+    options["start"] = given.start and read_pulse(given.start, trap=setting.trap)
+    surroundings = {"noise": setting.noise, "environment": setting.environment}
+    return options | _numbers(given, "target") | surroundings
 
 
 def _pulse_from_file(given: SimpleNamespace, setting: Setting, whole_setup: bool) -> Pulse:

@@ -82,6 +82,12 @@ def of_true_beam(setting: Setting, pulse: Pulse, record: Record, correct: bool =
     return {"beam_infidelity": found}
 
 
+def of_beat(setup: Setup) -> Record:
+    assert setup.gate.wave is not None
+    beat, trap = setup.gate.wave.beat, setup.trap
+    return {"beat": beat} | ({"beat_Hz": beat / (math.tau * trap.time_unit)} if trap else {})
+
+
 def of_modes(setup: Setup) -> Record:
     """Return the crystal, with its modes by rising frequency."""
     gate, trap = setup.gate, setup.trap

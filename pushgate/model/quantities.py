@@ -26,7 +26,7 @@ KINDS = {
     "force": Kind("force", "N", "2 aN", "N mN uN µN nN pN fN aN zN yN"),
     "slew": Kind("force per time", "N/s", "2 aN/µs", ""),
     "frequency": Kind("frequency", "Hz", "5 MHz", "Hz kHz MHz GHz THz"),
-    "rate": Kind("rate", "1/s", "100 /s", "Hz kHz"),
+    "rate": Kind("rate", "1/s", "100 /s", "Hz kHz MHz GHz"),
 }
 
 _MAX_CHARACTERS = 100
@@ -153,6 +153,8 @@ def _tidy(text: str) -> str:
 
 
 def _usual_spelling(unit: str, kind: str) -> str:
+    if kind == "rate" and (samples := re.fullmatch(r"([kMG]?)(?i:sa?/s|sps|samples/s)", unit)):
+        return f"{samples[1]}Hz"
     usual = {spelling.casefold(): spelling for spelling in KINDS[kind].usual_units.split()}
     spelt_out = unit.isalpha() and len(unit) > 3
     return usual.get(unit.casefold(), unit.lower() if spelt_out else unit)
