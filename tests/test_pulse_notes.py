@@ -1,5 +1,7 @@
 """A pulse file remembers the setup that it was made for."""
 
+import csv
+
 import pytest
 
 import pushgate
@@ -57,6 +59,18 @@ def test_the_notes_of_the_first_format_mean_the_papers_gate(doubts):
     assert doubts(written, Gate(2e-3), Environment(phonons=1)) == ""
     assert "G 0.002, not 0.001" in doubts(written, Gate(1e-3))
     assert "masses" in doubts(written, Gate(2e-3, masses=(1, 2)))
+
+
+def test_a_file_that_went_through_a_spreadsheet_draws_no_false_warning(tmp_path):
+    found, file = setup("light-shift"), tmp_path / "pulse.csv"
+    pushgate.write_pulse(file, RAMP, notes=notes.setup_notes(found.gate, found.environment, None))
+    rows = list(csv.reader(file.read_text().splitlines()))
+    with file.open("w", newline="") as stream:
+        csv.writer(stream).writerows(row + [""] * (12 - len(row)) for row in rows)
+    comments = load_pulse_file(file).comments
+    assert not list(notes.other_gate(comments, found.gate))
+    assert not list(notes.other_surroundings(comments, found.environment, None))
+    assert "a_over_d" in next(notes.other_gate(comments, setup("light-shift-fast").gate))
 
 
 @pytest.mark.parametrize("damage", ["{", "[1]", '{"masses": {"a": []}}', '{"wave": 3}', "null"])

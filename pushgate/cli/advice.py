@@ -88,7 +88,7 @@ _OF_APPARATUS = {
     "noise_error": "Steady the apparatus, or try --echo if it is off.",
     "heating_error": "Lower the heating rate, or try another duration.",
     "motional_dephasing_error": "Steady the trap, or try a shorter duration.",
-    "scattering_error": "Detune the light further, or try a longer duration.",
+    "scattering_error": "Detune the light further, or try another duration.",
 }
 
 

@@ -35,9 +35,11 @@ def other_gate(comments: list[str], gate: Gate) -> Iterator[str]:
         yield f"was made for a gate {then} echo, but echo is {now}"
     if "format_version" not in notes or "epsilon" not in notes:
         return
-    rest = notes["gate"] if isinstance(notes.get("gate"), dict) else {}
     defaults = {each.name: each.default for each in fields(Gate) if each.name != "G"}
-    made = defaults | {name: notes[name] for name in _OWN_LINES if name in notes} | rest
+    made = {name: notes[name] for name in _OWN_LINES if name in notes}
+    # A spreadsheet cuts the JSON into cells, and then nothing is known of the rest.
+    if isinstance(rest := notes.get("gate", {}), dict):
+        made = defaults | made | rest
     used = defaults | stated(gate)
     # Without the true beam, its waist changes no motion.
     idle = {"echo", *(() if gate.profile == "beam" else ("waist", "offset_sign"))}
