@@ -19,7 +19,7 @@ from pushgate.model.pulses import Pulse
 from pushgate.model.push import beat_of, pushed_frequency, scaled_shares
 
 # In radians of the fastest kick: the step that usually meets 1e-8, and the longest.
-_TYPICAL_STEP, _LONGEST_STEP = 2.4, 5.0
+_TYPICAL_STEP, _LONGEST_STEP = 2.4, 8.0
 
 
 def on_mesh(gate: Gate, mesh: Mesh, forces: Floats, points: Points, turns: Turns) -> Batch:

@@ -3,7 +3,7 @@
 import math
 import re
 import reprlib
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from pushgate.errors import InputError
@@ -68,7 +68,15 @@ def plain_number(name: str, value: Any) -> float:
 
 def in_si(name: str, value: Any, kind: str) -> float:
     """Return a quantity in the SI unit of its kind."""
+    return (_text_in_si if isinstance(value, str) else _in_si)(name, value, kind)
+
+
+def _in_si(name: str, value: Any, kind: str) -> float:
     return _magnitude(name, value, _quantity(name, value, kind, value), KINDS[kind].si_unit)
+
+
+# pint takes as long over one quantity as a small gate does to propagate.
+_text_in_si = lru_cache(maxsize=256)(_in_si)
 
 
 def angular_frequency(name: str, value: Any) -> float:

@@ -3,9 +3,13 @@
 With g = uᵀγu′ and j = uᵀJu′, two squares (u·q)² and (u′·q)² have the covariance 2 (g² − j²/4).
 """
 
+from typing import Any
+
 import numpy as np
 
-from pushgate.dynamics.compiler import kernel
+from pushgate.dynamics.compiler import inlined, kernel
+from pushgate.dynamics.kernels.lanes import WIDTH, lane, load, spread
+from pushgate.dynamics.kernels.products import add
 from pushgate.model.arrays import Floats, Integers
 
 
@@ -17,35 +21,55 @@ def add_variances(
     rows: Floats,
     index: Integers,
     weights: Floats,
-    spread: Floats,
+    widths: Floats,
     out: Floats,
 ) -> None:
-    """Add to `out` (cases,). The arrays are those of an Operator, and `spread` is n̄ + ½."""
-    count, n, means = rows.shape[2], spread.size, np.empty(4)
+    """Add to `out` (cases,). The arrays are those of an Operator, and `widths` is n̄ + ½."""
+    count, size = rows.shape[2], rows.shape[4]
+    # Each lane has a node. A term is u, followed by its slope and its bend.
+    terms, means = np.empty((4 * count * (size + 2), WIDTH)), np.empty((4, WIDTH))
     for case in range(len(index)):
-        for node in range(weights.size):
-            total = 0.0
+        for first in range(0, weights.size, WIDTH):
+            total = spread(0.0)
             for copy in range(value.shape[2]):
-                for branch in range(4):
-                    one = index[case, branch]
-                    means[branch] = value[one, node, copy]
-                    for r in range(count):
-                        u = rows[one, node, r, copy]
-                        for pair in range(branch * count + r + 1):
-                            other, s = index[case, pair // count], pair % count
-                            v, g, j = rows[other, node, s, copy], 0.0, 0.0
-                            for a in range(n):
-                                g += spread[a] * (u[a] * v[a] + u[n + a] * v[n + a])
-                                j += u[a] * v[n + a] - u[n + a] * v[a]
-                            share = slope[one, node, r, copy] * slope[other, node, s, copy] * g
-                            bends = bend[one, node, r, copy] * bend[other, node, s, copy]
-                            share += 0.5 * bends * (g * g - 0.25 * j * j)
-                            if pair == branch * count + r:
-                                means[branch] += 0.5 * bend[one, node, r, copy] * g
-                                total += 0.75 * share
-                            else:
-                                total += (1.5 if pair >= branch * count else -0.5) * share
-                mean = 0.25 * (means[0] + means[1] + means[2] + means[3])
-                for branch in range(4):
-                    total += (means[branch] - mean) * (means[branch] - mean)
-            out[case] += weights[node] * total
+                for slot in range(WIDTH):
+                    node = min(first + slot, weights.size - 1)
+                    for branch in range(4):
+                        one = index[case, branch]
+                        means[branch, slot] = value[one, node, copy]
+                        for r in range(count):
+                            at = (branch * count + r) * (size + 2)
+                            for q in range(size):
+                                terms[at + q, slot] = rows[one, node, r, copy, q]
+                            terms[at + size, slot] = slope[one, node, r, copy]
+                            terms[at + size + 1, slot] = bend[one, node, r, copy]
+                total = total + _variance(terms, means, count, widths)
+            for slot in range(min(WIDTH, weights.size - first)):
+                out[case] += weights[first + slot] * lane(total, slot)
+
+
+@inlined
+def _variance(terms: Floats, means: Floats, count: int, widths: Floats) -> Any:
+    n, total = widths.size, spread(0.0)
+    for branch in range(4):
+        for term in range(branch * count, (branch + 1) * count):
+            u = term * (2 * n + 2)
+            for other in range(term + 1):
+                v, g, j = other * (2 * n + 2), spread(0.0), spread(0.0)
+                for a in range(n):
+                    ux, up = load(terms, u + a), load(terms, u + n + a)
+                    vx, vp = load(terms, v + a), load(terms, v + n + a)
+                    g, j = g + widths[a] * (ux * vx + up * vp), j + (ux * vp - up * vx)
+                half_bend = 0.5 * load(terms, u + 2 * n + 1)
+                share = load(terms, u + 2 * n) * load(terms, v + 2 * n) * g
+                share = share + half_bend * load(terms, v + 2 * n + 1) * (g * g - 0.25 * j * j)
+                if other == term:
+                    add(means, branch, half_bend * g)
+                    total = total + 0.75 * share
+                else:
+                    total = total + (1.5 if other >= branch * count else -0.5) * share
+    mean = 0.25 * (load(means, 0) + load(means, 1) + load(means, 2) + load(means, 3))
+    for branch in range(4):
+        miss = load(means, branch) - mean
+        total = total + miss * miss
+    return total
