@@ -1,36 +1,28 @@
-"""python -m benchmarks [speed | scaling]: print the tables, and keep them in results/benchmarks."""
+"""Print tables of measured speed, and keep them in results/benchmarks."""
 
 import argparse
-from pathlib import Path
+import time
 
-from benchmarks.timing import hardware, one_core
-from pushgate.figures.table import Table
-
-
-def speed(folder: Path) -> list[Table]:
-    with one_core():
-        from benchmarks import library, peers
-
-        tables, batch = peers.compare(folder)
-        rows = library.sweep_against_heyoka(batch) + library.krotov_iteration()
-        rows += library.designs() + library.share_of_peak()
-    return [*tables, Table("The library", rows + library.threads())]
+from benchmarks.parts import RESULTS, SCALING, SPEED, run
+from benchmarks.timing import hardware
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("part", choices=("speed", "scaling"))
-    part, folder = parser.parse_args().part, Path("results/benchmarks")
-    folder.mkdir(parents=True, exist_ok=True)
-    if part == "speed":
-        tables = speed(folder)
-    else:
-        from benchmarks import scaling
-
-        tables = [Table("100,000 points at 10 temperatures", scaling.measure())]
-    text = "\n".join([*(table.as_markdown() for table in tables), f"Hardware: {hardware()}\n"])
-    (folder / f"{part}.md").write_text(text, encoding="utf-8")
-    print(text)
+    parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
+    parser.add_argument("suite", choices=("speed", "scaling"))
+    parser.add_argument("--only", nargs="+", choices=SPEED, help="some parts of speed")
+    parser.add_argument("--against", metavar="REVISION", help="time its commands beside these")
+    given = parser.parse_args()
+    if given.suite == "scaling" and (given.only or given.against):
+        parser.error("--only and --against belong to speed")
+    parts = SPEED if given.suite == "speed" else SCALING
+    RESULTS.mkdir(parents=True, exist_ok=True)
+    for name in given.only or parts:
+        arguments, start = [given.against] if name == "commands" else [], time.perf_counter()
+        text = "\n".join(table.as_markdown() for table in run(parts[name], *arguments))
+        text += f"\nPart {name} took {time.perf_counter() - start:.0f} s on {hardware()}.\n"
+        (RESULTS / f"{name}.md").write_text(text, encoding="utf-8")
+        print(text, flush=True)
 
 
 main()

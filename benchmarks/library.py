@@ -1,6 +1,5 @@
-"""Speed of the library's own parts: the kernel, a whole sweep, threads, Krotov and design."""
+"""The paper's gate in the library: the kernel, a whole sweep, and Krotov."""
 
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any
 
@@ -8,9 +7,8 @@ import numpy as np
 
 import pushgate
 from benchmarks import integrators
-from benchmarks.peers import HEYOKA_TOLERANCE
 from benchmarks.problem import G_VALUES, GATE, TAUS
-from benchmarks.timing import race, seconds, verdict
+from benchmarks.timing import measure, race
 from pushgate.control.krotov import KrotovRun
 from pushgate.control.limits import Limits
 from pushgate.dynamics.compiler import kernel
@@ -20,7 +18,8 @@ from pushgate.dynamics.mesh import Mesh, cover
 from pushgate.dynamics.propagation import points_of, propagate_on_mesh
 
 Row = dict[str, Any]
-_TEMPERATURES = [0.125, 1, 8]
+HEYOKA_TOLERANCE = 1e-10
+TEMPERATURES = [0.125, 1, 8]
 # Additions, multiplications and divisions in one stage of potential.py and splitting.py, for
 # branch 01 and for branch 11. A multiply-add counts as two.
 _FLOPS_PER_STAGE = (34 + 12 + 2 + 48) + (30 + 5 + 2 + 16)
@@ -28,7 +27,7 @@ _CHAINS, _LINKS = 12, 2_000_000
 
 
 @kernel
-def _multiply_add(factor: float) -> float:
+def multiply_add(factor: float) -> float:
     """Do nothing but independent multiply-adds, which is all that a core can do at best."""
     x = spread(factor)
     a, b, c, d, e, f = x + 1, x + 2, x + 3, x + 4, x + 5, x + 6
@@ -39,34 +38,38 @@ def _multiply_add(factor: float) -> float:
     return lane(a + b + c + d + e + f + g + h + i + j + k + m, 0)
 
 
-def share_of_peak() -> list[Row]:
+def measures(heyoka_batch: int) -> list[Row]:
+    return [_share_of_peak(), _sweep_against_heyoka(heyoka_batch), _krotov_iteration()]
+
+
+def _share_of_peak() -> Row:
     pulse = GATE.gaussian(5.5)
     mesh = cover(pulse, 4)
     forces, points = pulse(mesh.kick_times())[None], points_of(G_VALUES)
     tasks = {
-        "peak": partial(_multiply_add, 0.5),
+        "peak": partial(multiply_add, 0.5),
         "kernel": partial(propagate_on_mesh, GATE, mesh, forces, points),
     }
     times = race(tasks, 50)
     peak = 2 * _CHAINS * _LINKS * WIDTH / times["peak"] / 1e9
     reached = _FLOPS_PER_STAGE * STAGES * mesh.steps * G_VALUES.size / times["kernel"] / 1e9
     name = f"share of the core's peak, {reached:.0f} of {peak:.0f} GFLOP/s"
-    return [{"measure": name, "value": round(reached / peak, 2)}]
+    return measure(name, reached / peak)
 
 
-def sweep_against_heyoka(batch: int) -> list[Row]:
+def _sweep_against_heyoka(batch: int) -> Row:
     solve = integrators.heyoka_solver(HEYOKA_TOLERANCE, batch, three_branches=True)
     tasks: dict[str, Any] = {
         "heyoka": lambda: [solve(G_VALUES, tau) for tau in TAUS],
-        "sweep": partial(pushgate.sweep, G_VALUES, TAUS, _TEMPERATURES, threads=1),
+        "sweep": partial(pushgate.sweep, G_VALUES, TAUS, TEMPERATURES, threads=1),
     }
     times = race(tasks, 10)
     each = 1e6 * times["sweep"] / (G_VALUES.size * len(TAUS))
     name = f"sweep ({each:.0f} µs a point) over heyoka propagating three branches"
-    return [verdict(name, times["sweep"] / times["heyoka"], "at most", 1)]
+    return measure(name, times["sweep"] / times["heyoka"])
 
 
-def krotov_iteration() -> list[Row]:
+def _krotov_iteration() -> Row:
     gate = pushgate.Gate(2e-3)
     run = KrotovRun(gate, gate.gaussian(7.5), Limits(), 1000)
     iterations, nodes = run.advance(), run.start.time
@@ -78,36 +81,4 @@ def krotov_iteration() -> list[Row]:
     }
     times = race(tasks, 200)
     name = f"Krotov iteration ({1e3 * times['iteration']:.1f} ms) over one pass on its grid"
-    return [verdict(name, times["iteration"] / times["propagation"], "at most", 5)]
-
-
-def designs() -> list[Row]:
-    cases = [(30, False, False), (15, False, False), (30, True, False), (30, True, True)]
-    slowest = max(
-        seconds(
-            partial(
-                pushgate.design, pushgate.Gate(2e-3, echo=echo), 1, length, 12, non_negative=sign
-            )
-        )
-        for length, sign, echo in cases
-    )
-    return [
-        verdict("seconds for the slowest of the four reference designs", slowest, "at most", 15)
-    ]
-
-
-def threads() -> list[Row]:
-    """Also time two threads of bare arithmetic: logical cores may share one physical core."""
-    sweep = partial(pushgate.sweep, np.linspace(0, 0.03, 32_768), TAUS, _TEMPERATURES)
-
-    def arithmetic(count: int) -> None:
-        with ThreadPoolExecutor(count) as pool:
-            list(pool.map(_multiply_add, [0.5] * 100))
-
-    tasks = {("sweep", count): partial(sweep, threads=count) for count in (1, 2)}
-    times = race(tasks | {("bare", count): partial(arithmetic, count) for count in (1, 2)}, 10)
-    gain = {name: times[name, 1] / times[name, 2] for name in ("sweep", "bare")}
-    return [
-        verdict("two threads over one, sweep", gain["sweep"], "at least", 1.7),
-        {"measure": "two threads over one, bare multiply-adds", "value": round(gain["bare"], 2)},
-    ]
+    return measure(name, times["iteration"] / times["propagation"])

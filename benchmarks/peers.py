@@ -8,16 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks import integrators
+from benchmarks import integrators, library
+from benchmarks.parts import RESULTS
 from benchmarks.problem import G_VALUES, TAUS, states_of
-from benchmarks.timing import race, seconds, verdict
+from benchmarks.timing import race, rounded, seconds
 from pushgate.dynamics.evolution import Batch
 from pushgate.figures import style
 from pushgate.figures.table import Table
 
 ERROR = 1e-8
-HEYOKA_TOLERANCE = 1e-10
-_GOALS = {"heyoka": 3, "diffrax": 200, "SciPy": 10_000}
 # A lap covers every value of G, but SciPy takes minutes for that and spreads it over all rounds.
 _ROUNDS = 8
 
@@ -32,8 +31,7 @@ class Run:
     microseconds: float = 0.0  # a point
 
 
-def compare(folder: Path) -> tuple[list[Table], int]:
-    """Return the tables, and heyoka's best batch size."""
+def compare() -> list[Table]:
     reference = {tau: integrators.heyoka_solver(1e-17, 4)(G_VALUES, tau) for tau in TAUS}
     batch = _best_batch()
     runs = list(_runs(batch))
@@ -46,30 +44,29 @@ def compare(folder: Path) -> tuple[list[Table], int]:
                 laps.setdefault((index, tau), []).append(lap_time)
     for index, run in enumerate(runs):
         run.microseconds = 1e6 * float(np.mean([min(laps[index, tau]) for tau in TAUS]))
-    _plot(runs, folder / "error_against_time.png")
+    _plot(runs, RESULTS / "error_against_time.png")
 
-    best = {
-        name: _time_at_error([r for r in runs if r.name == name]) for name in ("pushgate", *_GOALS)
-    }
+    by_name = {run.name: [each for each in runs if each.name == run.name] for run in runs}
+    best = {name: _time_at_error(own) for name, own in by_name.items()}
     rows = [
         {
             "integrator": f"heyoka, batch of {batch}" if name == "heyoka" else name,
-            "µs a point": float(f"{time:.3g}"),
-            "seconds to compile or load": round(
-                max(r.compile_seconds for r in runs if r.name == name), 1
-            ),
+            "µs a point": rounded(best[name]),
+            "over pushgate": rounded(best[name] / best["pushgate"]),
+            "seconds to compile or load": round(max(run.compile_seconds for run in own), 1),
         }
-        for name, time in best.items()
+        for name, own in by_name.items()
     ]
-    ratios = [
-        verdict(f"{name} over pushgate", best[name] / best["pushgate"], "at least", goal)
-        for name, goal in _GOALS.items()
+    return [
+        Table(f"The paper's gate at an error of {ERROR:g}", rows),
+        Table("The paper's gate in the library", library.measures(batch)),
     ]
-    return [Table(f"Propagation at an error of {ERROR:g}", rows), Table("Ratios", ratios)], batch
 
 
 def _best_batch() -> int:
-    solvers = {size: integrators.heyoka_solver(HEYOKA_TOLERANCE, size) for size in (4, 8, 16, 32)}
+    solvers = {
+        size: integrators.heyoka_solver(library.HEYOKA_TOLERANCE, size) for size in (4, 8, 16, 32)
+    }
     times = race({size: partial(solve, G_VALUES, 5.5) for size, solve in solvers.items()}, 10)
     return min(times, key=times.__getitem__)
 

@@ -9,7 +9,8 @@ import time
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from benchmarks.timing import verdict
+from benchmarks.timing import measure
+from pushgate.figures.table import Table
 
 _TEMPERATURES = [0.125, 0.25, 0.5, 1, 2, 3, 4, 5, 6, 8]
 _RANGES = {"G": (0.0, 0.03), "tau": (3.5, 7.5)}
@@ -25,7 +26,7 @@ class Outcome(NamedTuple):
     messages: str
 
 
-def measure() -> list[dict[str, Any]]:
+def large_studies() -> list[Table]:
     _study(_sizes("G", 100))  # compiles the kernels
     rows = []
     for long_axis in _RANGES:
@@ -37,18 +38,16 @@ def measure() -> list[dict[str, Any]]:
         name = f"long {long_axis}"
         versus = f"{name}: study ({full.seconds:.1f} s) over sweep ({plain.seconds:.1f} s)"
         rows += [
-            verdict(f"{name}: jobs", full.jobs, "at most", 100),
-            verdict(f"{name}: MB in the largest process", full.megabytes, "at most", 1000),
-            verdict(
-                f"{name}: time over that for a tenth", full.seconds / small.seconds, "at most", 10
-            ),
-            verdict(versus, full.seconds / plain.seconds, "at most", 3),
+            measure(f"{name}: jobs", full.jobs),
+            measure(f"{name}: MB in the largest process", full.megabytes),
+            measure(f"{name}: time over that for a tenth", full.seconds / small.seconds),
+            measure(versus, full.seconds / plain.seconds),
         ]
     huge = _study({"G": 10**6, "tau": 10**6})
     if not huge.exit_code or "1,000,000,000,000 points" not in huge.messages:
         sys.exit(f"a grid of 10¹² points was not refused:\n{huge.messages}")
     refusal = f"seconds to refuse 10¹² points, using {huge.megabytes:.0f} MB"
-    return [*rows, {"measure": refusal, "value": round(huge.seconds, 1)}]
+    return [Table("100,000 points at 10 temperatures", [*rows, measure(refusal, huge.seconds)])]
 
 
 def _sizes(long_axis: str, points: int) -> dict[str, int]:

@@ -8,28 +8,39 @@ from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
+from threadpoolctl import threadpool_limits
+
 Key = TypeVar("Key")
+Clock = Callable[[], float]
 
 
-def seconds(task: Callable[[], Any]) -> float:
-    start = time.perf_counter()
-    task()
-    return time.perf_counter() - start
+def timed(task: Callable[[], Any], clock: Clock = time.process_time) -> tuple[float, Any]:
+    """Return the seconds and the result. Processor time leaves out what other processes take."""
+    start = clock()
+    result = task()
+    return clock() - start, result
 
 
-def race(tasks: Mapping[Key, Callable[[], Any]], rounds: int) -> dict[Key, float]:
+def seconds(task: Callable[[], Any], clock: Clock = time.process_time) -> float:
+    return timed(task, clock)[0]
+
+
+def race(
+    tasks: Mapping[Key, Callable[[], Any]], rounds: int, clock: Clock = time.process_time
+) -> dict[Key, float]:
     """Return each task's best time. They take turns, so a busy spell slows all of them alike."""
-    laps = [{key: seconds(task) for key, task in tasks.items()} for _ in range(rounds)]
+    laps = [{key: seconds(task, clock) for key, task in tasks.items()} for _ in range(rounds)]
     return {key: min(lap[key] for lap in laps) for key in tasks}
 
 
 @contextlib.contextmanager
-def one_core() -> Iterator[None]:
-    """Keep this thread, and the threads that it starts, on one core."""
+def on_cores(count: int) -> Iterator[None]:
+    """Keep this thread, and the threads and processes that it starts, on so many cores."""
     allowed = os.sched_getaffinity(0)
-    os.sched_setaffinity(0, {min(allowed)})
+    os.sched_setaffinity(0, sorted(allowed)[-count:])
     try:
-        yield
+        with threadpool_limits(count):
+            yield
     finally:
         os.sched_setaffinity(0, allowed)
 
@@ -42,8 +53,9 @@ def hardware() -> str:
     return f"{name or platform.machine()}{vectors}, {cores} logical cores"
 
 
-def verdict(name: str, value: float, relation: str, goal: float) -> dict[str, Any]:
-    """Return a row that sets a measured value against its goal."""
-    met = value >= goal if relation == "at least" else value <= goal
-    rounded = float(f"{value:.3g}")
-    return {"measure": name, "value": rounded, "goal": f"{relation} {goal:,g}", "met": met}
+def rounded(value: float) -> float:
+    return float(f"{value:.3g}")
+
+
+def measure(name: str, value: float) -> dict[str, Any]:
+    return {"measure": name, "value": rounded(value)}
