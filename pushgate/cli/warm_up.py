@@ -10,7 +10,8 @@ def warm_up(every_setup: bool) -> None:
     pushgate.evaluate(pair, pushgate.krotov(pair, pair.gaussian(3), iterations=1).pulse, 1)
     if every_setup:
         heated = pushgate.Environment(heating_rate=1e-6)
-        for gate in (pair, pushgate.Gate(masses=(1, 1, 1))):
+        for masses in ((1, 1), (1, 1, 1)):
+            gate = pushgate.Gate(masses=masses, profile="beam", waist=300)
             pushgate.evaluate(gate, gate.gaussian(3), 1, environment=heated)
 
 
