@@ -5,8 +5,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from pushgate.control.design.options import Form, Search
+from pushgate.control.design.options import Search
 from pushgate.control.design.run import DesignRun
+from pushgate.control.form import Form
 from pushgate.control.limits import Limits
 from pushgate.errors import PushgateWarning
 from pushgate.fidelity.budget import ErrorBudget, evaluate

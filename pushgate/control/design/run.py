@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from pushgate.control.design.options import Form, Search, basis_of, check_designable
+from pushgate.control.design.options import Search, basis_of
 from pushgate.control.design.problem import Problem
+from pushgate.control.form import Form, check_designable
 from pushgate.control.limits import Limits
 from pushgate.errors import InputError, PhysicsError
 from pushgate.model import checks, defaults
@@ -41,7 +42,7 @@ class DesignRun:
         check_noise(gate, noise)
         check_setup(gate, environment)
         form, temperature = form or Form(), one_temperature(temperature, gate, environment)
-        check_designable(gate, form)
+        check_designable(gate, form, search.splines)
         length = checks.number("duration", duration) / halves(gate)
         basis = basis_of(gate, length, search.splines, form)
         self._problem = Problem(gate, temperature, basis, limits, noise, environment)
