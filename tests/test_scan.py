@@ -177,6 +177,18 @@ def test_a_scan_reaches_noise_and_krotov(here):
     assert last["total_infidelity"].item() == approx(replayed.total_infidelity, rel=1e-5)
 
 
+def test_the_number_of_ions_is_scanned_through_design(here):
+    design = {"duration": "2 us", "max_amplitude": 3, "starts": 1, "splines": 6, "temperature": 0}
+    config = {"gate": CALCIUM, "design": design, "scan": {"gate.count": [2, 3]}}
+    assert here.work_off(config, draw=["pulses"]) == {"design": 2}
+    designs = here.load("design")
+    for count in (2, 3):
+        (file,) = here.results.glob(f"pulses/design_count={count}_*.csv")
+        gate = Trap(**CALCIUM, count=count).gate()
+        expected = pushgate.evaluate(gate, pushgate.read_pulse(file), 0).infidelity
+        assert designs["infidelity"].sel(count=count).item() == approx(expected)
+
+
 @pytest.mark.parametrize("key", ["gate.epsilon", "environment.heating_rate"])
 def test_the_jobs_do_not_grow_with_the_values(here, key):
     def steps(points):

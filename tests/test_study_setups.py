@@ -16,6 +16,7 @@ from pushgate.study.config import check_study, read_study
 from pushgate.study.plan import plan_jobs
 
 GRID = {"tau": 6, "temperature": 0.2}
+QUICK = {"duration": "0.6 us", "max_amplitude": 12, "starts": 1}
 
 
 def sections(name):
@@ -115,9 +116,37 @@ def test_a_sweep_takes_any_gate_and_environment(correct_phase):
         ("light-shift", {"grid": GRID | {"G": 1e-3}}, "G must be 0 or left out with profile wave"),
         ("light-shift", {"environment": {"phonons": [1, 2, 3]}}, "each of the 2 modes"),
         ("light-shift", {"environment": {"heating": 1}}, "did you mean heating_rate"),
+        ("mixed-3d", {"design": QUICK | {"optimise_beat": True}}, "at design: .*profile wave"),
+        (
+            "light-shift",
+            {"design": QUICK | {"sample_rate": "2 MHz"}},
+            "samples in a pulse, got 1.2",
+        ),
+        ("light-shift", {"design": QUICK | {"segments": 5, "splines": 9}}, "does not go with"),
         ("beam", {}, "there is no such file"),
     ],
 )
 def test_what_a_setup_cannot_do_is_refused_before_any_job(here, name, more, message):
     with pytest.raises(InputError, match=message):
         plan_jobs(check_study(sections(name) | {"grid": GRID} | more))
+
+
+@pytest.mark.parametrize(
+    "form", [{"segments": 7, "optimise_beat": True}, {"sample_rate": "20 MHz"}], ids=str
+)
+def test_a_design_is_made_for_the_environment_and_exported_as_it_is_played(here, form):
+    here.work_off(sections("light-shift-locked") | {"design": QUICK | form}, ["pulses"])
+    given, found = setup("light-shift-locked"), here.load("design")
+    around = {"environment": given.environment}
+    expected = pushgate.design(given.gate, None, **QUICK, **form, **around)
+    assert found["total_infidelity"].item() == approx(expected.budget.total_infidelity, rel=1e-6)
+
+    (file,) = here.results.glob("pulses/design*.csv")
+    pulse, gate = pushgate.read_pulse(file), given.gate
+    assert (pulse.interpolation, pulse.time.size) == ("constant", form.get("segments", 12) + 1)
+    if "optimise_beat" in form:
+        beat = {"beat": f"{found['best_beat_Hz'].item()} Hz"}
+        gate = setup("light-shift-locked", wave=beat).gate
+        assert gate.wave.beat == approx(expected.beat) != given.gate.wave.beat
+        assert f'"beat": {found["best_beat"].item()!r}' in file.read_text()
+    assert_holds(found.drop_vars("amplitude"), pushgate.evaluate(gate, pulse, **around))

@@ -20,10 +20,11 @@ PARAMETERS = ("amplitude", "G", "trap_frequency")
 
 
 class Sensitivity(NamedTuple):
-    """Infidelities with shape (PARAMETERS, OFFSETS), the worst for an offset up to that size."""
+    """Infidelities with shape (PARAMETERS, offsets), the worst for an offset up to that size."""
 
     as_calibrated: Floats  # with the Z rotations of the nominal gate
     recalibrated: Floats  # with the Z rotations chosen anew
+    offsets: Floats
 
 
 def sensitivity(
@@ -32,6 +33,7 @@ def sensitivity(
     temperature: float,
     tolerance: float,
     environment: Environment | None = None,
+    offsets: Floats = OFFSETS,
 ) -> Sensitivity:
     """The curves are those of `infidelity`. A wave has no G, so that one is flat."""
     state = (fixed_phonons(gate, environment), even_turns(gate, FEWEST_PHASES))
@@ -40,16 +42,19 @@ def sensitivity(
         shots, temperatures = Shots(ratio, amplitude, G, np.ones(1)), np.array([temperature])
         return shots.log_overlaps(gate, pulse, nominal, temperatures, tolerance, *state)[0][:, 0]
 
-    nominal, signed = points_of(gate.G), np.concatenate([-OFFSETS, OFFSETS])
+    nominal, signed = points_of(gate.G), np.concatenate([-offsets, offsets])
     one, none = np.ones(1), np.zeros(1)
     retuned = np.concatenate([logs(1 + change, one, none) for change in signed])
-    shifted = np.stack([logs(1.0, 1 + signed, none), logs(1.0, one, signed), retuned])
-    shifted = shifted.reshape(len(PARAMETERS), 2, OFFSETS.size, len(PAIRS))
+    unchanged = logs(1.0, one, none)
+    bent = unchanged.repeat(signed.size, axis=0) if gate.wave else logs(1.0, one, signed)
+    shifted = np.stack([logs(1.0, 1 + signed, none), bent, retuned])
+    shifted = shifted.reshape(len(PARAMETERS), 2, offsets.size, len(PAIRS))
 
-    calibration = fidelities(logs(1.0, one, none)[0])
+    calibration = fidelities(unchanged[0])
     first, second = calibration["z_rotation_1"], calibration["z_rotation_2"]
     applied = np.array([0, second, first, first + second + np.pi])
     turns = np.array([applied[row] - applied[column] for row, column in PAIRS])
     as_calibrated = -np.expm1(shifted + 1j * turns).real.sum(axis=-1) / 10
     both = as_calibrated, fidelities(shifted)["infidelity"]
-    return Sensitivity(*(np.maximum.accumulate(each.max(axis=1), axis=1) for each in both))
+    kept, anew = (np.maximum.accumulate(each.max(axis=1), axis=1) for each in both)
+    return Sensitivity(kept, anew, offsets)

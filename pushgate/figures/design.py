@@ -7,7 +7,16 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pushgate.figures.cases import cases, few, label, left_out, limits_label, middle, with_limits
+from pushgate.figures.cases import (
+    cases,
+    few,
+    is_idle,
+    label,
+    left_out,
+    limits_label,
+    middle,
+    with_limits,
+)
 from pushgate.figures.findings import merit
 from pushgate.figures.style import (
     COLOURS,
@@ -46,7 +55,7 @@ def _by_limits(designs: xr.Dataset) -> Iterator[tuple[dict[str, Any], xr.Dataset
 @styled
 def pulses(designs: xr.Dataset) -> Figure:
     shown = few(_at_one_point(designs), duration=3)
-    ranked = str(merit(designs).name)
+    ranked, held = str(merit(designs).name), designs.attrs.get("interpolation") == "constant"
     rows, columns = shown.sizes["echo"] * shown.sizes["non_negative"], shown.sizes["duration"]
     figure = new_figure(PAGE, 1.2 + 1.5 * rows)
     panels = figure.subplots(rows, columns, squeeze=False, sharex="col")
@@ -54,9 +63,10 @@ def pulses(designs: xr.Dataset) -> Figure:
         for axes, (_, case) in zip(row, cases(family, ["duration"]), strict=True):
             axes.axhline(0, color=GREY, linewidth=0.4)
             (time, time_label), (force, force_label) = time_and_force(case)
-            axes.plot(time, force, color=look["color"])
+            line = {"color": look["color"], "drawstyle": "steps-post" if held else "default"}
+            axes.plot(time, force, **line)
             if case["echo"]:
-                axes.plot(time + time.max(), force, color=look["color"], linestyle="--")
+                axes.plot(time + time.max(), force, linestyle="--", **line)
             axes.set_title(f"{look['label']}: {case[ranked].item():.1e}", loc="left")
         row[0].set_ylabel(force_label)
     for axes in panels[-1]:
@@ -82,8 +92,11 @@ def sensitivity(curves: xr.Dataset) -> Figure:
 
 def _sensitivity(curves: list[tuple[str, str, xr.Dataset]], title: str) -> Figure:
     figure = new_figure(PAGE, 3.3)
-    panels = figure.subplots(1, len(_OFFSET_LABELS))
-    for axes, (parameter, text) in zip(panels, _OFFSET_LABELS.items(), strict=True):
+    labels = {
+        name: text for name, text in _OFFSET_LABELS.items() if not is_idle(curves[0][2], name)
+    }
+    panels = figure.subplots(1, len(labels))
+    for axes, (parameter, text) in zip(panels, labels.items(), strict=True):
         for _, ink, case in curves:
             curve = case.sel(parameter=parameter)
             axes.plot(curve["offset"], curve["sensitivity"], color=ink)

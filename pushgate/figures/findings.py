@@ -63,6 +63,9 @@ def best_point(dataset: xr.Dataset) -> str:
     case = dataset.isel(place)
     varied = label(case, *(name for name in place if dataset.sizes[name] > 1))
     text = f"{'best ' * bool(varied)}{merit(case).item():.2e}{f' at {varied}' * bool(varied)}"
+    if "best_beat" in case:
+        name = "best_beat_Hz" if "best_beat_Hz" in case else "best_beat"
+        text += f" with {label(case.set_coords(name), name)}"
     sizes = {name: abs(value) for name, value in terms(case).items()}
     if any(sizes.values()):
         largest = max(sizes, key=sizes.__getitem__)

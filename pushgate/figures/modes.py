@@ -98,6 +98,7 @@ def loops_of_modes(gate: xr.Dataset) -> Figure:
         limit = 1.1 * reach[mode] or 1
         axes.set(xlim=(-limit, limit), ylim=(-limit, limit), aspect="equal")
         axes.locator_params(nbins=3)
+        axes.tick_params("x", labelrotation=30 * (limit < 0.02))
         name = f"{mode + 1}: {gate['axes'].values[mode]}, {frequencies[mode]:.4g} {unit}"
         axes.set_title(f"{name}, {errors[mode] / (errors.sum() or 1):.0%}", loc="left", size=8)
     for axes in panels[shown.size :]:

@@ -72,7 +72,15 @@ def combined_strategy(combined: xr.Dataset, design: xr.Dataset | None = None) ->
 
 def design(designs: xr.Dataset) -> Table:
     dimensions = ("G", "temperature", "duration", "non_negative", "echo")
-    names = ("amplitude", *_BUDGET, *_ROTATIONS, "infidelity_with_noise", "target_reached", *_ADDED)
+    names = (
+        "amplitude",
+        *_BUDGET,
+        *_ROTATIONS,
+        "infidelity_with_noise",
+        "target_reached",
+        *_ADDED,
+        "best_beat",
+    )
     return Table("Designed pulses", _rows(designs, dimensions, *names))
 
 

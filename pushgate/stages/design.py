@@ -1,5 +1,7 @@
 """Designed pulses, one for each duration and each kind of limit."""
 
+import itertools
+import math
 import warnings
 from dataclasses import replace
 from pathlib import Path
@@ -7,11 +9,13 @@ from typing import Annotated, Any
 
 import numpy as np
 
+from pushgate.control.form import Form, check_designable
 from pushgate.errors import InputError, PushgateWarning
 from pushgate.figures.catalogue import Product, budget_of, group, scan_of
 from pushgate.formats import parameters
 from pushgate.formats.variables import Variables, attributes
 from pushgate.model import defaults
+from pushgate.model.environment import Environment
 from pushgate.model.noise import Noise
 from pushgate.stages.common.blocks import singles
 from pushgate.stages.common.cases import Case
@@ -20,6 +24,7 @@ from pushgate.stages.common.crystal import loop_variables
 from pushgate.stages.common.fields import (
     Number,
     PulseFile,
+    Switch,
     Switches,
     Values,
     whole,
@@ -39,6 +44,7 @@ from pushgate.stages.common.task import Task
 
 # Every design is also scored under this noise, so that designs can be compared.
 _REFERENCE_NOISE = Noise(amplitude=1e-3)
+_FORM = ("segments", "sample_rate", "optimise_beat")
 
 
 class Design(OverTemperature):
@@ -48,6 +54,9 @@ class Design(OverTemperature):
     echo: Switches | None = None
     max_slew: Number | None = None
     noise: NoiseSection | None = None
+    segments: Annotated[int, whole(1, defaults.MAX_SPLINES)] | None = None
+    sample_rate: Number | None = None
+    optimise_beat: Switch = False
     target: Number | None = None
     start: PulseFile | None = None
     splines: Annotated[int, whole(defaults.MIN_SPLINES, defaults.MAX_SPLINES)] | None = None
@@ -63,7 +72,15 @@ def _options(case: Case) -> Settings:
     chosen = case.section.model_dump(
         include={"max_amplitude", "max_slew", "splines", "starts", "seed"}
     )
-    return chosen | {"start": samples(case.section.start)}
+    form = case.section.model_dump(include=set(_FORM), exclude_defaults=True)
+    return chosen | form | {"start": samples(case.section.start)}
+
+
+def _check(case: Case, durations: list[float], echoes: list[bool]) -> None:
+    form = Form(**{name: getattr(case.section, name) for name in _FORM})
+    check_designable(case.gate, form, case.section.splines)
+    for duration, echo in itertools.product(durations, echoes or [case.gate.echo]):
+        form.samples(duration * case.scales.get("duration", 1.0) / (2 if echo else 1))
 
 
 def _plan(stage: Planner) -> list[Job]:
@@ -73,7 +90,9 @@ def _plan(stage: Planner) -> list[Job]:
         axes["echo"] = list(section.echo or [stage.cases[0].gate.echo])
     elif section.echo:
         raise InputError("echo is in the scan too; remove one of them")
-    noise = section.noise and section.noise.build()
+    for case in stage.cases:
+        _check(case, axes["duration"], axes.get("echo", []))
+    loops, noise = stage.loops(), section.noise and section.noise.build()
     if noise and not scan.axes("noise."):
         check_some(noise)
 
@@ -81,13 +100,17 @@ def _plan(stage: Planner) -> list[Job]:
         scan.noise(place)
         return replace(noise, **{key.removeprefix("noise."): rms for key, rms in place.items()})
 
-    whole = stage.work("design", Knows.STRENGTHS, axes, _options, noise and noise_at)
+    def options(case: Case) -> Settings:
+        return _options(case) | (loops and loops | {"units": case.gate.units})
+
+    whole = stage.work("design", Knows.STRENGTHS, axes, options, noise and noise_at)
     whole.settings.setdefault("noise", None)
-    whole.settings.update(stage.loops())
     whole.settings.get("gate", {}).pop("echo", None)
     runs = singles(whole)
     shown = parameters.common(_options(case) | {"start": None} for case in stage.cases)
-    shown |= parameters.of_noise(noise) | {"target": section.target, "echo": None} | stage.loops()
+    shown |= parameters.of_noise(noise) | {"target": section.target, "echo": None} | loops
+    if section.segments or section.sample_rate:
+        shown["interpolation"] = "constant"
     return [*runs, stage.aggregate(stage.name, whole, runs, Knows.STRENGTHS, **shown)]
 
 
@@ -96,7 +119,7 @@ def design(task: Task) -> Variables:
     from pushgate.control.limits import Limits
     from pushgate.dynamics.propagation import propagate
     from pushgate.fidelity.budget import evaluate
-    from pushgate.fidelity.sensitivity import sensitivity
+    from pushgate.fidelity.sensitivity import OFFSETS, sensitivity
     from pushgate.formats.pulse_file import read_pulse, write_pulse
 
     gate = task.gate(**{name: task.point(name) for name in ("G", "echo") if name in task.axes})
@@ -104,8 +127,11 @@ def design(task: Task) -> Variables:
     temperature, tolerance = task.point("temperature"), task["tolerance"]
     limits = Limits(task["max_amplitude"], task.point("non_negative"), task["max_slew"])
     search = Search(task.pulse("start"), task["splines"], task["starts"], task["seed"])
-    run = DesignRun(gate, temperature, task.point("duration"), limits, task.noise(), search)
+    form = Form(task.get("segments"), task.get("sample_rate"), bool(task.get("optimise_beat")))
+    problem = (gate, temperature, task.point("duration"), limits, task.noise())
+    run = DesignRun(*problem, search, environment, form, task.threads)
     finish(run, task.job, task.say)
+    gate = run.best_gate()
 
     # What is reported is what a user gets from the file.
     file = Path(task.job.outputs[0]).with_suffix(".csv")
@@ -114,15 +140,13 @@ def design(task: Task) -> Variables:
     budget = evaluate(
         gate, pulse, temperature, noise=task.noise(), environment=environment, tolerance=tolerance
     )
+    state = environment and Environment(phonons=environment.phonons)
     noisy = evaluate(
-        gate,
-        pulse,
-        temperature,
-        noise=_REFERENCE_NOISE,
-        environment=environment,
-        tolerance=tolerance,
+        gate, pulse, temperature, noise=_REFERENCE_NOISE, environment=state, tolerance=tolerance
     )
-    curves = sensitivity(gate, pulse, temperature, tolerance, environment)
+    # Beyond the paper's pair all offsets would cost more than the design, so take one a decade.
+    offsets = OFFSETS[::4] if task.get("loops") else OFFSETS
+    curves = sensitivity(gate, pulse, temperature, tolerance, environment, offsets)
     variables = (
         budget_variables(budget, gate, environment)
         | pulse_variables(pulse)
@@ -130,6 +154,10 @@ def design(task: Task) -> Variables:
     )
     variables["amplitude"] = ((), pulse.peak)
     variables["infidelity_with_noise"] = ((), noisy.infidelity)
+    if gate.wave and form.optimise_beat:
+        variables["best_beat"] = ((), gate.wave.beat)
+        if gate.units:
+            variables["best_beat_Hz"] = ((), gate.wave.beat / (math.tau * gate.units.time_unit))
     if task.get("loops"):
         path = propagate(gate, pulse, tolerance=tolerance, trajectory=True).trajectory
         variables |= loop_variables(gate, pulse, path, temperature, environment, tolerance)
@@ -163,6 +191,8 @@ STAGE = Stage(
     exported_as="cubic",
     meanings={
         "non_negative": ("the pulse is never negative", "1"),
+        "best_beat": ("beat frequency to set for this pulse", "omega"),
+        "best_beat_Hz": ("beat frequency to set for this pulse", "Hz"),
         "target_reached": ("total_infidelity is at most the target", "1"),
         "infidelity_with_noise": ("infidelity with 0.1% rms amplitude noise", "1"),
     },

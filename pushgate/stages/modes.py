@@ -27,7 +27,7 @@ def _plan(stage: Planner) -> list[Job]:
 
 
 def find_modes(task: Task) -> Variables:
-    gate = task.gate(units=task["units"])
+    gate = task.gate()
     sites = np.arange(1, len(gate.masses) + 1)
     variables = mode_variables(gate) | {"status": ((), np.int8(0))}
     variables["is_target"] = (("site",), np.isin(sites, gate.targets))

@@ -61,7 +61,7 @@ def _trace_point(task: Task, place: Place, G: float, tau: float) -> Variables:
     from pushgate.dynamics.propagation import propagate
 
     gate, axes = (
-        task.gate(G, units=task.get("units")),
+        task.gate(G),
         {name: [value] for name, value in place.items()},
     )
     pulse = gate.gaussian(tau)

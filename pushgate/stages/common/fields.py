@@ -27,6 +27,7 @@ _KINDS = {
     "temperature": "temperature",
     "max_amplitude": "force",
     "max_slew": "slew",
+    "sample_rate": "rate",
 }
 
 

@@ -117,11 +117,11 @@ def trajectory_variables(evolution: Evolution) -> Variables:
 
 
 def sensitivity_variables(curves: "Sensitivity") -> Variables:
-    from pushgate.fidelity.sensitivity import OFFSETS, PARAMETERS
+    from pushgate.fidelity.sensitivity import PARAMETERS
 
     return {
         "parameter": (("parameter",), list(PARAMETERS)),
-        "offset": (("offset",), OFFSETS),
+        "offset": (("offset",), curves.offsets),
         "sensitivity": (("parameter", "offset"), curves.as_calibrated),
         "recalibrated_sensitivity": (("parameter", "offset"), curves.recalibrated),
     }

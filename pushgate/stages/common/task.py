@@ -58,7 +58,7 @@ class Task:
         return value if isinstance(value, bool | str) else self.axis(name).item()
 
     def gate(self, G: float = 0.0, **more: Any) -> Gate:
-        return Gate(G, **self["gate"] | more)
+        return Gate(G, **{"units": self.get("units")} | self["gate"] | more)
 
     def environment(self) -> Environment | None:
         return self.get("environment") and Environment(**self["environment"])
