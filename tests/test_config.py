@@ -28,7 +28,7 @@ def study(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("path", [ROOT / "config.yaml", *ROOT.glob("workflow/examples/*.yaml")])
 def test_shipped_configs_are_valid(study, path):
-    assert study(path.read_text(encoding="utf-8")).axes["grid"]["G"]
+    assert study(path.read_text(encoding="utf-8")).stages
 
 
 def test_axes_are_sorted_unique_and_round(study):

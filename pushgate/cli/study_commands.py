@@ -16,7 +16,12 @@ commands = typer.Typer()
 def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where the study will live.")],
     example: Annotated[
-        str, o.option("--example", "paper, minimal, calcium or speed-limit.", metavar="NAME")
+        str,
+        o.option(
+            "--example",
+            "paper, minimal, calcium, speed-limit, light-shift or string.",
+            metavar="NAME",
+        ),
     ] = "paper",
 ) -> None:
     """Start a study: write a config.yaml and a SLURM profile to edit."""
