@@ -180,3 +180,14 @@ def test_krotov_points_to_design_where_its_adjoint_ends():
     gate = setup("string-5", echo=False).gate
     with pytest.raises(pushgate.PushgateError, match="`design` takes any setup"):
         pushgate.krotov(gate, gate.gaussian(5))
+
+
+@pytest.mark.parametrize("tolerance", [1e-6, 1e-3])
+def test_a_loose_tolerance_holds_for_the_errors_along_the_way(tolerance):
+    found, played = setup("light-shift"), pulse("five-segments")
+    loose, tight = (
+        evaluate(found.gate, played, environment=found.environment, tolerance=each)
+        for each in (tolerance, 1e-11)
+    )
+    for name in ("anharmonic_error", "heating_error", "motional_dephasing_error"):
+        assert getattr(loose, name) == approx(getattr(tight, name), rel=0.1 * tolerance**0.5)

@@ -18,6 +18,7 @@ from pushgate.dynamics.mesh import own_frequency
 from pushgate.dynamics.points import Points, Turns
 from pushgate.dynamics.status import PointFailure
 from pushgate.model.arrays import Floats, Integers
+from pushgate.model.defaults import TOLERANCE
 from pushgate.model.gate import Gate, modes
 from pushgate.model.pulses import Pulse
 from pushgate.model.push import beat_of, pushed_frequency, scaled_shares
@@ -25,8 +26,10 @@ from pushgate.model.push import beat_of, pushed_frequency, scaled_shares
 Result = TypeVar("Result")
 MAX_NODES = 4_000_000
 
-_SCHEME = gauss_scheme(3)
-# The radians of an oscillation that panels of 3 to 8 nodes integrate to 1e-6.
+# Between two nodes there are three kicks, or two from this tolerance on.
+_FINE_SCHEME, _COARSE_SCHEME, _COARSE_TOLERANCE = gauss_scheme(3), gauss_scheme(2), 1e-6
+# The radians of an oscillation that panels of 3 to 8 nodes integrate to 1e-6. A tolerance above
+# the default widens them, so that the error grows with its square root.
 _ORDERS, _REACH = np.arange(3, 9), np.array([1.1, 2.5, 4.3, 6.4, 8.7, 11.2])
 # An oscillation this much faster than planned is still integrated to 1e-4.
 _MARGIN = 1.35
@@ -40,6 +43,7 @@ class Drive(NamedTuple):
     points: Points
     turns: Turns
     pulse: Pulse
+    tolerance: float = TOLERANCE
     # In place of `pulse`, which then gives only the breakpoints and the peak: times → (points, …).
     variants: Callable[[Floats], Floats] | None = None
 
@@ -132,7 +136,9 @@ def _stretches(
 ) -> Iterator[Stretch]:
     gate, pulse, stretch = drive.gate, drive.pulse, drive.points.stretch[0]
     flight, frequencies = Flight(gate, drive.points, drive.turns), modes(gate).frequencies
-    own_times, own_weights = quadrature(pulse.breakpoints, planned * stretch)
+    widening = max(drive.tolerance / TOLERANCE, 1) ** (1 / (4 * _ORDERS[-1]))
+    own_times, own_weights = quadrature(pulse.breakpoints, planned * stretch / widening)
+    scheme = _FINE_SCHEME if drive.tolerance < _COARSE_TOLERANCE else _COARSE_SCHEME
     size = 2 * frequencies.size
     per_node = flight.points.size * (size * (1 + len(probes) + size * with_maps) + 8 + extra)
     most = max(_FLOATS_IN_A_STRETCH // per_node, 32)
@@ -146,10 +152,10 @@ def _stretches(
             weights, sizes = own_weights[first + 1 : first + most + 1], times[1:] - times[:-1]
             kept = weights > 0
             nodes, at_nodes = np.where(kept, kept.cumsum() - 1, -1), times[1:][kept]
-            forces = drive.forces(times[:-1, None] + sizes[:, None] * _SCHEME.times)
+            forces = drive.forces(times[:-1, None] + sizes[:, None] * scheme.times)
             starts = (times[:-1] - pulse.start) * stretch
             path = flight.empty_path(at_nodes.size, probes, with_maps)
-            flight.advance(half, _SCHEME, Steps(starts, sizes * stretch, forces, nodes), path)
+            flight.advance(half, scheme, Steps(starts, sizes * stretch, forces, nodes), path)
             if not at_nodes.size:
                 continue
             # Lost ions give NaN, which passes here and reaches the result.

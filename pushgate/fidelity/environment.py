@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from pushgate.dynamics.mesh import own_frequency
-from pushgate.dynamics.points import Points, Turns, points_of
+from pushgate.dynamics.points import AS_GIVEN, Turns, points_of
 from pushgate.dynamics.status import PointFailure
 from pushgate.dynamics.tracing import Drive, Stretch, follow, quadrature
 from pushgate.fidelity.filtering import Filter, White
@@ -16,6 +16,7 @@ from pushgate.fidelity.optical_phase import Arrays, in_pieces, mean_over_phases
 from pushgate.fidelity.thermal import phonon_numbers
 from pushgate.model import checks
 from pushgate.model.arrays import Floats, Integers, Mask
+from pushgate.model.defaults import TOLERANCE
 from pushgate.model.environment import (
     Environment,
     Spectra,
@@ -39,17 +40,19 @@ _TOP_STEP = 4.0
 
 
 def environment_terms(
-    gate: Gate, pulse: Pulse, points: Points, temperatures: Floats, environment: Environment | None
+    drive: Drive, temperatures: Floats, environment: Environment | None
 ) -> dict[str, Floats]:
     """Return the term of each source that is given, with shape (points, temperatures).
 
-    Each is linear in the strength of its source. The points must be ones that propagate.
+    Each is linear in the strength of its source. The points must be ones that propagate. They
+    may differ in their stretch, and a random optical phase is averaged over.
     """
+    gate, points, _, pulse, *_ = drive
     sources = dict(strengths(gate, environment))
     scattering, terms = sources.pop("scattering_error", None), {}
     if sources:
         phonons = _phonons(gate, temperatures, environment)
-        terms = _averaged(gate, pulse, points, lambda drive: noise_errors(drive, phonons, sources))
+        terms = _averaged(drive, lambda part: noise_errors(part, phonons, sources))
     if isinstance(scattering, float):
         times, weights = quadrature(_cut_at_zeros(pulse), 4 * own_frequency(pulse) + 1e-9)
         area = weights @ np.abs(pulse(times)) * np.abs(points.scale) * points.stretch
@@ -100,6 +103,9 @@ def _gather(
     drive: Drive, phonons: Floats, names: list[str], tops: Mapping[str, float]
 ) -> dict[str, list[Any]]:
     """Return a Filter for each name that has a top frequency, else a White; one a temperature."""
+    if tops:
+        # The area beyond a top is a small difference, which a coarse trace would swamp.
+        drive = drive._replace(tolerance=TOLERANCE)
     gate, cases = drive.gate, drive.points.G.size * len(drive.turns)
     couplings, n = {name: COUPLINGS[name] for name in names}, phonons.shape[1]
     probes = {name: coupling.probes(gate) for name, coupling in couplings.items()}
@@ -133,9 +139,12 @@ def _gather(
     return follow(drive, bandwidth, gather, np.vstack(list(probes.values())), with_maps, extra)
 
 
-def _averaged(gate: Gate, pulse: Pulse, points: Points, rate: Callable[[Drive], Arrays]) -> Arrays:
+def _averaged(drive: Drive, rate: Callable[[Drive], Arrays], floor: float = 0.0) -> Arrays:
+    """A value has settled once it changes little against itself, or `floor` times the largest."""
+    gate, points = drive.gate, drive.points
+
     def piece(chosen: Integers, turns: Turns) -> Arrays:
-        return rate(Drive(gate, points.select(chosen), turns, pulse))
+        return rate(drive._replace(points=points.select(chosen), turns=turns))
 
     def work(chosen: Integers, turns: Turns) -> Arrays:
         return in_pieces(gate, points.by_stretch(chosen), turns, piece)
@@ -144,8 +153,9 @@ def _averaged(gate: Gate, pulse: Pulse, points: Points, rate: Callable[[Drive], 
         return {name: values.mean(axis=1) for name, values in samples.items()}
 
     def agree(coarse: Arrays, fine: Arrays) -> Mask:
-        changes = [np.abs(fine[name] - coarse[name]) - _PHASES_AGREE * fine[name] for name in fine]
-        return np.asarray(~(np.hstack(changes) > 1e-16).any(axis=1))
+        before, after = (np.hstack(list(each.values())) for each in (coarse, fine))
+        allowed = _PHASES_AGREE * (after + floor * after.max(axis=1, keepdims=True)) + 1e-16
+        return np.asarray(~(np.abs(after - before) > allowed).any(axis=1))
 
     result, counts = mean_over_phases(gate, points.G.size, work, mean, agree)
     for values in result.values():
@@ -187,15 +197,10 @@ def filter_function(
 
     def rate(drive: Drive) -> Arrays:
         top = max(cycles.max(), 1 / drive.duration)
-        values = _gather(drive, phonons, [name], {name: top})[name][0].values(cycles)
-        # The far wings and the zeros of F need not settle to their own size.
-        return {
-            "values": values + 1e-9 * values.max(),
-            "floor": np.full((len(values), 1), 1e-9 * values.max()),
-        }
+        return {name: _gather(drive, phonons, [name], {name: top})[name][0].values(cycles)}
 
-    found = _averaged(gate, pulse, points_of(gate.G), rate)
-    values = np.maximum(found["values"][0] - found["floor"][0], 0)
+    # The far wings and the zeros of F need not settle to their own size.
+    values = _averaged(Drive(gate, points_of(gate.G), AS_GIVEN, pulse), rate, floor=1e-9)[name][0]
     if np.isnan(values).any():
         raise PointFailure("the filter function does not converge in the optical phase")
     values *= density_scale(gate, source) * second

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from pushgate.dynamics.evolution import Batch
-from pushgate.dynamics.points import Points, Turns
+from pushgate.dynamics.points import AS_GIVEN, Points, Turns
 from pushgate.dynamics.propagation import propagate_points
 from pushgate.dynamics.status import Status
 from pushgate.fidelity.averaging import averaged_log_overlaps
@@ -69,11 +69,13 @@ def score_points(
         averaged = fidelities(logs)
         scores |= averaged | {"noise_error": averaged["infidelity"] - scores["infidelity"]}
     if names := strengths(gate, environment):
+        from pushgate.dynamics.tracing import Drive
         from pushgate.fidelity.environment import environment_terms
 
         scores |= {name: np.full(scores["infidelity"].shape, np.nan) for name in names}
         if sound.size:
-            terms = environment_terms(gate, pulse, points.select(sound), temperatures, environment)
+            drive = Drive(gate, points.select(sound), AS_GIVEN, pulse, tolerance)
+            terms = environment_terms(drive, temperatures, environment)
             for name, values in terms.items():
                 scores[name][sound] = values
                 scores["status"][sound[np.isnan(values[:, 0])]] = Status.NOT_CONVERGED
@@ -104,10 +106,8 @@ def _motion(
         displacements = samples.pop("displacements")
         samples["anharmonic_error"] = np.full((len(batch), temperatures.size), np.nan)
         if sound.size:
-            cases, found = (
-                batch.status == Status.OK,
-                third_order(Drive(gate, some.select(sound), turns, pulse)),
-            )
+            cases = batch.status == 0
+            found = third_order(Drive(gate, some.select(sound), turns, pulse, tolerance))
             errors = found.errors(displacements[cases], state.phonons(temperatures))
             samples["anharmonic_error"][cases] = errors
         return samples
@@ -162,7 +162,7 @@ def _mean(samples: Arrays) -> Scores:
     if count == 1:
         only = {name: each[:, 0] for name, each in figures.items()} | {"status": status[:, 0]}
         return _scores(only, fidelities(logs[:, 0]))
-    means = {name: each.mean(axis=1) for name, each in figures.items()}
+    means = {name: each.sum(axis=1) / count for name, each in figures.items()}
     failures = np.where(status == Status.NO_SECOND_ORDER, 0, status).max(axis=1)
     means["status"] = np.where(failures, failures, status.max(axis=1))
     exact = fidelities(log_of_mean(logs.swapaxes(0, 1), np.full(count, 1 / count)))

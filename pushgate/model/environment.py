@@ -5,6 +5,7 @@ This module holds the spectra and rates; pushgate.fidelity has the operators.
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -183,8 +184,13 @@ def stated_sources(environment: Environment) -> dict[str, Any]:
 
 def fixed_phonons(gate: Gate, environment: Environment | None) -> Floats | None:
     """Return n̄ of each mode, or NaN where it follows the temperature."""
-    if environment is None or (phonons := environment.phonons) is None:
+    if environment is None or environment.phonons is None:
         return None
+    return _by_mode(gate, environment.phonons).copy()
+
+
+@lru_cache(maxsize=64)
+def _by_mode(gate: Gate, phonons: Any) -> Floats:
     ions = crystal(gate)
     frequencies, axial = ions.modes.frequencies, np.array(ions.mode_axes) == "z"
     groups = {"phonons": (phonons, axial | True)}

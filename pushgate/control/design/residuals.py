@@ -1,5 +1,6 @@
 """The total error of many pulses at once, on a fixed mesh, as squares and a few smooth terms."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from pushgate.control.design.basis import Basis
 from pushgate.control.design.problem import Problem
 from pushgate.dynamics.kernels.lanes import WIDTH
+from pushgate.dynamics.kernels.scheme import STAGES
 from pushgate.dynamics.mesh import Mesh, cover
 from pushgate.dynamics.points import Turns, points_of
 from pushgate.dynamics.propagation import propagate_on_mesh
@@ -23,8 +25,8 @@ from pushgate.model.gate import Gate, halves
 from pushgate.model.pulses import SampledPulse
 from pushgate.model.push import beat_of, pushed_frequency
 
-# In radians of the fastest kick. It leaves about 1e-7 in a residual.
-_STEP = 3.0
+# The step is in radians of the fastest kick, and about meets the tolerance.
+_STEP, _TOLERANCE = 3.5, 1e-6
 # These sources act on the motion. Scattering has a closed form, and the others ignore the pulse.
 SHAPED = (
     "heating_error",
@@ -80,8 +82,9 @@ class Residuals:
         problem, gate = self._problem, self._problem.gate
         driven, n = driven_modes(gate).size, problem.phonons.size
         trajectories = 2 * len(problem.turns) + 2 * (len(problem.turns) == 1)
+        # Microseconds for one trajectory, fitted to timings within a factor of three.
         kick = (0.15 + 0.012 * (driven**2 + driven**3 / 20) + 0.02 * (n - driven) ** 2) / WIDTH
-        kicks = 19 * self._mesh(gate).steps * problem.weights.size
+        kicks = STAGES * self._mesh(gate).steps * problem.weights.size
         nodes = max(
             0.9 * self._outline.end * (3 * self._frequency + beat_of(gate)),
             4 * self._basis.edges.size,
@@ -95,7 +98,8 @@ class Residuals:
 
     def _drive(self, gate: Gate, pulses: Floats, turns: Turns) -> Drive:
         points = points_of(np.full(len(pulses), gate.G))
-        return Drive(gate, points, turns, self._outline, lambda t: self._basis.curves(pulses, t))
+        curves = partial(self._basis.curves, pulses)
+        return Drive(gate, points, turns, self._outline, _TOLERANCE, curves)
 
     def _motion(self, gate: Gate, pulses: Floats, turns: Turns) -> Arrays:
         """Return arrays with a row for each pulse at each phase."""
