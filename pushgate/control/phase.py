@@ -14,7 +14,7 @@ import numpy as np
 from pushgate.dynamics.points import Points, Turns
 from pushgate.dynamics.propagation import describe, points_of, propagate_points
 from pushgate.dynamics.status import Status, raise_on_failure
-from pushgate.fidelity.optical_phase import Arrays, even_turns, in_pieces
+from pushgate.fidelity.optical_phase import FEWEST_PHASES, Arrays, even_turns, in_pieces
 from pushgate.fidelity.terms import entangling, gate_phases, generators
 from pushgate.fidelity.thermal import in_modes
 from pushgate.model import checks
@@ -31,8 +31,8 @@ _MAX_STEPS = 60
 # The search ends at this multiple of the amplitude that a linear push would need.
 _MAX_FACTOR = 100.0
 _NARROWEST_BRACKET = 1e-6
-# A fixed number keeps the mean smooth in the amplitude.
-_OPTICAL_PHASES = 16
+# A wave is dear to propagate, and leaves no thermal part of the phase for a miss to add to.
+_LENIENCE_IN_A_WAVE, _LOOSEST = 1000, 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +74,9 @@ def correct_phase(
 
     As in the paper, the small thermal part of the phase is left out. In a wave that part is not
     small, and is included: at `temperature` and the `phonons` of `environment`, by default in the
-    ground state. Raises PhysicsError if no amplitude gives π.
+    ground state; the phase is then found to 1000 × `tolerance`.
+
+    Raises PhysicsError if no amplitude gives π.
     """
     checks.instance("gate", gate, Gate)
     checks.instance("pulse", pulse, Pulse)
@@ -103,7 +105,10 @@ def correct_points(
 
     The temperature and the environment matter only in a wave.
     """
-    size = points.G.size
+    size, allowed, polish = points.G.size, 10 * tolerance, not is_paper_pair(gate)
+    if gate.wave is not None:
+        tolerance = allowed = min(_LENIENCE_IN_A_WAVE * tolerance, _LOOSEST)
+        polish = False
     search = _Search(_ceilings(gate, pulse, points))
     status = np.full(size, Status.NOT_CONVERGED, dtype=np.int64)
     steps, active = np.zeros(size, dtype=np.int64), np.ones(size, dtype=bool)
@@ -116,9 +121,9 @@ def correct_points(
         steps[active] = step
 
         miss = np.abs(np.abs(phase) - math.pi)
-        close, was_close = miss <= 10 * tolerance, close
+        close, was_close = miss <= allowed, close
         # One step more makes the thermal part that is left independent of the way to it.
-        solved = active & ((miss <= 1e-10) | (close & (was_close | is_paper_pair(gate))))
+        solved = active & ((miss <= 1e-10) | (close & (was_close | (not polish))))
         search.observe(phase)
         hopeless = active & ~solved & search.exhausted()
         status[solved], status[hopeless] = Status.OK, Status.PHASE_UNREACHABLE
@@ -148,7 +153,8 @@ def _phases(
         thermal = generators(state).thermal_phases(state.phonons(np.array([temperature])))
         return {"phase": entangling(thermal)[:, 0]}
 
-    turns = even_turns(gate, _OPTICAL_PHASES)
+    # A fixed number keeps the mean smooth in the amplitude.
+    turns = even_turns(gate, FEWEST_PHASES)
     phases = in_pieces(gate, [np.arange(points.G.size)], turns, piece)["phase"]
     return phases.reshape(-1, len(turns)).mean(axis=1)
 
