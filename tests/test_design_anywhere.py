@@ -85,6 +85,14 @@ def test_a_design_for_a_noisy_environment_beats_the_blind_one_there():
     assert aware.budget.total_infidelity < 0.8 * there.total_infidelity
 
 
+def test_under_heating_a_design_keeps_the_centre_of_charge_still():
+    """A push faster than the trap moves the ions less for the same phase than a slow one."""
+    heated = Environment(heating_rate=100)
+    aware = design(BEAM, 1, 30, 12, environment=heated, starts=1).budget
+    slow = design(BEAM, 1, 30, 12, environment=heated, starts=1, splines=7, target=1).budget
+    assert aware.heating_error < 0.92 * slow.heating_error
+
+
 def test_a_design_for_noise_beats_the_nominal_one_in_a_string_with_echo():
     gate, noise = (
         Gate(1e-3, masses=(1, 1, 1), common_well=True, echo=True),

@@ -31,7 +31,7 @@ class Forms(NamedTuple):
 
     bending: Floats  # the error of breathing and of the third order
     excursion: Floats  # how far all modes move, over time
-    in_field: Floats  # the same, for modes as a uniform field sees them
+    in_field: Floats  # how far the centre of charge moves, which a uniform field acts on
     power: Floats  # the mean of f²
 
 
@@ -139,7 +139,7 @@ class _Push:
 
     def forms(self) -> Forms:
         waves = np.exp(-1j * np.outer(self._frequencies, self._lags))
-        seen = (COUPLINGS["heating_error"].probes(self._gate) ** 2).sum(axis=0)
+        fields = COUPLINGS["heating_error"].probes(self._gate)
         remaining = self._lags[::-1] + self._step / 2
         bending, excursion, in_field = np.zeros((3, *(self._points.shape[1],) * 2))
         for target, squares in enumerate(self._shares**2):
@@ -148,8 +148,11 @@ class _Push:
                 force, kernel = self._differing[order, target], (correlation**order).real
                 bending += 1.6 / math.factorial(order) * self._form(force, kernel, force)
             force = self._differing[1, target]
-            for total, weights in ((excursion, 2 * self._phonons + 1), (in_field, seen)):
-                total += self._form(force * remaining, squares * weights @ waves.real, force)
+            kernel = squares * (2 * self._phonons + 1) @ waves.real
+            excursion += self._form(force * remaining, kernel, force)
+            for kernel in fields * self._shares[target] @ waves.imag:
+                moved = self._response(kernel, force)
+                in_field += moved @ moved.T
         return Forms(
             bending, excursion, in_field, self._points.T @ self._points / len(self._points)
         )
@@ -161,7 +164,11 @@ class _Push:
 
     def _form(self, late: Floats, kernel: Floats, early: Floats) -> Floats:
         """Return the symmetric matrix of Σ_{t > t′} late(t) f(t) kernel(t − t′) early(t′) f(t′)."""
-        size = fft.next_fast_len(2 * kernel.size, real=True)
-        spectrum = (fft.rfft(kernel, size) - kernel[0] / 2) * fft.rfft(self._columns(early).T, size)
-        form = fft.irfft(spectrum, size)[:, : kernel.size] @ self._columns(late)
+        form = self._response(kernel, early) @ self._columns(late)
         return (form + form.T) / 2
+
+    def _response(self, kernel: Floats, force: Floats) -> Floats:
+        """Return Σ_{t′ < t} kernel(t − t′) force(t′) f(t′), with a row for each basis function."""
+        size = fft.next_fast_len(2 * kernel.size, real=True)
+        spectrum = (fft.rfft(kernel, size) - kernel[0] / 2) * fft.rfft(self._columns(force).T, size)
+        return fft.irfft(spectrum, size)[:, : kernel.size]
