@@ -26,9 +26,12 @@ SPEED = {
     "ions": Part("strings", "growth", 1),
     "budget": Part("budgets", "against_motion", 1),
     "pair": Part("peers", "compare", 1),
+    "designs": Part("designs", "in_real_setups", 2),
     "threads": Part("threads", "two_over_one", 2),
     "commands": Part("commands", "start_and_design", 1),
 }
+# Too slow to run with the others.
+ON_REQUEST = {"slanted": Part("strings", "slanted_push", 1)}
 SCALING = {"scaling": Part("scaling", "large_studies", 2)}
 
 

@@ -17,8 +17,8 @@ from pushgate.figures import style
 from pushgate.figures.table import Table
 
 ERROR = 1e-8
-# A lap covers every value of G, but SciPy takes minutes for that and spreads it over all rounds.
-_ROUNDS = 8
+# A lap covers every value of G, but SciPy takes minutes for that and gets a sample in each.
+_ROUNDS, _SCIPY_STRIDE = 5, 64
 
 
 @dataclass
@@ -38,7 +38,7 @@ def compare() -> list[Table]:
     laps: dict[tuple[int, float], list[float]] = {}
     for lap in range(_ROUNDS):
         for index, run in enumerate(runs):
-            part = slice(lap, None, _ROUNDS) if run.name == "SciPy" else slice(None)
+            part = slice(lap, None, _SCIPY_STRIDE) if run.name == "SciPy" else slice(None)
             for tau in TAUS:
                 lap_time = _lap(run, G_VALUES[part], tau, reference[tau][part])
                 laps.setdefault((index, tau), []).append(lap_time)

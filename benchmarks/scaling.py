@@ -15,7 +15,7 @@ from pushgate.figures.table import Table
 _TEMPERATURES = [0.125, 0.25, 0.5, 1, 2, 3, 4, 5, 6, 8]
 _RANGES = {"G": (0.0, 0.03), "tau": (3.5, 7.5)}
 _SHORT_AXIS, _POINTS, _ROUNDS = 4, 100_000, 3
-_RUN = [sys.executable, "-m", "pushgate", "run", "--cores", "2"]
+_RUN = [sys.executable, "-m", "pushgate", "run", "--cores"]
 
 
 class Outcome(NamedTuple):
@@ -56,10 +56,13 @@ def _sizes(long_axis: str, points: int) -> dict[str, int]:
 
 def _study(sizes: dict[str, int]) -> Outcome:
     axes = {n: {"from": low, "to": high, "points": sizes[n]} for n, (low, high) in _RANGES.items()}
+    return run_study({"grid": axes | {"temperature": _TEMPERATURES}}, cores=2)
+
+
+def run_study(config: dict[str, Any], cores: int) -> Outcome:
     with tempfile.TemporaryDirectory() as folder:
-        config = {"grid": axes | {"temperature": _TEMPERATURES}}
         Path(folder, "config.yaml").write_text(json.dumps(config))
-        return _watch(_RUN, folder)
+        return _watch([*_RUN, str(cores)], folder)
 
 
 def _sweep(sizes: dict[str, int]) -> Outcome:

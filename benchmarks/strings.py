@@ -20,8 +20,9 @@ from pushgate.dynamics.mesh import Mesh
 from pushgate.dynamics.propagation import points_of, propagate_on_mesh
 from pushgate.figures.table import Table
 
-_COUNTS, _SLANTED = (5, 10, 20, 30, 50), (1, 1, 1)
+_COUNTS = (5, 10, 20, 30, 50)
 _GROWTH_TOLERANCE = 1e-6
+_GROWTH_TITLE = f"Three dimensions, 60 µs, one optical phase, tolerance {_GROWTH_TOLERANCE:g}"
 _MATRIX_SIZES = (96, 192, 384, 768)
 
 # A plain Gaussian does not close the modes of a string, which does not matter for its time.
@@ -42,14 +43,14 @@ def against_scipy() -> list[Table]:
         return lambda: float(propagate(gate, pulse, tolerance=tolerance).phase @ [1, -1, -1, 1])
 
     scipy = partial(gate_phase_solver, gate, pulse)
-    exact = scipy(1e-13)()
+    exact = scipy(1e-12)()
     contest = Contest(
         f"Ten ions for 60 µs: a gate phase of {exact:.7f} to 1e-6", exact, 1e-6, False
     )
     entrants = [
         contest.enter("pushgate evaluate", whole_budget, OWN_TOLERANCES),
         contest.enter("pushgate propagate", equations_alone, OWN_TOLERANCES),
-        contest.enter("SciPy DOP853", scipy, [rounded(10 ** (-k / 2)) for k in range(8, 25)]),
+        contest.enter("SciPy DOP853", scipy, [rounded(10 ** (-k / 2)) for k in range(10, 25)]),
     ]
     return [contest.table(entrants)]
 
@@ -87,13 +88,13 @@ def growth() -> list[Table]:
         for name, column in (("seconds", "time"), ("MB for the work", "memory")):
             power = math.log(row[name] / before[name], row["ions"] / before["ions"])
             row[f"power of N in {column}"] = round(power, 1)
-    rows.append(
-        {"ions": _COUNTS[-1], "push": "x + y + z"} | in_new_process(_cost, _COUNTS[-1], _SLANTED)
-    )
-    title = (
-        f"evaluate in three dimensions: 60 µs, one optical phase, tolerance {_GROWTH_TOLERANCE:g}"
-    )
-    return [Table(title, rows)]
+    return [Table(_GROWTH_TITLE, rows)]
+
+
+def slanted_push() -> list[Table]:
+    """A push along all three axes leaves none of them a block of its own."""
+    cost = _cost(_COUNTS[-1], (1, 1, 1))
+    return [Table(_GROWTH_TITLE, [{"ions": _COUNTS[-1], "push": "x + y + z"} | cost])]
 
 
 def _cost(count: int, direction: Any) -> dict[str, Any]:

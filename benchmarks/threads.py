@@ -1,27 +1,38 @@
 """What a second thread gains, by the clock on the wall."""
 
+import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any
 
 import numpy as np
+import yaml
 
 import pushgate
+from benchmarks.designs import designed, load_kernels
 from benchmarks.library import TEMPERATURES, multiply_add
 from benchmarks.problem import TAUS
+from benchmarks.scaling import run_study
+from benchmarks.setups import FOLDER, setup
 from benchmarks.timing import race, rounded
 from pushgate.figures.table import Table
+
+_BEATS = 400
 
 
 def two_over_one() -> list[Table]:
     """Bare arithmetic shows the most there is to gain: logical cores may share a physical one."""
+    load_kernels()
     works: dict[str, tuple[Any, int]] = {
         "bare multiply-adds": (_arithmetic, 10),
         "sweep of the paper's gate, 98,304 points": (
             partial(pushgate.sweep, np.linspace(0, 0.03, 32_768), TAUS, TEMPERATURES),
-            5,
+            3,
         ),
+        "sweep of light-shift, 256 widths": (_light_shift_sweep, 3),
+        "design for light-shift": (partial(designed, "light-shift"), 1),
+        f"study that scans {_BEATS} beats, start-up included": (_scan, 1),
     }
     rows = []
     for name, (work, rounds) in works.items():
@@ -41,3 +52,17 @@ def two_over_one() -> list[Table]:
 def _arithmetic(threads: int) -> None:
     with ThreadPoolExecutor(threads) as pool:
         list(pool.map(multiply_add, [0.5] * 50))
+
+
+def _light_shift_sweep(threads: int) -> None:
+    found, tau = setup("light-shift"), np.linspace(4, 8, 256)
+    pushgate.sweep(tau=tau, gate=found.gate, environment=found.environment, threads=threads)
+
+
+def _scan(threads: int) -> None:
+    config = yaml.safe_load((FOLDER / "light-shift.yaml").read_text()) | {
+        "phase_correction": {"tau": "1 µs"},
+        "scan": {"gate.wave.beat": {"from": "2.4 MHz", "to": "2.9 MHz", "points": _BEATS}},
+    }
+    if (outcome := run_study(config, threads)).exit_code:
+        sys.exit(outcome.messages)
