@@ -99,10 +99,12 @@ def _along_the_steps(
         amplitude = (chunk.scale * found.factors[chosen]).T
         failed = found.status != Status.OK
         amplitude[failed, -1] = 0.0
-        measured = measure(points_of(chunk.G[:, None], amplitude, chunk.stretch[:, None]))
+        # A point that finished early repeats its amplitude, which is measured once.
+        new = np.diff(amplitude, prepend=np.nan) != 0
+        trials = points_of(chunk.G[:, None], amplitude, chunk.stretch[:, None])
+        measured, rows = measure(trials.select(np.flatnonzero(new))), new.cumsum() - 1
         arrays = {"amplitude": amplitude} | {
-            name: values.reshape(*amplitude.shape, *values.shape[1:])
-            for name, values in measured.items()
+            name: values[rows.reshape(new.shape)] for name, values in measured.items()
         }
         for values in arrays.values():
             values[failed, -1] = np.nan if values.dtype.kind == "f" else 0

@@ -29,6 +29,8 @@ Settings = dict[str, Any]
 _RESULTS_PER_JOB = 2_000_000
 # Setting up one gate of a scan costs as much as this many plain propagations.
 _CASE_COST = 50
+# A usual job works about as long as it takes to start. Past a few, jobs grow and do not multiply.
+_FEW_JOBS, _MOST_GROWTH = 8, 30
 # Raise it when aggregates gain variables: they are then joined anew from the parts on disk.
 _AGGREGATE_VERSION = 2
 
@@ -147,10 +149,12 @@ class Planner:
 
     def blocks(self, whole: Job, cost: float = 1) -> list[Job]:
         """Split the work of a step whose points cost that many propagations of their gate."""
+        size, plain = size_of(whole), self.points_per_job / cost
         cost *= max(effort(case.gate) for case in self.cases)
-        if whole.cases:
-            cost += _CASE_COST * len(whole.cases) / size_of(whole)
-        return cover(whole, math.ceil(self.points_per_job / cost), self.points_per_job)
+        cost += _CASE_COST * len(whole.cases) / size
+        usual = self.points_per_job / cost
+        most = min(max(usual, size / _FEW_JOBS), _MOST_GROWTH * usual, plain)
+        return cover(whole, math.ceil(most), self.points_per_job)
 
     def scores(self, blocks: list[Job]) -> list[Job]:
         """Return the jobs that turn blocks of evolutions into errors."""
