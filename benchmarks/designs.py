@@ -1,12 +1,13 @@
 """Designs in real setups, with default options on two cores."""
 
 import time
+import warnings
 from functools import partial
 from typing import Any
 
 from benchmarks.setups import setup
 from benchmarks.timing import rounded, timed
-from pushgate import design
+from pushgate import PushgateWarning, design
 from pushgate.figures.table import Table
 
 # The duration and the bound on the force.
@@ -55,4 +56,5 @@ def load_kernels() -> None:
     """Make small designs for two ions and for more, so that no timed one has to compile."""
     for count in (2, 3):
         found = setup("light-shift", count=count)
-        design(found.gate, 0, 5, 2, environment=found.environment, starts=1, splines=6)
+        with warnings.catch_warnings(action="ignore", category=PushgateWarning):
+            design(found.gate, 0, 5, 2, environment=found.environment, starts=1, splines=6)

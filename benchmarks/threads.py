@@ -18,7 +18,7 @@ from benchmarks.setups import FOLDER, setup
 from benchmarks.timing import race, rounded
 from pushgate.figures.table import Table
 
-_BEATS = 400
+_BEATS = 600
 
 
 def two_over_one() -> list[Table]:
@@ -55,7 +55,7 @@ def _arithmetic(threads: int) -> None:
 
 
 def _light_shift_sweep(threads: int) -> None:
-    found, tau = setup("light-shift"), np.linspace(4, 8, 256)
+    found, tau = setup("light-shift"), np.linspace(8, 16, 256)
     pushgate.sweep(tau=tau, gate=found.gate, environment=found.environment, threads=threads)
 
 

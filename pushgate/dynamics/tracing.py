@@ -93,6 +93,7 @@ def follow(
     Ions that sweep through a wave, or come close, raise the frequencies; then it starts again.
     `floats_per_node` is the memory that `gather` needs for each node of each trajectory.
     """
+    _keep_freed_memory()
     planned = bandwidth
     while True:
         try:
@@ -118,6 +119,16 @@ def quadrature(edges: Floats, bandwidth: float) -> tuple[Floats, Floats]:
     kept[:, -1] = within == panels.repeat(panels) - 1
     times = edges[:-1].repeat(panels)[:, None] + widths * (within[:, None] + nodes)
     return np.append(edges[0], times[kept]), np.append(0.0, (widths * weights)[kept])
+
+
+@cache
+def _keep_freed_memory() -> None:
+    """Free one large block, so that glibc keeps smaller ones for reuse from then on.
+
+    Else each stretch asks the system for new pages, which takes a quarter of a design's time and
+    holds up the other threads.
+    """
+    np.empty(31 * 2**20, dtype=np.uint8)
 
 
 @cache

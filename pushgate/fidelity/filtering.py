@@ -96,11 +96,16 @@ class Filter:
         return below + typical * area, density.max() * area
 
     def _correlation(self) -> Floats:
-        power = np.zeros((len(self._grid), self._size + 1))
-        for part in _slices(self._grid.shape[3], self._grid[..., 0].size):
-            transform = np.fft.rfft(self._grid[..., part], 2 * self._size, axis=2)
+        from scipy import fft  # Slow to load, and only a spectrum needs it.
+
+        size = 2 * fft.next_fast_len(self._size, real=True)
+        power = np.zeros((len(self._grid), size // 2 + 1))
+        # Axes that never mix leave many components at zero.
+        used = np.flatnonzero(self._grid.any(axis=(0, 1, 2)))
+        for part in _slices(used.size, self._grid[..., 0].size):
+            transform = fft.rfft(self._grid[..., used[part]], size, axis=2)
             power += (transform.real**2 + transform.imag**2).sum(axis=(1, 3))
-        return np.fft.irfft(power)[:, : self._size] / 5
+        return fft.irfft(power)[:, : self._size] / 5
 
 
 def _differences(operator: Operator, phonons: Floats) -> Floats:
