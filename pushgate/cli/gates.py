@@ -4,11 +4,15 @@ from dataclasses import asdict, replace
 from types import SimpleNamespace
 from typing import Any
 
+import numpy as np
+
 from pushgate.cli import display, plots, records, reports
 from pushgate.cli.inputs import crystal_from, design_options, pulse_from, setting_from
 from pushgate.errors import InputError
 from pushgate.formats.files import check_writable
+from pushgate.model import defaults
 from pushgate.model.gate import duration
+from pushgate.model.pulses import SampledPulse
 
 # Each command checks its input before it imports the kernels, so that a typo is answered at once.
 
@@ -64,7 +68,9 @@ def design(given: SimpleNamespace) -> None:
 
     # What is reported is what a user gets from the file.
     pulse = read_pulse(given.output, trap=trap)
-    record = records.of_budget(setting, pulse) | {"output": str(given.output)}
+    is_rated = _are_same(pulse, result.pulse) and setting.tolerance == defaults.TOLERANCE
+    record = records.of_budget(setting, pulse, result.budget if is_rated else None)
+    record["output"] = str(given.output)
     record |= records.of_true_beam(setting, pulse, record)
     if given.optimise_beat:
         record |= records.of_beat(setting)
@@ -81,6 +87,11 @@ def modes(given: SimpleNamespace) -> None:
     if given.plot:
         plots.draw_crystal(setup, given.plot)
     display.show(record, given.json, reports.modes(setup, record), wrap=False)
+
+
+def _are_same(one: SampledPulse, other: SampledPulse) -> bool:
+    names = ("time", "amplitude", "interpolation")
+    return all(np.array_equal(getattr(one, name), getattr(other, name)) for name in names)
 
 
 def _check_output(given: SimpleNamespace) -> None:

@@ -29,13 +29,15 @@ def corrected(setting: Setting, pulse: Pulse) -> Pulse:
     return correct_phase(setting.gate, pulse, **state, tolerance=setting.tolerance).pulse
 
 
-def of_budget(setting: Setting, pulse: Pulse) -> Record:
-    """Return the parameters and the errors of a pulse."""
+def of_budget(setting: Setting, pulse: Pulse, errors: Any = None) -> Record:
+    """Return the parameters of a pulse, and its `errors`, which are found if not given."""
     from pushgate.fidelity.budget import evaluate
 
     gate, trap = setting.gate, setting.trap
     surroundings: Record = {"noise": setting.noise, "environment": setting.environment}
-    errors = evaluate(gate, pulse, setting.temperature, **surroundings, tolerance=setting.tolerance)
+    errors = errors or evaluate(
+        gate, pulse, setting.temperature, **surroundings, tolerance=setting.tolerance
+    )
     record = stated(gate) | {"temperature": setting.temperature}
     if isinstance(pulse, GaussianPulse):
         record |= {"tau": pulse.tau, "amplitude": pulse.amplitude}

@@ -141,9 +141,11 @@ def design(task: Task) -> Variables:
         gate, pulse, temperature, noise=task.noise(), environment=environment, tolerance=tolerance
     )
     state = environment and Environment(phonons=environment.phonons)
-    noisy = evaluate(
-        gate, pulse, temperature, noise=_REFERENCE_NOISE, environment=state, tolerance=tolerance
-    )
+    # The budget has warned already.
+    with warnings.catch_warnings(action="ignore", category=PushgateWarning):
+        noisy = evaluate(
+            gate, pulse, temperature, noise=_REFERENCE_NOISE, environment=state, tolerance=tolerance
+        )
     # Beyond the paper's pair all offsets would cost more than the design, so take one a decade.
     offsets = OFFSETS[::4] if task.get("loops") else OFFSETS
     curves = sensitivity(gate, pulse, temperature, tolerance, environment, offsets)

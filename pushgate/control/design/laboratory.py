@@ -12,7 +12,7 @@ from pushgate.control.design.descent import Region, descend
 from pushgate.control.design.lamb_dicke import Forms, LambDicke
 from pushgate.control.design.models import Estimate, Scattering, Truth, rates_of
 from pushgate.control.design.problem import Problem
-from pushgate.control.design.residuals import Residuals
+from pushgate.control.design.residuals import TOLERANCE, Residuals
 from pushgate.errors import PhysicsError
 from pushgate.model.arrays import Floats
 from pushgate.model.gate import Gate
@@ -43,6 +43,7 @@ class LaboratorySearch:
         highest = min(3 * peak, problem.bounds[1])
         self._smooth = Residuals(problem, basis.smooth, highest)
         self._played = Residuals(problem, basis, highest)
+        self._unshaped = self._smooth.unshaped_error()
         self._by_differences = self._smooth.effort() * basis.size < _DEAREST_JACOBIAN
         # A step of this much in the beat changes a pulse as much as one of 1 in a coefficient.
         self._beat_unit = optimise_beat / (basis.length * float(np.linalg.norm(typical)))
@@ -83,7 +84,9 @@ class LaboratorySearch:
         x, cost = descend(truth, self._region(free), x, effort, stopped)
         gate, c = truth.gate(x), x[: c.size]
         found = np.append(c, [gate.wave.beat if gate.wave else 0, 0])
-        return found, problem.total_infidelity(gate, c) if last and not stopped() else cost
+        if last and not stopped():
+            return found, problem.total_infidelity(gate, c, TOLERANCE)
+        return found, cost + self._unshaped
 
     def solution(self, candidate: Floats) -> tuple[Gate, Floats]:
         return self._problem.gate_at(float(candidate[-2])), candidate[:-2]

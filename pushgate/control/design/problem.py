@@ -81,10 +81,12 @@ class Problem:
     def pulse(self, coefficients: Floats) -> SampledPulse:
         return self.basis.pulse(self.within_slew(coefficients))
 
-    def total_infidelity(self, gate: Gate, coefficients: Floats) -> float:
+    def total_infidelity(
+        self, gate: Gate, coefficients: Floats, tolerance: float = TOLERANCE
+    ) -> float:
         """Return what `evaluate` would, or infinity where it would fail."""
         pulse, temperatures = self.pulse(coefficients), np.array([self.temperature])
-        options = (self.noise, TOLERANCE, self.environment)
+        options = (self.noise, tolerance, self.environment)
         try:
             scores = score_points(gate, pulse, points_of(gate.G), temperatures, *options)
         except PhysicsError:

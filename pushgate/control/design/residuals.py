@@ -26,7 +26,7 @@ from pushgate.model.pulses import SampledPulse
 from pushgate.model.push import beat_of, pushed_frequency
 
 # The step is in radians of the fastest kick, and about meets the tolerance.
-_STEP, _TOLERANCE = 3.5, 1e-6
+_STEP, TOLERANCE = 3.5, 1e-6
 # These sources act on the motion. Scattering has a closed form, and the others ignore the pulse.
 SHAPED = (
     "heating_error",
@@ -35,6 +35,7 @@ SHAPED = (
     "trap_frequency_noise_error",
     "field_noise_error",
 )
+_UNSHAPED = ("qubit_dephasing_error", "qubit_frequency_noise_error")
 
 
 class Errors(NamedTuple):
@@ -77,6 +78,15 @@ class Residuals:
             leading, terms = problem.leading_rows(loops, phases), self._terms(gate, pulses)
         return Errors(*map(_finite, (leading, found["trailing"].reshape(count, -1), terms)))
 
+    def unshaped_error(self) -> float:
+        """Return the sum of the terms that no pulse changes."""
+        problem = self._problem
+        given = strengths(problem.gate, problem.environment)
+        sources = {name: given[name] for name in _UNSHAPED if given.get(name)}
+        drive = self._drive(problem.gate, np.zeros((1, self._basis.size)), problem.turns[:1])
+        terms = noise_errors(drive, problem.phonons[None], sources)
+        return sum(each.item() for each in terms.values())
+
     def effort(self) -> float:
         """Estimate the seconds that one more pulse takes, from sizes alone so that seeds repeat."""
         problem, gate = self._problem, self._problem.gate
@@ -99,7 +109,7 @@ class Residuals:
     def _drive(self, gate: Gate, pulses: Floats, turns: Turns) -> Drive:
         points = points_of(np.full(len(pulses), gate.G))
         curves = partial(self._basis.curves, pulses)
-        return Drive(gate, points, turns, self._outline, _TOLERANCE, curves)
+        return Drive(gate, points, turns, self._outline, TOLERANCE, curves)
 
     def _motion(self, gate: Gate, pulses: Floats, turns: Turns) -> Arrays:
         """Return arrays with a row for each pulse at each phase."""
