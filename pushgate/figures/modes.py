@@ -97,8 +97,9 @@ def loops_of_modes(gate: xr.Dataset) -> Figure:
             )
         limit = 1.1 * reach[mode] or 1
         axes.set(xlim=(-limit, limit), ylim=(-limit, limit), aspect="equal")
-        axes.locator_params(nbins=3)
-        axes.tick_params("x", labelrotation=30 * (limit < 0.02))
+        tick = _round_below(0.9 * limit)
+        for set_ticks in (axes.set_xticks, axes.set_yticks):
+            set_ticks([-tick, 0, tick], [f"−{tick:g}", "0", f"{tick:g}"])
         name = f"{mode + 1}: {gate['axes'].values[mode]}, {frequencies[mode]:.4g} {unit}"
         axes.set_title(f"{name}, {errors[mode] / (errors.sum() or 1):.0%}", loc="left", size=8)
     for axes in panels[shown.size :]:
@@ -113,6 +114,12 @@ def loops_of_modes(gate: xr.Dataset) -> Figure:
     handles = [*terms, *branches, key("end", marker="o", linestyle="")]
     legend_below(figure, handles, note=left_out * (moving.size > shown.size))
     return figure
+
+
+def _round_below(value: float) -> float:
+    """Keep the first digit."""
+    unit = 10.0 ** math.floor(math.log10(value))
+    return math.floor(value / unit) * unit
 
 
 def _frequencies(modes: xr.Dataset) -> tuple[np.ndarray, str]:
