@@ -16,7 +16,7 @@ report: study
 test: .venv/.dev
 	$(PYTEST) --numprocesses 2 --dist loadgroup
 
-# Kills, edits and damages real studies.
+# Kills, edits and damages real studies, and runs the slow checks of physics.
 test-workflow: .venv/.dev
 	$(PYTEST) --numprocesses 2 --dist loadgroup -m slow
 

@@ -22,6 +22,7 @@ from running import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 CALLABLES = [name for name in pushgate.__all__ if not name.startswith(("Pushgate", "__"))]
+RUN_STUDIES = ("tutorial.md", "how-to.md")
 LOOSELY = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
@@ -74,7 +75,13 @@ def examples(page):
     return re.findall(pattern, text_of(page), re.MULTILINE | re.DOTALL)
 
 
-@pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page",
+    [
+        pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.name in RUN_STUDIES))
+        for page in filter(examples, PAGES)
+    ],
+)
 def test_examples_give_what_they_show(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     reader = Reader()
