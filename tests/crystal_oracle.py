@@ -176,7 +176,9 @@ class Shot:
         for half, qubits in enumerate([QUBITS, 1 - QUBITS][: 1 + gate.echo]):
             shares = np.array(gate.weights)[qubits]
             for span in itertools.pairwise(edges):
-                times, weights = gauss_panels(np.array(span), longest)
+                # The third order costs the square of the nodes, and close samples need few.
+                order = min(3 + math.ceil(7 * np.ptp(span) / longest), 10)
+                times, weights = gauss_panels(np.array(span), longest, order)
                 run = solve_ivp(
                     rates,
                     span,

@@ -63,7 +63,7 @@ def test_the_written_pulse_meets_its_goal_in_another_integrator(
     assert (0 if positive else -amplitude) <= pulse.extremes[0] < pulse.extremes[1] <= amplitude
     assert pulse.amplitude[0] == pulse.amplitude[-1] == 0
 
-    options = {"phases": 6, "rtol": 1e-8} if name == "string-10" else {}
+    options = {"phases": 6} | ({"rtol": 1e-8} if name == "string-10" else {})
     replayed = crystal_oracle.budget(gate, pulse, temperature, environment, **options)
     assert replayed["total_infidelity"] <= goal
     assert result.budget.total_infidelity == approx(replayed["total_infidelity"], rel=0.02)
@@ -105,6 +105,7 @@ def test_a_design_for_noise_beats_the_nominal_one_in_a_string_with_echo():
     assert robust.budget.infidelity < evaluate(gate, nominal.pulse, 1, noise=noise).infidelity / 3
 
 
+@pytest.mark.filterwarnings("ignore:orders of the wave")
 def test_tight_limits_hold_on_the_whole_curve_of_a_wave():
     free, result = (
         design(LOCKED.gate, 0, 12, amplitude, max_slew=slew, starts=2, splines=16)

@@ -22,9 +22,11 @@ from pushgate.model.push import beat_of, pushed_frequency, scaled_shares
 _TYPICAL_STEP, _LONGEST_STEP = 2.4, 8.0
 
 
-def on_mesh(gate: Gate, mesh: Mesh, forces: Floats, points: Points, turns: Turns) -> Batch:
-    """All `points` must have the same stretch."""
-    flight = _fly(gate, mesh, forces, points, turns)
+def on_mesh(
+    gate: Gate, mesh: Mesh, forces: Floats, points: Points, turns: Turns, start: Any = 0.0
+) -> Batch:
+    """All `points` must have the same stretch. `start` is the first centre, in scaled modes."""
+    flight = _fly(gate, mesh, forces, points, turns, start)
     cases = Motions(*(each[flight.index] for each in flight.motions))
     finite = np.isfinite(cases.maps).all(axis=(1, 2, 3)) & np.isfinite(cases.notes).all(axis=(1, 2))
     return _batch(gate, cases, np.where(finite, Status.OK, Status.NOT_CONVERGED))
@@ -36,8 +38,11 @@ def _steps(mesh: Mesh, forces: Floats, stretch: float, nodes: Integers | None = 
     return Steps(starts, mesh.sizes * stretch, np.ascontiguousarray(forces), nodes)
 
 
-def _fly(gate: Gate, mesh: Mesh, forces: Floats, points: Points, turns: Turns) -> Flight:
+def _fly(
+    gate: Gate, mesh: Mesh, forces: Floats, points: Points, turns: Turns, start: Any = 0.0
+) -> Flight:
     flight, steps = Flight(gate, points, turns), _steps(mesh, forces, points.stretch[0])
+    flight.motions.centres[:] = start
     for half in flight.halves:
         flight.advance(half, EIGHTH_ORDER, steps)
     return flight

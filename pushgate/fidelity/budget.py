@@ -11,7 +11,7 @@ from pushgate.dynamics.evolution import Evolution, batch_of
 from pushgate.dynamics.propagation import describe, points_of
 from pushgate.dynamics.status import CAUSES, PointFailure, Status, raise_on_failure
 from pushgate.errors import InputError, PushgateWarning
-from pushgate.fidelity.scoring import Scores, score, score_points
+from pushgate.fidelity.scoring import Scores, score, score_points, warn_of_the_wave
 from pushgate.fidelity.totals import warn_of_large_terms
 from pushgate.model import checks
 from pushgate.model.defaults import TOLERANCE
@@ -110,6 +110,7 @@ def evaluate(
     tolerance = checks.number("tolerance", tolerance)
     point = points_of(gate.G)
     scores = score_points(gate, pulse, point, temperatures, noise, tolerance, environment)
+    warn_of_the_wave(gate, pulse, point, temperatures, environment, scores)
     where = describe(gate, pulse)
     if noise is not None and np.isfinite(scores["gate_phase"][0]):
         where += ", averaged over the noise"

@@ -19,11 +19,11 @@ from pushgate.fidelity.optical_phase import (
     relative_tolerance,
 )
 from pushgate.fidelity.terms import gate_phases, generators, second_order_terms
-from pushgate.fidelity.thermal import InModes, in_modes
+from pushgate.fidelity.thermal import InModes, in_modes, phonon_numbers
 from pushgate.fidelity.totals import with_totals
 from pushgate.model.arrays import Floats, Integers, Mask
 from pushgate.model.environment import Environment, check_setup, fixed_phonons, strengths
-from pushgate.model.gate import Gate, is_paper_pair
+from pushgate.model.gate import Gate, is_paper_pair, modes
 from pushgate.model.noise import Noise
 from pushgate.model.pulses import Pulse
 
@@ -80,6 +80,23 @@ def score_points(
                 scores[name][sound] = values
                 scores["status"][sound[np.isnan(values[:, 0])]] = Status.NOT_CONVERGED
     return with_totals(scores)
+
+
+def warn_of_the_wave(
+    gate: Gate,
+    pulse: Pulse,
+    points: Points,
+    temperatures: Floats,
+    environment: Environment | None,
+    scores: Scores,
+) -> None:
+    """Say where the `scores` of `score_points` leave out much of what a wave does."""
+    if gate.wave is not None:
+        from pushgate.fidelity.higher_orders import warn_of_higher_orders
+
+        fixed = fixed_phonons(gate, environment)
+        phonons = phonon_numbers(modes(gate).frequencies, temperatures, fixed)
+        warn_of_higher_orders(gate, pulse, points, phonons, scores["total_infidelity"])
 
 
 def _motion(

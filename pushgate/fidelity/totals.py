@@ -16,10 +16,25 @@ FIRST_ORDER_LIMIT, THIRD_ORDER_LIMIT = 0.1, 0.01
 def with_totals(scores: dict[str, Any]) -> dict[str, Any]:
     """Add the sums. A Bell state loses 5/4 of the average, but a photon spoils any state."""
     scores = {"anharmonic_error": 0 * scores["infidelity"]} | scores
-    added = [name for name in ("anharmonic_error", *SOURCES) if name in scores]
-    total = sum((scores[name] for name in added), scores["infidelity"])
+    motion = scores["infidelity"] + scores["anharmonic_error"] * _credible_share(scores)
+    total = sum((scores[name] for name in SOURCES if name in scores), motion)
     bell_state = 1.25 * total - 0.25 * scores.get("scattering_error", 0.0)
     return scores | {"total_infidelity": total, "bell_state_error": bell_state}
+
+
+def _credible_share(scores: dict[str, Any]) -> Any:
+    """Return the share of the third order that counts, which is all of it for a usable gate.
+
+    It may take away any part of sloshing_error, which has no bound. An infidelity that has
+    saturated can lose no more than the same part of itself.
+    """
+    infidelity, third = scores["infidelity"], scores["anharmonic_error"]
+    sloshing = scores.get("sloshing_error", infidelity)
+    too_much = ((third < -THIRD_ORDER_LIMIT) | (third < -infidelity)) & (sloshing > infidelity)
+    if not too_much.any():
+        return 1.0
+    with np.errstate(all="ignore"):
+        return (infidelity / sloshing) ** too_much
 
 
 def warn_of_large_terms(scores: Any) -> None:

@@ -1,8 +1,9 @@
 """The search in any setup: pulses are shaped at lowest order, and then on the total error."""
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import lru_cache
+from functools import lru_cache, partial
 from operator import itemgetter
 
 import numpy as np
@@ -13,7 +14,9 @@ from pushgate.control.design.lamb_dicke import Forms, LambDicke
 from pushgate.control.design.models import Estimate, Scattering, Truth, rates_of
 from pushgate.control.design.problem import Problem
 from pushgate.control.design.residuals import TOLERANCE, Residuals
+from pushgate.dynamics.points import points_of
 from pushgate.errors import PhysicsError
+from pushgate.fidelity.higher_orders import higher_order_error, matters_below
 from pushgate.model.arrays import Floats
 from pushgate.model.gate import Gate
 
@@ -41,8 +44,8 @@ class LaboratorySearch:
         peak = np.abs(typical).max()
         self._scattering = Scattering(problem, peak)
         highest = min(3 * peak, problem.bounds[1])
-        self._smooth = Residuals(problem, basis.smooth, highest)
-        self._played = Residuals(problem, basis, highest)
+        self._rating = partial(Residuals, problem, peak=highest)
+        self._smooth = self._rating(basis.smooth)
         self._unshaped = self._smooth.unshaped_error()
         self._by_differences = self._smooth.effort() * basis.size < _DEAREST_JACOBIAN
         # A step of this much in the beat changes a pulse as much as one of 1 in a coefficient.
@@ -76,17 +79,23 @@ class LaboratorySearch:
         lowest, free = self._lowest(beat), bool(self._beat_unit)
         if raw:
             c, _ = self._shaped(lowest, c, _ESTIMATE_STEPS)
-        rating = self._played if last else self._smooth
-        sloping = self._smooth if self._by_differences else None
+        # A pulse this good may have bought its gain with orders that the total leaves out.
+        beyond = self._by_differences and error < matters_below(problem.gate, problem.phonons)
+        smooth = self._rating(problem.basis.smooth, beyond=beyond)
+        rating = self._rating(problem.basis, beyond=beyond) if last else smooth
+        sloping = smooth if self._by_differences else None
         truth = Truth(problem, lowest, self._scattering, rating, sloping, beat, self._beat_unit)
         x = np.append(c, beat / self._beat_unit) if free else c
         effort = self.rounds[round][1] * max(_EFFORT, _RATINGS * truth.value_effort)
         x, cost = descend(truth, self._region(free), x, effort, stopped)
         gate, c = truth.gate(x), x[: c.size]
         found = np.append(c, [gate.wave.beat if gate.wave else 0, 0])
-        if last and not stopped():
-            return found, problem.total_infidelity(gate, c, TOLERANCE)
-        return found, cost + self._unshaped
+        if not last or stopped():
+            return found, cost + self._unshaped
+        total = problem.total_infidelity(gate, c, TOLERANCE)
+        if beyond and total < math.inf:
+            total += higher_order_error(gate, problem.pulse(c), points_of(gate.G), problem.phonons)
+        return found, total
 
     def solution(self, candidate: Floats) -> tuple[Gate, Floats]:
         return self._problem.gate_at(float(candidate[-2])), candidate[:-2]

@@ -10,11 +10,12 @@ from pushgate.control.design.problem import Problem
 from pushgate.dynamics.kernels.lanes import WIDTH
 from pushgate.dynamics.kernels.scheme import STAGES
 from pushgate.dynamics.mesh import Mesh, cover
-from pushgate.dynamics.points import Turns, points_of
+from pushgate.dynamics.points import AS_GIVEN, Turns, points_of
 from pushgate.dynamics.propagation import propagate_on_mesh
 from pushgate.dynamics.tracing import Drive
 from pushgate.errors import PhysicsError
 from pushgate.fidelity.environment import noise_errors
+from pushgate.fidelity.higher_orders import STARTS, higher_order_rows
 from pushgate.fidelity.optical_phase import Arrays, in_pieces
 from pushgate.fidelity.terms import CONTRASTS, generators, miss_of_pi, part_weights
 from pushgate.fidelity.thermal import in_modes
@@ -42,14 +43,18 @@ class Errors(NamedTuple):
     """For each pulse."""
 
     leading: Floats  # residuals of sloshing and the phases
-    trailing: Floats  # residuals of breathing and the third order
+    trailing: Floats  # residuals of breathing and the orders above
     terms: Floats  # the error of each of the sources
 
 
 class Residuals:
-    """Rates pulses of `basis` whose peak is at most about `peak`."""
+    """Rates pulses of `basis` whose peak is at most about `peak`.
 
-    def __init__(self, problem: Problem, basis: Basis, peak: float) -> None:
+    `beyond` adds the estimate of a wave's orders beyond the third.
+    """
+
+    def __init__(self, problem: Problem, basis: Basis, peak: float, beyond: bool = False) -> None:
+        self._beyond = beyond
         self._problem, self._basis, gate = problem, basis, problem.gate
         given = strengths(gate, problem.environment)
         self.sources = {name: given[name] for name in SHAPED if given.get(name)}
@@ -76,7 +81,10 @@ class Residuals:
                 for name in ("loops", "phases")
             )
             leading, terms = problem.leading_rows(loops, phases), self._terms(gate, pulses)
-        return Errors(*map(_finite, (leading, found["trailing"].reshape(count, -1), terms)))
+            trailing = found["trailing"].reshape(count, -1)
+            if self._beyond:
+                trailing = np.hstack([trailing, self._higher_orders(gate, pulses)])
+        return Errors(*map(_finite, (leading, trailing, terms)))
 
     def unshaped_error(self) -> float:
         """Return the sum of the terms that no pulse changes."""
@@ -94,7 +102,8 @@ class Residuals:
         trajectories = 2 * len(problem.turns) + 2 * (len(problem.turns) == 1)
         # Microseconds for one trajectory, fitted to timings within a factor of three.
         kick = (0.15 + 0.012 * (driven**2 + driven**3 / 20) + 0.02 * (n - driven) ** 2) / WIDTH
-        kicks = STAGES * self._mesh(gate).steps * problem.weights.size
+        passes = problem.weights.size + self._beyond * STARTS / len(problem.turns)
+        kicks = STAGES * self._mesh(gate).steps * passes
         nodes = max(
             0.9 * self._outline.end * (3 * self._frequency + beat_of(gate)),
             4 * self._basis.edges.size,
@@ -144,6 +153,11 @@ class Residuals:
         weights = found.weights(phonons) / len(self._problem.turns)
         tensors = (found.tensors * np.sqrt(weights)).reshape(len(found.tensors), -1)
         return found.shifts(phonons), tensors.view(float)
+
+    def _higher_orders(self, gate: Gate, pulses: Floats) -> Floats:
+        drive, mesh = self._drive(gate, pulses, AS_GIVEN), self._mesh(gate)
+        forces = drive.forces(mesh.kick_times())
+        return higher_order_rows(gate, mesh, forces, drive.points, self._problem.phonons)
 
     def _terms(self, gate: Gate, pulses: Floats) -> Floats:
         if not self.sources:

@@ -43,11 +43,12 @@ class Rating:
         return in_chunks(lambda part: rate(pulse, part_of(points, part), self.temperatures), *sizes)
 
     def _scores(self, pulse: Pulse, points: "Points", temperatures: Floats) -> Arrays:
-        from pushgate.fidelity.scoring import score_points
+        from pushgate.fidelity.scoring import score_points, warn_of_the_wave
 
         gate, environment = self.gate, self.environment
         arguments = (temperatures, self.noise, self.tolerance, environment)
         scores = score_points(gate, pulse, points, *arguments)
+        warn_of_the_wave(gate, pulse, points, temperatures, environment, scores)
         return {"amplitude": points.scale, **stored(scores, gate, environment)}
 
     def _corrected(self, pulse: Pulse, points: "Points", temperatures: Floats) -> Arrays:
