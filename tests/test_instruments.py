@@ -173,7 +173,7 @@ def test_noise_and_an_offset_are_removed_only_on_request(read):
     assert "--baseline ends" in str(seen[0].message)
     assert "--smooth" in str(seen[1].message)
     with pytest.warns(PushgateWarning, match="not at zero"):
-        pulse = read(content, trap=TRAP, gain=1, baseline="ends", smooth="60 ns")
+        pulse = read(content, trap=TRAP, gain=1, baseline="ends", smooth="110 ns")
     assert np.std(pulse(time / TRAP.time_unit) - clean) < 0.008 / 10
     with pytest.warns(PushgateWarning) as seen:
         read("\n".join(content.splitlines()[:10_000]), trap=TRAP, gain=1, baseline="ends")
@@ -260,3 +260,52 @@ def test_long_exports_are_rated(call, count):
     np.savetxt("long.csv", samples, "%.8e", ",", header="Second,Volt", comments="")
     out = call(f"evaluate {OPTIONS} --pulse long.csv --correct-phase --json")[1]
     assert json.loads(out)["infidelity"] == approx(2.097e-3, rel=0.01)
+
+
+def test_channels_with_a_block_of_settings_each(read):
+    first, second = (
+        beside(["Record Length,61,", f"Source,{name},", "Vertical Units,V,"], pattern).splitlines()
+        for name, pattern in (("CH1", "{t},{mv}"), ("CH2", "{t},{v}"))
+    )
+    text = "".join(f"{a},{b}\n" for a, b in zip(first, second, strict=True))
+    with pytest.warns(PushgateWarning, match="read as seconds"):
+        assert_is_the_signal(read(text, trap=TRAP, gain="2 aN/V", column="CH2"))
+
+
+@pytest.mark.parametrize("settings", ["Sample Interval,40\nHorizontal Units,ns", "Sample Rate,25M"])
+def test_the_unit_of_an_increment(read, settings):
+    assert_is_the_signal(read(f"{settings}\nCH1\n{rows('{v}')}", trap=TRAP, gain="2 aN/V"))
+
+
+def test_an_increment_that_may_be_in_either_unit_is_read_aloud(read):
+    text = f"Sample Interval,4e-8\nHorizontal Units,us\nCH1\n{rows('{v}')}"
+    with pytest.warns(PushgateWarning, match="in seconds, not in us"):
+        assert_is_the_signal(read(text, trap=TRAP, gain="2 aN/V"))
+
+
+def test_raw_counts_are_not_taken_for_volts_in_silence(read):
+    text = "XInc:,4e-8\nYInc:,1e-3\nYUnits:,Volt\nData:\n" + rows("{mv:.0f}")
+    with pytest.warns(PushgateWarning, match="raw counts"):
+        read(text, trap=TRAP, gain="2 aN/V", interpolation="linear")
+
+
+def test_smoothing_that_leaves_noise_at_the_trap_frequency_says_so(read):
+    seconds = np.linspace(-1.2e-6, 1.2e-6, 1201)
+    noise = 0.005 * np.random.default_rng(0).normal(size=seconds.size)
+    volts = 0.8 * np.exp(-((seconds / 0.24e-6) ** 2)) + noise
+    text = pd.DataFrame({"time (s)": seconds, "CH1 (V)": volts}).to_csv(index=False)
+    for smooth, warns in (("40 ns", True), ("120 ns", False)):
+        with pytest.warns(PushgateWarning) as said:
+            read(text, trap=TRAP, gain="2 aN/V", baseline="ends", smooth=smooth)
+        messages = " ".join(str(each.message) for each in said)
+        assert ("more than half a period" in messages) == warns
+        assert "--baseline" not in messages
+
+
+@pytest.mark.parametrize("part", [slice(5, None), slice(None, None, 2)], ids=str)
+def test_the_row_numbers_of_a_sliced_frame_are_doubted(read, part):
+    frame = pd.DataFrame({"amplitude": VOLTS}).iloc[part]
+    with pytest.warns(PushgateWarning, match="counts the rows"):
+        read(frame.to_csv(header=False))
+    with pytest.raises(InputError, match="row numbers"):
+        read(frame.to_csv(index_label=False))

@@ -1,5 +1,6 @@
 """Spectrum files: the one-sided power density of a source of noise against frequency."""
 
+import itertools
 import math
 import os
 import re
@@ -42,6 +43,13 @@ _NOT_A_POWER = re.compile(
     r"(?i)√|sqrt|\brt ?hz|root.?h|hz\^?\W{0,3}(?:1/2|0?\.5)|\bdB|\b[al]sd\b|"
     r"(?:amplitude|linear)[ _]spectral"
 )
+_NAME_OF_NO_POWER = re.compile(r"(?i)l|phase noise|(?:amplitude|linear) density|rms|magnitude")
+# In prose a unit after a number is a setting, such as a bandwidth. One on its own is a column's.
+_QUANTITY = re.compile(r"(?<![\w^])[\d.]+(?:e[-+]?\d+)?[ ,;\t]*[^\s,;/]*")
+_OTHER_UNITS = {
+    "frequency": re.compile(r"\b[kMG]Hz\b(?![²^2/])|rad/s\b(?!\))"),
+    "density": re.compile(r"\b(?:(?:pp[mb]|rad|deg|[mµμun]V)(?![A-Za-z])|[mkM]Hz(?=[²^2/]))|%"),
+}
 _TWO_SIDED = re.compile(r"(?i)\b(?:two|2|double)[- ]?sided")
 _DECIBELS = re.compile(r"(?i)dB(c?) ?(?:/ ?Hz|\(1/Hz\))")
 _NUMBER_AND_UNIT = re.compile(r"\s*([-+−]?[0-9.,]+(?:[eE][-+]?[0-9]+)?)\s*(\S.*)?")
@@ -61,6 +69,7 @@ def read_spectrum(path: str | os.PathLike[str], source: str) -> tuple[Floats, Fl
         table = find_table(content, comments, _VOCABULARY)
         axis, column = _columns(table)
         _check_conventions(table, column, source)
+        _check_units_in_prose(table, {"frequency": axis, "density": column})
         table.check_decimal_marks(axis, column)
         frequency, written = _frequencies(table, axis), table.numbers("density", column)
         density = _power_density(written, column.unit, source, frequency, table.header)
@@ -147,11 +156,22 @@ def _check_conventions(table: Table, column: Column, source: str) -> None:
                 line,
             )
         text = column.name.replace("_", " ") if line is table.header else line.text
-        if not column.unit and (_NOT_A_POWER.search(text) or text.lower() in ("l", "phase noise")):
+        if not column.unit and (_NOT_A_POWER.search(text) or _NAME_OF_NO_POWER.fullmatch(text)):
             power, amplitude = _UNITS[source]
             raise Problem(
                 f"{quoted(line.text)} suggests that the density is no power density in {power}, "
                 f"but its column has no unit. Write 'density ({power})' or 'density ({amplitude})'",
+                line,
+            )
+
+
+def _check_units_in_prose(table: Table, columns: dict[str, Column]) -> None:
+    for line, (role, column) in itertools.product(table.remarks, columns.items()):
+        words = _QUANTITY.sub("", line.text.lstrip("%"))
+        if not column.unit and (unit := _OTHER_UNITS[role].search(words)):
+            raise Problem(
+                f"{quoted(line.text)} speaks of {unit[0]}, but the {role} has no unit in the "
+                f"header. Give it there, as in 'frequency (kHz),density (1/Hz)'",
                 line,
             )
 
@@ -197,10 +217,10 @@ def _power_density(
             return 2 * from_phase * 10 ** (values / 10)
         if not decibels[1] and power == "1/Hz":
             return 10 ** (values / 10)
-    elif re.search("(?i)hz|hertz", unit) and re.search("[/⁻−-]| per ", unit):
+    elif re.search("(?i)hz|hertz", unit) and re.search(r"[/⁻−-]|\bper ", unit):
         # To pint a radian is 1, which would make a phase relative and rad/s a hertz.
         forms: list[tuple[str, Any]] = [(power, 1.0)]
-        if "rad" in unit:
+        if re.search("rad|deg|°", unit):
             forms = [("1/Hz", from_phase), (power, math.tau**-2)] if of_qubit else []
         for target, factor in forms:
             target = target.replace("²", "^2")
@@ -222,4 +242,7 @@ def _conversion(unit: str, source: str) -> str:
         )
     if source == "field":
         return ". Divide a voltage by the trap's characteristic distance"
-    return "" if source == "qubit_frequency" else ". Divide the fluctuation by the mean value"
+    is_absolute = re.match(r"\(?[mµμunk]?(?:V|W|A|Hz)(?![a-z])", unit)
+    return ". Divide the fluctuation by the mean value" * (
+        bool(is_absolute) and source != "qubit_frequency"
+    )

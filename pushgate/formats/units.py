@@ -34,5 +34,6 @@ def _for_pint(unit: str) -> str:
     text = re.sub(r"(?i)\b(milli|micro)?volts?\b", lambda match: match[0].lower(), text)
     text = _PER_ROOT_HERTZ.sub("Hz^-0.5", _ROOT_HERTZ.sub("Hz^0.5", text))
     text = re.sub(r"\^\((-?[0-9])\)", r"^\1", re.sub(r"(?<=[A-Za-z)])(-?[12])\b", r"^\1", text))
-    text = re.sub(r"[·⋅×]", "*", text).replace("%", "percent").replace(" per ", "/")
+    text = re.sub(r"[·⋅×]", "*", text).replace("%", "percent").replace("ppb", "nanocount")
+    text = re.sub(r"(?:^| )per ", "/", text)
     return re.sub(r"^1? ?/ ?", "1/", " ".join(text.split()))

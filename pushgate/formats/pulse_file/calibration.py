@@ -22,6 +22,7 @@ from pushgate.model.splines import nearest_spline
 _IDLE_SHARE = 0.05
 # Ends that differ by this share of the peak, beyond their noise, are not both idle.
 _UNEQUAL_ENDS = 0.02
+_MOST_VOLTS = 20
 _NUMBER_AND_UNIT = re.compile(r"\s*([-+−]?[0-9.,]+(?:[eE][-+]?[0-9]+)?)\s*(.*?)\s*")
 _LOGARITHMIC = re.compile(r"(?i)dB\w*")
 
@@ -102,6 +103,12 @@ def force_scale(table: Table, column: Column, gain: Amount | None, trap: Trap | 
     if trap is None:
         raise needs_a_trap(what, table.header)
     return (gain.number if gain else 1.0) * newtons / trap.force_unit
+
+
+def looks_like_counts(table: Table, column: Column) -> bool:
+    """No detector swings by dozens of volts, in steps of a whole one."""
+    in_volts = bool(column.unit) and _unit(column) == "V" and table.holds_integers(column)
+    return in_volts and bool(np.ptp(table.numbers("amplitude", column)) > _MOST_VOLTS)
 
 
 def check_linear(table: Table, column: Column) -> None:

@@ -1,6 +1,7 @@
 """Warnings about pulses that are valid, but probably not what their author meant."""
 
 import itertools
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -18,7 +19,7 @@ _LEAST_ZIGZAGS = 10
 _DECLARE = "declare '# interpolation: linear' or 'constant'"
 
 
-def doubts(pulse: SampledPulse, lines: Lines, smoothed: bool) -> Iterator[str]:
+def doubts(pulse: SampledPulse, lines: Lines, smoothed: bool, levelled: bool) -> Iterator[str]:
     """Yield the warnings for a pulse whose sample i stands on `lines[i]`."""
     peak = float(np.abs(pulse.amplitude).max())
     if peak == 0:
@@ -27,10 +28,20 @@ def doubts(pulse: SampledPulse, lines: Lines, smoothed: bool) -> Iterator[str]:
         # Such a pulse is made of jumps, so those at its ends are no surprise.
         yield from _unused_last_value(pulse, lines)
         return
-    yield from _jumps_at_the_ends(pulse, lines, peak)
+    yield from _jumps_at_the_ends(pulse, lines, peak, levelled)
     if pulse.interpolation == "cubic" and not smoothed:
         # Noise makes a spline overshoot too, but calls for another remedy.
         yield from list(_noise(pulse, peak)) or _overshoot(pulse, lines, peak)
+
+
+def noise_that_passes(pulse: SampledPulse, spacing: float) -> Iterator[str]:
+    """Knots this far apart still follow noise up to the angular frequency π/spacing."""
+    if spacing < math.pi and pulse.peak and any(_noise(pulse, pulse.peak)):
+        yield (
+            f"smoothing over {spacing / math.tau:.2g} trap periods leaves the samples' scatter at "
+            f"the trap frequency, where it adds sloshing. If that is noise of the measurement, "
+            f"smooth over more than half a period, or average several records"
+        )
 
 
 def _unused_last_value(pulse: SampledPulse, lines: Lines) -> Iterator[str]:
@@ -42,17 +53,20 @@ def _unused_last_value(pulse: SampledPulse, lines: Lines) -> Iterator[str]:
         )
 
 
-def _jumps_at_the_ends(pulse: SampledPulse, lines: Lines, peak: float) -> Iterator[str]:
+def _jumps_at_the_ends(
+    pulse: SampledPulse, lines: Lines, peak: float, levelled: bool
+) -> Iterator[str]:
     ends = [
         f"{verb} at {pulse.amplitude[at]:.3g} (line {lines[at].number})"
         for verb, at in (("starts", 0), ("ends", -1))
         if abs(pulse.amplitude[at]) > _END_JUMP * peak
     ]
     if ends:
+        remedy = "smooth over a longer time" if levelled else "remove the offset (--baseline ends)"
         yield (
             f"the amplitude {' and '.join(ends)}, not at zero, so the force jumps. The jump is "
-            f"simulated as given and adds sloshing. If it is not meant, remove the offset "
-            f"(--baseline ends) or extend the pulse until it reaches zero"
+            f"simulated as given and adds sloshing. If it is not meant, {remedy} "
+            f"or extend the pulse until it reaches zero"
         )
 
 

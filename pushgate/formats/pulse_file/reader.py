@@ -12,7 +12,7 @@ from pushgate.errors import InputError, PushgateWarning
 from pushgate.formats.pulse_file import calibration, declarations, notes, units
 from pushgate.formats.pulse_file.calibration import Amount
 from pushgate.formats.pulse_file.columns import VOCABULARY, choose_columns, si_size
-from pushgate.formats.pulse_file.doubts import doubts
+from pushgate.formats.pulse_file.doubts import doubts, noise_that_passes
 from pushgate.formats.pulse_file.settings import find_settings
 from pushgate.formats.pulse_file.timebase import SHORTEST_PULSE, Timebase
 from pushgate.formats.table.columns import Column, Table
@@ -161,10 +161,11 @@ def _interpret(table: Table, request: _Request) -> PulseFile:
     if in_seconds and not asked:
         messages += units.arbitrary_units(column)
     if request.smooth is not None:
+        messages += noise_that_passes(pulse, request.smooth)
         pulse = calibration.smoothed(pulse, request.smooth)
         nearest = np.searchsorted(time, pulse.time).clip(max=time.size - 1)
         lines = Lines(lines.numbers[nearest], [""] * nearest.size)
-    messages += doubts(pulse, lines, smoothed=request.smooth is not None)
+    messages += doubts(pulse, lines, request.smooth is not None, request.baseline is not None)
     return PulseFile(pulse, messages, [line.text for line in remarks])
 
 
@@ -181,6 +182,11 @@ def _amplitudes(table: Table, column: Column, request: _Request) -> tuple[Floats
                 f"--gain -1"
             )
         return values / (np.abs(values).max() or 1), messages
+    if request.gain and calibration.looks_like_counts(table, column):
+        messages.append(
+            f"the signal has whole numbers up to {np.abs(values).max():g}, as the raw counts of an "
+            f"instrument do, but is read as volts. For counts, give the gain of one count"
+        )
     values = values * calibration.force_scale(table, column, request.gain, request.trap)
     allowed = checks.RANGES["amplitude"]
     if (outside := np.flatnonzero(~allowed.holds(values))).size:

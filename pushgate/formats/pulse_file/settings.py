@@ -64,7 +64,7 @@ def sample_interval(settings: dict[str, Setting]) -> tuple[float, str, Line] | N
             continue
         (number, unit), line = parts, settings[kind].line
         if kind == "rate":
-            hertz = re.sub(r"(?i)(?:sa?|samples?)(?:/s|ps)$", "Hz", unit or "Hz")
+            hertz = re.sub(r"(?i:(?:sa?|samples?)(?:/s|ps))$|^$|(?<=^[kMG])$", "Hz", unit)
             size = quantities.unit_in_si(hertz, "frequency")
             number, unit = 1 / (number * size) if number and size else 0, "s"
         if not checks.POSITIVE.holds(number):

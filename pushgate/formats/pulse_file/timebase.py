@@ -72,7 +72,7 @@ class Timebase:
                 line,
             )
         step, unit, line = interval
-        unit = unit or ("s" if self._measured or step * len(table.lines) < SHORTEST_PULSE else "")
+        unit = unit or self._unit_of_increment(step * len(table.lines) < SHORTEST_PULSE)
         steps = (
             table.numbers("row number", counter)
             if counter
@@ -89,6 +89,18 @@ class Timebase:
         if not np.diff(time).min() > _LEAST_STEP:
             raise Problem(f"{quoted(line.text)} gives too short a time between samples", line)
         return time
+
+    def _unit_of_increment(self, suits_seconds: bool) -> str:
+        named_unit = self._settings["time_unit"].values[0] if "time_unit" in self._settings else ""
+        if not suits_seconds:
+            return named_unit or "s" * self._measured
+        # An instrument may name the unit of its screen, and still save seconds.
+        if si_size(named_unit, "time") not in (None, 1):
+            self.messages.append(
+                f"the sample interval has no unit, and is read in seconds, not in {named_unit}. "
+                f"Write its unit beside it"
+            )
+        return "s"
 
     def _unit(self, column: Column, time: Floats) -> str:
         if column.unit:
@@ -126,7 +138,10 @@ class Timebase:
 
     def _doubt_row_numbers(self, time: Floats, column: Column) -> None:
         table = self._table
-        if time.size < _FEWEST_ROW_NUMBERS or time[0] > 1 or (np.diff(time) != 1).any():
+        # A slice of a table keeps its row numbers, which shows only where no header names a time.
+        from_the_top = time[0] <= 1 and time[-1] - time[0] == time.size - 1
+        is_even = time.size >= _FEWEST_ROW_NUMBERS and not np.diff(time, 2).any()
+        if not (is_even and (from_the_top or (table.header is None and time[0] >= 0))):
             return
         spoken = [line for line in table.remarks if _SPEAKS_OF_A_STEP.search(line.text)]
         # R and pandas can leave the name of their index out altogether.

@@ -175,15 +175,16 @@ def _with_units(header: _Header, line: Line, shape: _Shape) -> tuple[_Header, li
 
 
 def _margin(lines: Lines, shape: _Shape) -> list[Line]:
-    """Return the settings that stand to the left of the samples."""
+    """Return the settings to the left of the samples, with a value for each channel's block."""
     if not shape.has_margin:
         return []
     rows = [(line.number, shape.split(line)) for line in lines.first(_MAX_TITLE_LINES)]
-    return [
-        Line(number, f"{row[0]}: {' '.join(row[1 : shape.numeric[0]])}".strip())
-        for number, row in rows
-        if _STARTS_WITH_A_WORD.match(row[0])
-    ]
+
+    def setting(row: list[str]) -> str:
+        blocks = (row[at + 1 : at + shape.numeric[0]] for at, x in enumerate(row) if x == row[0])
+        return f"{row[0]}: " + ";".join(" ".join(each).strip() for each in blocks)
+
+    return [Line(at, setting(row).strip()) for at, row in rows if _STARTS_WITH_A_WORD.match(row[0])]
 
 
 def _check_above_header(titles: list[Line], shape: _Shape) -> None:
