@@ -40,7 +40,7 @@ def test_two_keys_become_dimensions_and_a_map_marks_the_best_point(here):
 
     axes = maps.scan(errors).axes[0]
     epsilon, a_over_d = min(expected, key=expected.get)
-    assert stars(axes) == [[epsilon, [1e-3, 4e-3].index(a_over_d)]]
+    assert stars(axes) == [[[0.03, 0.5].index(epsilon), [1e-3, 4e-3].index(a_over_d)]]
     assert axes.collections[0].get_array().T.compressed() == approx(
         list(expected.values()), rel=1e-7
     )
@@ -108,7 +108,8 @@ def test_the_budget_shows_which_source_wins_where(here):
 
 def test_a_scan_of_the_phonons_only_scores_the_stored_evolution(here):
     here.work_off({"grid": GRID})
-    jobs = here.work_off({"grid": GRID, "scan": {"environment.phonons": [0.1, 2]}})
+    scan = {"environment.phonons": [0.1, 2]}
+    jobs = here.work_off({"grid": GRID | {"temperature": 0}, "scan": scan})
     assert jobs == {"score": 1}
     gate, warm = Gate(2e-3), Environment(phonons=2)
     expected = pushgate.evaluate(gate, gate.gaussian(5.5), environment=warm).infidelity
@@ -247,3 +248,11 @@ def test_a_scan_counts_towards_the_limit_of_the_grid():
     config = {"grid": GRID | {"G": LONG}, "scan": {"gate.epsilon": LONG | {"points": 60}}}
     with pytest.raises(InputError, match="with the scan, has 6,000,000 points"):
         check_study(config)
+
+
+def test_a_map_of_few_values_has_a_cell_and_a_tick_for_each(here):
+    scan = {"gate.count": [2, 3, 8], "gate.trap_frequency": ["0.5 MHz", "1 MHz"]}
+    here.work_off({"gate": {"ion": "40Ca+"}, "grid": GRID, "scan": scan})
+    axes = maps.scan(here.load("errors")).axes[0]
+    assert [each.get_text() for each in axes.get_xticklabels()] == ["2", "3", "8"]
+    assert axes.get_xlim() == (-0.5, 2.5)

@@ -137,7 +137,8 @@ def _sensitivity(setting: Setting, pulse: Pulse) -> Any:
 
     gate, temperature = setting.gate, setting.temperature
     curves = sensitivity(gate, pulse, temperature, setting.tolerance, setting.environment)
-    dataset = labelled(sensitivity_variables(curves), {})
+    described = parameters.of_gate(gate) | parameters.of_environment(setting.environment)
+    dataset = labelled(sensitivity_variables(curves), described)
     return design.sensitivity(dataset.assign_coords(G=gate.G, temperature=temperature))
 
 

@@ -1,6 +1,7 @@
 """Which term of the budget wins where, along each axis through the best point."""
 
 import math
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -54,6 +55,8 @@ def along_each_axis(dataset: xr.Dataset) -> Figure:
         upper = figure.add_subplot(grid[2 * row, column])
         lower = figure.add_subplot(grid[2 * row + 1, column], sharex=upper)
         drawn |= _panel(upper, lower, line, str(ranked.name), place[name])
+        if columns > 1:
+            lower.set_xlabel(textwrap.fill(lower.get_xlabel(), 84 // columns))
         if column:
             upper.set_ylabel("")
             lower.set_ylabel("")
@@ -85,7 +88,9 @@ def _panel(upper: Axes, lower: Axes, line: xr.Dataset, total: str, best: int) ->
     floor = np.zeros(x.size)
     for name, share in shares.items():
         if joined:
-            lower.fill_between(x, floor, floor + share, color=_INKS[name], linewidth=0)
+            # A slope toward a failed point would show shares that nothing has.
+            step: Any = None if np.all(whole) else "mid"
+            lower.fill_between(x, floor, floor + share, step=step, color=_INKS[name], linewidth=0)
         else:
             lower.bar(x, share, bottom=floor, color=_INKS[name])
         floor = floor + share

@@ -1,12 +1,13 @@
 """Walking through the points of a dataset, and naming them."""
 
 import itertools
-import math
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 import xarray as xr
+
+from pushgate.model.quantities import readable_unit
 
 SI_UNITS = ("Hz", "m", "s", "K")
 _SYMBOLS = {"tau": "ωτ", "temperature": "T"}
@@ -101,9 +102,3 @@ def _coordinate(case: xr.Dataset, name: str) -> str:
         if f"{name}_{unit}" in case.coords:
             text += f" ({case[f'{name}_{unit}'].item() * 1e6:.3g} µ{unit})"
     return text
-
-
-def readable_unit(value: float, unit: str) -> tuple[float, str]:
-    """Return the size and the name of the multiple of an SI unit that suits `value`."""
-    thousands = min(max(math.floor(math.log10(abs(value) or 1) / 3), -4), 4)
-    return 1000.0**thousands, "pnµm kMGT"[thousands + 4].strip() + unit

@@ -3,8 +3,10 @@
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
+from scipy.special import exprel
 
 from pushgate.figures.style import COLOURS, COLUMN, PAGE, log_x, log_y, new_figure, styled
+from pushgate.model.arrays import Floats
 
 _UNITS = {"qubit_frequency": ("Hz²/Hz", " (1/Hz²)"), "field": ("(V/m)²/Hz", " ((m/V)²)")}
 _DECADES = 12
@@ -35,10 +37,7 @@ def filters_over_spectra(filters: xr.Dataset) -> Figure:
         twin.plot(frequency, np.where(density > 0, density, np.nan), color=COLOURS[1])
         log_y(twin, "spectrum S" + f" ({density_unit})" * in_hertz, _DECADES)
         twin.yaxis.label.set_color(COLOURS[1])
-        # A spectrum ends with a jump, which no trapezium may bridge.
-        inside = (density[1:] > 0) & (density[:-1] > 0)
-        product = weight * density
-        gathered = np.cumsum(inside * np.diff(frequency) * (product[1:] + product[:-1]) / 2)
+        gathered = np.cumsum(_areas(frequency, density) * (weight[1:] + weight[:-1]) / 2)
         row[1].plot(frequency[1:], gathered, color=COLOURS[0])
         log_y(row[1], "error up to here", 4)
         row[1].set_title(f"∫ S F = {gathered[-1]:.2e} in this range", loc="left")
@@ -46,3 +45,10 @@ def filters_over_spectra(filters: xr.Dataset) -> Figure:
         axes.set_xlim(frequency[0], frequency[-1])
         log_x(axes, "frequency (Hz)" if in_hertz else "frequency (cycles in 1/ω)")
     return figure
+
+
+def _areas(frequency: Floats, density: Floats) -> Floats:
+    """Integrate S between the frequencies, straight on log-log axes, and not across its ends."""
+    inside, power = (density[1:] > 0) & (density[:-1] > 0), frequency * density
+    rise = np.diff(np.log(np.where(power > 0, power, 1)))
+    return inside * power[:-1] * exprel(inside * rise) * np.diff(np.log(frequency))

@@ -90,25 +90,42 @@ def _map(
     axes: Axes, dataset: xr.Dataset, values: xr.DataArray, shown: list[str]
 ) -> tuple[list[Any], str]:
     least, note = _least(values, shown[::-1])
-    x, (y, y_label) = along_x(axes, dataset[shown[0]]), positions(dataset[shown[1]])
-    rows = dataset[shown[1]]
+    columns, rows = (dataset[name] for name in shown)
+    if columns.dtype.kind in "if" and _needs_equal_cells(columns):
+        x = _equal_cells(axes.xaxis, columns, 6)
+    else:
+        x = along_x(axes, columns)
+    if _needs_equal_cells(rows):
+        y = _equal_cells(axes.yaxis, rows, 16)
+    else:
+        y, y_label = positions(rows)
+        axes.set_ylabel(y_label)
+        if is_spread(y):
+            axes.set_yscale("log")
+            axes.yaxis.set_major_formatter(FuncFormatter(power_of_ten))
+            axes.yaxis.set_minor_formatter(NullFormatter())
     edges_x = _edges(x, axes.get_xscale() == "log")
-    # A few rows, or uneven ones, are easier to read at equal heights.
-    if rows.dtype.kind != "f" or y.size < 9 or (is_spread(y) and y.min() <= 0):
-        step, numeric = math.ceil(y.size / 16), rows.dtype.kind in "if"
-        names = [f"{each:.4g}" for each in y] if numeric else list(map(str, rows.values))
-        y = np.arange(y.size)
-        axes.set_yticks(y[::step], names[::step])
-    elif is_spread(y):
-        axes.set_yscale("log")
-        axes.yaxis.set_major_formatter(FuncFormatter(power_of_ten))
-        axes.yaxis.set_minor_formatter(NullFormatter())
     _paint(axes, edges_x, _edges(y, axes.get_yscale() == "log"), least.values, str(values.name))
-    axes.set(ylabel=y_label, xlim=edges_x[[0, -1]])
+    axes.set_xlim(*edges_x[[0, -1]])
     place, star = _star(dataset, values)
     if place:
         axes.plot(x[place[shown[0]]], y[place[shown[1]]], **BEST)
     return star, note
+
+
+def _needs_equal_cells(coordinate: xr.DataArray) -> bool:
+    """To scale, the cells of a few values would cover others that were never computed."""
+    values = coordinate.values
+    return values.dtype.kind != "f" or values.size < 9 or (is_spread(values) and values.min() <= 0)
+
+
+def _equal_cells(axis: Any, coordinate: xr.DataArray, most_ticks: int) -> Any:
+    (values, text), numeric = positions(coordinate), coordinate.dtype.kind in "if"
+    names = [f"{each:.4g}" for each in values] if numeric else list(map(str, coordinate.values))
+    cells, step = np.arange(values.size), math.ceil(values.size / most_ticks)
+    axis.set_ticks(cells[::step], names[::step])
+    axis.set_label_text(text)
+    return cells
 
 
 def _edges(centres: Any, logarithmic: bool) -> Any:

@@ -29,7 +29,8 @@ def budget(dataset: xr.Dataset) -> Table:
         rows += [{"along": name} | row for row in _rows(dataset, indices)]
     title = "The error budget along each axis, through the best point"
     thinned = any(dataset.sizes[name] > _MOST_ALONG_AN_AXIS for name in lines)
-    return Table(title + f", at about {_MOST_ALONG_AN_AXIS - 1} of its values" * thinned, rows)
+    title += f", at about {_MOST_ALONG_AN_AXIS - 1} of its values" * thinned
+    return Table(title + _units(dataset), rows)
 
 
 def scan(dataset: xr.Dataset) -> Table:
@@ -42,7 +43,13 @@ def scan(dataset: xr.Dataset) -> Table:
     best = table.reshape(np.prod(outer), -1).argmin(axis=1)
     flat = np.arange(best.size) * int(np.prod(inner)) + best
     indices = dict(zip([*keys, *own], np.unravel_index(flat, table.shape), strict=True))
-    return Table("The best point for each value of the scan", _rows(dataset, indices))
+    title = "The best point for each value of the scan" + _units(dataset)
+    return Table(title, _rows(dataset, indices))
+
+
+def _units(dataset: xr.Dataset) -> str:
+    units = {name: dataset[name].attrs.get("units", "1") for name in scans.scanned(dataset)}
+    return "".join(f"; {name} is in {unit}" for name, unit in units.items() if unit != "1")
 
 
 def _rows(dataset: xr.Dataset, indices: dict[str, Any]) -> list[dict[str, Any]]:

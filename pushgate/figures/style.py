@@ -14,7 +14,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, NullLocator
 
-from pushgate.figures.cases import SI_UNITS, readable_unit
+from pushgate.figures.cases import SI_UNITS
+from pushgate.model.quantities import readable_unit
 
 # From the palette of Okabe and Ito, which colour-blind readers can tell apart.
 COLOURS = ("#000000", "#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
@@ -103,7 +104,8 @@ def legend_below(figure: Figure, *groups: list[Any], note: str = "") -> None:
     if note:
         legend.set_title(note)
         legend.get_title().set(color=GREY, size=7)
-    needed = legend.get_window_extent().width / figure.dpi + 0.1
+    # Text is a little wider at some resolutions than at others.
+    needed = 1.06 * legend.get_window_extent().width / figure.dpi + 0.1
     figure.set_figwidth(max(figure.get_figwidth(), needed))
 
 
@@ -145,6 +147,9 @@ def fit_x(axes: Axes, values: Any, name: str) -> None:
     else:
         # Labels such as 0.00125 would run into each other.
         axes.locator_params("x", nbins=4 if sizes.max(initial=0) < 0.1 else "auto")
+        if 0 < sizes.max(initial=0) < 1e-4 and np.ptp(values) > sizes.max() / 10:
+            axes.locator_params("x", nbins=2)
+            axes.xaxis.set_major_formatter(FuncFormatter(power_of_ten))
     if values.size > 20:
         axes.set_xlim(values.min(), values.max())
 
