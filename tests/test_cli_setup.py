@@ -102,6 +102,22 @@ def test_pictures_show_the_figures_of_the_budget(call, record):
     assert "2: 24Mg+" in Path("d.svg").read_text(encoding="utf-8")
 
 
+def test_the_filter_plot_weighs_a_narrow_line_rightly(record):
+    write("frequency,density\n1,1e-12\n49,1e-12\n50,1e-3\n51,1e-12\n1e5,1e-12\n", "hum.csv")
+    write(Path("light-shift.yaml").read_text() + "  spectra: {amplitude: hum.csv}\n")
+    found = record("evaluate --setup setup.yaml --pulse five-segments.csv --plot-filter c.svg")
+    drawn = re.search(r"S F = (\S+)", Path("c.svg").read_text(encoding="utf-8"))[1]
+    assert float(drawn) == approx(found["amplitude_noise_error"], rel=0.02)
+
+
+def test_no_echo_is_advised_where_it_does_nothing(call, record):
+    line = "evaluate --setup light-shift.yaml --tau 2us --correct-phase --noise-amplitude 0.05"
+    assert record(f"{line} --echo")["noise_error"] == approx(record(line)["noise_error"], rel=0.02)
+    advice = call(line)[1].rpartition("The largest term")[2]
+    assert "noise error" in advice
+    assert "echo" not in advice
+
+
 def test_verify_in_a_wave(record):
     found = record("verify --setup light-shift-locked.yaml --pulse locked.csv")
     assert found["schrodinger_infidelity"] == approx(2.10e-4, rel=0.02)

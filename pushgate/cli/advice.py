@@ -67,13 +67,17 @@ _IN_A_WAVE = {
         "longer, or let `pushgate design` cancel it."
     ),
 }
-_WITH_ECHO = {
+# A running wave leaves the single qubits no phase that an echo could cancel.
+_BEYOND_AN_ECHO = {
+    "noise_error": "Steady the apparatus: the entangling phase itself changes from shot to shot.",
+    "amplitude_noise_error": "Steady the intensity. --plot-filter shows which frequencies matter.",
+}
+_WITH_ECHO = _BEYOND_AN_ECHO | {
     "breathing_error": (
         "The push changes the mode frequencies, which dephases warm ions. Cool them, lower |G|, "
         "or let `pushgate design` find a pulse that changes sign."
     ),
     "noise_error": "Steady the apparatus, or give `pushgate design` the same noise.",
-    "amplitude_noise_error": "Steady the intensity. --plot-filter shows which frequencies matter.",
     "qubit_frequency_noise_error": (
         "Steady the field and the oscillator. --plot-filter shows which frequencies matter."
     ),
@@ -94,6 +98,10 @@ _OF_APPARATUS = {
 
 def remedy(term: str, gate: Gate, corrected: bool, designed: bool) -> str:
     """Advise on a term, but not what has been done already."""
+    if gate.weights[0] == gate.weights[1] and term == "phase_error":
+        return "Both qubit states have the same weight, so no pulse entangles them."
+    if gate.wave and gate.wave.beat and term in _BEYOND_AN_ECHO:
+        return _BEYOND_AN_ECHO[term]
     remedies = _REMEDIES | (_WITH_ECHO if gate.echo else {}) | (_IN_A_WAVE if gate.wave else {})
     if designed:
         return _AFTER_DESIGN if term in _OF_MOTION else (remedies | _OF_APPARATUS)[term]

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from pushgate.cli.advice import remedy
 from pushgate.cli.records import NEGLIGIBLE, Record
+from pushgate.fidelity.totals import THIRD_ORDER_LIMIT
 from pushgate.formats.setup import Setup
 from pushgate.model.environment import SOURCES, strengths
 from pushgate.model.gate import ALONG_Z, Gate, has_random_phase, is_paper_pair
@@ -45,13 +46,14 @@ def budget(
     yield ""
     if not record["second_order_valid"]:
         yield "The errors are too large for the three terms to add up; the infidelities hold."
-    if abs(record["anharmonic_error"]) > max(record["infidelity"], NEGLIGIBLE):
-        check = " `pushgate verify` checks it." if len(setup.gate.masses) == 2 else ""
+    if max(record["infidelity"], NEGLIGIBLE) < abs(record["anharmonic_error"]) <= THIRD_ORDER_LIMIT:
+        on_the_axis = len(setup.gate.masses) == 2 and not setup.gate.radial_frequencies
+        check = " `pushgate verify` checks it." * on_the_axis
         yield f"The third order outweighs the infidelity, so quote the total.{check}"
     largest = max(terms, key=terms.__getitem__)
     if math.isfinite(terms[largest]):
         advice = remedy(largest, setup.gate, corrected, designed)
-        if record["total_infidelity"] < NEGLIGIBLE:
+        if record["total_infidelity"] < NEGLIGIBLE and not setup.gate.wave:
             advice = "It is far below other errors of a real gate."
         yield f"The largest term is the {largest.replace('_', ' ')}. {advice}"
 

@@ -10,7 +10,7 @@ from pushgate.errors import InputError
 from pushgate.fidelity.budget import ErrorBudget, evaluate
 from pushgate.model import checks
 from pushgate.model.defaults import KROTOV_ITERATIONS, TOLERANCE
-from pushgate.model.gate import Gate, check_krotov
+from pushgate.model.gate import Gate, check_combined, check_krotov
 from pushgate.model.pulses import GaussianPulse, Pulse
 
 STEPS = ("gaussian", "modulated", "phase_corrected", "krotov")
@@ -59,6 +59,7 @@ def prepare(
     """Return the pulses of the steps before Krotov's method."""
     checks.instance("gate", gate, Gate)
     check_krotov(gate)
+    check_combined(gate)
     if gate.echo:
         raise InputError("echo must be off for the combined strategy; `design` takes echo")
     modulated = best_modulation(gate, tau, checks.number("temperature", temperature), tolerance)

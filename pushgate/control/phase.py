@@ -88,6 +88,7 @@ def correct_phase(
     if found.status[0] != Status.OK:
         reached = np.abs(phases[np.isfinite(phases)])
         best = f" (the largest gate phase found is {reached.max():.4g})" if reached.size else ""
+        best += " and equal weights for both qubit states" * (gate.weights[0] == gate.weights[1])
         raise_on_failure(found.status[0], describe(gate, pulse) + best)
     methods = ("start", *("search" if flag else "rescale" for flag in found.searched[1:, 0]))
     return PhaseCorrection(pulse.scaled(factors[-1]), factors, phases, methods)

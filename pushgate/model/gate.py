@@ -319,6 +319,14 @@ def well_of_ion_1(gate: Gate, first: Floats, second: Floats) -> Floats:
     return -compliance[0] * (pull[0] - tension)
 
 
+def check_combined(gate: Gate) -> None:
+    if gate.common_well:
+        raise InputError(
+            "the combined strategy needs a well for each ion, since in one well its cosine would "
+            "drive the centre of mass. Give a distance, or use `design`"
+        )
+
+
 def check_krotov(gate: Gate) -> None:
     """Refuse a gate that the adjoint of Krotov's method does not cover."""
     if not is_paper_pair(gate):

@@ -52,6 +52,8 @@ class Wave:
 
 
 def _angle(name: str, value: Any, other: str = "") -> float:
+    if hasattr(value, "to_root_units"):
+        value = f"{value:~}"
     text = value.strip().removesuffix("rad").strip() if isinstance(value, str) else ""
     try:
         if part := _DEGREES.fullmatch(text):

@@ -4,7 +4,7 @@ from pushgate.dynamics.status import Status, raise_on_failure
 from pushgate.figures.catalogue import Product, group, scan_of
 from pushgate.formats.variables import Variables
 from pushgate.model import defaults
-from pushgate.model.gate import duration
+from pushgate.model.gate import check_combined, duration
 from pushgate.stages.common.blocks import singles
 from pushgate.stages.common.checkpoints import finish
 from pushgate.stages.common.jobs import Job
@@ -24,6 +24,7 @@ class Combined(Grid):
 def _plan(stage: Planner) -> list[Job]:
     for case in stage.cases:
         check_gate(case.gate)
+        check_combined(case.gate)
         case.gate.modulated(stage.axes["tau"][-1] * case.scales.get("tau", 1.0))
     options = {"iterations": stage.section.iterations}
     whole = stage.work("combine", Knows.SOURCES, stage.axes, lambda case: options)
