@@ -53,7 +53,7 @@ class Reader:
             pushgate.read_setup(name[1])
             return
         Path("example.yaml").write_text(block, encoding="utf-8")
-        grid = {"grid": {"G": 0, "tau": 5, "temperature": 1}}
+        grid = {"grid": {"G": 0, "tau": 5, "temperature": 0}}
         check_study(grid | read_config([Path("example.yaml")], {}))
 
     def console(self, block):

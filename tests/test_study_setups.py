@@ -126,6 +126,7 @@ def test_a_sweep_takes_any_gate_and_environment(correct_phase):
         ("beam", {}, "there is no such file"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:the temperature has no effect")
 def test_what_a_setup_cannot_do_is_refused_before_any_job(here, name, more, message):
     with pytest.raises(InputError, match=message):
         plan_jobs(check_study(sections(name) | {"grid": GRID} | more))

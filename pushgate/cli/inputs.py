@@ -10,13 +10,19 @@ from typing import Any
 import numpy as np
 
 from pushgate.errors import InputError, PushgateWarning
-from pushgate.formats.setup import Setup, build_setup, read_sections, with_gate_keys
+from pushgate.formats.setup import (
+    Setup,
+    build_setup,
+    read_sections,
+    wave_without_units,
+    with_gate_keys,
+)
 from pushgate.model import defaults
 from pushgate.model.environment import check_setup, fixed_phonons
 from pushgate.model.laboratory import temperature_from_phonons
 from pushgate.model.noise import NOISE_RANGES
 from pushgate.model.pulses import GaussianPulse, Pulse
-from pushgate.model.quantities import has_unit, plain_number
+from pushgate.model.quantities import plain_number
 from pushgate.model.units import dimensionless
 
 _GATE_OPTIONS = ("origin", "echo", "ion", "trap_frequency", "distance", "waist", "offset")
@@ -124,14 +130,8 @@ def _built(given: SimpleNamespace, sections: dict[str, Any]) -> Setup:
     flags = [f"--{x.replace('_', '-')}" for x in options if getattr(given, x, None) is not None]
     where = f"{given.setup} with {', '.join(flags)}" if flags else str(given.setup)
     setup = build_setup(sections, given.setup.parent, where)
-    if setup.trap and setup.gate.wave:
-        for name, meant in (("period", "nm"), ("beat", "MHz")):
-            text = sections["gate"]["wave"].get(name)
-            if getattr(setup.gate.wave, name) and not has_unit(text):
-                _warn(
-                    f"{given.setup}: wave.{name} has no unit, so {text} is read in oscillator "
-                    f"units. If you mean {text} {meant}, write that"
-                )
+    for doubt in wave_without_units(sections.get("gate"), setup):
+        _warn(f"{given.setup}: {doubt}")
     return setup
 
 

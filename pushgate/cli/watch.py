@@ -1,6 +1,7 @@
 """Following a run through Snakemake's log records, to show its progress by stage."""
 
 import logging
+import re
 import time
 from collections import Counter
 from pathlib import Path
@@ -14,9 +15,12 @@ from pushgate.study.entries import LOGS, Entry
 from pushgate.study.launch import Plan
 
 _MOST_NOTES, _MOST_FAILURES = 4, 3
-# Without a terminal a long run reports each quarter of its jobs, at most this often.
-_QUIET_SECONDS = 30
+# Without a terminal a long run reports each quarter of its jobs, at most this often, and with
+# the ends of its stages in at most so many lines.
+_QUIET_SECONDS, _MOST_LINES = 30, 9
 _WORTH_PASSING_ON = ("warning: ", "continuing from")
+_SILENT = "it ended without a message, as when it is killed or runs out of memory"
+_ROUTINE = re.compile("CalledProcessError|At least one job did not|Exiting because a job")
 
 
 class Watcher(logging.Filter):
@@ -37,7 +41,7 @@ class Watcher(logging.Filter):
         self._bars: dict[str, Any] = {}
         self._progress: Progress | None = None
         self._started = self._last_line = time.monotonic()
-        self._quarters = 0
+        self._quarters = self._lines = 0
 
     def filter(self, record: logging.LogRecord) -> bool:
         # Snakemake makes its handlers anew after this filter has joined its logger.
@@ -96,6 +100,8 @@ class Watcher(logging.Filter):
     def _write_line(self, stage: str) -> None:
         now, total = time.monotonic(), self._totals.total()
         done, after = total - self._left.total(), f"after {now - self._started:,.0f} s"
+        if self._lines >= _MOST_LINES * done / total:
+            return
         if not self._left[stage]:
             tell(f"  {stage}: {_jobs(self._totals[stage])} done {after}")
         elif 4 * done // total > self._quarters and now > self._last_line + _QUIET_SECONDS:
@@ -103,7 +109,7 @@ class Watcher(logging.Filter):
             tell(f"  {done:,} of {_jobs(total)} done {after}")
         else:
             return
-        self._last_line = now
+        self._last_line, self._lines = now, self._lines + 1
 
     def close(self) -> None:
         if self._progress:
@@ -118,12 +124,16 @@ class Watcher(logging.Filter):
 
     def tell_failures(self) -> None:
         """Give each job's own message, or else Snakemake's."""
+        silent = [entry for entry in self.failed.values() if not entry.failure()]
+        for entry in silent:
+            entry.note_failure(_SILENT)
         causes = {entry.failure(): entry for entry in self.failed.values()}
         for cause, entry in list(causes.items())[:_MOST_FAILURES]:
-            silent = "it ended without a message, as when it is killed or runs out of memory"
-            tell(f"error: a {entry.step} job failed: {cause or silent}\n  Its log is {entry.log}")
-        if not causes or "" in causes:
-            for error in list(dict.fromkeys(self.errors))[:_MOST_FAILURES]:
+            tell(f"error: a {entry.step} job failed: {cause or _SILENT}\n  Its log is {entry.log}")
+        if silent or not causes:
+            # A cluster's message can name the cause, but Snakemake's own only repeat the command.
+            errors = (each for each in self.errors if not (causes and _ROUTINE.search(each)))
+            for error in list(dict.fromkeys(errors))[:_MOST_FAILURES]:
                 tell(error.strip())
         if self.failed:
             tell(f"{_jobs(len(self.failed))} failed. Finished jobs are kept for the next run.")

@@ -128,6 +128,16 @@ def build_setup(sections: Mapping[str, Any], folder: Path, where: str = "config"
     return Setup(gate, trap, surroundings, noise)
 
 
+def wave_without_units(gate_keys: Any, setup: Setup) -> Iterator[str]:
+    """Yield a warning for each plain number of a wave in a trap, where a unit is likelier meant."""
+    for name, meant in (("period", "nm"), ("beat", "MHz")) if setup.trap else ():
+        if getattr(setup.gate.wave, name, 0) and not has_unit(text := gate_keys["wave"][name]):
+            yield (
+                f"wave.{name} has no unit, so {text} is read in oscillator units. If you mean "
+                f"{text} {meant}, write that"
+            )
+
+
 def _environment(given: dict[str, Any], folder: Path, gate: Gate) -> Environment:
     if isinstance(spectra := given.get("spectra"), Mapping):
         _check_given(

@@ -14,9 +14,11 @@ from pushgate.model.gate import Gate, crystal, is_paper_pair
 from pushgate.model.laboratory import Trap
 from pushgate.stages.common.blame import blaming, located
 from pushgate.stages.common.cases import StageAxes
+from pushgate.stages.common.fields import is_off
 from pushgate.stages.common.limits import check_size
 from pushgate.stages.common.planner import Planner
 from pushgate.stages.common.scan import Axes, Scan
+from pushgate.study.doubts import doubts
 from pushgate.study.schema import OPTIONAL_STAGES, Config
 
 
@@ -66,11 +68,23 @@ def _with_spectra_found(value: Any, folders: list[Path], place: str = "") -> Any
     return next((Path(os.path.relpath(e)).as_posix() for e in found if os.path.isfile(e)), value)  # noqa: PTH113
 
 
+def _with_noise_placed(given: Mapping[str, Any], scan: Scan) -> Mapping[str, Any]:
+    """`noise` is a stage over the grid's Gaussians. Without any, or in a scan, design takes it."""
+    scanned, design, grid = scan.axes("noise."), given.get("design"), given.get("grid")
+    placed = {"noise": {}, **given} if scanned else dict(given)
+    has_gaussians = isinstance(grid, Mapping) and "tau" in grid
+    if "noise" not in placed or not isinstance(design, Mapping) or (has_gaussians and not scanned):
+        return placed
+    noise = placed["noise"] if has_gaussians else placed.pop("noise")
+    if is_off(noise):
+        return placed
+    return placed | {"design": {"noise": noise or {}, **design}}
+
+
 def check_study(given: Mapping[str, Any]) -> Study:
     scan = Scan(given)
     setup = scan.first[1]
-    if scan.axes("noise."):
-        given = {"noise": {}, **given}
+    given = _with_noise_placed(given, scan)
     with blaming():
         context = {"trap": setup.trap, "changes_units": scan.changes_units}
         config = Config.model_validate(given, context=context)
@@ -88,9 +102,8 @@ def check_study(given: Mapping[str, Any]) -> Study:
             subject = f"{name}, with the scan," if scan.axes() else name
             check_size(subject, scanned * math.prod(sizes.values()), temperatures)
     scan.environment({})
-    if causes := scan.impossible():
-        more = f" ({len(causes) - 1:,} more gates of the scan cannot exist)" * (len(causes) > 1)
-        warnings.warn(f"{causes[0]}. Its points are left out{more}", PushgateWarning, stacklevel=1)
+    for doubt in doubts(config, scan, axes):
+        warnings.warn(doubt, PushgateWarning, stacklevel=1)
     shared = (config.tolerance, config.points_per_job)
     stages = {
         name: Planner(name, getattr(config, name), given.get(name), scan, axes[name], *shared)

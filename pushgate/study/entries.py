@@ -38,6 +38,11 @@ class Entry:
             return self.log.read_text(encoding="utf-8", errors="replace").splitlines()
         return []
 
+    def note_failure(self, cause: str) -> None:
+        """Speak for a job that could not, so that `status` knows of it."""
+        with contextlib.suppress(OSError), self.log.open("a", encoding="utf-8") as stream:
+            stream.write(f"error: {cause}\n")
+
     def failure(self) -> str:
         """Return the job's own error message, if it gave one."""
         text = "\n".join(["", *self.messages()])

@@ -22,5 +22,8 @@ def test_its_results_are_brought_up_to_date_and_keep_their_values(tmp_path):
         old, new = xr.load_dataset(path), study.load(path.stem)
         assert {name: new[name].dims for name in old} == {name: old[name].dims for name in old}
         if "infidelity" in old:
-            xr.testing.assert_allclose(new["infidelity"], old["infidelity"], rtol=1e-4, atol=1e-12)
+            # An upgrade may add coordinates, but keeps those that there were.
+            added = [name for name in new["infidelity"].coords if name not in old.coords]
+            found = new["infidelity"].drop_vars(added)
+            xr.testing.assert_allclose(found, old["infidelity"], rtol=1e-4, atol=1e-12)
     assert not study.jobs()

@@ -107,6 +107,8 @@ def test_a_job_that_is_killed_is_named(tmp_path):
         message = run.communicate(timeout=60)[1]
     assert run.returncode == 1
     assert "a krotov job failed: it ended without a message" in message
+    assert "CalledProcessError" not in message
+    assert "krotov: it ended without a message" in study.status()
 
 
 @pytest.mark.parametrize("command", ["run", "status", "figures"])

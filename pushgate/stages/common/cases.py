@@ -138,7 +138,10 @@ class StageAxes:
             if name == "G":
                 check_nonlinearity(gate, ends)
         if self._sources:
-            check_setup(gate, self._scan.environment({}))
+            try:
+                check_setup(gate, self._scan.environment({}))
+            except InputError as error:
+                raise self._scan.blamed(place, error) from None
         again = (text or {}) if self._scan.changes_units else None
         return Case(gate, setup.trap, scales, self._section, again)
 

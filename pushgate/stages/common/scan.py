@@ -14,7 +14,7 @@ from pushgate.model import checks
 from pushgate.model.crystal import MAX_IONS
 from pushgate.model.environment import Environment
 from pushgate.model.noise import Noise
-from pushgate.model.quantities import shown
+from pushgate.model.quantities import readable_unit, shown
 from pushgate.stages.common.blame import blaming
 from pushgate.stages.common.fields import EMPTY, is_off
 from pushgate.stages.common.limits import MAX_SCAN
@@ -127,9 +127,20 @@ class Scan:
     def _refusal(self, place: Place) -> InputError:
         error = self.setup(place)
         assert isinstance(error, InputError)
-        where = ", ".join(f"{key} = {self._values[key][each]}" for key, each in place.items())
+        return self.blamed(place, error)
+
+    def blamed(self, place: Place, error: InputError) -> InputError:
+        """Return `error` with the values of the scan at which it arose."""
+        where = ", ".join(f"{key} = {self._written(key, each)}" for key, each in place.items())
         cause = str(error).removeprefix("config, at gate: ")
         return type(error)(f"config, at scan, with {where}: {cause}") if place else error
+
+    def _written(self, key: str, label: Any) -> str:
+        if isinstance(label, float):
+            in_si = isinstance(self._values[key][label], str)
+            size, unit = readable_unit(label, self.units[key]) if in_si else (1, "")
+            return f"{label / size:.6g} {unit}".strip()
+        return f"[{label}]" if isinstance(self._values[key][label], list) else str(label)
 
     def environment(self, place: Place) -> Environment | None:
         name = self._name("environment", place)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from pushgate.errors import InputError
-from pushgate.formats.setup import Environment
+from pushgate.formats.setup import STUDY_KEYS, Environment
 from pushgate.formats.variables import TIME
 from pushgate.model import checks, quantities
 from pushgate.model.crystal import MAX_IONS
@@ -105,6 +105,8 @@ def _advice(key: str, value: Any) -> str:
         return f"; {last_name(key)} is an axis of grid or of a stage, so give its values there"
     if isinstance(value, Mapping) and value and (joined := f"{key}.{next(iter(value))}") in KEYS:
         return f"; write each key in full, as in {joined}"
+    if "." in key and key.partition(".")[0] in set(STUDY_KEYS) - {"noise"}:
+        return "; a scan takes the keys of gate, environment and noise, not those of a stage"
     by_last_name = {last_name(each).lower(): each for each in reversed(KEYS)}
     near_end = difflib.get_close_matches(last_name(key).lower(), by_last_name, 1, cutoff=0.75)
     ends = [each for each in KEYS if near_end and last_name(each).lower() == near_end[0]]

@@ -1,0 +1,38 @@
+"""Warnings about a config that is valid, but probably not what its author meant."""
+
+import logging
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from pushgate.formats.setup import Setup, wave_without_units
+from pushgate.model.environment import fixed_phonons
+from pushgate.stages.common.cases import StageAxes
+from pushgate.stages.common.scan import Scan
+
+# Checking this many gates takes a few seconds.
+_MANY_GATES = 10_000
+
+
+def doubts(config: Any, scan: Scan, stages: Mapping[str, StageAxes]) -> Iterator[str]:
+    gates = scan.axes("gate.")
+    if (count := math.prod(map(len, gates.values()))) > _MANY_GATES:
+        logging.getLogger("pushgate").info("Checking the %s gates of the scan.", f"{count:,}")
+    if causes := scan.impossible():
+        more = f" ({len(causes) - 1:,} more gates of the scan cannot exist)" * (len(causes) > 1)
+        yield f"{causes[0]}. Its points are left out{more}"
+
+    first, setup = scan.first
+    # A scan may start at 0, which needs no unit.
+    last = first | {key: values[-1] for key, values in gates.items() if ".wave." in key}
+    if isinstance(other := scan.setup(last), Setup):
+        yield from wave_without_units(scan.gate_keys(last), other)
+
+    fixed = fixed_phonons(setup.gate, scan.environment({}))
+    warm = any(any(each.values.get("temperature", ())) for each in stages.values())
+    if warm and fixed is not None and not np.isnan(fixed).any():
+        yield "the temperature has no effect, since the environment gives the phonons of every mode"
+    if config.noise and config.design and not config.design.noise:
+        yield "noise reaches only the grid's Gaussians. To design for it too, give design.noise"
