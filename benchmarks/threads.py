@@ -2,6 +2,7 @@
 
 import sys
 import time
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any
@@ -30,8 +31,13 @@ def two_over_one() -> list[Table]:
             partial(pushgate.sweep, np.linspace(0, 0.03, 32_768), TAUS, TEMPERATURES),
             3,
         ),
-        "sweep of light-shift, 256 widths": (_light_shift_sweep, 3),
-        "design for light-shift": (partial(designed, "light-shift"), 1),
+        "sweep of light-shift, 256 widths from 4 to 8": (partial(_light_shift_sweep, 4, 8), 3),
+        "sweep of light-shift, 64 widths from 30 to 60": (
+            partial(_light_shift_sweep, 30, 60, 64),
+            3,
+        ),
+        "design for light-shift": (partial(designed, "light-shift"), 3),
+        "design for light-shift-heated": (partial(designed, "light-shift-heated"), 2),
         f"study that scans {_BEATS} beats, start-up included": (_scan, 1),
     }
     rows = []
@@ -54,9 +60,10 @@ def _arithmetic(threads: int) -> None:
         list(pool.map(multiply_add, [0.5] * 50))
 
 
-def _light_shift_sweep(threads: int) -> None:
-    found, tau = setup("light-shift"), np.linspace(8, 16, 256)
-    pushgate.sweep(tau=tau, gate=found.gate, environment=found.environment, threads=threads)
+def _light_shift_sweep(shortest: float, longest: float, count: int = 256, *, threads: int) -> None:
+    found, tau = setup("light-shift"), np.linspace(shortest, longest, count)
+    with warnings.catch_warnings(action="ignore", category=pushgate.PushgateWarning):
+        pushgate.sweep(tau=tau, gate=found.gate, environment=found.environment, threads=threads)
 
 
 def _scan(threads: int) -> None:

@@ -15,11 +15,13 @@ def test_a_thousand_values_take_a_few_jobs_and_survive_kills(tmp_path):
     study = Study(
         tmp_path, SMALL | {"grid": {"G": 2e-3, "tau": 5.5, "temperature": 1}, "scan": scan}
     )
-    assert study.jobs("--dry-run").total() <= 8
+    planned = study.jobs("--dry-run")
+    assert planned.total() <= 8
     for moment in (".jobs/*", "points/propagate/*/*.nc", "points/score/*/*.nc"):
         with killed_after(study, moment):
             pass
-    assert "propagate" not in study.jobs()
+    finished = list(study.results.glob("points/propagate/*/*.nc"))
+    assert study.jobs()["propagate"] == planned["propagate"] - len(finished)
     errors = study.load("errors").squeeze()
     assert np.isfinite(errors["infidelity"]).sum() == 1000
     for epsilon in errors["epsilon"].values[::111]:
