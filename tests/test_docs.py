@@ -96,7 +96,9 @@ def test_links_lead_somewhere():
             assert target.exists(), (page, file)
             if anchor:
                 headings = re.findall(r"^#+ (.*)", text_of(target).lower(), re.MULTILINE)
-                assert anchor in [each.replace(" ", "-") for each in headings], (page, anchor)
+                assert anchor in [
+                    re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings
+                ], (page, anchor)
 
 
 @pytest.mark.parametrize("name", CALLABLES)
