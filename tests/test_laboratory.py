@@ -10,9 +10,9 @@ import pint
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.constants import atomic_mass
 
 from pushgate.errors import InputError
+from pushgate.model.constants import ATOMIC_MASS
 from pushgate.model.gate import Gate
 from pushgate.model.isotopes import ion_mass
 from pushgate.model.laboratory import (
@@ -62,7 +62,7 @@ def test_a_trap_is_a_value(trap):
      "$^{40}$Ca$^+$", "40Ca1+"],
 )  # fmt: skip
 def test_spellings_of_an_ion(ion):
-    assert ion_mass(ion) / atomic_mass == close(39.962590851 - 0.000548580, 1e-9)
+    assert ion_mass(ion) / ATOMIC_MASS == close(39.962590851 - 0.000548580, 1e-9)
 
 
 @pytest.mark.parametrize(
@@ -70,7 +70,7 @@ def test_spellings_of_an_ion(ion):
                       ("226Ra+", 226.02541), ("14n+", 14.003074)],
 )  # fmt: skip
 def test_other_isotopes(ion, atom):
-    assert ion_mass(ion) / atomic_mass == close(atom - 0.00054858, 1e-7)
+    assert ion_mass(ion) / ATOMIC_MASS == close(atom - 0.00054858, 1e-7)
 
 
 @pytest.mark.parametrize(
