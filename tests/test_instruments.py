@@ -172,8 +172,11 @@ def test_noise_and_an_offset_are_removed_only_on_request(read):
         assert read(content, trap=TRAP, gain=1).amplitude.tolist() == noisy.tolist()
     assert "--baseline ends" in str(seen[0].message)
     assert "--smooth" in str(seen[1].message)
-    with pytest.warns(PushgateWarning, match="not at zero"):
-        pulse = read(content, trap=TRAP, gain=1, baseline="ends", smooth="110 ns")
+    with (
+        pytest.warns(PushgateWarning, match="more than half a period"),
+        pytest.warns(PushgateWarning, match="not at zero"),
+    ):
+        pulse = read(content, trap=TRAP, gain=1, baseline="ends", smooth="60 ns")
     assert np.std(pulse(time / TRAP.time_unit) - clean) < 0.008 / 10
     with pytest.warns(PushgateWarning) as seen:
         read("\n".join(content.splitlines()[:10_000]), trap=TRAP, gain=1, baseline="ends")

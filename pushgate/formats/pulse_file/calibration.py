@@ -105,10 +105,10 @@ def force_scale(table: Table, column: Column, gain: Amount | None, trap: Trap | 
     return (gain.number if gain else 1.0) * newtons / trap.force_unit
 
 
-def looks_like_counts(table: Table, column: Column) -> bool:
+def looks_like_counts(table: Table, column: Column, values: Floats) -> bool:
     """No detector swings by dozens of volts, in steps of a whole one."""
     in_volts = bool(column.unit) and _unit(column) == "V" and table.holds_integers(column)
-    return in_volts and bool(np.ptp(table.numbers("amplitude", column)) > _MOST_VOLTS)
+    return in_volts and bool(np.ptp(values) > _MOST_VOLTS)
 
 
 def check_linear(table: Table, column: Column) -> None:

@@ -182,7 +182,7 @@ def _amplitudes(table: Table, column: Column, request: _Request) -> tuple[Floats
                 f"--gain -1"
             )
         return values / (np.abs(values).max() or 1), messages
-    if request.gain and calibration.looks_like_counts(table, column):
+    if request.gain and calibration.looks_like_counts(table, column, values):
         messages.append(
             f"the signal has whole numbers up to {np.abs(values).max():g}, as the raw counts of an "
             f"instrument do, but is read as volts. For counts, give the gain of one count"
