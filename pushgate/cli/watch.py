@@ -3,7 +3,7 @@
 import logging
 import re
 import time
-from collections import Counter
+from collections import Counter, defaultdict
 from pathlib import Path
 from typing import Any
 
@@ -14,27 +14,35 @@ from pushgate.messages import tell
 from pushgate.study.entries import LOGS, Entry
 from pushgate.study.launch import Plan
 
-_MOST_NOTES, _MOST_FAILURES = 4, 3
+_MOST_NOTES, _MOST_FAILURES, _MOST_OF_A_KIND = 4, 3, 3
 # Without a terminal a long run reports each quarter of its jobs, at most this often, and with
 # the ends of its stages in at most so many lines.
 _QUIET_SECONDS, _MOST_LINES = 30, 9
 _WORTH_PASSING_ON = ("warning: ", "continuing from")
 _SILENT = "it ended without a message, as when it is killed or runs out of memory"
 _ROUTINE = re.compile("CalledProcessError|At least one job did not|Exiting because a job")
+_NUMBERED = re.compile(r"\S*\d\S*")
 
 
 class Watcher(logging.Filter):
     """Keeps a run's records off the screen, but not out of Snakemake's log file.
 
-    Commands that only look, such as a dry run, keep all their output.
+    Snakemake's warnings are passed on at once, and those of the jobs when the run ends or is
+    stopped. Commands that only look, such as a dry run, keep all their output.
     """
 
-    def __init__(self, show_progress: bool) -> None:
+    def __init__(
+        self, show_progress: bool, show_commands: bool = False, show_failed_logs: bool = False
+    ) -> None:
         super().__init__()
-        self.show_progress = show_progress
-        self.failed: dict[int, Entry] = {}
-        self.errors: list[str] = []
+        self.show_progress, self.show_commands = show_progress, show_commands
+        self.show_failed_logs = show_failed_logs
         self.log_file = ""
+        # By Snakemake's number: the jobs whose last attempt failed, and what a cluster said of it.
+        self._failed: dict[int, Entry] = {}
+        self._verdicts: dict[int, str] = {}
+        self._errors: list[str] = []
+        self._warnings: defaultdict[str, set[str]] = defaultdict(set)  # those told, by kind
         self._notes: dict[str, None] = {}
         self._left: Counter[str] = Counter()
         self._totals: Counter[str] = Counter()
@@ -57,22 +65,35 @@ class Watcher(logging.Filter):
     @staticmethod
     def _for_the_screen(record: logging.LogRecord) -> bool:
         if Plan.current and Plan.current.is_running:
-            return False
+            return getattr(record, "event", None) == "debug_dag"
         return not str(record.msg).startswith("Assuming unrestricted")
 
     def _follow(self, record: Any, plan: Plan) -> None:
         event = getattr(record, "event", None)
         if event == "job_info" and plan.pending and not self._totals:
             self._begin(plan)
+        elif event == "shellcmd":
+            if self.show_commands and (command := getattr(record, "shellcmd", None)):
+                tell(command)
         elif event == "job_finished" and record.job_id in plan.pending:
+            # With --retries an earlier attempt may have failed.
+            self._failed.pop(record.job_id, None)
             self._finish(plan.pending[record.job_id])
         elif event == "job_error" and record.jobid in plan.pending:
-            self.failed[record.jobid] = plan.pending[record.jobid]
-            self.errors += filter(None, [record.rule_msg])
+            self._failed[record.jobid] = plan.pending[record.jobid]
+            self._verdicts[record.jobid] = record.rule_msg or ""
         elif record.levelno >= logging.ERROR:
-            self.errors.append(record.getMessage())
+            self._errors.append(record.getMessage())
         elif record.levelno >= logging.WARNING:
-            self._notes[f"Snakemake: {' '.join(record.getMessage().split())}"] = None
+            self._warn(" ".join(record.getMessage().split()))
+
+    def _warn(self, text: str) -> None:
+        # On a cluster a warning may come again for each job, with other numbers.
+        told = self._warnings[_NUMBERED.sub("", text)]
+        if text not in told and len(told) < _MOST_OF_A_KIND:
+            told.add(text)
+            last = " (More of this kind are not shown.)" * (len(told) == _MOST_OF_A_KIND)
+            tell(f"Snakemake: {text}{last}")
 
     def _begin(self, plan: Plan) -> None:
         pending = Counter(entry.stage for entry in plan.pending.values())
@@ -80,7 +101,8 @@ class Watcher(logging.Filter):
         self._left = self._totals.copy()
         if not self.show_progress:
             return
-        if not (console := Console(stderr=True)).is_terminal:
+        # Lines that are told above the bars stay whole, so that a command can be copied.
+        if not (console := Console(stderr=True, soft_wrap=True)).is_terminal:
             tell(f"Running {_jobs(pending.total())}.")
             return
         columns = ("{task.description}", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
@@ -114,8 +136,6 @@ class Watcher(logging.Filter):
     def close(self) -> None:
         if self._progress:
             self._progress.stop()
-
-    def tell_notes(self) -> None:
         # The summary counts the failed points again, so those give way to other warnings.
         for note in sorted(self._notes, key=lambda note: "hold NaN" in note)[:_MOST_NOTES]:
             tell(note)
@@ -124,19 +144,24 @@ class Watcher(logging.Filter):
 
     def tell_failures(self) -> None:
         """Give each job's own message, or else Snakemake's."""
-        silent = [entry for entry in self.failed.values() if not entry.failure()]
+        failed = list(self._failed.values())
+        silent = [entry for entry in failed if not entry.failure()]
         for entry in silent:
             entry.note_failure(_SILENT)
-        causes = {entry.failure(): entry for entry in self.failed.values()}
+        causes = {entry.failure(): entry for entry in failed}
         for cause, entry in list(causes.items())[:_MOST_FAILURES]:
             tell(f"error: a {entry.step} job failed: {cause or _SILENT}\n  Its log is {entry.log}")
         if silent or not causes:
             # A cluster's message can name the cause, but Snakemake's own only repeat the command.
-            errors = (each for each in self.errors if not (causes and _ROUTINE.search(each)))
+            said = filter(None, [*(self._verdicts[job] for job in self._failed), *self._errors])
+            errors = (each for each in said if not (self._verdicts and _ROUTINE.search(each)))
             for error in list(dict.fromkeys(errors))[:_MOST_FAILURES]:
                 tell(error.strip())
-        if self.failed:
-            tell(f"{_jobs(len(self.failed))} failed. Finished jobs are kept for the next run.")
+        if self.show_failed_logs:
+            for entry in failed:
+                tell("\n  ".join([f"{entry.log}:", *entry.messages()]))
+        if failed:
+            tell(f"{_jobs(len(failed))} failed. Finished jobs are kept for the next run.")
         if Path(self.log_file).is_file():
             tell(f"Snakemake's output is in {self.log_file}")
 
