@@ -1,9 +1,16 @@
+import csv
+import io
+import re
+import warnings
+import zlib
+
+import matplotlib
 import numpy as np
 import pytest
 
 import pushgate
 from pushgate.figures import curves
-from pushgate.figures.style import SHADE, save
+from pushgate.figures.style import SHADE, new_figure, save
 from pushgate.figures.table import Table
 from pushgate.stages import all_groups
 from pushgate.study.index import INDEX
@@ -50,6 +57,64 @@ def test_users_text_stays_text_in_tables():
     table = Table("Title", [{"pulse": "=a|<b>_*.csv", "infidelity": np.nan, "G": -1e-3}])
     assert table.as_csv() == "pulse,infidelity,G\n'=a|<b>_*.csv,,-0.001\n"
     assert r"| =a\|\<b\>\_\*.csv |" in table.as_markdown()
+
+
+@pytest.mark.parametrize("label", ["-1,1", "-0.5,+1e-3,-2", "-2 um,2 um", "a-b,c=1", "a;b.csv"])
+def test_a_label_with_nothing_to_run_is_written_as_it_is(label):
+    assert list(csv.reader(io.StringIO(Table("", [{"x": label}]).as_csv()))) == [["x"], [label]]
+
+
+@pytest.mark.parametrize("separator", ",;\t")
+@pytest.mark.parametrize(
+    "name",
+    ["b;=1+1;.csv", "b\t@SUM(1)", "b\n=1+1", 'b;"=1+1";', "b; +A1", " =1", "-1+1", "-1,1;=A1"],
+)
+def test_no_separator_makes_a_formula_of_users_text(name, separator):
+    text = Table("", [{"G": 1, name: name, "tau": 2}]).as_csv()
+    cells = [cell for row in csv.reader(io.StringIO(text), delimiter=separator) for cell in row]
+    assert [cell for cell in cells if re.match(r'[\s"]*[-+=@]', cell)] == []
+    assert list(csv.reader(io.StringIO(text)))[1][1].replace("'", "") == name
+
+
+def test_a_figure_has_the_same_bytes_whatever_the_users_settings_and_order_of_formats(tmp_path):
+    errors = pushgate.sweep(0, 5, [0, 1, 2])
+
+    def files(settings, *suffixes):
+        with matplotlib.rc_context(settings):
+            figure = curves.breathing_error(errors)
+            for suffix in suffixes:
+                save(figure, tmp_path / suffix, suffix, 30)
+            assert all(matplotlib.rcParams[name] == value for name, value in settings.items())
+        return {suffix: zlib.crc32((tmp_path / suffix).read_bytes()) for suffix in suffixes}
+
+    theirs = {"axes.formatter.use_mathtext": True, "figure.autolayout": True, "axes.grid": True}
+    theirs |= {"savefig.bbox": "tight", "svg.fonttype": "none", "font.family": ["serif"]}
+    assert files({}, "png", "pdf", "svg") == files(theirs, "svg", "pdf", "png")
+
+
+def warnings_of_drawing(text, folder):
+    figure = new_figure()
+    figure.text(0.5, 0.5, text)
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        for suffix in ("png", "pdf", "svg"):
+            save(figure, folder / suffix, suffix, 30)
+    return [str(each.message) for each in caught if issubclass(each.category, UserWarning)]
+
+
+def test_a_character_that_another_font_has_is_drawn_with_it(tmp_path):
+    # Of the fonts that come with Matplotlib, only STIX has this one.
+    assert warnings_of_drawing("の.csv", tmp_path) == []
+    first, *rest = re.findall(r'<use xlink:href="#([^"]+)-', (tmp_path / "svg").read_text())
+    assert not first.startswith(("DejaVuSans", "LastResort"))
+    assert rest == ["DejaVuSans"] * 4
+
+
+def test_characters_that_no_font_has_draw_one_warning(tmp_path, monkeypatch):
+    fonts, own = matplotlib.font_manager.fontManager, matplotlib.get_data_path()
+    monkeypatch.setattr(fonts, "ttflist", [f for f in fonts.ttflist if f.fname.startswith(own)])
+    assert warnings_of_drawing("脉冲.csv", tmp_path) == [
+        "no installed font has the characters 冲脉, so figures show boxes for them"
+    ]
 
 
 def test_every_product_has_a_caption_and_every_caption_a_product():

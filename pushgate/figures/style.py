@@ -1,8 +1,12 @@
-"""One look for all figures, sized for a journal's column. No global setting is changed."""
+"""One look for all figures, sized for a journal's column.
 
+No global setting is changed, and none of the user's counts: the same data give the same bytes.
+"""
+
+import contextlib
 import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +19,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, NullLocator
 
 from pushgate.figures.cases import SI_UNITS
+from pushgate.figures.fonts import add_fallback_fonts, without_glyph_warnings
 from pushgate.model.quantities import readable_unit
 
 # From the palette of Okabe and Ito, which colour-blind readers can tell apart.
@@ -44,11 +49,19 @@ _SETTINGS: dict[Any, Any] = {
     "xtick.top": True,
     "ytick.right": True,
     "pdf.fonttype": 42,
+    "svg.hashsalt": "pushgate",  # else the names of its parts are random
     # File names stay text. Typesetting would also take half of the time.
     "text.parse_math": False,
-    "text.usetex": False,
 }
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+@contextlib.contextmanager
+def _own_settings() -> Iterator[None]:
+    with matplotlib.rc_context(), without_glyph_warnings():
+        matplotlib.rcdefaults()
+        matplotlib.rcParams.update(_SETTINGS)
+        yield
 
 
 def styled(draw: Callable[..., Figure]) -> Callable[..., Figure]:
@@ -56,7 +69,7 @@ def styled(draw: Callable[..., Figure]) -> Callable[..., Figure]:
 
     @functools.wraps(draw)
     def wrapper(dataset: xr.Dataset, *arguments: Any, **others: Any) -> Figure:
-        with matplotlib.rc_context(_SETTINGS):
+        with _own_settings():
             if "status" in dataset and dataset["status"].all():
                 figure = Figure((COLUMN, 1))
                 figure.text(0.5, 0.5, "No point has a result; see `status`.", ha="center")
@@ -73,10 +86,15 @@ def new_figure(width: float = COLUMN, height: float = 3.7) -> Figure:
 def save(figure: Figure, path: Path, suffix: str, dpi: int) -> None:
     # Without a date the same data give the same bytes.
     undated = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}.get(suffix)
-    with matplotlib.rc_context(_SETTINGS):
+    with _own_settings():
+        if add_fallback_fonts(figure):
+            # Type 42 holds only TrueType outlines, which a fallback font need not have.
+            matplotlib.rcParams["pdf.fonttype"] = 3
+        if figure.get_layout_engine():
+            # One layout serves all formats, whichever of them is saved first.
+            figure.draw_without_rendering()
+            figure.set_layout_engine(None)
         figure.savefig(path, format=suffix, dpi=dpi, metadata=undated)
-    # The layout is now known, and further formats need not find it again.
-    figure.set_layout_engine(None)
 
 
 def time_and_force(pulse: xr.Dataset) -> tuple[tuple[xr.DataArray, str], tuple[xr.DataArray, str]]:

@@ -8,6 +8,12 @@ from dataclasses import dataclass
 from typing import Any
 
 _ERROR_LIKE = re.compile("error|infidelity|sloshing|objective|difference|uncertainty")
+# A spreadsheet would run a cell that starts like a formula. One that is set to another separator
+# ignores our quotes, and starts a cell after each semicolon, tab or line break.
+_FORMULA_START = re.compile(r"""(?:^|(?<=[;\t\r\n]))(?=[ "]*[-+=@])""")
+# The label of a list in a scan, such as -1,1 or -2 um,2 um, has nothing to run.
+_QUANTITY = r"[-+]?[\d.]+(?:[eE][-+]?\d+)?(?: ?[a-zA-Zµμ]+)?"
+_QUANTITIES = re.compile(rf"{_QUANTITY}(?:,{_QUANTITY})*")
 
 
 @dataclass(frozen=True)
@@ -22,7 +28,7 @@ class Table:
     def as_csv(self) -> str:
         text = io.StringIO()
         writer = csv.writer(text, lineterminator="\n")
-        writer.writerow(self.columns)
+        writer.writerow(map(_csv_cell, self.columns))
         writer.writerows([_csv_cell(row.get(name)) for name in self.columns] for row in self.rows)
         return text.getvalue()
 
@@ -44,9 +50,8 @@ def _is_missing(value: Any) -> bool:
 def _csv_cell(value: Any) -> Any:
     if isinstance(value, bool):
         return str(value).lower()
-    # A spreadsheet would run text that starts like a formula.
-    if isinstance(value, str) and value.startswith(("=", "+", "-", "@")):
-        return f"'{value}"
+    if isinstance(value, str) and not _QUANTITIES.fullmatch(value):
+        return _FORMULA_START.sub("'", value)
     return "" if _is_missing(value) else value
 
 
