@@ -6,11 +6,15 @@ import pkgutil
 import re
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
+from packaging.version import Version
 
 from pushgate.cli.app import main
+from running import ROOT, pushgate
 
 POINT = ["--G", "2e-3", "--tau", "7.5", "--temperature", "0"]
 COMMANDS = ["evaluate", "verify", "design", "modes", "init", "run", "figures"]
@@ -81,12 +85,13 @@ def tiny(tmp_path):
         "from pushgate.dynamics.compiler import kernel\n@kernel\ndef twice(x):\n    return 2 * x\n"
     )
 
-    def run(before="", **environment):
+    def run(before="", first="", **environment):
         code = f"""
 import logging, sys
 logging.basicConfig(level="INFO")
 sys.dont_write_bytecode = True
 sys.path.append({str(tmp_path / "source")!r})
+{first}
 import tiny
 {before}
 assert (tiny.twice(2), tiny.twice(0.25)) == (4, 0.5)
@@ -111,6 +116,39 @@ def test_a_cache_that_cannot_be_written_costs_only_time(tiny, tmp_path):
     no_room = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))"
     assert tiny(no_room).count("cannot keep the compiled kernels") == 1
     assert not list(tmp_path.glob("cache/*/*"))
+
+
+@pytest.mark.parametrize(
+    "part", ["compiler.CompileResult._reduce", "codegen.get_host_cpu_features"]
+)
+def test_a_numba_without_a_private_part_costs_only_the_cache(tiny, tmp_path, part):
+    # Numba's first compilation needs the second part itself.
+    removal = f"import numba; numba.njit(lambda: 0)(); del numba.core.{part}"
+    assert tiny(first=removal).count("lacks a part that the cache needs") == 1
+    assert not list(tmp_path.glob("cache/*/*"))
+
+
+def test_a_numba_that_cannot_load_kept_kernels_says_so(tiny):
+    tiny()
+    removal = "import numba; del numba.core.compiler.CompileResult._rebuild"
+    assert tiny(removal).count("lacks a part that the cache needs") == 1
+
+
+def test_without_the_compiler_a_command_says_what_to_change():
+    done = pushgate("evaluate", *POINT, env=os.environ | {"NUMBA_DISABLE_JIT": "1"}, ok=False)
+    assert done.returncode == 2
+    assert done.stderr.startswith("error: NUMBA_DISABLE_JIT must be 0 or unset")
+
+
+def test_the_requirements_keep_out_versions_that_are_untested_or_known_to_fail():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    allowed = {each.name: each.specifier for each in map(Requirement, project["dependencies"])}
+    pins = dict(re.findall(r"(?m)^(\w+)==([\d.]+)$", (ROOT / "constraints.txt").read_text()))
+    for name in ("numba", "snakemake"):
+        tested = Version(pins[name])
+        assert tested in allowed[name]
+        assert f"{tested.major}.{tested.minor + 1}" not in allowed[name]
+    assert "3.4" not in allowed["threadpoolctl"]
 
 
 def kernels_after(module, *arguments):

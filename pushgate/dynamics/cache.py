@@ -7,56 +7,73 @@ import os
 import pickle
 import sys
 import uuid
-from collections.abc import Callable
-from contextlib import suppress
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import llvmlite.binding
 import numba
-from numba.core import caching, serialize
 
-_LOG = logging.getLogger("pushgate")
+from pushgate.errors import PushgateWarning
 
 
-class KernelCache(caching.NullCache):
+def keep_on_disk(dispatcher: Any) -> None:
+    with _using_private_parts():
+        dispatcher._cache = KernelCache(dispatcher)
+
+
+class KernelCache:
     """Takes the place of Numba's own cache, with a file for each signature of a kernel.
 
     Numba numbers its files through an index, so two processes that compile at once can swap their
     code. It also watches only the file of the outermost function, and not those of its parts.
     """
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self._function = function
-        self._folder = _folder(Path(inspect.getfile(function)).parent)
+    def __init__(self, dispatcher: Any) -> None:
+        self._replaced = dispatcher._cache
+        self._function = dispatcher.py_func
+        self._folder = _folder(Path(inspect.getfile(self._function)).parent)
+
+    def __getattr__(self, name: str) -> Any:
+        """Leave all else that Numba asks of a cache to its own, which keeps nothing."""
+        return getattr(self._replaced, name)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        target_context.refresh()
         # Whatever is wrong with a file, compiling again mends it.
-        with suppress(Exception):
-            payload = pickle.loads(self._file(sig).read_bytes())
-            return numba.core.compiler.CompileResult._rebuild(target_context, *payload)
-        _say_once(logging.INFO, "Compiling kernels on their first use, which can take a minute.")
+        with suppress(Exception), _using_private_parts():
+            target_context.refresh()
+            if payload := self._read(sig):
+                return numba.core.compiler.CompileResult._rebuild(target_context, *payload)
+        _announce_compiling()
         return None
 
     def save_overload(self, sig: Any, cres: Any) -> None:
-        if cres.library.has_dynamic_globals:
-            raise AssertionError(f"{self._function.__name__} holds addresses, and cannot be kept")
-        file = self._file(sig)
+        with _using_private_parts():
+            if cres.library.has_dynamic_globals:
+                name = self._function.__name__
+                raise AssertionError(f"{name} holds addresses, and cannot be kept")
+            self._write(sig, numba.core.serialize.dumps(cres._reduce()))
+
+    def _read(self, signature: Any) -> Any:
+        with suppress(Exception):
+            return pickle.loads(self._file(signature).read_bytes())
+        return None
+
+    def _write(self, signature: Any, content: bytes) -> None:
+        file = self._file(signature)
         aside = file.with_suffix(f".{uuid.uuid4().hex[:8]}")
         try:
             file.parent.mkdir(parents=True, exist_ok=True)
-            aside.write_bytes(serialize.dumps(cres._reduce()))
+            aside.write_bytes(content)
             aside.replace(file)
         except OSError as error:
             with suppress(OSError):
                 aside.unlink()
-            _say_once(
-                logging.WARNING,
-                f"warning: cannot keep the compiled kernels ({error.strerror}), so each command "
-                f"compiles them again. Set NUMBA_CACHE_DIR to a writable folder with free space.",
-            )
+            advice = "Set NUMBA_CACHE_DIR to a writable folder with free space."
+            _warn_of_no_cache(error.strerror, advice)
 
     def _file(self, signature: Any) -> Path:
         closure = [cell.cell_contents for cell in self._function.__closure__ or ()]
@@ -64,9 +81,26 @@ class KernelCache(caching.NullCache):
         return self._folder / f"{self._function.__name__}-{variant}.nbc"
 
 
+@contextmanager
+def _using_private_parts() -> Iterator[None]:
+    """Go on without the cache if Numba has dropped or changed a part that it needs."""
+    try:
+        yield
+    except (AttributeError, TypeError):
+        cause = f"Numba {numba.__version__} lacks a part that the cache needs"
+        _warn_of_no_cache(cause, "Install a version of Numba that pushgate's requirements allow.")
+
+
 @cache
-def _say_once(level: int, text: str) -> None:
-    _LOG.log(level, text)
+def _warn_of_no_cache(cause: str, advice: str) -> None:
+    text = f"cannot keep the compiled kernels ({cause}), so each command compiles them again."
+    warnings.warn(f"{text} {advice}", PushgateWarning, stacklevel=1)
+
+
+@cache
+def _announce_compiling() -> None:
+    logger = logging.getLogger("pushgate")
+    logger.info("Compiling kernels on their first use, which can take a minute.")
 
 
 @cache

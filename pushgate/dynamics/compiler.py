@@ -1,11 +1,12 @@
 """Numba decorators for kernels and their parts."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NoReturn
 
 import numba
 
-from pushgate.dynamics.cache import KernelCache
+from pushgate.dynamics.cache import keep_on_disk
+from pushgate.errors import InputError
 
 # Without "contract" there are no fused multiply-adds; the other fast-math flags would hide NaN.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
@@ -31,6 +32,16 @@ def allocating(function: Callable[..., Any]) -> Any:
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that Python calls, and keep it on disk for the next process."""
-    dispatcher: Any = numba.njit(**_OPTIONS)(function)
-    dispatcher._cache = KernelCache(function)
+    config: Any = numba.config
+    if config.DISABLE_JIT:
+        return _refuse_to_interpret
+    dispatcher = numba.njit(**_OPTIONS)(function)
+    keep_on_disk(dispatcher)
     return dispatcher
+
+
+def _refuse_to_interpret(*_: Any, **__: Any) -> NoReturn:
+    raise InputError(
+        "NUMBA_DISABLE_JIT must be 0 or unset: the kernels use vector instructions, "
+        "which exist only in compiled code"
+    )
