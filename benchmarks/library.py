@@ -9,13 +9,13 @@ import pushgate
 from benchmarks import integrators
 from benchmarks.problem import G_VALUES, GATE, TAUS
 from benchmarks.timing import measure, race
-from pushgate.control.krotov import KrotovRun
 from pushgate.control.limits import Limits
 from pushgate.dynamics.compiler import kernel
 from pushgate.dynamics.kernels.lanes import WIDTH, lane, spread
 from pushgate.dynamics.kernels.scheme import STAGES
 from pushgate.dynamics.mesh import Mesh, cover
 from pushgate.dynamics.propagation import points_of, propagate_on_mesh
+from pushgate.paper.krotov import KrotovRun
 
 Row = dict[str, Any]
 HEYOKA_TOLERANCE = 1e-10

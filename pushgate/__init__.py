@@ -11,9 +11,7 @@ from pushgate.errors import PushgateError, PushgateWarning
 from pushgate.versions import PACKAGE_VERSION as __version__
 
 if TYPE_CHECKING:
-    from pushgate.control.combined import combined_strategy
     from pushgate.control.design import design
-    from pushgate.control.krotov import krotov
     from pushgate.control.phase import correct_phase
     from pushgate.dynamics.propagation import propagate
     from pushgate.fidelity.budget import error_budget, evaluate
@@ -26,6 +24,8 @@ if TYPE_CHECKING:
     from pushgate.model.noise import Noise
     from pushgate.model.pulses import GaussianPulse, SampledPulse
     from pushgate.model.wave import Wave
+    from pushgate.paper.combined import combined_strategy
+    from pushgate.paper.krotov import krotov
     from pushgate.study.sweep import sweep
 
 __all__ = [
@@ -62,13 +62,13 @@ _HOMES = {
     "SampledPulse": "model.pulses",
     "Trap": "model.laboratory",
     "Wave": "model.wave",
-    "combined_strategy": "control.combined",
+    "combined_strategy": "paper.combined",
     "correct_phase": "control.phase",
     "design": "control.design",
     "error_budget": "fidelity.budget",
     "evaluate": "fidelity.budget",
     "filter_function": "fidelity.environment",
-    "krotov": "control.krotov",
+    "krotov": "paper.krotov",
     "propagate": "dynamics.propagation",
     "read_pulse": "formats.pulse_file",
     "read_setup": "formats.setup",

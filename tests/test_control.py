@@ -5,10 +5,10 @@ from pytest import approx
 import oracle
 import pushgate
 from pushgate import Gate, PushgateError, correct_phase, error_budget, evaluate, krotov
-from pushgate.control.krotov import KrotovRun
 from pushgate.control.limits import Limits
-from pushgate.control.objective import Objective
 from pushgate.dynamics.mesh import Mesh
+from pushgate.paper.krotov import KrotovRun
+from pushgate.paper.objective import Objective
 
 
 def test_correction_starts_with_the_papers_rescaling():

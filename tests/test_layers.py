@@ -10,7 +10,7 @@ from running import ROOT
 
 SHARED = ("errors", "versions", "messages")
 LAYERS = (
-    *("model", "dynamics", "fidelity", "control"),
+    *("model", "dynamics", "fidelity", "control", "paper"),
     *("formats", "figures", "stages", "study", "cli"),
 )
 
@@ -32,7 +32,7 @@ def test_imports_run_one_way():
     for height, layer in enumerate(LAYERS):
         allowed = {*SHARED, *LAYERS[: height + 1]}
         if layer == "figures":
-            allowed -= {"dynamics", "fidelity", "control"}
+            allowed -= {"dynamics", "fidelity", "control", "paper"}
         for path in (package / layer).rglob("*.py"):
             assert set(imported(path)) <= allowed, path
 

@@ -1,1 +1,1 @@
-"""Better pulses: phase correction, modulation, Krotov and design."""
+"""Better pulses: phase correction and design."""

@@ -6,9 +6,9 @@ from typing import Any
 
 import xarray as xr
 
-from pushgate.fidelity.perturbative import breathing_estimate
 from pushgate.formats import netcdf
 from pushgate.formats.variables import IN_SI, Meanings, Variables, attributes
+from pushgate.paper.perturbative import breathing_estimate
 
 
 def labelled(

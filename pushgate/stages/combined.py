@@ -4,7 +4,8 @@ from pushgate.dynamics.status import Status, raise_on_failure
 from pushgate.figures.catalogue import Product, group, scan_of
 from pushgate.formats.variables import Variables
 from pushgate.model import defaults
-from pushgate.model.gate import check_combined, duration
+from pushgate.model.gate import duration
+from pushgate.paper.pair import check_combined
 from pushgate.stages.common.blocks import singles
 from pushgate.stages.common.checkpoints import finish
 from pushgate.stages.common.jobs import Job
@@ -33,10 +34,10 @@ def _plan(stage: Planner) -> list[Job]:
 
 
 def combine(task: Task) -> Variables:
-    from pushgate.control.combined import STEPS, prepare
-    from pushgate.control.krotov import KrotovRun
     from pushgate.control.limits import Limits
     from pushgate.dynamics.propagation import points_of
+    from pushgate.paper.combined import STEPS, prepare
+    from pushgate.paper.krotov import KrotovRun
 
     gate, temperature = task.gate(task.point("G")), task.point("temperature")
     before = prepare(gate, task.point("tau"), temperature, task["tolerance"])

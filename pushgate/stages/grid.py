@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from pushgate.fidelity.perturbative import has_breathing_estimate
 from pushgate.figures.catalogue import Product, budget_of, group, scan_of
 from pushgate.formats.variables import Variables
 from pushgate.model.gate import coordinates, has_random_phase
+from pushgate.paper.perturbative import has_breathing_estimate
 from pushgate.stages.common.jobs import Job
 from pushgate.stages.common.layout import arrays_of, evolution_variables, scored
 from pushgate.stages.common.planner import Knows, Planner

@@ -12,8 +12,9 @@ from pushgate.formats import parameters
 from pushgate.formats.variables import FORCE, Variables
 from pushgate.model import defaults
 from pushgate.model.environment import strengths
-from pushgate.model.gate import Gate, check_krotov
+from pushgate.model.gate import Gate
 from pushgate.model.pulses import GaussianPulse, SampledPulse
+from pushgate.paper.pair import check_krotov
 from pushgate.stages.common.blocks import singles
 from pushgate.stages.common.cases import Case
 from pushgate.stages.common.checkpoints import finish
@@ -87,10 +88,10 @@ def _plan(stage: Planner) -> list[Job]:
 
 def krotov(task: Task) -> Variables:
     """Start from the user's pulse or a Gaussian, phase corrected, and keep every evolution."""
-    from pushgate.control.krotov import KrotovRun
     from pushgate.control.limits import Limits
     from pushgate.control.phase import correct_phase
-    from pushgate.fidelity.perturbative import resonant_amplitude
+    from pushgate.paper.krotov import KrotovRun
+    from pushgate.paper.perturbative import resonant_amplitude
 
     gate, extras = task.gate(task.point("G")), {}
     given = task.pulse("start") or gate.gaussian(task.point("tau"))

@@ -8,8 +8,8 @@ from pushgate.figures.catalogue import Product, group
 from pushgate.formats.variables import Variables
 from pushgate.model.gate import (
     coordinates,
-    well_of_ion_1,
 )
+from pushgate.paper.pair import well_of_ion_1
 from pushgate.stages.common.assembly import assemble
 from pushgate.stages.common.crystal import loop_variables
 from pushgate.stages.common.fields import Values

@@ -6,7 +6,6 @@ import xarray as xr
 
 from pushgate.dynamics.status import warn_of_failures
 from pushgate.errors import InputError
-from pushgate.fidelity.perturbative import has_breathing_estimate
 from pushgate.fidelity.totals import warn_of_large_terms, with_totals
 from pushgate.formats import parameters
 from pushgate.formats.datasets import labelled, with_breathing_estimate
@@ -18,6 +17,7 @@ from pushgate.model.laboratory import Trap
 from pushgate.model.noise import Noise, check_noise
 from pushgate.model.threads import thread_count
 from pushgate.model.units import Units, dimensionless_values
+from pushgate.paper.perturbative import has_breathing_estimate
 from pushgate.stages.common.limits import check_size
 from pushgate.stages.common.points import (
     UNIT_GAUSSIAN,

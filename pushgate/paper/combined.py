@@ -4,14 +4,15 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from pushgate.control.krotov import krotov
 from pushgate.control.phase import correct_phase
 from pushgate.errors import InputError
 from pushgate.fidelity.budget import ErrorBudget, evaluate
 from pushgate.model import checks
 from pushgate.model.defaults import KROTOV_ITERATIONS, TOLERANCE
-from pushgate.model.gate import Gate, check_combined, check_krotov
+from pushgate.model.gate import Gate
 from pushgate.model.pulses import GaussianPulse, Pulse
+from pushgate.paper.krotov import krotov
+from pushgate.paper.pair import check_combined, check_krotov
 
 STEPS = ("gaussian", "modulated", "phase_corrected", "krotov")
 

@@ -1,0 +1,1 @@
+"""What serves only the gate of Poulsen et al.: its optimisations, formulas and claims."""

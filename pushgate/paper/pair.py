@@ -1,0 +1,39 @@
+"""The paper's pair of ions: which methods need it, and where its wells lie. No kernel loads."""
+
+import numpy as np
+
+from pushgate.errors import InputError
+from pushgate.model.arrays import Floats
+from pushgate.model.gate import Gate, is_paper_pair, potential
+
+
+def well_of_ion_1(gate: Gate, first: Floats, second: Floats) -> Floats:
+    """Return y₁ at the minimum of V while the paper's pair feels the pushes `first`, `second`."""
+    coupling, inverse_distance, offset = potential(gate)
+    pushes = np.array([first, second])
+    compliance, pull = 1 / (1 + 2 * gate.G * pushes), pushes * (1 - 2 * gate.G * offset)
+    # Newton's method for the change of separation; each ion moves outward by its net force.
+    rho = (compliance * pull).sum(axis=0)
+    for _ in range(8):
+        u = 1 / (1 + inverse_distance * rho)
+        tension = coupling / 4 * rho * (u + u * u)
+        excess = rho - (compliance * (pull - tension)).sum(axis=0)
+        rho = rho - excess / (1 + compliance.sum(axis=0) * coupling / 2 * u**3)
+    return -compliance[0] * (pull[0] - tension)
+
+
+def check_combined(gate: Gate) -> None:
+    if gate.common_well:
+        raise InputError(
+            "the combined strategy needs a well for each ion, since in one well its cosine would "
+            "drive the centre of mass. Give a distance, or use `design`"
+        )
+
+
+def check_krotov(gate: Gate) -> None:
+    """Refuse a gate that the adjoint of Krotov's method does not cover."""
+    if not is_paper_pair(gate):
+        raise InputError(
+            "Krotov's method and the combined strategy need two equal ions on the axis, with the "
+            "polynomial push and the default targets, weights and signs; `design` takes any setup"
+        )
