@@ -13,9 +13,9 @@ from pushgate.formats import parameters
 from pushgate.formats.files import check_writable, replacing
 from pushgate.formats.setup import Setup
 from pushgate.model import checks, defaults
-from pushgate.model.environment import Spectrum
 from pushgate.model.gate import BRANCHES, COORDINATES, crystal, duration
 from pushgate.model.pulses import Pulse
+from pushgate.model.spectrum import Spectrum
 from pushgate.stages.common.crystal import loop_variables, mode_variables
 
 _FREQUENCIES = 1500

@@ -20,7 +20,6 @@ from pushgate.model.defaults import TOLERANCE
 from pushgate.model.environment import (
     Environment,
     Spectra,
-    Spectrum,
     density_scale,
     fixed_phonons,
     one_temperature,
@@ -29,6 +28,7 @@ from pushgate.model.environment import (
 from pushgate.model.gate import Gate, halves, modes
 from pushgate.model.pulses import Pulse
 from pushgate.model.push import depth
+from pushgate.model.spectrum import Spectrum
 from pushgate.model.units import Units, dimensionless_values, is_single
 
 Sources = Mapping[str, float | Spectrum]

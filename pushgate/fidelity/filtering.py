@@ -17,7 +17,7 @@ from pushgate.fidelity.kernels.variances import add_variances
 from pushgate.fidelity.operators import Operator
 from pushgate.fidelity.terms import CONTRASTS
 from pushgate.model.arrays import Floats
-from pushgate.model.environment import Spectrum
+from pushgate.model.spectrum import Spectrum
 
 # With this order and four grid points in a period, aliases are below 1e-7 of the power.
 _ORDER, _POINTS_IN_A_PERIOD = 8, 4

@@ -4,10 +4,11 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from typing import Any
 
-from pushgate.model.environment import Environment, Spectrum, stated_sources
+from pushgate.model.environment import Environment, stated_sources
 from pushgate.model.gate import Gate, stated
 from pushgate.model.laboratory import TRAP_KEYS, Trap
 from pushgate.model.noise import Noise
+from pushgate.model.spectrum import Spectrum
 from pushgate.model.units import Units
 
 

@@ -6,7 +6,7 @@ This module holds the spectra and rates; pushgate.fidelity has the operators.
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -19,7 +19,8 @@ from pushgate.model.gate import Gate, crystal
 from pushgate.model.laboratory import PHONON_NUMBERS
 from pushgate.model.push import depth
 from pushgate.model.quantities import shown
-from pushgate.model.units import Units, dimensionless, dimensionless_values, is_single
+from pushgate.model.spectrum import Spectrum, checked_spectrum
+from pushgate.model.units import dimensionless, dimensionless_values, is_single
 
 # Each term of the budget, and the key that gives its source.
 SOURCES = {
@@ -33,14 +34,6 @@ SOURCES = {
     "field_noise_error": "spectra.field",
 }
 _NOT_NEGATIVE = checks.Range(0)
-_SECONDS = Units(1.0, 1.0, 1.0, 1.0)
-
-
-class Spectrum(NamedTuple):
-    """A one-sided power density: straight between its rows on log-log axes, and zero outside."""
-
-    frequency: tuple[float, ...]
-    density: tuple[float, ...]
 
 
 @dataclass(frozen=True)
@@ -109,22 +102,6 @@ class Environment:
             return checks.number(name, value, _NOT_NEGATIVE)
         frequency, density = read.items(name, value, "two arrays: frequencies and densities", 2)
         return checked_spectrum(name, frequency, density)
-
-
-def checked_spectrum(name: str, frequency: Any, density: Any) -> Spectrum:
-    hertz = dimensionless_values(f"the frequencies of {name}", frequency, "rate", _SECONDS)
-    values = checks.numbers(f"the densities of {name}", density, _NOT_NEGATIVE)
-    if hertz.size != values.size or hertz.size < 2:
-        raise InputError(
-            f"{name} must have a density for each of at least 2 frequencies, "
-            f"got {values.size} for {hertz.size}"
-        )
-    if (stalls := np.flatnonzero(np.diff(hertz, prepend=0) <= 0)).size:
-        raise InputError(
-            f"the frequencies of {name} must be above 0 and rise, "
-            f"got {hertz[stalls[0]]:g} in row {stalls[0] + 1}"
-        )
-    return Spectrum(tuple(hertz.tolist()), tuple(values.tolist()))
 
 
 def _written(name: str, value: Any, kind: str) -> float | str:

@@ -12,7 +12,7 @@ from pushgate.formats.setup import STUDY_KEYS, Environment
 from pushgate.formats.variables import TIME
 from pushgate.model import checks, quantities
 from pushgate.model.crystal import MAX_IONS
-from pushgate.model.environment import Spectrum
+from pushgate.model.spectrum import Spectrum
 from pushgate.model.wave import RANDOM, Wave
 from pushgate.stages.common.axes import numbers_in, read_axis, rounded
 from pushgate.stages.common.fields import listed, read_switch
