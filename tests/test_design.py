@@ -7,8 +7,7 @@ from scipy.interpolate import CubicSpline
 
 import oracle
 from pushgate import Gate, Noise, PushgateWarning, design, evaluate
-from pushgate.control.design import DesignRun, Search
-from pushgate.control.limits import Limits
+from pushgate.control.design import DesignOptions, DesignRun
 from running import pushgate
 
 GATE = Gate(2e-3)
@@ -18,7 +17,8 @@ GATE = Gate(2e-3)
     ("duration", "flags", "goal"),
     [
         (30, [], 1e-9),
-        (15, [], 1e-5),
+        (15, [], 5e-9),
+        (10, [], 1.2e-5),
         (30, ["--non-negative"], 1.4e-3),
         (30, ["--non-negative", "--echo"], 4e-5),
     ],
@@ -47,6 +47,7 @@ def test_the_written_pulse_meets_its_goal_under_another_integrator(tmp_path, dur
         assert 0 < json.loads(done.stdout)["schrodinger_infidelity"] < 1e-9
 
 
+@pytest.mark.filterwarnings("ignore:the bandwidth")
 def test_tight_limits_hold_on_the_whole_curve():
     result, time = design(GATE, 1, 25, 2.3, max_slew=1.5), np.linspace(0, 25, 50_001)
     spline = CubicSpline(result.pulse.time, result.pulse.amplitude)
@@ -76,7 +77,7 @@ def test_a_start_of_the_users_is_improved_on():
 
 def test_a_seed_fixes_the_pulse_even_across_a_restore():
     def new_run(seed):
-        return DesignRun(GATE, 1, 8, Limits(12), None, Search(splines=8, starts=3, seed=seed))
+        return DesignRun(GATE, 1, DesignOptions(8, 12, splines=8, starts=3, seed=seed))
 
     whole, resumed, other = new_run(1), new_run(1), new_run(2)
     states = [{name: each.copy() for name, each in whole.state().items()} for _ in whole.advance()]
@@ -85,3 +86,15 @@ def test_a_seed_fixes_the_pulse_even_across_a_restore():
     list(other.advance())
     assert (resumed.best_pulse().amplitude == whole.best_pulse().amplitude).all()
     assert (other.best_pulse().amplitude != whole.best_pulse().amplitude).any()
+
+
+def test_a_checkpoint_of_the_first_release_starts_the_design_afresh():
+    fresh, resumed = (DesignRun(GATE, 1, DesignOptions(8, 12, splines=8, starts=3)) for _ in "12")
+    resumed.restore({"candidates": np.ones((3, 8)), "errors": np.ones(3), "fits_done": np.array(4)})
+    assert list(resumed.advance()) == list(fresh.advance())
+
+
+def test_a_bandwidth_that_limits_the_result_is_named():
+    with pytest.warns(PushgateWarning, match="bandwidth of 12 splines limits .* trial with 23"):
+        narrow = design(GATE, 1, 10, 12, splines=12)
+    assert design(GATE, 1, 10, 12, splines=23).budget.infidelity < narrow.budget.infidelity / 2

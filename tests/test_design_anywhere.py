@@ -20,13 +20,12 @@ from pushgate import (
     verify,
     write_pulse,
 )
-from pushgate.control.design import DesignRun, Form, Search
+from pushgate.control.design import DesignOptions, DesignRun
 from pushgate.control.design.basis import SplineBasis
 from pushgate.control.design.descent import Region
 from pushgate.control.design.lamb_dicke import LambDicke
-from pushgate.control.design.problem import Problem
+from pushgate.control.design.problem import DesignProblem
 from pushgate.control.design.residuals import Residuals
-from pushgate.control.limits import Limits
 
 LOCKED = setup("light-shift-locked")
 BEAM = setup("beam", echo=False, waist="2 um", offset="0.8 um").gate
@@ -93,6 +92,7 @@ def test_under_heating_a_design_keeps_the_centre_of_charge_still():
     assert aware.heating_error < 0.92 * slow.heating_error
 
 
+@pytest.mark.filterwarnings("ignore:the bandwidth")
 def test_a_design_for_noise_beats_the_nominal_one_in_a_string_with_echo():
     gate, noise = (
         Gate(1e-3, masses=(1, 1, 1), common_well=True, echo=True),
@@ -105,7 +105,7 @@ def test_a_design_for_noise_beats_the_nominal_one_in_a_string_with_echo():
     assert robust.budget.infidelity < evaluate(gate, nominal.pulse, 1, noise=noise).infidelity / 3
 
 
-@pytest.mark.filterwarnings("ignore:orders of the wave")
+@pytest.mark.filterwarnings("ignore:orders of the wave", "ignore:the bandwidth")
 def test_tight_limits_hold_on_the_whole_curve_of_a_wave():
     free, result = (
         design(LOCKED.gate, 0, 12, amplitude, max_slew=slew, starts=2, splines=16)
@@ -152,8 +152,8 @@ def test_a_poor_beat_is_replaced_by_a_good_one():
 
 def test_a_seed_fixes_the_pulse_with_any_threads_and_across_a_restore():
     def new_run(threads):
-        search = Search(splines=8, starts=4, seed=1)
-        return DesignRun(LOCKED.gate, 0, 8, Limits(12), None, search, None, Form(), threads)
+        options = DesignOptions(8, 12, splines=8, starts=4, seed=1)
+        return DesignRun(LOCKED.gate, 0, options, threads=threads)
 
     whole, resumed = new_run(1), new_run(2)
     states = [{name: each.copy() for name, each in whole.state().items()} for _ in whole.advance()]
@@ -198,14 +198,14 @@ def test_bad_options_are_refused(gate, options, message):
 )
 def test_the_lowest_order_is_the_limit_of_a_weak_push(name, keys, noise):
     gate, basis = setup(name, **keys).gate, SplineBasis(9.0, 10)
-    problem = Problem(gate, 0.3, basis, Limits(1), noise, None)
+    problem = DesignProblem(gate, 0.3, basis, DesignOptions(9, 1), noise, None)
     c = 0.01 * np.random.default_rng(1).normal(size=basis.size)
     true, lowest = Residuals(problem, basis, 1.0)(gate, c[None]), LambDicke(problem, gate)
     # A gate phase near 0 misses π or −π.
-    rows, wanted, idle = np.abs([lowest.rows(c), true.leading[0], lowest.rows(0 * c)])
+    rows, wanted, idle = np.abs([lowest.rows(c), true.first_order[0], lowest.rows(0 * c)])
     assert np.linalg.norm(rows - wanted) < 0.01 * np.linalg.norm(wanted - idle)
     assert (rows - idle)[-1] == approx((wanted - idle)[-1], rel=0.03)
-    assert c @ lowest.forms.bending @ c == approx((true.trailing**2).sum(), rel=0.3, abs=1e-10)
+    assert c @ lowest.forms.bending @ c == approx((true.higher_order**2).sum(), rel=0.3, abs=1e-10)
     nudged = [lowest.rows(c + 1e-7 * each) - lowest.rows(c - 1e-7 * each) for each in np.eye(10)]
     assert lowest.jacobian(c) == approx(np.transpose(nudged) / 2e-7, abs=1e-5)
 

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from pushgate.control.form import Form, check_designable
+from pushgate.control.options import DesignOptions
 from pushgate.errors import InputError, PushgateWarning
 from pushgate.figures.catalogue import Product, budget_of, group, scan_of
 from pushgate.formats import parameters
@@ -77,10 +77,10 @@ def _options(case: Case) -> Settings:
 
 
 def _check(case: Case, durations: list[float], echoes: list[bool]) -> None:
-    form = Form(**{name: getattr(case.section, name) for name in _FORM})
-    check_designable(case.gate, form, case.section.splines)
+    chosen = case.section.model_dump(include={*_FORM, "max_amplitude", "splines"})
     for duration, echo in itertools.product(durations, echoes or [case.gate.echo]):
-        form.samples(duration * case.scales.get("duration", 1.0) / (2 if echo else 1))
+        options = DesignOptions(duration * case.scales.get("duration", 1.0), **chosen)
+        options.check(replace(case.gate, echo=echo))
 
 
 def _plan(stage: Planner) -> list[Job]:
@@ -115,8 +115,7 @@ def _plan(stage: Planner) -> list[Job]:
 
 
 def design(task: Task) -> Variables:
-    from pushgate.control.design import DesignRun, Search
-    from pushgate.control.limits import Limits
+    from pushgate.control.design import DesignRun
     from pushgate.dynamics.propagation import propagate
     from pushgate.fidelity.budget import evaluate
     from pushgate.fidelity.sensitivity import OFFSETS, sensitivity
@@ -125,12 +124,17 @@ def design(task: Task) -> Variables:
     gate = task.gate(**{name: task.point(name) for name in ("G", "echo") if name in task.axes})
     environment = task.environment()
     temperature, tolerance = task.point("temperature"), task["tolerance"]
-    limits = Limits(task["max_amplitude"], task.point("non_negative"), task["max_slew"])
-    search = Search(task.pulse("start"), task["splines"], task["starts"], task["seed"])
-    form = Form(task.get("segments"), task.get("sample_rate"), bool(task.get("optimise_beat")))
-    problem = (gate, temperature, task.point("duration"), limits, task.noise())
-    run = DesignRun(*problem, search, environment, form, task.threads)
+    options = DesignOptions(
+        duration=task.point("duration"),
+        non_negative=task.point("non_negative"),
+        start=task.pulse("start"),
+        **{name: task[name] for name in ("max_amplitude", "max_slew", "splines", "starts", "seed")},
+        **{name: task[name] for name in _FORM if task.get(name)},
+    )
+    run = DesignRun(gate, temperature, options, task.noise(), environment, task.threads)
     finish(run, task.job, task.say)
+    for remark in run.remarks():
+        warnings.warn(remark, PushgateWarning, stacklevel=1)
     gate = run.best_gate()
 
     # What is reported is what a user gets from the file.
@@ -156,7 +160,7 @@ def design(task: Task) -> Variables:
     )
     variables["amplitude"] = ((), pulse.peak)
     variables["infidelity_with_noise"] = ((), noisy.infidelity)
-    if gate.wave and form.optimise_beat:
+    if gate.wave and options.optimise_beat:
         variables["best_beat"] = ((), gate.wave.beat)
         if gate.units:
             variables["best_beat_Hz"] = ((), gate.wave.beat / (math.tau * gate.units.time_unit))

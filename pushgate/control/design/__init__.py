@@ -1,8 +1,7 @@
 """Pulse design: the least total error within a laboratory's limits."""
 
-from pushgate.control.design.options import Search
 from pushgate.control.design.result import DesignResult, design, shortfall
 from pushgate.control.design.run import DesignRun
-from pushgate.control.form import Form
+from pushgate.control.options import DesignOptions
 
-__all__ = ["DesignResult", "DesignRun", "Form", "Search", "design", "shortfall"]
+__all__ = ["DesignOptions", "DesignResult", "DesignRun", "design", "shortfall"]

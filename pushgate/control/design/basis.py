@@ -9,8 +9,12 @@ from abc import ABC, abstractmethod
 import numpy as np
 from scipy.interpolate import BSpline
 
+from pushgate.control.options import DesignOptions
+from pushgate.model import defaults
 from pushgate.model.arrays import Floats
+from pushgate.model.gate import Gate, halves
 from pushgate.model.pulses import Pulse, SampledPulse
+from pushgate.model.push import beat_of, driven_frequencies
 
 _SAMPLES_PER_INTERVAL = 8
 
@@ -110,3 +114,25 @@ class HeldSplineBasis(HeldBasis):
     @property
     def smooth(self) -> Basis:
         return self._spline if self.edges.size > _SAMPLES_PER_INTERVAL * self.size else self
+
+
+def basis_of(gate: Gate, options: DesignOptions) -> Basis:
+    """Return the pulses of one playing. Whole samples may fall short of the duration."""
+    length = options.duration / halves(gate)
+    if options.segments:
+        return HeldBasis(length, np.eye(options.segments))
+    size = options.splines or _usual_size(gate, length)
+    if not options.sample_rate:
+        return SplineBasis(length, size)
+    cells = options.samples(gate)
+    length = min(cells / options.sample_rate, length)
+    if cells <= size + 2 or (options.splines is None and cells < 2 * size):
+        return HeldBasis(length, np.eye(cells)[:, 1:-1])
+    return HeldSplineBasis(length, size, cells)
+
+
+def _usual_size(gate: Gate, length: float) -> int:
+    """One for each radian that a mode runs ahead of the beat, and enough to close every loop."""
+    frequencies = driven_frequencies(gate)
+    radians = length * np.abs(frequencies - beat_of(gate)).max()
+    return min(max(min(round(radians) + 1, 80), 18 + 6 * frequencies.size), defaults.MAX_SPLINES)

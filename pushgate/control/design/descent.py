@@ -32,21 +32,21 @@ class Value(NamedTuple):
         return float(self.rows @ self.rows + self.rest)
 
 
-class Slopes(NamedTuple):
+class Derivatives(NamedTuple):
     jacobian: Floats  # of the rows
     gradient: Floats  # of the rest
     hessian: Floats  # of the rest, roughly
 
 
-class Model(Protocol):
+class LeastSquares(Protocol):
     """The efforts are those of one call each. Both calls raise PhysicsError if ions are lost."""
 
-    exact: bool  # whether the slopes are
+    exact: bool  # whether the derivatives are
     value_effort: float
-    slopes_effort: float
+    derivatives_effort: float
 
     def value(self, x: Floats) -> Value: ...
-    def slopes(self, x: Floats, value: Value) -> Slopes: ...
+    def derivatives(self, x: Floats, value: Value) -> Derivatives: ...
 
 
 class Region(NamedTuple):
@@ -78,28 +78,28 @@ class Region(NamedTuple):
 
 
 def descend(
-    model: Model, region: Region, x: Floats, effort: float, stopped: Callable[[], bool]
+    objective: LeastSquares, region: Region, x: Floats, effort: float, stopped: Callable[[], bool]
 ) -> tuple[Floats, float]:
     """Return the best point that `effort` finds from x, and its cost."""
     costs, damping = [math.inf], 0.0
     with suppress(PhysicsError):
-        value = model.value(x)
+        value = objective.value(x)
         costs, rejections = [value.cost], 0
         while effort > 0 and not (stopped() or _has_stalled(costs)):
             if not rejections:
-                jacobian, gradient, hessian = model.slopes(x, value)
+                jacobian, gradient, hessian = objective.derivatives(x, value)
                 gradient = gradient + 2 * value.rows @ jacobian
-                whole = Slopes(jacobian, gradient, hessian + 2 * jacobian.T @ jacobian)
+                whole = Derivatives(jacobian, gradient, hessian + 2 * jacobian.T @ jacobian)
                 damping = damping or _FIRST_DAMPING * value.cost / float(x @ x)
-                effort -= model.slopes_effort
-            trial = _attempt(model, region, x, value, whole, damping)
-            effort -= trial.values * model.value_effort
+                effort -= objective.derivatives_effort
+            trial = _attempt(objective, region, x, value, whole, damping)
+            effort -= trial.values * objective.value_effort
             damping *= _DAMPING_FACTORS[bisect_left(_GAINS, trial.gain)]
             rejections = 0 if trial.gain > 0 else rejections + 1
             if not rejections:
                 x, value = trial.x, trial.value
                 costs.append(value.cost)
-            elif rejections == _MOST_REJECTIONS[model.exact]:
+            elif rejections == _MOST_REJECTIONS[objective.exact]:
                 break
     return x, costs[-1]
 
@@ -116,19 +116,24 @@ class _Trial(NamedTuple):
 
 
 def _attempt(
-    model: Model, region: Region, x: Floats, value: Value, whole: Slopes, damping: float
+    objective: LeastSquares,
+    region: Region,
+    x: Floats,
+    value: Value,
+    whole: Derivatives,
+    damping: float,
 ) -> _Trial:
     """Take a step. The phase makes a narrow curved valley, so correct for how the rows bend."""
     best, pull, foreseen, last = _Trial(x, value, 0.0, 0), whole.gradient, 0.0, math.inf
     # More damping makes a singular system regular, and keeps the ions.
     with suppress(LinAlgError, RuntimeError, PhysicsError):
         factor = cholesky(whole.hessian + damping * np.eye(x.size), lower=True, check_finite=False)
-        for tried in range(1, _MOST_CORRECTIONS[model.exact] + 2):
+        for tried in range(1, _MOST_CORRECTIONS[objective.exact] + 2):
             step = (moved := region.step(x, factor, pull)) - x
             foreseen = foreseen or -float(step @ (whole.gradient + whole.hessian @ step / 2))
             if not foreseen > _NEGLIGIBLE * value.cost:
                 break
-            found = model.value(moved)
+            found = objective.value(moved)
             gain = (value.cost - found.cost) / foreseen
             best = (
                 _Trial(moved, found, gain, tried)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from pushgate.control.design.problem import Problem
+from pushgate.control.design.problem import DesignProblem
 from pushgate.dynamics.points import points_of
 from pushgate.fidelity.operators import COUPLINGS
 from pushgate.fidelity.terms import miss_of_pi
@@ -36,47 +36,47 @@ class Forms(NamedTuple):
 
 
 class LambDicke:
-    """The leading residuals of `Problem`, their Jacobian, and forms for the other errors."""
+    """The residuals of loops and phases, their Jacobian, and forms for the other errors."""
 
-    def __init__(self, problem: Problem, gate: Gate) -> None:
+    def __init__(self, problem: DesignProblem, gate: Gate) -> None:
         self._problem, points = problem, _points(problem, gate)
         pushes = [
             [
-                _Push(problem, shots.gate(gate), shots.ratio, G, scale, turn, points)
+                _Push(problem, shots.gate(gate), shots.ratio, G, scale, optical_phase, points)
                 for shots in problem.shots
                 for G, scale, _ in zip(*shots.points(points_of(gate.G)), strict=True)
             ]
-            for turn in problem.turns[: max(len(problem.turns) // 2, 1)]
+            for optical_phase in problem.optical_phases[: max(len(problem.optical_phases) // 2, 1)]
         ]
         loops, linear, quadratic = (
             np.array([[part(each) for each in row] for row in pushes])
             for part in (_Push.loops, _Push.linear_phases, _Push.quadratic_phases)
         )
-        # Half a turn more flips the sign of a wave.
-        self._twice = len(problem.turns) > 1
-        self._loops = np.moveaxis(self._all_turns(loops, -1), -1, 0)
-        self._linear = np.moveaxis(self._all_turns(linear, -1), -1, 0)
+        # An optical phase of π more flips the sign of a wave.
+        self._twice = len(problem.optical_phases) > 1
+        self._loops = np.moveaxis(self._at_all_phases(loops, -1), -1, 0)
+        self._linear = np.moveaxis(self._at_all_phases(linear, -1), -1, 0)
         self._quadratic = quadratic
-        # Two phases a quarter turn apart give the mean of a square.
+        # Two phases π/2 apart give the mean of a square.
         self.forms = Forms(*np.mean([row[0].forms() for row in pushes[::2]], axis=0))
         self.gate_phase: Floats = quadratic[:, 0, 2].mean(axis=0)
 
     def rows(self, coefficients: Floats) -> Floats:
-        squares = self._all_turns(self._quadratic @ coefficients @ coefficients, 1)
+        squares = self._at_all_phases(self._quadratic @ coefficients @ coefficients, 1)
         phases = np.tensordot(coefficients, self._linear, 1) + squares
         phases[..., 2] = miss_of_pi(phases[..., 2])
         loops = np.tensordot(coefficients, self._loops, 1)
-        return self._problem.leading_rows(loops[None], phases[None])[0]
+        return self._problem.first_order_rows(loops[None], phases[None])[0]
 
     def jacobian(self, coefficients: Floats) -> Floats:
-        slopes = np.moveaxis(self._all_turns(2 * self._quadratic @ coefficients, 1), -1, 0)
-        return self._problem.leading_rows(self._loops, self._linear + slopes).T
+        slopes = np.moveaxis(self._at_all_phases(2 * self._quadratic @ coefficients, 1), -1, 0)
+        return self._problem.first_order_rows(self._loops, self._linear + slopes).T
 
-    def _all_turns(self, values: Floats, sign: int) -> Floats:
+    def _at_all_phases(self, values: Floats, sign: int) -> Floats:
         return np.concatenate([values, sign * values]) if self._twice else values
 
 
-def _points(problem: Problem, gate: Gate) -> Floats:
+def _points(problem: DesignProblem, gate: Gate) -> Floats:
     """Return the basis functions in the middle of equal cells, which share its edges."""
     basis = problem.basis.smooth
     angle = basis.length * (3 * driven_frequencies(gate).max() + beat_of(gate))
@@ -90,21 +90,21 @@ class _Push:
 
     def __init__(
         self,
-        problem: Problem,
+        problem: DesignProblem,
         gate: Gate,
-        stretch: float,
+        time_scale: float,
         G: float,
         scale: float,
-        turn: float,
+        optical_phase: float,
         points: Floats,
     ) -> None:
         self._gate, self._phonons, self._points = gate, problem.phonons, points
         self._shares, self._frequencies = scaled_shares(gate), modes(gate).frequencies
-        self._step = stretch * problem.basis.length / len(points)
+        self._step = time_scale * problem.basis.length / len(points)
         self._lags = self._step * np.arange(halves(gate) * len(points))
         spreads = self._shares**2 @ (self._phonons + 0.5)
         times = self._lags[: len(points)] + self._step / 2
-        profile = scale * self._step * derivatives_at_rest(gate, G, times, turn, spreads)
+        profile = scale * self._step * derivatives_at_rest(gate, G, times, optical_phase, spreads)
         low, high = gate.weights
         self._common = np.tile(profile[1], halves(gate)) * (low + high) / 2
         self._differing = np.concatenate([profile, -profile][: halves(gate)], 2) * (low - high) / 2

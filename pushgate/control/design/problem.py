@@ -1,14 +1,15 @@
-"""What a design is asked for."""
+"""What a design is asked for, and a candidate for the answer."""
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from pushgate.control.design.basis import Basis
-from pushgate.control.limits import Limits
+from pushgate.control.options import DesignOptions
 from pushgate.dynamics.points import Turns, points_of
 from pushgate.dynamics.status import Status
 from pushgate.errors import PhysicsError
@@ -27,12 +28,19 @@ from pushgate.model.pulses import SampledPulse
 _INSIDE = 1e-10
 
 
+class Candidate(NamedTuple):
+    coefficients: Floats  # in the problem's basis
+    beat: float  # 0 without a wave
+    is_guess: bool = False  # not yet fitted, even to lowest order
+    error: float = math.inf  # after its last fit, while it is in the tournament
+
+
 @dataclass(frozen=True, eq=False)
-class Problem:
+class DesignProblem:
     gate: Gate
     temperature: float
     basis: Basis
-    limits: Limits
+    options: DesignOptions
     noise: Noise | None
     environment: Environment | None
 
@@ -41,13 +49,13 @@ class Problem:
         return list(_star(self.noise or Noise()))
 
     @cached_property
-    def turns(self) -> Turns:
+    def optical_phases(self) -> Turns:
         return even_turns(self.gate, FEWEST_PHASES)
 
     @cached_property
     def weights(self) -> Floats:
         """The weight of each shot at one optical phase."""
-        return np.concatenate([each.weights for each in self.shots]) / len(self.turns)
+        return np.concatenate([each.weights for each in self.shots]) / len(self.optical_phases)
 
     @cached_property
     def fixed_phonons(self) -> Floats | None:
@@ -60,19 +68,19 @@ class Problem:
 
     @property
     def bounds(self) -> tuple[float, float]:
-        low, high = self.limits.bounds
+        low, high = self.options.limits.bounds
         return low + _INSIDE * min(high, 1), high * (1 - _INSIDE)
 
     def gate_at(self, beat: float) -> Gate:
         if self.gate.wave is None or beat == self.gate.wave.beat:
             return self.gate
-        return replace(self.gate, wave=replace(self.gate.wave, beat=beat))
+        return replace(self.gate, wave=replace(self.gate.wave, beat=float(beat)))
 
     def within_slew(self, coefficients: Floats) -> Floats:
         """Scale down by whatever excess there is."""
-        if self.limits.max_slew is None:
+        if self.options.max_slew is None:
             return coefficients
-        use = np.abs(self.basis.slopes @ coefficients).max() / self.limits.max_slew
+        use = np.abs(self.basis.slopes @ coefficients).max() / self.options.max_slew
         return coefficients / max(use / (1 - _INSIDE), 1)
 
     def allowed(self, coefficients: Floats) -> Floats:
@@ -88,18 +96,18 @@ class Problem:
         pulse, temperatures = self.pulse(coefficients), np.array([self.temperature])
         options = (self.noise, tolerance, self.environment)
         try:
-            scores = score_points(gate, pulse, points_of(gate.G), temperatures, *options)
+            errors = score_points(gate, pulse, points_of(gate.G), temperatures, *options)
         except PhysicsError:
             return math.inf
-        sound = scores["status"][0] in (Status.OK, Status.NO_SECOND_ORDER)
-        total = float(scores["total_infidelity"][0, 0])
+        sound = errors["status"][0] in (Status.OK, Status.NO_SECOND_ORDER)
+        total = float(errors["total_infidelity"][0, 0])
         return total if sound and math.isfinite(total) else math.inf
 
-    def leading_rows(self, loops: Floats, phases: Floats) -> Floats:
+    def first_order_rows(self, loops: Floats, phases: Floats) -> Floats:
         """Return the residuals of sloshing and of the phases. They are linear in both arguments.
 
-        loops: (pulses, turns, shots, 3, 2n) the CONTRASTS of the displacements.
-        phases: (pulses, turns, shots, 3) of each qubit, and what the gate phase misses of π.
+        loops: (pulses, optical phases, shots, 3, 2n) the CONTRASTS of the displacements.
+        phases: (pulses, optical phases, shots, 3) of each qubit, and the gate phase less π.
         """
         weights = self.weights[:, None]
         # Z rotations undo the mean of the single-qubit phases, but not their scatter.

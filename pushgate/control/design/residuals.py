@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pushgate.control.design.basis import Basis
-from pushgate.control.design.problem import Problem
+from pushgate.control.design.problem import DesignProblem
 from pushgate.dynamics.kernels.lanes import WIDTH
 from pushgate.dynamics.kernels.scheme import STAGES
 from pushgate.dynamics.mesh import Mesh, cover
@@ -42,19 +42,21 @@ _UNSHAPED = ("qubit_dephasing_error", "qubit_frequency_noise_error")
 class Errors(NamedTuple):
     """For each pulse."""
 
-    leading: Floats  # residuals of sloshing and the phases
-    trailing: Floats  # residuals of breathing and the orders above
-    terms: Floats  # the error of each of the sources
+    first_order: Floats  # residuals of sloshing and the phases
+    higher_order: Floats  # residuals of breathing and the orders above
+    terms: Floats  # the error of each source of noise
 
 
 class Residuals:
-    """Rates pulses of `basis` whose peak is at most about `peak`.
+    """Evaluates pulses of `basis` whose peak is at most about `peak`.
 
-    `beyond` adds the estimate of a wave's orders beyond the third.
+    `beyond_third` adds the estimate of a wave's orders beyond the third.
     """
 
-    def __init__(self, problem: Problem, basis: Basis, peak: float, beyond: bool = False) -> None:
-        self._beyond = beyond
+    def __init__(
+        self, problem: DesignProblem, basis: Basis, peak: float, beyond_third: bool = False
+    ) -> None:
+        self._beyond_third = beyond_third
         self._problem, self._basis, gate = problem, basis, problem.gate
         given = strengths(gate, problem.environment)
         self.sources = {name: given[name] for name in SHAPED if given.get(name)}
@@ -62,36 +64,38 @@ class Residuals:
         self._frequency = float(pushed_frequency(gate, gate.G, peak))
 
     def __call__(self, gate: Gate, pulses: Floats, in_one_row: bool = False) -> Errors:
-        """`in_one_row` merges the trailing residuals of each phase, which a string has many of.
+        """`in_one_row` merges the higher-order residuals of each phase, which a string has many of.
 
         Raises PhysicsError if the ions are lost.
         """
         problem, count = self._problem, len(pulses)
 
-        def piece(chosen: Integers, turns: Turns) -> Arrays:
-            found = self._motion(gate, pulses[chosen], turns)
+        def piece(chosen: Integers, optical_phases: Turns) -> Arrays:
+            found = self._motion(gate, pulses[chosen], optical_phases)
             if in_one_row:
-                found["trailing"] = np.linalg.norm(found["trailing"], axis=1, keepdims=True)
+                found["higher_order"] = np.linalg.norm(found["higher_order"], axis=1, keepdims=True)
             return found
 
         with np.errstate(all="ignore"):
-            found = in_pieces(gate, [np.arange(count)], problem.turns, piece)
+            found = in_pieces(gate, [np.arange(count)], problem.optical_phases, piece)
             loops, phases = (
                 found[name].reshape(count, -1, *found[name].shape[1:])
                 for name in ("loops", "phases")
             )
-            leading, terms = problem.leading_rows(loops, phases), self._terms(gate, pulses)
-            trailing = found["trailing"].reshape(count, -1)
-            if self._beyond:
-                trailing = np.hstack([trailing, self._higher_orders(gate, pulses)])
-        return Errors(*map(_finite, (leading, trailing, terms)))
+            first_order, terms = problem.first_order_rows(loops, phases), self._terms(gate, pulses)
+            higher_order = found["higher_order"].reshape(count, -1)
+            if self._beyond_third:
+                higher_order = np.hstack([higher_order, self._rows_beyond_third(gate, pulses)])
+        return Errors(*map(_finite, (first_order, higher_order, terms)))
 
     def unshaped_error(self) -> float:
         """Return the sum of the terms that no pulse changes."""
         problem = self._problem
         given = strengths(problem.gate, problem.environment)
         sources = {name: given[name] for name in _UNSHAPED if given.get(name)}
-        drive = self._drive(problem.gate, np.zeros((1, self._basis.size)), problem.turns[:1])
+        drive = self._drive(
+            problem.gate, np.zeros((1, self._basis.size)), problem.optical_phases[:1]
+        )
         terms = noise_errors(drive, problem.phonons[None], sources)
         return sum(each.item() for each in terms.values())
 
@@ -99,10 +103,10 @@ class Residuals:
         """Estimate the seconds that one more pulse takes, from sizes alone so that seeds repeat."""
         problem, gate = self._problem, self._problem.gate
         driven, n = driven_modes(gate).size, problem.phonons.size
-        trajectories = 2 * len(problem.turns) + 2 * (len(problem.turns) == 1)
+        trajectories = 2 * len(problem.optical_phases) + 2 * (len(problem.optical_phases) == 1)
         # Microseconds for one trajectory, fitted to timings within a factor of three.
         kick = (0.15 + 0.012 * (driven**2 + driven**3 / 20) + 0.02 * (n - driven) ** 2) / WIDTH
-        passes = problem.weights.size + self._beyond * STARTS / len(problem.turns)
+        passes = problem.weights.size + self._beyond_third * STARTS / len(problem.optical_phases)
         kicks = STAGES * self._mesh(gate).steps * passes
         nodes = max(
             0.9 * self._outline.end * (3 * self._frequency + beat_of(gate)),
@@ -115,24 +119,28 @@ class Residuals:
     def _mesh(self, gate: Gate) -> Mesh:
         return cover(self._outline, (self._frequency + max(self._frequency, beat_of(gate))) / _STEP)
 
-    def _drive(self, gate: Gate, pulses: Floats, turns: Turns) -> Drive:
+    def _drive(self, gate: Gate, pulses: Floats, optical_phases: Turns) -> Drive:
         points = points_of(np.full(len(pulses), gate.G))
         curves = partial(self._basis.curves, pulses)
-        return Drive(gate, points, turns, self._outline, TOLERANCE, curves)
+        return Drive(gate, points, optical_phases, self._outline, TOLERANCE, curves)
 
-    def _motion(self, gate: Gate, pulses: Floats, turns: Turns) -> Arrays:
+    def _motion(self, gate: Gate, pulses: Floats, optical_phases: Turns) -> Arrays:
         """Return arrays with a row for each pulse at each phase."""
-        problem, drive, mesh = self._problem, self._drive(gate, pulses, turns), self._mesh(gate)
-        forces, cases = drive.forces(mesh.kick_times()), len(pulses) * len(turns)
+        problem, drive, mesh = (
+            self._problem,
+            self._drive(gate, pulses, optical_phases),
+            self._mesh(gate),
+        )
+        forces, cases = drive.forces(mesh.kick_times()), len(pulses) * len(optical_phases)
         parts, phases = [], []
 
         def by_case(values: Floats) -> Floats:
-            by_shot = values.reshape(len(pulses), -1, len(turns), *values.shape[1:])
+            by_shot = values.reshape(len(pulses), -1, len(optical_phases), *values.shape[1:])
             return by_shot.swapaxes(1, 2).reshape(cases, -1, *values.shape[1:])
 
         for shots in problem.shots:
             each, points = forces.repeat(shots.weights.size, axis=0), shots.points(drive.points)
-            batch = propagate_on_mesh(shots.gate(gate), mesh, each, points, turns)
+            batch = propagate_on_mesh(shots.gate(gate), mesh, each, points, optical_phases)
             found = generators(in_modes(batch))
             parts.append(by_case(CONTRASTS @ found.parts))
             thermal = found.thermal_phases(problem.phonons[None])[:, :, 0]
@@ -141,20 +149,20 @@ class Residuals:
         angles[..., 2] = miss_of_pi(angles[..., 2])
         loops, squeezes = np.split(np.concatenate(parts, axis=1), [size], axis=3)
         weights = problem.weights[:, None, None] * part_weights(problem.phonons[None])[0, size:]
-        trailing = [squeezes * np.sqrt(weights)]
+        higher_order = [squeezes * np.sqrt(weights)]
         if gate.profile != "polynomial":
             shifts, tensors = self._third_order(drive)
-            loops, trailing = loops + shifts[:, None], [*trailing, tensors]
-        rows = np.hstack([each.reshape(cases, -1) for each in trailing])
-        return {"loops": loops, "phases": angles, "trailing": rows}
+            loops, higher_order = loops + shifts[:, None], [*higher_order, tensors]
+        rows = np.hstack([each.reshape(cases, -1) for each in higher_order])
+        return {"loops": loops, "phases": angles, "higher_order": rows}
 
     def _third_order(self, drive: Drive) -> tuple[Floats, Floats]:
         found, phonons = third_order(drive), self._problem.phonons
-        weights = found.weights(phonons) / len(self._problem.turns)
+        weights = found.weights(phonons) / len(self._problem.optical_phases)
         tensors = (found.tensors * np.sqrt(weights)).reshape(len(found.tensors), -1)
         return found.shifts(phonons), tensors.view(float)
 
-    def _higher_orders(self, gate: Gate, pulses: Floats) -> Floats:
+    def _rows_beyond_third(self, gate: Gate, pulses: Floats) -> Floats:
         drive, mesh = self._drive(gate, pulses, AS_GIVEN), self._mesh(gate)
         forces = drive.forces(mesh.kick_times())
         return higher_order_rows(gate, mesh, forces, drive.points, self._problem.phonons)
@@ -163,13 +171,13 @@ class Residuals:
         if not self.sources:
             return np.zeros((len(pulses), 0))
         # These terms are nearly quadratic in the wave, so four phases give their mean.
-        turns = self._problem.turns[::2]
+        optical_phases = self._problem.optical_phases[::2]
 
         def piece(chosen: Integers, some: Turns) -> Arrays:
             drive = self._drive(gate, pulses[chosen], some)
             return noise_errors(drive, self._problem.phonons[None], self.sources)
 
-        found = in_pieces(gate, [np.arange(len(pulses))], turns, piece)
+        found = in_pieces(gate, [np.arange(len(pulses))], optical_phases, piece)
         return np.column_stack(
             [found[name].reshape(len(pulses), -1).mean(axis=1) for name in self.sources]
         )

@@ -5,10 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from pushgate.control.design.options import Search
 from pushgate.control.design.run import DesignRun
-from pushgate.control.form import Form
-from pushgate.control.limits import Limits
+from pushgate.control.options import DesignOptions
 from pushgate.errors import PushgateWarning
 from pushgate.fidelity.budget import ErrorBudget, evaluate
 from pushgate.model import checks, defaults
@@ -77,7 +75,7 @@ def design(
     target: warn if the error stays above it. The best pulse is returned either way.
     start: a pulse to try besides the seeded starts.
     splines: number of free coefficients; fewer give a narrower bandwidth. By default it grows with
-        the duration and with the number of modes.
+        the duration and with the number of modes. A warning says if twice as many do much better.
     starts, seed: how many starts to try. The same seed gives the same pulse, with any `threads`.
     progress: called as progress(fraction, text).
     """
@@ -86,21 +84,29 @@ def design(
     def plain(name: str, value: Any, kind: str) -> Any:
         return None if value is None else dimensionless(name, value, kind, gate.units)
 
-    amplitude = checks.number("max_amplitude", plain("max_amplitude", max_amplitude, "force"))
-    limits = Limits(amplitude, non_negative, plain("max_slew", max_slew, "slew"))
-    target = None if target is None else checks.number("target", target)
-    search = Search(start, splines, starts, seed)
-    form = Form(segments, plain("sample_rate", sample_rate, "rate"), optimise_beat)
-    duration = plain("duration", duration, "time")
-    run = DesignRun(gate, temperature, duration, limits, noise, search, environment, form, threads)
+    options = DesignOptions(
+        duration=plain("duration", duration, "time"),
+        max_amplitude=plain("max_amplitude", max_amplitude, "force"),
+        non_negative=non_negative,
+        max_slew=plain("max_slew", max_slew, "slew"),
+        segments=segments,
+        sample_rate=plain("sample_rate", sample_rate, "rate"),
+        optimise_beat=optimise_beat,
+        target=target,
+        start=start,
+        splines=splines,
+        starts=starts,
+        seed=seed,
+    )
+    run = DesignRun(gate, temperature, options, noise, environment, threads)
     for fraction, text in run.advance():
         if progress:
             progress(fraction, text)
     pulse, gate = run.best_pulse(), run.best_gate()
     budget = evaluate(gate, pulse, temperature, noise=noise, environment=environment)
-    if text := shortfall(budget.total_infidelity, target):
+    for text in filter(None, [shortfall(budget.total_infidelity, options.target), *run.remarks()]):
         warnings.warn(text, PushgateWarning, stacklevel=2)
-    reached = None if target is None else budget.total_infidelity <= target
+    reached = None if options.target is None else budget.total_infidelity <= options.target
     return DesignResult(pulse, budget, reached, gate)
 
 

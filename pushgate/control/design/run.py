@@ -1,26 +1,34 @@
 """A design as a tournament: every start is fitted a little, and the best ones further."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from functools import partial
+from operator import attrgetter
 from threading import Event
 from typing import Any
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from pushgate.control.design.options import Search, basis_of
-from pushgate.control.design.problem import Problem
-from pushgate.control.form import Form, check_designable
-from pushgate.control.limits import Limits
-from pushgate.errors import InputError, PhysicsError
+from pushgate.control.design.basis import basis_of
+from pushgate.control.design.gaussian import GaussianFitter
+from pushgate.control.design.problem import Candidate, DesignProblem
+from pushgate.control.options import DesignOptions
+from pushgate.errors import PhysicsError
 from pushgate.model import checks, defaults
 from pushgate.model.arrays import Floats
 from pushgate.model.environment import Environment, check_setup, one_temperature
-from pushgate.model.gate import Gate, halves, is_paper_pair
+from pushgate.model.gate import Gate
 from pushgate.model.noise import Noise, check_noise
-from pushgate.model.pulses import Pulse, SampledPulse
+from pushgate.model.pulses import SampledPulse
 from pushgate.model.threads import thread_count
+
+# The bandwidth counts as the limit if twice the splines leave less than this share of an error
+# that is not negligible.
+_LEFT_BY_MORE_SPLINES, _NEGLIGIBLE = 0.5, 1e-8
+_error_of = attrgetter("error")
 
 
 class DesignRun:
@@ -30,113 +38,106 @@ class DesignRun:
         self,
         gate: Gate,
         temperature: Any,
-        duration: float,
-        limits: Limits,
-        noise: Noise | None,
-        search: Search,
+        options: DesignOptions,
+        noise: Noise | None = None,
         environment: Environment | None = None,
-        form: Form | None = None,
         threads: int | None = None,
     ) -> None:
         checks.instance("gate", gate, Gate)
         check_noise(gate, noise)
         check_setup(gate, environment)
-        form, temperature = form or Form(), one_temperature(temperature, gate, environment)
-        check_designable(gate, form, search.splines)
-        length = checks.number("duration", duration) / halves(gate)
-        basis = basis_of(gate, length, search.splines, form)
-        self._problem = Problem(gate, temperature, basis, limits, noise, environment)
-        self._threads, own = thread_count(threads), _own_start(search.start, self._problem)
-        count = checks.count("starts", search.starts, 1, defaults.MAX_STARTS)
-        random = np.random.default_rng(checks.count("seed", search.seed, 0, defaults.MAX_SEED))
+        temperature = one_temperature(temperature, gate, environment)
+        options.check(gate)
+        basis = basis_of(gate, options)
+        self._problem = DesignProblem(gate, temperature, basis, options, noise, environment)
+        self._threads, self._fits_done = thread_count(threads), 0
         # Threads of the linear algebra reorder sums, and a long fit would carry that rounding to
         # another pulse.
-        self._algebra = ThreadpoolController()
-        with self._algebra.limit(limits=1):
-            self._method = _method(self._problem, form)
-            self._candidates = np.array(list(self._method.starts(count, random, own)))
-        self._errors = np.full(len(self._candidates), np.inf)
-        self._fits_done = 0
+        self._repeatable = partial(ThreadpoolController().limit, limits=1)
+        with self._repeatable():
+            self._fitter = GaussianFitter(self._problem)
+            self._candidates = list(self._fitter.starts(np.random.default_rng(options.seed)))
 
     def advance(self) -> Iterator[tuple[float, str]]:
         """Run the remaining fits, and yield the progress after each."""
-        shares, efforts = zip(*self._method.rounds, strict=True)
+        shares, efforts = zip(*self._fitter.rounds, strict=True)
         sizes = [math.ceil(share * len(self._candidates) - 1e-9) for share in shares]
         spent = np.repeat(efforts, sizes).cumsum()
-        pool, stop = ThreadPoolExecutor(self._threads if self._method.threaded else 1), Event()
+        pool, stop = ThreadPoolExecutor(self._threads), Event()
         try:
             for number, (size, end) in enumerate(zip(sizes, np.cumsum(sizes), strict=True)):
                 left = range(self._fits_done - end + size, size)
-                with self._algebra.limit(limits=1):
-                    for _ in self._round(number, left, pool, stop):
-                        text = f"best so far {self._errors.min():.2e}"
+                with self._repeatable():
+                    for _ in self._round(number, left, pool, stop.is_set):
+                        text = f"best so far {min(map(_error_of, self._candidates)):.2e}"
                         yield spent[self._fits_done - 1] / spent[-1], text
         finally:
             stop.set()
             pool.shutdown(cancel_futures=True)
 
     def state(self) -> dict[str, Floats]:
-        done = np.array(self._fits_done)
-        return {"candidates": self._candidates, "errors": self._errors, "fits_done": done}
+        columns = map(np.array, zip(*self._candidates, strict=True))
+        state = dict(zip(Candidate._fields, columns, strict=True))
+        return state | {"fits_done": np.array(self._fits_done)}
 
     def restore(self, state: dict[str, Floats]) -> None:
-        self._candidates, self._errors = state["candidates"], state["errors"]
-        self._fits_done = int(state["fits_done"])
+        """Continue from `state`. One that another release left is of no use: start afresh."""
+        if all(np.shape(state.get(name, ())) == each.shape for name, each in self.state().items()):
+            self._candidates = list(map(Candidate, *(state[name] for name in Candidate._fields)))
+            self._fits_done = int(state["fits_done"])
 
     def best_pulse(self) -> SampledPulse:
-        return self._problem.pulse(self._best()[1])
+        return self._problem.pulse(self._best().coefficients)
 
     def best_gate(self) -> Gate:
-        return self._best()[0]
+        return self._problem.gate_at(self._best().beat)
 
-    def _round(
-        self, number: int, ranks: range, pool: ThreadPoolExecutor, stop: Event
-    ) -> Iterator[None]:
-        if 0 in ranks:
-            order = self._errors.argsort(kind="stable")
-            self._candidates, self._errors = self._candidates[order], self._errors[order]
-            self._errors[ranks.stop :] = np.inf
+    def remarks(self) -> list[str]:
+        """Say what limits the best pulse, where an option would lift that limit."""
+        options, error = self._problem.options, self._best().error
+        if error <= max(options.target or 0, _NEGLIGIBLE):
+            return []
+        with self._repeatable(), np.errstate(all="ignore"):
+            return list(self._bandwidth_remarks(error))
 
-        def fit(rank: int) -> tuple[Floats, float]:
-            with np.errstate(all="ignore"):
-                return self._method.fit(
-                    self._candidates[rank], self._errors[rank], number, stop.is_set
+    def _bandwidth_remarks(self, error: float) -> Iterator[str]:
+        """Halve the intervals between the knots, which keeps the best pulse, and fit it briefly."""
+        problem, gate, size = self._problem, self.best_gate(), self._problem.basis.size
+        splines = min(2 * size - 1, defaults.MAX_SPLINES)
+        if problem.options.segments or splines == size:
+            return
+        options = replace(problem.options, splines=splines, start=self.best_pulse())
+        if (basis := basis_of(gate, options)).size > size:
+            wider = GaussianFitter(replace(problem, gate=gate, basis=basis, options=options))
+            if (reached := wider.trial()) < _LEFT_BY_MORE_SPLINES * error:
+                yield (
+                    f"the bandwidth of {size} splines limits this pulse: a short trial with "
+                    f"{splines} took its error from {error:.2g} to {reached:.2g}. Raise splines "
+                    "if you can play a faster pulse"
                 )
 
-        for rank, found in zip(ranks, pool.map(fit, ranks), strict=True):
-            self._candidates[rank], self._errors[rank] = found
+    def _round(
+        self, number: int, ranks: range, pool: ThreadPoolExecutor, stopped: Callable[[], bool]
+    ) -> Iterator[None]:
+        if 0 in ranks:
+            ranked = sorted(self._candidates, key=_error_of)
+            beaten = [each._replace(error=math.inf) for each in ranked[ranks.stop :]]
+            self._candidates = ranked[: ranks.stop] + beaten
+
+        def fit(rank: int) -> Candidate:
+            with np.errstate(all="ignore"):
+                return self._fitter.fit(self._candidates[rank], number, stopped)
+
+        for rank, fitted in zip(ranks, pool.map(fit, ranks), strict=True):
+            self._candidates[rank] = fitted
             self._fits_done += 1
             yield
 
-    def _best(self) -> tuple[Gate, Floats]:
-        if not np.isfinite(self._errors.min()):
-            gate = self._problem.gate
+    def _best(self) -> Candidate:
+        best, gate = min(self._candidates, key=_error_of), self._problem.gate
+        if not math.isfinite(best.error):
             raise PhysicsError(
                 f"{'in this wave' if gate.wave else f'G = {gate.G:g}:'} the ions collide or escape "
                 "under every pulse that was tried; lower max_amplitude"
             )
-        return self._method.solution(self._candidates[self._errors.argmin()])
-
-
-def _own_start(start: Pulse | None, problem: Problem) -> Floats | None:
-    if start is None:
-        return None
-    checks.instance("start", start, Pulse)
-    if not start.peak:
-        raise InputError("start must not be zero everywhere, where the gradient vanishes")
-    return np.clip(problem.basis.fit_centred(start), *problem.bounds)
-
-
-def _method(problem: Problem, form: Form) -> Any:
-    """Load only the kernels that are needed."""
-    if (
-        is_paper_pair(problem.gate)
-        and form == Form()
-        and problem.environment in (None, Environment())
-    ):
-        from pushgate.control.design.pair import PairSearch
-
-        return PairSearch(problem)
-    from pushgate.control.design.laboratory import LaboratorySearch
-
-    return LaboratorySearch(problem, form.optimise_beat)
+        return best

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import eigh
 
 from pushgate.control.design.lamb_dicke import LambDicke
-from pushgate.control.design.problem import Problem
+from pushgate.control.design.problem import DesignProblem
 from pushgate.model.arrays import Floats
 from pushgate.model.push import beat_of, driven_frequencies
 
@@ -18,31 +18,31 @@ _REACH = 2.5
 _BEATS = 16
 
 
-def eigenvectors(problem: Problem, lowest: LambDicke, form: Floats) -> Iterator[Floats]:
+def eigenvectors(problem: DesignProblem, lowest: LambDicke, form: Floats) -> Iterator[Floats]:
     """Yield the pulses with the most phase for their error, best first."""
     phase, power = lowest.gate_phase, lowest.forms.power
     loops = lowest.jacobian(np.zeros(problem.basis.size))
     error = loops.T @ loops + form
     strongest = np.abs(eigh(phase, power, eigvals_only=True)).max()
     price = _PRICE_OF_POWER * strongest + 1e-12 * np.trace(error) / np.trace(power) or 1.0
-    rates, vectors = eigh(phase, error + price * power)
-    for index in np.argsort(-np.abs(rates), kind="stable"):
+    gains, vectors = eigh(phase, error + price * power)
+    for index in np.argsort(-np.abs(gains), kind="stable"):
         vector = vectors[:, index] * math.copysign(1, vectors[:, index].sum())
         yield _with_phase_pi(problem, lowest, vector)
 
 
-def carrier(problem: Problem, lowest: LambDicke, random: np.random.Generator) -> Floats:
+def carrier(problem: DesignProblem, lowest: LambDicke, random: np.random.Generator) -> Floats:
     """Return a smooth pulse on a random carrier, which may bring the push to any mode."""
     basis, gate = problem.basis, problem.gate
     detuning = abs(random.choice(driven_frequencies(gate)) - beat_of(gate))
     highest = min(detuning * basis.length + _REACH * math.tau, 0.8 * math.pi * basis.size)
     elapsed = basis.sample_times / basis.length
     wave = np.cos(random.uniform(0, highest) * elapsed + random.uniform(0, math.tau))
-    shape = np.sin(math.pi * elapsed) * (problem.limits.non_negative + wave)
+    shape = np.sin(math.pi * elapsed) * (problem.options.non_negative + wave)
     return _with_phase_pi(problem, lowest, basis.fit(shape))
 
 
-def beats(problem: Problem, random: np.random.Generator) -> list[float]:
+def beats(problem: DesignProblem, random: np.random.Generator) -> list[float]:
     """Return beats that close one loop of a mode or lie between two, and others evenly spread."""
     frequencies, loop = driven_frequencies(problem.gate), math.tau / problem.basis.length
     between = np.convolve(np.sort(frequencies), [0.5, 0.5])[1:-1]
@@ -52,7 +52,7 @@ def beats(problem: Problem, random: np.random.Generator) -> list[float]:
     return [*np.abs(beside).tolist(), *np.interp(shares, (0, 1), ends).tolist()]
 
 
-def _with_phase_pi(problem: Problem, lowest: LambDicke, c: Floats) -> Floats:
+def _with_phase_pi(problem: DesignProblem, lowest: LambDicke, c: Floats) -> Floats:
     for _ in range(3):
         c = problem.allowed(
             c * math.sqrt(math.pi / max(abs(float(c @ lowest.gate_phase @ c)), 1e-24))

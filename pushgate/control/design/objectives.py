@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from pushgate.control.design.descent import Slopes, Value
+from pushgate.control.design.descent import Derivatives, Value
 from pushgate.control.design.lamb_dicke import Forms, LambDicke
-from pushgate.control.design.problem import Problem
+from pushgate.control.design.problem import DesignProblem
 from pushgate.control.design.residuals import Errors, Residuals
 from pushgate.dynamics.tracing import quadrature
 from pushgate.fidelity.environment import light_per_area
@@ -26,19 +26,19 @@ _NUDGE, _ROUNDING = 1e-6, 0.01
 class Scattering:
     """The scattering error, with its gradient and its Hessian."""
 
-    def __init__(self, problem: Problem, peak: float) -> None:
+    def __init__(self, problem: DesignProblem, peak: float) -> None:
         gate, basis = problem.gate, problem.basis.smooth
         rate = problem.environment and problem.environment.scattering
         times, weights = quadrature(basis.edges, 10 * basis.edges.size / basis.length)
         kept = weights * (rate or 0) > 0
         self._points = basis.at(times[kept])
         self._weights = weights[kept] * (rate * light_per_area(gate, gate.G) if rate else 0)
-        self._rounding = 0.0 if problem.limits.non_negative else _ROUNDING * peak
+        self._rounding = 0.0 if problem.options.non_negative else _ROUNDING * peak
 
     def value(self, coefficients: Floats) -> float:
         return float(self._weights @ np.hypot(self._points @ coefficients, self._rounding))
 
-    def slopes(self, coefficients: Floats) -> tuple[Floats, Floats]:
+    def derivatives(self, coefficients: Floats) -> tuple[Floats, Floats]:
         force = self._points @ coefficients
         if not self._rounding:
             return self._weights @ self._points, np.zeros((coefficients.size,) * 2)
@@ -47,26 +47,26 @@ class Scattering:
         return self._weights * force / size @ self._points, self._points.T * bends @ self._points
 
 
-def rates_of(
-    forms: Forms, rating: Residuals, c: Floats, errors: Errors, with_trailing: bool
+def form_weights(
+    forms: Forms, residuals: Residuals, c: Floats, errors: Errors, with_higher_orders: bool
 ) -> Floats:
     """Return the factors with which the forms add up to the sources' errors at `c`.
 
-    `with_trailing` adds the part of the trailing rows that is beyond the lowest order.
+    `with_higher_orders` adds what the form of bending misses of the higher-order residuals.
     """
     wanted = dict.fromkeys(Forms._fields, 0.0)
-    for name, term in zip(rating.sources, errors.terms[0], strict=True):
+    for name, term in zip(residuals.sources, errors.terms[0], strict=True):
         wanted[_FORMS[name]] += term
-    if with_trailing:
-        wanted["excursion"] += max((errors.trailing**2).sum() - c @ forms.bending @ c, 0)
+    if with_higher_orders:
+        wanted["excursion"] += max((errors.higher_order**2).sum() - c @ forms.bending @ c, 0)
     sizes = np.array(forms) @ c @ c
     return np.divide(list(wanted.values()), sizes, out=np.zeros(sizes.size), where=sizes > 1e-20)
 
 
-class Estimate:
+class LowestOrderObjective:
     """Lowest order, with `form` for all that it leaves out. x is the coefficients."""
 
-    value_effort, slopes_effort, exact = 0.0, 1.0, True
+    value_effort, derivatives_effort, exact = 0.0, 1.0, True
 
     def __init__(self, lowest: LambDicke, form: Floats, scattering: Scattering) -> None:
         self._lowest, self._form, self._scattering = lowest, form, scattering
@@ -74,36 +74,38 @@ class Estimate:
     def value(self, x: Floats) -> Value:
         return Value(self._lowest.rows(x), float(x @ self._form @ x) + self._scattering.value(x))
 
-    def slopes(self, x: Floats, value: Value) -> Slopes:
-        gradient, hessian = self._scattering.slopes(x)
+    def derivatives(self, x: Floats, value: Value) -> Derivatives:
+        gradient, hessian = self._scattering.derivatives(x)
         jacobian = self._lowest.jacobian(x)
-        return Slopes(jacobian, gradient + 2 * self._form @ x, hessian + 2 * self._form)
+        return Derivatives(jacobian, gradient + 2 * self._form @ x, hessian + 2 * self._form)
 
 
-class Truth:
-    """Every term in full. The slopes are differences, or if that is too dear of lowest order.
+class FullObjective:
+    """Every term in full. The Jacobian is from differences of `jacobian_model`, or of lowest order.
 
     x is the coefficients, followed by the beat in units of `beat_unit` if that is not zero.
-    `sloping` rates nearly the same pulses as `rating`, perhaps faster.
+    `jacobian_model` evaluates nearly the same pulses as `residuals`, perhaps faster.
     """
 
     def __init__(
         self,
-        problem: Problem,
+        problem: DesignProblem,
         lowest: LambDicke,
         scattering: Scattering,
-        rating: Residuals,
-        sloping: Residuals | None,
+        residuals: Residuals,
+        jacobian_model: Residuals | None,
         beat: float,
         beat_unit: float,
     ) -> None:
         self._problem, self._lowest, self._scattering = problem, lowest, scattering
-        self._rating, self._sloping = rating, sloping
+        self._residuals, self._jacobian_model = residuals, jacobian_model
         self._beat, self._beat_unit, self._size = beat, beat_unit, problem.basis.size
-        self.exact = sloping is not None
-        self.value_effort = rating.effort() + 2e-3
-        self.slopes_effort = sloping.effort() * self._size + 2e-3 if sloping else 0.0
-        self.slopes_effort += bool(beat_unit) * self.value_effort
+        self.exact = jacobian_model is not None
+        self.value_effort = residuals.effort() + 2e-3
+        self.derivatives_effort = (
+            jacobian_model.effort() * self._size + 2e-3 if jacobian_model else 0.0
+        )
+        self.derivatives_effort += bool(beat_unit) * self.value_effort
 
     def gate(self, x: Floats) -> Gate:
         beat = float(x[-1] * self._beat_unit) if self._beat_unit else self._beat
@@ -111,33 +113,35 @@ class Truth:
 
     def value(self, x: Floats) -> Value:
         c = x[: self._size]
-        errors = self._rating(self.gate(x), c[None], in_one_row=not self._sloping)
+        errors = self._residuals(self.gate(x), c[None], in_one_row=not self._jacobian_model)
         rest = errors.terms.sum() + self._scattering.value(c)
-        if self._sloping:
-            return Value(np.append(errors.leading, errors.trailing), rest, errors)
-        return Value(errors.leading[0], rest + (errors.trailing**2).sum(), errors)
+        if self._jacobian_model:
+            return Value(np.append(errors.first_order, errors.higher_order), rest, errors)
+        return Value(errors.first_order[0], rest + (errors.higher_order**2).sum(), errors)
 
-    def slopes(self, x: Floats, value: Value) -> Slopes:
+    def derivatives(self, x: Floats, value: Value) -> Derivatives:
         c, forms = x[: self._size], self._lowest.forms
-        rates = rates_of(forms, self._rating, c, value.details, with_trailing=not self._sloping)
-        form, nudge = np.tensordot(rates, forms, 1), _NUDGE * np.abs(c).max()
-        if self._sloping:
-            jacobian, gradient = self._differences(self._sloping, self.gate(x), c, nudge)
+        weights = form_weights(
+            forms, self._residuals, c, value.details, with_higher_orders=not self._jacobian_model
+        )
+        form, nudge = np.tensordot(weights, forms, 1), _NUDGE * np.abs(c).max()
+        if self._jacobian_model:
+            jacobian, gradient = self._differences(self._jacobian_model, self.gate(x), c, nudge)
         else:
             form = form + forms.bending
             jacobian, gradient = self._lowest.jacobian(c), 2 * form @ c
-        pull, bend = self._scattering.slopes(c)
+        pull, bend = self._scattering.derivatives(c)
         gradient, hessian = gradient + pull, 2 * form + bend
         if not self._beat_unit:
-            return Slopes(jacobian, gradient, hessian)
+            return Derivatives(jacobian, gradient, hessian)
         moved = self.value(np.append(c, x[-1] + nudge))
         column = (moved.rows - value.rows) / nudge
         gradient = np.append(gradient, (moved.rest - value.rest) / nudge)
-        return Slopes(np.column_stack([jacobian, column]), gradient, np.pad(hessian, (0, 1)))
+        return Derivatives(np.column_stack([jacobian, column]), gradient, np.pad(hessian, (0, 1)))
 
     def _differences(
         self, residuals: Residuals, gate: Gate, c: Floats, nudge: float
     ) -> tuple[Floats, Floats]:
         errors = residuals(gate, np.vstack([c, c + nudge * np.eye(c.size)]))
-        rows, terms = np.hstack([errors.leading, errors.trailing]), errors.terms.sum(axis=1)
+        rows, terms = np.hstack([errors.first_order, errors.higher_order]), errors.terms.sum(axis=1)
         return (rows[1:] - rows[0]).T / nudge, (terms[1:] - terms[0]) / nudge

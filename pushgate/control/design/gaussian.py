@@ -1,0 +1,141 @@
+"""Local fits in the Gaussian model: first to lowest order, and then on the total error."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import lru_cache, partial
+from operator import attrgetter
+
+import numpy as np
+
+from pushgate.control.design import starts
+from pushgate.control.design.descent import Region, descend
+from pushgate.control.design.lamb_dicke import Forms, LambDicke
+from pushgate.control.design.objectives import (
+    FullObjective,
+    LowestOrderObjective,
+    Scattering,
+    form_weights,
+)
+from pushgate.control.design.problem import Candidate, DesignProblem
+from pushgate.control.design.residuals import TOLERANCE, Residuals
+from pushgate.dynamics.points import points_of
+from pushgate.errors import PhysicsError
+from pushgate.fidelity.higher_orders import higher_order_error, matters_below
+from pushgate.model.arrays import Floats
+
+# The seconds of one core that a default search may take, as `Residuals.effort` reckons them, or
+# in a large setup the pulses that it may evaluate.
+_EFFORT, _EVALUATIONS = 30.0, 72
+# A Jacobian that takes longer than this comes from the lowest order, and not from differences.
+_DEAREST_JACOBIAN = 2.0
+_LOWEST_ORDER_STEPS = 60
+
+
+class GaussianFitter:
+    # For each round: the share of the starts that go on, and the share of the effort for each.
+    rounds = ((1, 1 / 36), (1 / 3, 1 / 12), (1 / 6, 1 / 6))
+
+    def __init__(self, problem: DesignProblem) -> None:
+        self._problem, basis = problem, problem.basis
+        self._beat = problem.gate.wave.beat if problem.gate.wave else 0.0
+        self._lowest = lru_cache(4)(lambda beat: LambDicke(problem, problem.gate_at(beat)))
+        lowest = self._lowest(self._beat)
+        typical = next(starts.eigenvectors(problem, lowest, lowest.forms.bending))
+        peak = np.abs(typical).max()
+        self._scattering = Scattering(problem, peak)
+        self._residuals = partial(Residuals, problem, peak=min(3 * peak, problem.bounds[1]))
+        smooth = self._residuals(basis.smooth)
+        self._unshaped = smooth.unshaped_error()
+        self._by_differences = smooth.effort() * basis.size < _DEAREST_JACOBIAN
+        # A step of this much in the beat changes a pulse as much as one of 1 in a coefficient.
+        area = basis.length * float(np.linalg.norm(typical))
+        self._beat_unit = problem.options.optimise_beat / area
+        self._form_weights = np.zeros(len(Forms._fields))
+        with suppress(PhysicsError):
+            errors = smooth(problem.gate, typical[None], in_one_row=True)
+            self._form_weights = form_weights(lowest.forms, smooth, typical, errors, True)
+
+    def starts(self, random: np.random.Generator) -> Iterator[Candidate]:
+        problem, lowest = self._problem, self._lowest(self._beat)
+        count = problem.options.starts
+        if problem.options.start is not None:
+            yield Candidate(
+                problem.allowed(problem.basis.fit_centred(problem.options.start)), self._beat
+            )
+        best = starts.eigenvectors(problem, lowest, self._form(lowest))
+        for index in range(count):
+            c = next(best, None) if index % 3 == 0 else None
+            c = starts.carrier(problem, lowest, random) if c is None else c
+            yield Candidate(c, self._beat, is_guess=True)
+        if self._beat_unit:
+            tried = sorted(
+                map(self._try_beat, starts.beats(problem, random)), key=attrgetter("error")
+            )
+            yield from (each._replace(error=math.inf) for each in tried[: (count + 1) // 2])
+
+    def fit(self, candidate: Candidate, round: int, stopped: Callable[[], bool]) -> Candidate:
+        return self._fit(candidate, self.rounds[round][1], round == len(self.rounds) - 1, stopped)
+
+    def trial(self) -> float:
+        """Return the total error that a brief fit reaches from the user's start."""
+        start = next(self.starts(np.random.default_rng(0)))
+        return self._fit(start, self.rounds[0][1], True, lambda: False).error
+
+    def _fit(
+        self, candidate: Candidate, share: float, is_last: bool, stopped: Callable[[], bool]
+    ) -> Candidate:
+        problem, c, beat = self._problem, candidate.coefficients, float(candidate.beat)
+        lowest, beat_is_free = self._lowest(beat), bool(self._beat_unit)
+        if candidate.is_guess:
+            c, _ = self._fit_to_lowest_order(lowest, c, _LOWEST_ORDER_STEPS)
+        # A pulse this good may have bought its gain with orders that the total leaves out.
+        is_good = candidate.error < matters_below(problem.gate, problem.phonons)
+        beyond_third = self._by_differences and is_good
+        smooth = self._residuals(problem.basis.smooth, beyond_third=beyond_third)
+        residuals = self._residuals(problem.basis, beyond_third=beyond_third) if is_last else smooth
+        jacobian_model = smooth if self._by_differences else None
+        objective = FullObjective(
+            problem, lowest, self._scattering, residuals, jacobian_model, beat, self._beat_unit
+        )
+        x = np.append(c, beat / self._beat_unit) if beat_is_free else c
+        effort = share * max(_EFFORT, _EVALUATIONS * objective.value_effort)
+        x, cost = descend(objective, self._region(beat_is_free), x, effort, stopped)
+        gate, c = objective.gate(x), x[: c.size]
+        fitted = Candidate(c, gate.wave.beat if gate.wave else 0.0, error=cost + self._unshaped)
+        if not is_last or stopped():
+            return fitted
+        total = problem.total_infidelity(gate, c, TOLERANCE)
+        if beyond_third and total < math.inf:
+            total += higher_order_error(gate, problem.pulse(c), points_of(gate.G), problem.phonons)
+        return fitted._replace(error=total)
+
+    def _try_beat(self, beat: float) -> Candidate:
+        lowest = self._lowest(beat)
+        c = next(starts.eigenvectors(self._problem, lowest, self._form(lowest)))
+        c, cost = self._fit_to_lowest_order(lowest, c, _LOWEST_ORDER_STEPS // 4)
+        return Candidate(c, beat, is_guess=True, error=cost)
+
+    def _fit_to_lowest_order(
+        self, lowest: LambDicke, c: Floats, steps: int
+    ) -> tuple[Floats, float]:
+        objective = LowestOrderObjective(lowest, self._form(lowest), self._scattering)
+        return descend(objective, self._region(False), c, steps, lambda: False)
+
+    def _region(self, with_beat: bool) -> Region:
+        problem, size = self._problem, self._problem.basis.size
+        (low, high), slew = problem.bounds, problem.options.max_slew
+        matrix, limits = np.vstack([np.eye(size), -np.eye(size)]), np.repeat([high, -low], size)
+        if slew is not None:
+            slopes = problem.basis.slopes
+            matrix = np.vstack([matrix, slopes, -slopes])
+            limits = np.append(limits, np.full(2 * len(slopes), slew * (1 - 1e-9)))
+
+        def settle(x: Floats) -> Floats:
+            return np.append(problem.allowed(x[:size]), x[size:])
+
+        return Region(np.pad(matrix, ((0, 0), (0, int(with_beat)))), limits, settle)
+
+    def _form(self, lowest: LambDicke) -> Floats:
+        """Return a form for all but loops and phases, with its parts as large as they truly are."""
+        return lowest.forms.bending + np.tensordot(self._form_weights, lowest.forms, 1)

@@ -1,0 +1,82 @@
+"""The options of a design. Planning a study checks them, so nothing here loads a kernel."""
+
+from dataclasses import dataclass
+
+from pushgate.control.limits import Limits
+from pushgate.errors import InputError
+from pushgate.model import checks, defaults
+from pushgate.model.gate import Gate, halves
+from pushgate.model.pulses import MOST_EXACT_SAMPLES, Pulse
+
+_FEWEST_SAMPLES = defaults.MIN_SPLINES + 2
+_COUNTS = {
+    "segments": (1, defaults.MAX_SPLINES),
+    "splines": (defaults.MIN_SPLINES, defaults.MAX_SPLINES),
+    "starts": (1, defaults.MAX_STARTS),
+    "seed": (0, defaults.MAX_SEED),
+}
+_NUMBERS = ("duration", "max_amplitude", "max_slew", "sample_rate", "target")
+
+
+@dataclass(frozen=True)
+class DesignOptions:
+    """The arguments of `design` that are not part of the setup, without units."""
+
+    duration: float
+    max_amplitude: float
+    non_negative: bool = False
+    max_slew: float | None = None
+    segments: int | None = None
+    sample_rate: float | None = None
+    optimise_beat: bool = False
+    target: float | None = None
+    start: Pulse | None = None
+    splines: int | None = None
+    starts: int = defaults.DESIGN_STARTS
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if value is None and getattr(DesignOptions, name, "required") is None:
+                continue
+            if name in _NUMBERS:
+                vars(self)[name] = checks.number(name, value)
+            elif name in _COUNTS:
+                vars(self)[name] = checks.count(name, value, *_COUNTS[name])
+        checks.switch("non_negative", self.non_negative)
+        checks.switch("optimise_beat", self.optimise_beat)
+        if self.segments and self.sample_rate:
+            raise InputError("give segments or sample_rate, not both: each says how long f is held")
+        if self.segments and self.splines:
+            raise InputError("splines does not go with segments, each of which has its own height")
+        if self.start is not None:
+            checks.instance("start", self.start, Pulse)
+            if not self.start.peak:
+                raise InputError("start must not be zero everywhere, where the gradient vanishes")
+
+    @property
+    def limits(self) -> Limits:
+        return Limits(self.max_amplitude, self.non_negative, self.max_slew)
+
+    def check(self, gate: Gate) -> None:
+        """Refuse what cannot be designed for `gate`."""
+        if self.optimise_beat and gate.wave is None:
+            raise InputError(f"optimise_beat needs profile wave, got profile {gate.profile}")
+        if gate.weights[0] == gate.weights[1]:
+            raise InputError(
+                f"weights must differ, or no pulse entangles the qubits, got {list(gate.weights)}"
+            )
+        self.samples(gate)
+
+    def samples(self, gate: Gate) -> int:
+        """Return how many whole samples fit into one playing, or 0 without a sample rate."""
+        if not self.sample_rate:
+            return 0
+        samples = self.duration / halves(gate) * self.sample_rate * (1 + 1e-9)
+        if not _FEWEST_SAMPLES <= samples < MOST_EXACT_SAMPLES:
+            raise InputError(
+                f"sample_rate must give {_FEWEST_SAMPLES} to {MOST_EXACT_SAMPLES - 1:,} samples in "
+                f"a pulse, got {samples:.4g}. For fewer use segments; more are as good as a smooth "
+                "curve"
+            )
+        return int(samples)
