@@ -18,7 +18,8 @@ if TYPE_CHECKING:
     from pushgate.fidelity.environment import filter_function
     from pushgate.fidelity.verification import verify
     from pushgate.formats.pulse_file import read_pulse, write_pulse
-    from pushgate.formats.setup import Environment, read_setup
+    from pushgate.formats.setup import read_setup
+    from pushgate.model.environment import Environment
     from pushgate.model.gate import Gate
     from pushgate.model.laboratory import Trap
     from pushgate.model.noise import Noise
@@ -55,7 +56,7 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Environment": "formats.setup",
+    "Environment": "model.environment",
     "Gate": "model.gate",
     "GaussianPulse": "model.pulses",
     "Noise": "model.noise",

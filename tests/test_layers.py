@@ -8,7 +8,7 @@ import sys
 from pushgate.stages import all_stages
 from running import ROOT
 
-SHARED = ("errors", "versions", "messages")
+SHARED = ("errors", "versions", "messages", "loaders")
 LAYERS = (
     *("model", "dynamics", "fidelity", "control", "paper"),
     *("formats", "figures", "stages", "study", "cli"),

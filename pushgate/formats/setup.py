@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import re
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, fields
 from pathlib import Path
@@ -10,20 +9,20 @@ from typing import Any
 
 from pushgate.errors import InputError
 from pushgate.formats.config_file import read_yaml
-from pushgate.formats.text import as_path
+from pushgate.formats.text import as_path, is_path
 from pushgate.model import checks, environment
+from pushgate.model.environment import Environment
 from pushgate.model.gate import Gate, check_nonlinearity
 from pushgate.model.laboratory import TRAP_KEYS, Trap, gate_and_trap
 from pushgate.model.noise import NOISE_RANGES, Noise
 from pushgate.model.quantities import has_unit, plain_number, shown
-from pushgate.model.units import is_single
 from pushgate.versions import FORMAT_VERSION
 
 GATE_KEYS = (
     *("epsilon", "a_over_d", "origin", "echo", *TRAP_KEYS, "targets", "direction", "weights"),
     *("signs", "profile", "light_shift", "wave", "G", "waist", "offset"),
 )
-_ENVIRONMENT_KEYS = [each.name for each in fields(environment.Environment)]
+_ENVIRONMENT_KEYS = [each.name for each in fields(Environment)]
 SECTIONS = ("gate", "environment", "noise")
 # A study's config is a setup file too, so its other keys pass. A test keeps this list whole.
 STUDY_KEYS = (
@@ -34,24 +33,7 @@ STUDY_KEYS = (
 # Two ways to say one thing. An override of either kind displaces the file's other kind.
 _RIVALS = (({"G"}, {"waist", "offset"}), ({"ions"}, {"ion", "count"}))
 _TRUE, _FALSE = ("true", "yes", "on", "1"), ("false", "no", "off", "0")
-# Whatever starts as a number, and ends in no suffix such as .csv.
-_NUMBER = re.compile(r"\s*[-+−]?[.,]?[0-9](?!.*\.[A-Za-z]\w*$)|(?i:nan|inf)$")
 _EMPTY = (None, "", "null", "~")
-
-
-class Environment(environment.Environment):
-    __doc__ = environment.Environment.__doc__
-
-    def _spectrum(self, source: str, value: Any) -> Any:
-        if _is_path(value):
-            from pushgate.formats.spectrum import read_spectrum
-
-            value = read_spectrum(value, source)
-        elif is_single(value) and (isinstance(value, str) or has_unit(value)):
-            from pushgate.formats.spectrum import white_density
-
-            value = white_density(f"spectra.{source}", value, source)
-        return super()._spectrum(source, value)
 
 
 @dataclass(frozen=True)
@@ -146,7 +128,7 @@ def _environment(given: dict[str, Any], folder: Path, gate: Gate) -> Environment
         files = {
             name: folder / os.path.expanduser(each)  # noqa: PTH111, which never raises
             for name, each in spectra.items()
-            if _is_path(each)
+            if is_path(each)
         }
         in_hertz = [
             name for name, each in spectra.items() if name in files or "hz" in str(each).lower()
@@ -160,10 +142,6 @@ def _environment(given: dict[str, Any], folder: Path, gate: Gate) -> Environment
     environment.strengths(gate, built)
     environment.fixed_phonons(gate, built)
     return built
-
-
-def _is_path(value: Any) -> bool:
-    return not _NUMBER.match(value) if isinstance(value, str) else isinstance(value, os.PathLike)
 
 
 def _section(given: Any, valid: Collection[str]) -> dict[str, Any] | None:

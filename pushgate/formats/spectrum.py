@@ -10,13 +10,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pushgate.errors import InputError, PushgateWarning
-from pushgate.formats.table.columns import Column, Table
+from pushgate.formats.table.columns import TextColumn, TextTable
 from pushgate.formats.table.layout import Vocabulary, find_table
 from pushgate.formats.table.lines import MAX_BYTES, Problem, blaming, comments_and_content, quoted
-from pushgate.formats.text import read_text
+from pushgate.formats.text import is_path, read_text
 from pushgate.formats.units import size_in
 from pushgate.model import checks, quantities
 from pushgate.model.arrays import Floats
+from pushgate.model.units import is_single
 
 
 class _Units(NamedTuple):
@@ -53,6 +54,14 @@ _OTHER_UNITS = {
 _TWO_SIDED = re.compile(r"(?i)\b(?:two|2|double)[- ]?sided")
 _DECIBELS = re.compile(r"(?i)dB(c?) ?(?:/ ?Hz|\(1/Hz\))")
 _NUMBER_AND_UNIT = re.compile(r"\s*([-+−]?[0-9.,]+(?:[eE][-+]?[0-9]+)?)\s*(\S.*)?")
+
+
+def loaded(source: str, value: Any) -> Any:
+    if is_path(value):
+        return read_spectrum(value, source)
+    if is_single(value) and (isinstance(value, str) or quantities.has_unit(value)):
+        return white_density(f"spectra.{source}", value, source)
+    return value
 
 
 def read_spectrum(path: str | os.PathLike[str], source: str) -> tuple[Floats, Floats]:
@@ -110,11 +119,11 @@ def white_density(name: str, value: Any, source: str) -> float:
         raise InputError(f"{name}: {problem}") from None
 
 
-def _is_frequency(column: Column) -> bool:
+def _is_frequency(column: TextColumn) -> bool:
     return bool(_FREQUENCY.fullmatch(column.name))
 
 
-def _has_axis(columns: list[Column]) -> bool:
+def _has_axis(columns: list[TextColumn]) -> bool:
     worded = all(not each.name or each.name[0].isalpha() for each in columns)
     return worded and any(_is_frequency(x) or re.fullmatch("(?i)[km]?hz", x.unit) for x in columns)
 
@@ -127,7 +136,7 @@ _VOCABULARY = Vocabulary(
 )
 
 
-def _columns(table: Table) -> tuple[Column, Column]:
+def _columns(table: TextTable) -> tuple[TextColumn, TextColumn]:
     if table.header is None:
         axes, densities = table.columns[:1], table.columns[1:]
     else:
@@ -146,7 +155,7 @@ def _columns(table: Table) -> tuple[Column, Column]:
     return axes[0], densities[0]
 
 
-def _check_conventions(table: Table, column: Column, source: str) -> None:
+def _check_conventions(table: TextTable, column: TextColumn, source: str) -> None:
     """Refuse a density whose kind the file states in words that no unit confirms."""
     for line in filter(None, [table.header, *table.remarks]):
         if _TWO_SIDED.search(line.text):
@@ -165,7 +174,7 @@ def _check_conventions(table: Table, column: Column, source: str) -> None:
             )
 
 
-def _check_units_in_prose(table: Table, columns: dict[str, Column]) -> None:
+def _check_units_in_prose(table: TextTable, columns: dict[str, TextColumn]) -> None:
     for line, (role, column) in itertools.product(table.remarks, columns.items()):
         words = _QUANTITY.sub("", line.text.lstrip("%"))
         if not column.unit and (unit := _OTHER_UNITS[role].search(words)):
@@ -176,7 +185,7 @@ def _check_units_in_prose(table: Table, columns: dict[str, Column]) -> None:
             )
 
 
-def _frequencies(table: Table, axis: Column) -> Floats:
+def _frequencies(table: TextTable, axis: TextColumn) -> Floats:
     in_hertz = re.search("(?i)hz|hertz", axis.unit)
     size = size_in(axis.unit, "Hz") if in_hertz else None if axis.unit else 1.0
     if size is None:

@@ -40,6 +40,8 @@ _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _DOS_END_OF_FILE = "\x1a"
 # Copied along with an example from a manual or a chat.
 _OPENING_FENCE = re.compile(r"\s*```\w* *(?=\n)")
+# Whatever starts as a number, and ends in no suffix such as .csv.
+_NUMBER = re.compile(r"\s*[-+−]?[.,]?[0-9](?!.*\.[A-Za-z]\w*$)|(?i:nan|inf)$")
 
 
 def read_text(path: str | os.PathLike[str], *, what: str, max_bytes: int) -> str:
@@ -59,6 +61,11 @@ def read_text(path: str | os.PathLike[str], *, what: str, max_bytes: int) -> str
     except ValueError as error:
         cause = str(error)
     raise InputError(f"cannot read {what} {file}: {cause}.")
+
+
+def is_path(value: object) -> bool:
+    """Tell the name of a file from a number, which may have a unit."""
+    return not _NUMBER.match(value) if isinstance(value, str) else isinstance(value, os.PathLike)
 
 
 def as_path(path: str | os.PathLike[str], *, what: str) -> Path:

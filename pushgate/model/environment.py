@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from pushgate import loaders
 from pushgate.errors import InputError
 from pushgate.model import checks, quantities
 from pushgate.model import fields as read
@@ -97,7 +98,7 @@ class Environment:
         vars(self)["spectra"] = Spectra(**{n: self._spectrum(n, e) for n, e in present.items()})
 
     def _spectrum(self, source: str, value: Any) -> float | Spectrum:
-        name = f"spectra.{source}"
+        name, value = f"spectra.{source}", loaders.spectrum(source, value)
         if is_single(value):
             return checks.number(name, value, _NOT_NEGATIVE)
         frequency, density = read.items(name, value, "two arrays: frequencies and densities", 2)

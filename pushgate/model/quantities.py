@@ -202,5 +202,5 @@ def unit_registry() -> Any:
 
 def readable_unit(value: float, unit: str) -> tuple[float, str]:
     """Return the size and the name of the multiple of an SI unit that suits `value`."""
-    thousands = min(max(math.floor(math.log10(abs(value) or 1) / 3), -4), 4)
-    return 1000.0**thousands, "pnµm kMGT"[thousands + 4].strip() + unit
+    thousands = min(max(math.floor(math.log10(abs(value) or 1) / 3), -8), 4)
+    return 1000.0**thousands, "yzafpnµm kMGT"[thousands + 8].strip() + unit

@@ -9,7 +9,7 @@ import numpy as np
 from pushgate.errors import InputError
 from pushgate.formats.pulse_file.columns import is_oscillator_unit, named, si_size
 from pushgate.formats.pulse_file.timebase import needs_a_trap
-from pushgate.formats.table.columns import Column, Table
+from pushgate.formats.table.columns import TextColumn, TextTable
 from pushgate.formats.table.lines import Problem, quoted
 from pushgate.formats.units import size_in
 from pushgate.model import checks, quantities
@@ -42,7 +42,7 @@ def amount(name: str, value: Any, example: str) -> Amount:
     return Amount(quantities.plain_number(name, parts[1]), parts[2])
 
 
-def is_force(table: Table, column: Column) -> bool:
+def is_force(table: TextTable, column: TextColumn) -> bool:
     """Say whether a column holds the push itself, and not a signal that follows it."""
     if column.unit:
         return is_oscillator_unit(column.unit, "amplitude") or bool(
@@ -52,7 +52,7 @@ def is_force(table: Table, column: Column) -> bool:
 
 
 def without_baseline(
-    values: Floats, column: Column, baseline: Amount | str
+    values: Floats, column: TextColumn, baseline: Amount | str
 ) -> tuple[Floats, list[str]]:
     if isinstance(baseline, Amount):
         size = size_in(baseline.unit, _unit(column)) if baseline.unit else 1.0
@@ -73,7 +73,9 @@ def without_baseline(
     return values - level, [doubt] if abs(first.mean() - last.mean()) > allowed else []
 
 
-def force_scale(table: Table, column: Column, gain: Amount | None, trap: Trap | None) -> float:
+def force_scale(
+    table: TextTable, column: TextColumn, gain: Amount | None, trap: Trap | None
+) -> float:
     """Return the amplitude, in oscillator units, for which a 1 in the column stands."""
     check_linear(table, column)
     if gain and gain.unit:
@@ -105,13 +107,13 @@ def force_scale(table: Table, column: Column, gain: Amount | None, trap: Trap | 
     return (gain.number if gain else 1.0) * newtons / trap.force_unit
 
 
-def looks_like_counts(table: Table, column: Column, values: Floats) -> bool:
+def looks_like_counts(table: TextTable, column: TextColumn, values: Floats) -> bool:
     """No detector swings by dozens of volts, in steps of a whole one."""
     in_volts = bool(column.unit) and _unit(column) == "V" and table.holds_integers(column)
     return in_volts and bool(np.ptp(values) > _MOST_VOLTS)
 
 
-def check_linear(table: Table, column: Column) -> None:
+def check_linear(table: TextTable, column: TextColumn) -> None:
     if _LOGARITHMIC.fullmatch(column.unit):
         raise Problem(
             f"the column {column} is in decibels. Save it on a linear scale", table.header
@@ -134,7 +136,7 @@ def smoothed(pulse: SampledPulse, spacing: float) -> SampledPulse:
     return SampledPulse(spline.x, spline(spline.x))
 
 
-def _unit(column: Column) -> str:
+def _unit(column: TextColumn) -> str:
     """Instruments write Volt and VOLTS, and leave the unit out if it is the volt."""
     return (
         "V" if re.fullmatch("(?i)v|volts?|", column.unit) else column.unit.replace("%", "percent")

@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from pushgate.formats.pulse_file.settings import Setting
-from pushgate.formats.table.columns import Column, Table
+from pushgate.formats.pulse_file.settings import FileSetting
+from pushgate.formats.table.columns import TextColumn, TextTable
 from pushgate.formats.table.layout import Vocabulary
 from pushgate.formats.table.lines import Problem, quoted
 from pushgate.model import quantities
@@ -38,7 +38,7 @@ _OSCILLATOR_UNITS = {
 _SYMBOLS = {"omega": "ω", "hbar": "ħ", "ℏ": "ħ", "₀": "0", "−": "-", "–": "-", "—": "-"}
 
 
-def named(columns: list[Column], role: str) -> list[Column]:
+def named(columns: list[TextColumn], role: str) -> list[TextColumn]:
     """Return the columns that bear one of the names of a role."""
     pattern = re.compile(f"(?i){_PREFIX}({_ROLES[role]})")
     names = {each: name[1].lower() for each in columns if (name := pattern.fullmatch(each.name))}
@@ -57,26 +57,26 @@ def si_size(unit: str, role: str) -> float | None:
     return None if is_oscillator_unit(unit, role) else quantities.unit_in_si(unit, KINDS[role])
 
 
-def is_counter(column: Column) -> bool:
+def is_counter(column: TextColumn) -> bool:
     """Say whether a column is named as one that may just number the rows."""
     return not column.name or bool(_COUNTER.fullmatch(column.name) or _AXIS.fullmatch(column.name))
 
 
-def _is_channel(column: Column) -> bool:
+def _is_channel(column: TextColumn) -> bool:
     volts = any(map(_VOLTS.fullmatch, (column.name, column.unit)))
     return volts or column.name.lower() == "voltage" or bool(_CHANNEL.fullmatch(column.name))
 
 
-def _in_seconds(column: Column) -> bool:
+def _in_seconds(column: TextColumn) -> bool:
     return bool(_SECONDS.fullmatch(column.unit or column.name))
 
 
-def _is_header(columns: list[Column]) -> bool:
+def _is_header(columns: list[TextColumn]) -> bool:
     has_values = bool(named(columns, "amplitude")) or any(map(_is_channel, columns))
     return bool(named(columns, "time")) and has_values
 
 
-def _has_axis(columns: list[Column]) -> bool:
+def _has_axis(columns: list[TextColumn]) -> bool:
     """Tell a header from a setting such as "Time Base,Main" or "Time,12:30"."""
     worded = all(re.fullmatch(r"|[1-9]|[^\W\d].*", each.name) for each in columns)
     times = [x for x in named(columns, "time") if is_oscillator_unit(x.unit, "time")]
@@ -89,8 +89,8 @@ VOCABULARY = Vocabulary("time,amplitude", _NAMES, _is_header, _has_axis)
 
 
 def choose_columns(
-    table: Table, settings: dict[str, Setting], wanted: str | None
-) -> tuple[Column | None, Column]:
+    table: TextTable, settings: dict[str, FileSetting], wanted: str | None
+) -> tuple[TextColumn | None, TextColumn]:
     """Return the columns of the time and the amplitude, with what the settings add to them.
 
     The first may only number the rows, and is None if the file has nothing of the kind.
@@ -132,7 +132,7 @@ def choose_columns(
     )
 
 
-def _as_name_and_unit(column: Column) -> Column:
+def _as_name_and_unit(column: TextColumn) -> TextColumn:
     """Read a heading such as "Second" or "Volt" as a unit, and "Sequence" as none."""
     if is_counter(column) and _COUNTER.fullmatch(column.unit):
         return column._replace(unit="")
@@ -140,7 +140,9 @@ def _as_name_and_unit(column: Column) -> Column:
     return column._replace(name="", unit=column.name) if is_unit else column
 
 
-def _time_column(table: Table, columns: list[Column], filled: list[Column]) -> Column | None:
+def _time_column(
+    table: TextTable, columns: list[TextColumn], filled: list[TextColumn]
+) -> TextColumn | None:
     if times := named(columns, "time"):
         return _likeliest(table, times, "time")
     if len(filled) < 2:
@@ -149,7 +151,7 @@ def _time_column(table: Table, columns: list[Column], filled: list[Column]) -> C
     return timed[0] if timed else filled[0] if is_counter(filled[0]) else None
 
 
-def _likeliest(table: Table, candidates: list[Column], role: str) -> Column:
+def _likeliest(table: TextTable, candidates: list[TextColumn], role: str) -> TextColumn:
     """Prefer oscillator units to laboratory units, and those to any other."""
     plain = [each for each in candidates if is_oscillator_unit(each.unit, role)]
     best = (
@@ -169,7 +171,9 @@ def _likeliest(table: Table, candidates: list[Column], role: str) -> Column:
     return best[0]
 
 
-def _described(column: Column, settings: dict[str, Setting], index: int, count: int) -> Column:
+def _described(
+    column: TextColumn, settings: dict[str, FileSetting], index: int, count: int
+) -> TextColumn:
     name, unit = (
         settings[kind].of_channel(index, count) if kind in settings else ""
         for kind in ("name", "unit")
@@ -179,7 +183,7 @@ def _described(column: Column, settings: dict[str, Setting], index: int, count: 
     )
 
 
-def _wanted_column(table: Table, channels: list[Column], wanted: str) -> Column:
+def _wanted_column(table: TextTable, channels: list[TextColumn], wanted: str) -> TextColumn:
     def plain(text: str) -> str:
         return re.sub(
             r"^ch(?:an(?:nel)?)?(?=.$)|^c(?=\d$)", "ch", re.sub(r"[\W_]", "", text.lower())
@@ -198,16 +202,16 @@ def _wanted_column(table: Table, channels: list[Column], wanted: str) -> Column:
     return found[0]
 
 
-def _listed(columns: list[Column]) -> str:
+def _listed(columns: list[TextColumn]) -> str:
     names = [quoted(each.name) if each.name else str(each.position + 1) for each in columns]
     return " or ".join(filter(None, [", ".join(names[:-1][:20]), *names[-1:]])) or "a channel"
 
 
-def _same(table: Table, one: Column, other: Column) -> bool:
+def _same(table: TextTable, one: TextColumn, other: TextColumn) -> bool:
     return table.texts[one.position] == table.texts[other.position]
 
 
-def _varies(table: Table, column: Column) -> bool:
+def _varies(table: TextTable, column: TextColumn) -> bool:
     text = table.texts[column.position] + "\n"
     first = text[: text.index("\n") + 1]
     return text.count(first) * len(first) != len(text)

@@ -15,7 +15,7 @@ from pushgate.formats.pulse_file.columns import VOCABULARY, choose_columns, si_s
 from pushgate.formats.pulse_file.doubts import doubts, noise_that_passes
 from pushgate.formats.pulse_file.settings import find_settings
 from pushgate.formats.pulse_file.timebase import SHORTEST_PULSE, Timebase
-from pushgate.formats.table.columns import Column, Table
+from pushgate.formats.table.columns import TextColumn, TextTable
 from pushgate.formats.table.layout import find_table
 from pushgate.formats.table.lines import MAX_BYTES, Lines, Problem, blaming, comments_and_content
 from pushgate.formats.text import read_text
@@ -126,7 +126,7 @@ def warn_of_other_echo(path: str | os.PathLike[str], echo: bool) -> None:
         warnings.warn(f"pulse file {os.fspath(path)} {doubt}", PushgateWarning, stacklevel=2)
 
 
-def _interpret(table: Table, request: _Request) -> PulseFile:
+def _interpret(table: TextTable, request: _Request) -> PulseFile:
     remarks, trap = table.remarks, request.trap
     declarations.check_version(remarks)
     stamped = declarations.is_stamped(remarks)
@@ -169,7 +169,9 @@ def _interpret(table: Table, request: _Request) -> PulseFile:
     return PulseFile(pulse, messages, [line.text for line in remarks])
 
 
-def _amplitudes(table: Table, column: Column, request: _Request) -> tuple[Floats, list[str]]:
+def _amplitudes(
+    table: TextTable, column: TextColumn, request: _Request
+) -> tuple[Floats, list[str]]:
     values = table.numbers("amplitude", column)
     messages: list[str] = []
     if request.baseline is not None:

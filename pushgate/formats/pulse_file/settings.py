@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from pushgate.errors import InputError
 from pushgate.formats.table.cells import is_numeral
-from pushgate.formats.table.columns import Table, bare_unit
+from pushgate.formats.table.columns import TextTable, bare_unit
 from pushgate.formats.table.lines import Line, Problem, quoted
 from pushgate.model import checks, quantities
 
@@ -24,7 +24,7 @@ _CHANNEL_PREFIX = re.compile(r"^[A-Za-z]\w*: ?")
 _NUMBER_AND_UNIT = re.compile(r"([-+−]?[0-9.,]+(?:[eE][-+]?[0-9]+)?) ?(\S*)")
 
 
-class Setting(NamedTuple):
+class FileSetting(NamedTuple):
     line: Line
     values: list[str]  # one, or one for each channel
     unit: str
@@ -35,9 +35,9 @@ class Setting(NamedTuple):
         return self.values[0] if len(set(self.values)) == 1 else ""
 
 
-def find_settings(table: Table) -> dict[str, Setting]:
+def find_settings(table: TextTable) -> dict[str, FileSetting]:
     """Return the first setting of each kind in `_KEYS`."""
-    found: dict[str, Setting] = {}
+    found: dict[str, FileSetting] = {}
     texts = [(line, line.text) for line in table.remarks]
     for line in filter(None, [table.header, *table.remarks]):
         texts += [(line, each) for each in _ASSIGNMENT.findall(line.text[:500])]
@@ -53,11 +53,11 @@ def find_settings(table: Table) -> dict[str, Setting]:
                 and re.fullmatch(pattern, key)
                 and not ("unit" in kind and is_numeral(values[0]))
             ):
-                found.setdefault(kind, Setting(line, values, bare_unit(parts[2] or "")))
+                found.setdefault(kind, FileSetting(line, values, bare_unit(parts[2] or "")))
     return found
 
 
-def sample_interval(settings: dict[str, Setting]) -> tuple[float, str, Line] | None:
+def sample_interval(settings: dict[str, FileSetting]) -> tuple[float, str, Line] | None:
     """Return the time between samples, its unit if it has one, and the line that says so."""
     for kind in ("interval", "rate"):
         if kind not in settings or not (parts := number_and_unit(settings[kind])):
@@ -73,7 +73,7 @@ def sample_interval(settings: dict[str, Setting]) -> tuple[float, str, Line] | N
     return None
 
 
-def number_and_unit(setting: Setting) -> tuple[float, str] | None:
+def number_and_unit(setting: FileSetting) -> tuple[float, str] | None:
     if not (parts := _NUMBER_AND_UNIT.fullmatch(setting.values[0])):
         return None
     try:

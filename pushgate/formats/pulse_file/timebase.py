@@ -5,8 +5,8 @@ import re
 import numpy as np
 
 from pushgate.formats.pulse_file.columns import is_counter, is_oscillator_unit, named, si_size
-from pushgate.formats.pulse_file.settings import Setting, number_and_unit, sample_interval
-from pushgate.formats.table.columns import Column, Table
+from pushgate.formats.pulse_file.settings import FileSetting, number_and_unit, sample_interval
+from pushgate.formats.table.columns import TextColumn, TextTable
 from pushgate.formats.table.lines import Line, Problem, quoted
 from pushgate.model.arrays import Floats
 from pushgate.model.laboratory import Trap
@@ -30,8 +30,8 @@ class Timebase:
 
     def __init__(
         self,
-        table: Table,
-        settings: dict[str, Setting],
+        table: TextTable,
+        settings: dict[str, FileSetting],
         trap: Trap | None,
         measured: bool,
         scaled: bool,
@@ -40,7 +40,7 @@ class Timebase:
         self.messages: list[str] = []
         self.has_unit, self._scaled = False, scaled
 
-    def read(self, column: Column | None, stamped: bool) -> Floats:
+    def read(self, column: TextColumn | None, stamped: bool) -> Floats:
         table = self._table
         counts = bool(column and not column.unit and table.holds_integers(column))
         # Without a header, a first column is the time unless the settings give one.
@@ -60,7 +60,7 @@ class Timebase:
             )
         return time
 
-    def _from_increment(self, counter: Column | None) -> Floats:
+    def _from_increment(self, counter: TextColumn | None) -> Floats:
         table = self._table
         if not (interval := sample_interval(self._settings)):
             line = table.header or table.lines[0]
@@ -102,7 +102,7 @@ class Timebase:
             )
         return "s"
 
-    def _unit(self, column: Column, time: Floats) -> str:
+    def _unit(self, column: TextColumn, time: Floats) -> str:
         if column.unit:
             return column.unit
         table, span = self._table, np.ptp(time)
@@ -136,7 +136,7 @@ class Timebase:
             raise needs_a_trap(f"the time, in {quoted(unit)},", line)
         return time * size / self._trap.time_unit
 
-    def _doubt_row_numbers(self, time: Floats, column: Column) -> None:
+    def _doubt_row_numbers(self, time: Floats, column: TextColumn) -> None:
         table = self._table
         # A slice of a table keeps its row numbers, which shows only where no header names a time.
         from_the_top = time[0] <= 1 and time[-1] - time[0] == time.size - 1
@@ -145,7 +145,7 @@ class Timebase:
             return
         spoken = [line for line in table.remarks if _SPEAKS_OF_A_STEP.search(line.text)]
         # R and pandas can leave the name of their index out altogether.
-        titles = [Column(0, line.text.strip('"'), "") for line in table.remarks[-1:]]
+        titles = [TextColumn(0, line.text.strip('"'), "") for line in table.remarks[-1:]]
         if self._measured or spoken or (table.header is None and named(titles, "amplitude")):
             raise Problem(
                 f"the times {time[0]:g}, {time[1]:g}, … have no unit and seem to be row numbers. "
@@ -160,7 +160,7 @@ class Timebase:
                 f"is read as the time in units of 1/ω. If that is meant, name it 'time (1/ω)'"
             )
 
-    def _in_order(self, time: Floats, column: Column) -> Floats:
+    def _in_order(self, time: Floats, column: TextColumn) -> Floats:
         table, steps = self._table, np.diff(time)
         if not (stalls := np.flatnonzero(steps < _LEAST_STEP)).size:
             return time

@@ -8,7 +8,7 @@ import numpy as np
 
 from pushgate.formats.pulse_file.columns import KINDS, is_oscillator_unit, named, si_size
 from pushgate.formats.pulse_file.timebase import SHORTEST_PULSE
-from pushgate.formats.table.columns import Column, Table
+from pushgate.formats.table.columns import TextColumn, TextTable
 from pushgate.formats.table.lines import Line, quoted
 from pushgate.model.laboratory import Trap, oscillator_unit
 from pushgate.model.pulses import SampledPulse
@@ -26,7 +26,7 @@ _UNIT_IN_PROSE = re.compile(
 )
 
 
-def other_trap(table: Table, chosen: dict[str, Column | None], trap: Trap) -> Iterator[str]:
+def other_trap(table: TextTable, chosen: dict[str, TextColumn | None], trap: Trap) -> Iterator[str]:
     """Compare the columns that were read with their twins in laboratory units."""
     for role, column in chosen.items():
         if column not in named(table.columns, role) or not is_oscillator_unit(column.unit, role):
@@ -70,7 +70,7 @@ def forgotten_units(
     )
 
 
-def arbitrary_units(column: Column) -> Iterator[str]:
+def arbitrary_units(column: TextColumn) -> Iterator[str]:
     if _ARBITRARY.match(column.unit):
         yield (
             f"{column} is in arbitrary units, and is read in units of ħω/a₀. If it is "

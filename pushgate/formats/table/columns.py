@@ -13,7 +13,7 @@ _BRACKETED = re.compile(r"\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\)|\[.*\]|\{.*\}
 _UNIT_START = re.compile(r"[(\[{（［/]|\bin ")
 
 
-class Column(NamedTuple):
+class TextColumn(NamedTuple):
     position: int
     name: str  # empty without a header
     unit: str  # as written; empty if there is none
@@ -24,7 +24,7 @@ class Column(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     """The samples as text, and all else that the file holds.
 
     columns: those that the header names, or else those that hold numbers.
@@ -33,26 +33,26 @@ class Table:
     """
 
     header: Line | None
-    columns: list[Column]
+    columns: list[TextColumn]
     separator: str
     lines: Lines
     texts: list[str]
     remarks: list[Line]
 
-    def numbers(self, name: str, column: Column) -> Floats:
+    def numbers(self, name: str, column: TextColumn) -> Floats:
         return cells.numbers(name, self.texts[column.position], self.lines)
 
-    def cell(self, column: Column, row: int) -> str:
+    def cell(self, column: TextColumn, row: int) -> str:
         """Quote a cell for a message."""
         return quoted(self.texts[column.position].split("\n")[row])
 
-    def holds_numbers(self, column: Column) -> bool:
+    def holds_numbers(self, column: TextColumn) -> bool:
         return any(map(cells.is_numeral, self.texts[column.position][:1000].split("\n")))
 
-    def holds_integers(self, column: Column) -> bool:
+    def holds_integers(self, column: TextColumn) -> bool:
         return not re.search(r"[^0-9\n]", self.texts[column.position])
 
-    def check_decimal_marks(self, *columns: Column) -> None:
+    def check_decimal_marks(self, *columns: TextColumn) -> None:
         texts = [self.texts[column.position] for column in columns]
         cells.check_decimal_marks(texts, self.lines, self.separator)
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from pushgate.formats.table import cells
 from pushgate.formats.table.cells import SEPARATORS, SPACES, is_numeral, split_line
-from pushgate.formats.table.columns import Column, Table, bare_unit, name_and_unit
+from pushgate.formats.table.columns import TextColumn, TextTable, bare_unit, name_and_unit
 from pushgate.formats.table.lines import MAX_ROWS, Line, Lines, Problem, quoted, too_many_rows
 
 _MAX_TITLE_LINES = 200
@@ -27,13 +27,13 @@ class Vocabulary(NamedTuple):
 
     example: str
     names: re.Pattern[str]  # see name_and_unit
-    is_header: Callable[[list[Column]], bool]  # beyond doubt, wherever the line stands
-    has_axis: Callable[[list[Column]], bool]  # enough for a line right above the samples
+    is_header: Callable[[list[TextColumn]], bool]  # beyond doubt, wherever the line stands
+    has_axis: Callable[[list[TextColumn]], bool]  # enough for a line right above the samples
 
 
 class _Header(NamedTuple):
     line: Line
-    columns: list[Column]
+    columns: list[TextColumn]
 
 
 class _Shape(NamedTuple):
@@ -55,7 +55,7 @@ class _Shape(NamedTuple):
         return enough and found[:1] == self.numeric[:1] and not crowded
 
 
-def find_table(content: Lines, comments: list[Line], vocabulary: Vocabulary) -> Table:
+def find_table(content: Lines, comments: list[Line], vocabulary: Vocabulary) -> TextTable:
     declared = _SEPARATOR_LINE.fullmatch(content[0].text) if content else None
     content = content.after(1) if declared else content
     if len(content) > MAX_ROWS + _MAX_TITLE_LINES:
@@ -88,14 +88,14 @@ def find_table(content: Lines, comments: list[Line], vocabulary: Vocabulary) -> 
         columns, beside = header.columns, []
     else:
         _check_without_header(titles, lines, shape, vocabulary)
-        columns, beside = [Column(at, "", "") for at in shape.numeric], _margin(lines, shape)
+        columns, beside = [TextColumn(at, "", "") for at in shape.numeric], _margin(lines, shape)
     line, separator = header.line if header else None, shape.separator
     # With only two columns, a run of tabs cannot hide an empty cell.
     named = [each for each in columns if each.name or not header]
     if separator == "\t" and not beside and len(named) == len(lines[-1].text.split()) == 2:
         separator, columns = SPACES, [x._replace(position=at) for at, x in enumerate(named)]
     texts = _column_texts(lines, separator, columns, line, len(beside) > 0)
-    return Table(line, columns, separator, lines, texts, sorted(remarks + beside))
+    return TextTable(line, columns, separator, lines, texts, sorted(remarks + beside))
 
 
 def _shape(last: list[str], separator: str | None) -> _Shape:
@@ -109,7 +109,9 @@ def _shape(last: list[str], separator: str | None) -> _Shape:
 
 def _headed(line: Line, separator: str, vocabulary: Vocabulary) -> _Header:
     headings = enumerate(split_line(line.text, separator))
-    return _Header(line, [Column(at, *name_and_unit(x, vocabulary.names)) for at, x in headings])
+    return _Header(
+        line, [TextColumn(at, *name_and_unit(x, vocabulary.names)) for at, x in headings]
+    )
 
 
 def _sure_header(line: Line, shape: _Shape, vocabulary: Vocabulary) -> _Header | None:
@@ -225,7 +227,7 @@ def _check_without_header(
 
 
 def _column_texts(
-    lines: Lines, separator: str, columns: list[Column], header: Line | None, has_settings: bool
+    lines: Lines, separator: str, columns: list[TextColumn], header: Line | None, has_settings: bool
 ) -> list[str]:
     """Check the width of each row, and join the cells of each position."""
     width = columns[-1].position + 1

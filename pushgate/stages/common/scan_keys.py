@@ -8,10 +8,11 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from pushgate.errors import InputError
-from pushgate.formats.setup import STUDY_KEYS, Environment
+from pushgate.formats.setup import STUDY_KEYS
 from pushgate.formats.variables import TIME
 from pushgate.model import checks, quantities
 from pushgate.model.crystal import MAX_IONS
+from pushgate.model.environment import Environment
 from pushgate.model.spectrum import Spectrum
 from pushgate.model.wave import RANDOM, Wave
 from pushgate.stages.common.axes import numbers_in, read_axis, rounded
