@@ -75,6 +75,7 @@ def _folder(sources: Path) -> Path:
     here = Path(__file__).parent
     # Kernels elsewhere may use the parts in dynamics/kernels.
     files = {*sources.glob("*.py"), *here.glob("kernels/*.py"), here / "compiler.py"}
+    files.add(here.parent / "model/profiles.py")
     code = _digest(b"".join(file.read_bytes() for file in sorted(files)))
     name = f"kernels-{code}-{_machine()}"
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111

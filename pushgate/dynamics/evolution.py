@@ -27,7 +27,7 @@ class Trajectory:
     displacement: Floats
 
 
-class Source(NamedTuple):
+class Origin(NamedTuple):
     """What an evolution came from. The errors that gather on the way need it."""
 
     gate: Gate
@@ -52,7 +52,7 @@ class Evolution:
     rotation: Floats
     _modes: Modes
     trajectory: Trajectory | None = None
-    _source: Source | None = field(default=None, repr=False)
+    _origin: Origin | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True, eq=False)

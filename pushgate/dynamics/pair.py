@@ -7,13 +7,13 @@ import numpy as np
 from pushgate.dynamics.evolution import Batch
 from pushgate.dynamics.kernels.branches import advance
 from pushgate.dynamics.kernels.potential import Constants
-from pushgate.dynamics.kernels.record import CLOSEST, FARTHEST, ITEMS, TURN, unpack
+from pushgate.dynamics.kernels.record import CLOSEST, FARTHEST, ITEMS, ROTATION, unpack
 from pushgate.dynamics.mesh import Mesh, step_density
 from pushgate.dynamics.points import Points
 from pushgate.dynamics.refinement import CHANGE_PER_ERROR, MAX_STEPS, Refinement
 from pushgate.dynamics.status import Status
 from pushgate.model.arrays import Floats, Integers, Mask
-from pushgate.model.gate import Gate, halves, modes, potential
+from pushgate.model.system import System
 from pushgate.model.pulses import GaussianPulse, Pulse
 
 _NO_PATH = np.empty((3, 0, 4))
@@ -22,60 +22,61 @@ _NEIGHBOURLY, _NEIGHBOUR_MARGIN = 0.025, 1.5
 _FEWEST_FOR_SCOUTS = 64
 
 
-def constants_of(gate: Gate) -> Constants:
-    coupling, inverse_distance, offset = potential(gate)
+def constants_of(system: System) -> Constants:
+    assert system.pair is not None
+    coupling, inverse_distance, offset = system.pair
     return Constants(coupling, math.sqrt(2) * inverse_distance, offset, math.sqrt(1 + coupling))
 
 
-def on_mesh(gate: Gate, mesh: Mesh, forces: Floats, points: Points) -> Batch:
-    records, size = _empty_records(gate, points), points.G.size
+def on_mesh(system: System, mesh: Mesh, forces: Floats, points: Points) -> Batch:
+    records, size = _empty_records(system, points), points.G.size
     chosen, change = np.arange(size), np.empty(size)
-    advance(mesh.sizes, forces, points, chosen, constants_of(gate), records, change, _NO_PATH)
+    advance(mesh.sizes, forces, points, chosen, constants_of(system), records, change, _NO_PATH)
     status = np.where(np.isfinite(change), Status.OK, Status.NOT_CONVERGED)
-    lengths = (mesh.edges[-1] - mesh.edges[0]) * points.stretch
-    return batch_from_records(gate, records, lengths, status)
+    lengths = (mesh.edges[-1] - mesh.edges[0]) * points.time_scale
+    return batch_from_records(system, records, lengths, status)
 
 
-def batch_from_records(gate: Gate, records: Floats, lengths: Floats, status: Integers) -> Batch:
+def batch_from_records(system: System, records: Floats, lengths: Floats, status: Integers) -> Batch:
     size = len(records)
     phase, displacement, symplectic, rotation = (
         np.empty((size, 4, *shape)) for shape in ((), (4,), (4, 4), ())
     )
     unpack(
-        records, lengths, constants_of(gate).frequency, phase, displacement, symplectic, rotation
+        records, lengths, constants_of(system).frequency, phase, displacement, symplectic, rotation
     )
-    return Batch(phase, displacement, symplectic, rotation, status, modes(gate)).blanked()
+    return Batch(phase, displacement, symplectic, rotation, status, system.modes).blanked()
 
 
-def _empty_records(gate: Gate, points: Points) -> Floats:
-    return np.zeros((points.G.size, 1 + halves(gate), ITEMS))
+def _empty_records(system: System, points: Points) -> Floats:
+    return np.zeros((points.G.size, 1 + system.halves, ITEMS))
 
 
 class PairRefinement(Refinement):
-    def __init__(self, gate: Gate, pulse: Pulse, points: Points, tolerance: float) -> None:
-        super().__init__(gate, pulse, points, tolerance)
-        self._constants, self._change = constants_of(gate), np.empty(points.G.size)
-        self._records = _empty_records(gate, points)
+    def __init__(self, system: System, pulse: Pulse, points: Points, tolerance: float) -> None:
+        super().__init__(system, pulse, points, tolerance)
+        self._constants, self._change = constants_of(system), np.empty(points.G.size)
+        self._records = _empty_records(system, points)
 
     def densities(self) -> Floats:
-        G, scale, stretch = self._points
+        G, scale, time_scale = self._points
         frequency = np.sqrt(1 + self._constants.coupling + 2 * self._pulse.peak * np.abs(G * scale))
-        return step_density(self._pulse, frequency * stretch, self._tolerance)
+        return step_density(self._pulse, frequency * time_scale, self._tolerance)
 
     def batch(self) -> Batch:
-        lengths = (self._pulse.end - self._pulse.start) * self._points.stretch
-        return batch_from_records(self._gate, self._records, lengths, self.status)
+        lengths = (self._pulse.end - self._pulse.start) * self._points.time_scale
+        return batch_from_records(self._system, self._records, lengths, self.status)
 
     def converge(self, mesh: Mesh, pending: Integers) -> Mesh:
         return super().converge(mesh, self._take_shortcut(mesh, pending))
 
     def centres(self, mesh: Mesh) -> Floats:
         """Return c of the first point after each step, with shape (steps, 4, 4)."""
-        path = np.zeros((3, halves(self._gate) * mesh.steps, 4))
+        path = np.zeros((3, self._system.halves * mesh.steps, 4))
         self._advance(mesh, np.arange(1), path)
         one, both, none = path
         in_modes = np.stack([none, one, one * [-1, 1, -1, 1], both], axis=1)
-        return in_modes @ np.kron(np.eye(2), modes(self._gate).vectors).T
+        return in_modes @ np.kron(np.eye(2), self._system.modes.vectors).T
 
     def _advance(self, mesh: Mesh, chosen: Integers, path: Floats = _NO_PATH) -> Floats:
         forces, outputs = self._pulse(mesh.kick_times())[None], (self._records, self._change)
@@ -83,7 +84,7 @@ class PairRefinement(Refinement):
         return self._change[chosen]
 
     def _largest(self, chosen: Integers) -> Floats:
-        return np.abs(self._records[chosen, :, :TURN]).max(axis=(1, 2))
+        return np.abs(self._records[chosen, :, :ROTATION]).max(axis=(1, 2))
 
     def _extents(self, chosen: Integers) -> tuple[Floats, Floats]:
         closest, farthest = self._records[chosen, :, CLOSEST], self._records[chosen, :, FARTHEST]
@@ -117,9 +118,9 @@ class PairRefinement(Refinement):
 
     def _cells(self, chosen: Integers) -> Integers:
         """Give neighbours one number: they share the push, its stiffening and its length."""
-        G, scale, stretch = self._points.select(chosen)
+        G, scale, time_scale = self._points.select(chosen)
         pull = np.abs(scale * (1 - 2 * G * self._constants.offset)) + 1e-300
         cells = np.zeros(chosen.size, dtype=np.int64)
-        for measure in (np.log(pull), np.log(stretch), 2 * self._pulse.peak * G * scale):
+        for measure in (np.log(pull), np.log(time_scale), 2 * self._pulse.peak * G * scale):
             cells = cells * 1_000_003 + np.floor(measure / _NEIGHBOURLY).astype(np.int64)
         return cells

@@ -5,15 +5,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pushgate.dynamics.evolution import Batch, Evolution, Source, Trajectory, evolution_of
+from pushgate.dynamics.evolution import Batch, Evolution, Origin, Trajectory, evolution_of
 from pushgate.dynamics.mesh import Mesh, cover
-from pushgate.dynamics.points import AS_GIVEN, Points, Turns
+from pushgate.dynamics.points import AS_GIVEN, Points, OpticalPhases
 from pushgate.dynamics.points import points_of as points_of
 from pushgate.dynamics.status import raise_on_failure
 from pushgate.model import checks
 from pushgate.model.arrays import Floats
 from pushgate.model.defaults import TOLERANCE
-from pushgate.model.gate import Gate, halves, is_paper_pair
+from pushgate.model.gate import Gate
+from pushgate.model.system import System, resolve
 from pushgate.model.pulses import Pulse
 
 if TYPE_CHECKING:
@@ -35,12 +36,12 @@ def propagate(
     checks.instance("gate", gate, Gate)
     checks.instance("pulse", pulse, Pulse)
     tolerance = checks.number("tolerance", tolerance)
-    batch = propagate_points(gate, pulse, points_of(gate.G), tolerance)
+    batch = propagate_points(resolve(gate), pulse, points_of(gate.G), tolerance)
     raise_on_failure(batch.status[0], describe(gate, pulse))
     return replace(
         evolution_of(batch, 0),
         trajectory=_trajectory(gate, pulse, tolerance) if trajectory else None,
-        _source=Source(gate, pulse.scaled(1.0), tolerance),
+        _origin=Origin(gate, pulse.scaled(1.0), tolerance),
     )
 
 
@@ -50,51 +51,51 @@ def describe(gate: Gate, pulse: Pulse) -> str:
 
 
 def propagate_points(
-    gate: Gate, pulse: Pulse, points: Points, tolerance: float, turns: Turns = AS_GIVEN
+    system: System, pulse: Pulse, points: Points, tolerance: float, cycles: OpticalPhases = AS_GIVEN
 ) -> Batch:
     """Propagate variants of one pulse. `points.G` stands in for `gate.G`.
 
-    The batch has a row for each point at each of the optical phases `turns`, the fast index.
+    The batch has a row for each point at each of the optical phases `cycles`, the fast index.
     """
-    return _refinement(gate, pulse, points, tolerance, turns).solve()
+    return _refinement(system, pulse, points, tolerance, cycles).solve()
 
 
 def propagate_on_mesh(
-    gate: Gate, mesh: Mesh, forces: Floats, points: Points, turns: Turns = AS_GIVEN
+    system: System, mesh: Mesh, forces: Floats, points: Points, cycles: OpticalPhases = AS_GIVEN
 ) -> Batch:
     """Propagate once, without error control. `forces` has shape (1 or points, steps, STAGES)."""
-    if is_paper_pair(gate):
+    if system.pair:
         from pushgate.dynamics import pair
 
-        return pair.on_mesh(gate, mesh, forces, points)
+        return pair.on_mesh(system, mesh, forces, points)
     from pushgate.dynamics import strings
 
-    return strings.on_mesh(gate, mesh, forces, points, turns)
+    return strings.on_mesh(system, mesh, forces, points, cycles)
 
 
 def _refinement(
-    gate: Gate, pulse: Pulse, points: Points, tolerance: float, turns: Turns = AS_GIVEN
+    system: System, pulse: Pulse, points: Points, tolerance: float, cycles: OpticalPhases = AS_GIVEN
 ) -> "PairRefinement | StringRefinement":
     """Load only the kernel that is needed."""
-    if is_paper_pair(gate):
+    if system.pair:
         from pushgate.dynamics.pair import PairRefinement
 
-        return PairRefinement(gate, pulse, points, tolerance)
+        return PairRefinement(system, pulse, points, tolerance)
     from pushgate.dynamics.strings import StringRefinement
 
-    return StringRefinement(gate, pulse, points, tolerance, turns)
+    return StringRefinement(system, pulse, points, tolerance, cycles)
 
 
 def _trajectory(gate: Gate, pulse: Pulse, tolerance: float) -> Trajectory:
     """Record c(t) on a mesh fine enough to plot, refined until it meets the tolerance."""
-    points, length = points_of(gate.G), pulse.end - pulse.start
-    usual = _refinement(gate, pulse, points, TOLERANCE).densities()[0]
+    system, points, length = resolve(gate), points_of(gate.G), pulse.end - pulse.start
+    usual = _refinement(system, pulse, points, TOLERANCE).densities()[0]
     density = max((8 if len(gate.masses) == 2 else 2) * usual, 200 / length)
-    solution = _refinement(gate, pulse, points, tolerance)
+    solution = _refinement(system, pulse, points, tolerance)
     mesh = solution.converge(cover(pulse, min(density, _MOST_SAMPLES / length)), np.arange(1))
     raise_on_failure(solution.status[0], f"the trajectory for {describe(gate, pulse)}")
 
     ends = np.append(mesh.starts()[1:], pulse.end)
-    time = np.concatenate([[pulse.start], *(ends + half * length for half in range(halves(gate)))])
-    amplitude = np.append(pulse(pulse.start), np.tile(pulse(ends), halves(gate)))
+    time = np.concatenate([[pulse.start], *(ends + half * length for half in range(system.halves))])
+    amplitude = np.append(pulse(pulse.start), np.tile(pulse(ends), system.halves))
     return Trajectory(time, amplitude, np.pad(solution.centres(mesh), ((1, 0), (0, 0), (0, 0))))

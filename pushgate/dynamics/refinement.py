@@ -13,7 +13,7 @@ from pushgate.dynamics.mesh import REFINEMENT, Mesh, cover
 from pushgate.dynamics.points import Points
 from pushgate.dynamics.status import Status
 from pushgate.model.arrays import Floats, Integers, Mask
-from pushgate.model.gate import Gate
+from pushgate.model.system import System
 from pushgate.model.pulses import Pulse
 
 MAX_STEPS = 1_000_000
@@ -31,8 +31,8 @@ _COLLISION = 0.1
 class Refinement(ABC):
     """Solves the points of one batch with one kernel, and gives each a `status`."""
 
-    def __init__(self, gate: Gate, pulse: Pulse, points: Points, tolerance: float) -> None:
-        self._gate, self._pulse, self._points, self._tolerance = gate, pulse, points, tolerance
+    def __init__(self, system: System, pulse: Pulse, points: Points, tolerance: float) -> None:
+        self._system, self._pulse, self._points, self._tolerance = system, pulse, points, tolerance
         self.status = np.full(points.G.size, Status.NOT_CONVERGED, dtype=np.int64)
 
     def solve(self) -> Batch:

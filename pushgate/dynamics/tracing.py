@@ -1,7 +1,7 @@
 """The motion at the nodes of a quadrature over the gate, for the errors that gather on the way.
 
 The nodes are those of Gauss-Legendre panels that never cross a breakpoint of the pulse. The
-trace comes in stretches, so that a long string needs little memory.
+trace comes in parts, so that a long string needs little memory.
 """
 
 import math
@@ -11,17 +11,16 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from pushgate.dynamics.flight import Flight
-from pushgate.dynamics.kernels.crystal import CLOSEST, Steps
+from pushgate.dynamics.trajectories import Trajectories, lags
+from pushgate.dynamics.kernels.crystal import CLOSEST, Schedule
 from pushgate.dynamics.kernels.scheme import gauss_scheme
 from pushgate.dynamics.mesh import own_frequency
-from pushgate.dynamics.points import Points, Turns
+from pushgate.dynamics.points import Points, OpticalPhases
 from pushgate.dynamics.status import PointFailure
 from pushgate.model.arrays import Floats, Integers
 from pushgate.model.defaults import TOLERANCE
-from pushgate.model.gate import Gate, modes
 from pushgate.model.pulses import Pulse
-from pushgate.model.push import beat_of, pushed_frequency, scaled_shares
+from pushgate.model.system import System
 
 Result = TypeVar("Result")
 MAX_NODES = 4_000_000
@@ -33,36 +32,36 @@ _FINE_SCHEME, _COARSE_SCHEME, _COARSE_TOLERANCE = gauss_scheme(3), gauss_scheme(
 _ORDERS, _REACH = np.arange(3, 9), np.array([1.1, 2.5, 4.3, 6.4, 8.7, 11.2])
 # An oscillation this much faster than planned is still integrated to 1e-4.
 _MARGIN = 1.35
-_FLOATS_IN_A_STRETCH = 2**20
+_FLOATS_IN_A_PART = 2**20
 
 
-class Drive(NamedTuple):
-    """Points with one stretch, and the pulse of all of them or of each."""
+class Variants(NamedTuple):
+    """Points with one time scale, and the pulse of all of them or of each."""
 
-    gate: Gate
+    system: System
     points: Points
-    turns: Turns
+    cycles: OpticalPhases
     pulse: Pulse
     tolerance: float = TOLERANCE
     # In place of `pulse`, which then gives only the breakpoints and the peak: times → (points, …).
-    variants: Callable[[Floats], Floats] | None = None
+    curves: Callable[[Floats], Floats] | None = None
 
     def forces(self, times: Floats) -> Floats:
-        return self.pulse(times)[None] if self.variants is None else self.variants(times)
+        return self.pulse(times)[None] if self.curves is None else self.curves(times)
 
     @property
     def duration(self) -> float:
-        return (1 + self.gate.echo) * (self.pulse.end - self.pulse.start) * self.points.stretch[0]
+        return self.system.halves * (self.pulse.end - self.pulse.start) * self.points.time_scale[0]
 
     def bandwidth(self, order: int) -> float:
         """Return the highest frequency in a product of the push and `order` coordinates."""
-        G, scale, stretch = self.points
-        frequency = pushed_frequency(self.gate, G, self.pulse.peak * np.abs(scale)).max()
-        own = 4 * own_frequency(self.pulse) / stretch[0]
-        return float(order * frequency + beat_of(self.gate) + own)
+        G, scale, time_scale = self.points
+        frequency = self.system.pushed_frequency(G, self.pulse.peak * np.abs(scale)).max()
+        own = 4 * own_frequency(self.pulse) / time_scale[0]
+        return float(order * frequency + abs(self.system.profile.beat) + own)
 
 
-class Stretch(NamedTuple):
+class Snapshots(NamedTuple):
     """A run of nodes. The arrays of the motion are those of the kernel's Path, in scaled modes."""
 
     half: int
@@ -81,9 +80,9 @@ class _TooCoarse(Exception):
 
 
 def follow(
-    drive: Drive,
+    variants: Variants,
     bandwidth: float,
-    gather: Callable[[Iterator[Stretch]], Result],
+    gather: Callable[[Iterator[Snapshots]], Result],
     probes: Floats,
     with_maps: bool = False,
     floats_per_node: int = 0,
@@ -97,7 +96,7 @@ def follow(
     planned = bandwidth
     while True:
         try:
-            return gather(_stretches(drive, bandwidth, planned, probes, with_maps, floats_per_node))
+            return gather(_trace(variants, bandwidth, planned, probes, with_maps, floats_per_node))
         except _TooCoarse as found:
             planned = found.bandwidth
 
@@ -125,7 +124,7 @@ def quadrature(edges: Floats, bandwidth: float) -> tuple[Floats, Floats]:
 def _keep_freed_memory() -> None:
     """Free one large block, so that glibc keeps smaller ones for reuse from then on.
 
-    Else each stretch asks the system for new pages, which takes a quarter of a design's time and
+    Else each part asks the system for new pages, which takes a quarter of a design's time and
     holds up the other threads.
     """
     np.empty(31 * 2**20, dtype=np.uint8)
@@ -142,43 +141,42 @@ def _rules() -> tuple[Floats, Floats]:
     return nodes, weights
 
 
-def _stretches(
-    drive: Drive, bandwidth: float, planned: float, probes: Floats, with_maps: bool, extra: int
-) -> Iterator[Stretch]:
-    gate, pulse, stretch = drive.gate, drive.pulse, drive.points.stretch[0]
-    flight, frequencies = Flight(gate, drive.points, drive.turns), modes(gate).frequencies
-    widening = max(drive.tolerance / TOLERANCE, 1) ** (1 / (4 * _ORDERS[-1]))
-    own_times, own_weights = quadrature(pulse.breakpoints, planned * stretch / widening)
-    scheme = _FINE_SCHEME if drive.tolerance < _COARSE_TOLERANCE else _COARSE_SCHEME
+def _trace(
+    variants: Variants, bandwidth: float, planned: float, probes: Floats, with_maps: bool, extra: int
+) -> Iterator[Snapshots]:
+    system, pulse, time_scale = variants.system, variants.pulse, variants.points.time_scale[0]
+    trajectories, frequencies = Trajectories(system, variants.points, variants.cycles), system.modes.frequencies
+    widening = max(variants.tolerance / TOLERANCE, 1) ** (1 / (4 * _ORDERS[-1]))
+    own_times, own_weights = quadrature(pulse.breakpoints, planned * time_scale / widening)
+    scheme = _FINE_SCHEME if variants.tolerance < _COARSE_TOLERANCE else _COARSE_SCHEME
     size = 2 * frequencies.size
-    per_node = flight.points.size * (size * (1 + len(probes) + size * with_maps) + 8 + extra)
-    most = max(_FLOATS_IN_A_STRETCH // per_node, 32)
+    per_node = trajectories.points.size * (size * (1 + len(probes) + size * with_maps) + 8 + extra)
+    most = max(_FLOATS_IN_A_PART // per_node, 32)
     # Momenta of the modes → the rate at which a target sweeps the phase of a wave.
-    sweeping = (scaled_shares(gate) * frequencies).T * (
-        math.tau / gate.wave.period if gate.wave else 0
-    )
-    for half in flight.halves:
+    sweeping = (system.couplings * frequencies).T * system.profile.wavenumber
+    for half in range(system.halves):
         for first in range(0, own_times.size - 1, most):
             times = own_times[first : first + most + 1]
             weights, sizes = own_weights[first + 1 : first + most + 1], times[1:] - times[:-1]
             kept = weights > 0
             nodes, at_nodes = np.where(kept, kept.cumsum() - 1, -1), times[1:][kept]
-            forces = drive.forces(times[:-1, None] + sizes[:, None] * scheme.times)
-            starts = (times[:-1] - pulse.start) * stretch
-            path = flight.empty_path(at_nodes.size, probes, with_maps)
-            flight.advance(half, scheme, Steps(starts, sizes * stretch, forces, nodes), path)
+            within = times[:-1, None] + sizes[:, None] * np.append(scheme.times, 1.0)
+            forces = variants.forces(within[:, :-1])
+            running = lags(system, pulse, within, pulse.start, time_scale)
+            path = trajectories.empty_path(at_nodes.size, probes, with_maps)
+            trajectories.advance(half, scheme, Schedule(running, sizes * time_scale, forces, nodes), path)
             if not at_nodes.size:
                 continue
             # Lost ions give NaN, which passes here and reaches the result.
             with np.errstate(all="ignore"):
-                crowding = max(flight.motions.notes[:, CLOSEST].min(), 0.1) ** -1.5
+                crowding = max(trajectories.motions.notes[:, CLOSEST].min(), 0.1) ** -1.5
                 speed = np.abs(path.centres[..., frequencies.size :] @ sweeping).max()
             if _MARGIN * planned < (needed := bandwidth * crowding + 1.5 * speed) < math.inf:
                 raise _TooCoarse(_MARGIN * needed)
-            force = drive.forces(at_nodes)
+            force = variants.forces(at_nodes)
             pushes = (
-                path.pushes * (force[flight.points] if len(force) > 1 else force)[..., None, None]
+                path.pushes * (force[trajectories.points] if len(force) > 1 else force)[..., None, None]
             )
-            since = (at_nodes - pulse.start + half * (pulse.end - pulse.start)) * stretch
+            since = (at_nodes - pulse.start + half * (pulse.end - pulse.start)) * time_scale
             motion = (path.centres, pushes, path.rows, path.maps)
-            yield Stretch(half, since, weights[kept] * stretch, flight.index, *motion)
+            yield Snapshots(half, since, weights[kept] * time_scale, trajectories.index, *motion)

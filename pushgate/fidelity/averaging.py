@@ -9,13 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pushgate.dynamics.points import AS_GIVEN, Points, Turns
+from pushgate.dynamics.points import AS_GIVEN, Points, OpticalPhases
 from pushgate.dynamics.propagation import points_of, propagate_points
 from pushgate.dynamics.status import Status
 from pushgate.fidelity.exact import fidelities, log_overlaps
 from pushgate.fidelity.optical_phase import Arrays, in_pieces, log_of_mean
 from pushgate.fidelity.thermal import in_modes
 from pushgate.model.arrays import Complexes, Floats, Integers
+from pushgate.fidelity import gaussian
+from pushgate.model.experiment import Experiment
 from pushgate.model.gate import Gate
 from pushgate.model.noise import NOISE_RANGES, Noise, retuned
 from pushgate.model.pulses import Pulse
@@ -41,35 +43,22 @@ class Shots(NamedTuple):
 
     def points(self, nominal: Points) -> Points:
         """Return every shot of every nominal point, with the shots as the fast index."""
-        G, scale, stretch = (values[:, None] for values in nominal)
+        G, scale, time_scale = (values[:, None] for values in nominal)
         return points_of(
             (G + self.G) * self.ratio**-0.5,
             scale * self.amplitude * self.ratio**-1.5,
-            stretch * self.ratio,
+            time_scale * self.ratio,
         )
 
     def log_overlaps(
-        self,
-        gate: Gate,
-        pulse: Pulse,
-        nominal: Points,
-        temperatures: Floats,
-        tolerance: float,
-        fixed: Floats | None,
-        turns: Turns,
+        self, experiment: Experiment, pulse: Pulse, nominal: Points, cycles: OpticalPhases
     ) -> tuple[Complexes, Integers]:
         """Return log R of each shot, after the mean over the optical phases, and its status."""
-        gate, points = self.gate(gate), self.points(nominal)
-
-        def piece(chosen: Integers, some: Turns) -> Arrays:
-            batch = propagate_points(gate, pulse, points.select(chosen), tolerance, some)
-            logs = log_overlaps(in_modes(batch, fixed), temperatures / self.ratio)
-            return {"logs": logs, "status": batch.status}
-
-        found = in_pieces(gate, [np.arange(points.G.size)], turns, piece)
-        logs = found["logs"].reshape(-1, len(turns), *found["logs"].shape[1:]).swapaxes(0, 1)
-        mean = log_of_mean(logs, np.full(len(turns), 1 / len(turns))) if turns[1:] else logs[0]
-        return mean, found["status"].reshape(-1, len(turns)).max(axis=1)
+        shot, count = experiment.retuned(self.ratio), len(cycles)
+        found = gaussian.overlaps(shot, pulse, self.points(nominal), cycles)
+        logs = found["logs"].reshape(-1, count, *found["logs"].shape[1:]).swapaxes(0, 1)
+        mean = log_of_mean(logs, np.full(count, 1 / count)) if count > 1 else logs[0]
+        return mean, found["status"].reshape(-1, count).max(axis=1)
 
 
 def shots(noise: Noise, orders: dict[str, int]) -> Iterator[Shots]:
@@ -95,25 +84,19 @@ def _rule(order: int) -> tuple[Floats, Floats]:
 
 
 def averaged_log_overlaps(
-    gate: Gate,
-    pulse: Pulse,
-    point: Points,
-    temperatures: Floats,
-    noise: Noise,
-    tolerance: float,
-    fixed: Floats | None = None,
-    turns: Turns = AS_GIVEN,
+    experiment: Experiment, pulse: Pulse, point: Points, cycles: OpticalPhases
 ) -> tuple[Complexes, Status]:
     """Return the log of the mean R of one point, with shape (temperatures, 6), and its status.
 
     Each quantity gets more nodes until that no longer changes the infidelity.
     """
+    noise = experiment.noise or Noise()
 
     def average(levels: dict[str, int]) -> tuple[Complexes, Integers]:
         orders = {name: _ORDERS[level] for name, level in levels.items()}
         groups = list(shots(noise, orders))
         found = [
-            each.log_overlaps(gate, pulse, point, temperatures, tolerance, fixed, turns)
+            each.log_overlaps(experiment, pulse, point, cycles)
             for each in groups
         ]
         logs, status = (np.concatenate(each) for each in zip(*found, strict=True))

@@ -1,7 +1,7 @@
 """The error budget of one pulse."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, make_dataclass
 from typing import Any
 
 import numpy as np
@@ -11,19 +11,23 @@ from pushgate.dynamics.evolution import Evolution, batch_of
 from pushgate.dynamics.propagation import describe, points_of
 from pushgate.dynamics.status import CAUSES, PointFailure, Status, raise_on_failure
 from pushgate.errors import InputError, PushgateWarning
-from pushgate.fidelity.scoring import Scores, score, score_points, warn_of_the_wave
+from pushgate.fidelity.evaluation import Errors, evaluate_evolutions, evaluate_points
 from pushgate.fidelity.totals import warn_of_large_terms
 from pushgate.model import checks
 from pushgate.model.defaults import TOLERANCE
-from pushgate.model.environment import SOURCES, Environment, check_setup, temperatures_of
+from pushgate.model.environment import Environment
+from pushgate.model.experiment import Experiment
+from pushgate.model.sources import TERMS
 from pushgate.model.gate import Gate
 from pushgate.model.noise import Noise, check_noise
 from pushgate.model.pulses import Pulse
 from pushgate.model.units import is_single
 
+_Terms: Any = make_dataclass("_Terms", list(TERMS), frozen=True, kw_only=True, eq=False)
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class ErrorBudget:
+class ErrorBudget(_Terms):
     """The errors of a gate: numbers for one temperature, arrays for a list of them.
 
     gate_phase: φ₀₀ − φ₀₁ − φ₁₀ + φ₁₁, not wrapped; ±π is perfect. It is always one number.
@@ -41,25 +45,11 @@ class ErrorBudget:
     """
 
     gate_phase: float
-    phase_error: Any
-    sloshing_error: Any
-    breathing_error: Any
     infidelity: Any
     worst_infidelity: Any
     z_rotation_1: Any
     z_rotation_2: Any
     second_order_valid: Any
-    noise_error: Any
-    optical_phase_error: Any
-    anharmonic_error: Any
-    heating_error: Any
-    motional_dephasing_error: Any
-    qubit_dephasing_error: Any
-    scattering_error: Any
-    amplitude_noise_error: Any
-    trap_frequency_noise_error: Any
-    qubit_frequency_noise_error: Any
-    field_noise_error: Any
     total_infidelity: Any
     bell_state_error: Any
 
@@ -70,22 +60,22 @@ def error_budget(
     *,
     environment: Environment | None = None,
 ) -> ErrorBudget:
-    """Score an evolution from `propagate` at one temperature k_BT/ħω, or at a list of them.
+    """Evaluate an evolution from `propagate` at one temperature k_BT/ħω, or at a list of them.
 
     A beam, a wave and an environment act all along the way, so for those it propagates again.
     """
     checks.instance("evolution", evolution, Evolution)
-    if (source := evolution._source) is None:
+    if (origin := evolution._origin) is None:
         if environment is not None:
             raise InputError("environment needs an evolution from `propagate`; use `evaluate`")
-        temperatures = checks.numbers("temperature", temperature)
-    elif environment is not None or source.gate.profile != "polynomial":
-        gate, pulse, tolerance = source
-        return evaluate(gate, pulse, temperature, environment=environment, tolerance=tolerance)
+        phonons = evolution._modes.phonons(checks.numbers("temperature", temperature))
     else:
-        temperatures = temperatures_of(temperature, source.gate, None)
-    scores = score(batch_of(evolution), temperatures)
-    return _budget(scores, is_single(temperature), "this evolution")
+        experiment = Experiment(origin.gate, temperature, environment, None, origin.tolerance)
+        if environment is not None or experiment.system.profile.has_third_order:
+            return budget_of(experiment, origin.pulse, is_single(temperature))
+        phonons = experiment.phonons
+    errors = evaluate_evolutions(batch_of(evolution), phonons)
+    return _budget(errors, is_single(temperature), "this evolution")
 
 
 def evaluate(
@@ -97,39 +87,39 @@ def evaluate(
     environment: Environment | None = None,
     tolerance: float = TOLERANCE,
 ) -> ErrorBudget:
-    """Propagate `pulse` and score it. With `noise`, the infidelities are those over many shots.
+    """Return the budget of `pulse`. With `noise`, the infidelities are those over many shots.
 
     `temperature` may have a unit if the gate comes from a trap, and may be left out if the
     environment gives `phonons`.
     """
-    checks.instance("gate", gate, Gate)
+    experiment = Experiment(gate, temperature, environment, noise, tolerance)
+    return budget_of(experiment, pulse, is_single(temperature))
+
+
+def budget_of(experiment: Experiment, pulse: Pulse, single: bool = True) -> ErrorBudget:
+    """With `single`, the one temperature gives numbers and not arrays."""
     checks.instance("pulse", pulse, Pulse)
-    check_noise(gate, noise)
-    check_setup(gate, environment)
-    temperatures = temperatures_of(temperature, gate, environment)
-    tolerance = checks.number("tolerance", tolerance)
-    point = points_of(gate.G)
-    scores = score_points(gate, pulse, point, temperatures, noise, tolerance, environment)
-    warn_of_the_wave(gate, pulse, point, temperatures, environment, scores)
+    gate, noise = experiment.gate, experiment.noise
+    errors = evaluate_points(experiment, pulse, points_of(gate.G))
     where = describe(gate, pulse)
-    if noise is not None and np.isfinite(scores["gate_phase"][0]):
+    if noise is not None and np.isfinite(errors["gate_phase"][0]):
         where += ", averaged over the noise"
-        if scores["status"][0] == Status.NOT_CONVERGED:
+        if errors["status"][0] == Status.NOT_CONVERGED:
             raise PointFailure(
                 f"{where}: the phases scatter too widely for the average to converge. "
                 "Lower the noise, take one kind at a time, or use echo"
             )
-    return _budget(scores, is_single(temperature), where)
+    return _budget(errors, single, where)
 
 
-def _budget(scores: Scores, single: bool, where: str) -> ErrorBudget:
-    status, gate_phase = scores.pop("status")[0], scores.pop("gate_phase")[0]
+def _budget(errors: Errors, single: bool, where: str) -> ErrorBudget:
+    status, gate_phase = errors.pop("status")[0], errors.pop("gate_phase")[0]
     if status == Status.NO_SECOND_ORDER:
         warnings.warn(CAUSES[Status.NO_SECOND_ORDER], PushgateWarning, stacklevel=3)
     else:
         raise_on_failure(status, where)
-    warn_of_large_terms(scores)
-    values = {name: rows[0, 0].item() if single else rows[0] for name, rows in scores.items()}
-    for name in ("noise_error", "optical_phase_error", *SOURCES):
+    warn_of_large_terms(errors)
+    values = {name: rows[0, 0].item() if single else rows[0] for name, rows in errors.items()}
+    for name in TERMS:
         values.setdefault(name, 0.0 * values["infidelity"])
     return ErrorBudget(gate_phase=float(gate_phase), **values)

@@ -10,13 +10,13 @@ from pushgate.model.arrays import Complexes, Floats
 _NAMES = ("infidelity", "worst_infidelity", "z_rotation_1", "z_rotation_2")
 
 
-def log_overlaps(state: InModes, temperatures: Floats) -> Complexes:
+def log_overlaps(state: InModes, phonons: Floats) -> Complexes:
     """Return log R_αβ for α < β, with shape (points, temperatures, 6).
 
     The logarithm keeps the digits of 1 − |R| that R itself would round away.
     """
-    result = np.empty((len(state.operators.phase), temperatures.size, len(PAIRS)), dtype=complex)
-    find_log_overlaps(state.frequencies, state.operators, state.phonons(temperatures), result)
+    result = np.empty((len(state.operators.phase), len(phonons), len(PAIRS)), dtype=complex)
+    find_log_overlaps(state.frequencies, state.operators, phonons, result)
     return result
 
 

@@ -16,9 +16,9 @@ from pushgate.errors import PushgateWarning
 from pushgate.fidelity.terms import CONTRASTS, generators, part_weights
 from pushgate.fidelity.thermal import in_modes
 from pushgate.model.arrays import Floats
-from pushgate.model.gate import Gate
+from pushgate.model.experiment import Experiment
 from pushgate.model.pulses import GaussianPulse, Pulse
-from pushgate.model.push import scaled_shares
+from pushgate.model.system import System
 
 _RIM_POINTS = 4
 STARTS = 2 * _RIM_POINTS + 1
@@ -27,25 +27,19 @@ _SHARE = 0.6
 _WIDEST_PACKET, _WORTH_A_WARNING = 0.1, 0.25
 
 
-def packet_size(gate: Gate, phonons: Floats) -> float:
-    """Return k²⟨x²⟩ of the wider target, in which the model expands; 0 without a wave."""
-    k = math.tau / gate.wave.period if gate.wave else 0.0
-    return float(k**2 * (scaled_shares(gate) ** 2 @ (phonons + 0.5).T).max())
-
-
-def matters_below(gate: Gate, phonons: Floats) -> float:
+def matters_below(system: System, phonons: Floats) -> float:
     """Return the total under which higher orders may be a large part of the true error."""
-    return packet_size(gate, phonons) ** 2 / 10
+    return float(system.packet_sizes(phonons).max()) ** 2 / 10
 
 
 def higher_order_rows(
-    gate: Gate, mesh: Mesh, forces: Floats, points: Points, phonons: Floats
+    system: System, mesh: Mesh, forces: Floats, points: Points, phonons: Floats
 ) -> Floats:
     """Return residuals for each point, whose squares add up to the estimate."""
     size = 2 * phonons.size
 
     def breathing(start: Floats) -> Floats:
-        found = generators(in_modes(on_mesh(gate, mesh, forces, points, AS_GIVEN, start)))
+        found = generators(in_modes(on_mesh(system, mesh, forces, points, AS_GIVEN, start)))
         return CONTRASTS @ found.parts[..., size:]
 
     centre = breathing(np.zeros(size))
@@ -54,20 +48,21 @@ def higher_order_rows(
     return (np.hstack(changes) * np.sqrt(weights)).reshape(len(centre), -1)
 
 
-def higher_order_error(gate: Gate, pulse: Pulse, point: Points, phonons: Floats) -> float:
+def higher_order_error(system: System, pulse: Pulse, point: Points, phonons: Floats) -> float:
     """Estimate, to about a factor of two, what the orders beyond the third add."""
     # All starts share one mesh, whose error therefore cancels.
-    mesh = cover(pulse, StringRefinement(gate, pulse, point, 1e-5).densities()[0])
-    rows = higher_order_rows(gate, mesh, pulse(mesh.kick_times())[None], point, phonons)
+    mesh = cover(pulse, StringRefinement(system, pulse, point, 1e-5).densities()[0])
+    rows = higher_order_rows(system, mesh, pulse(mesh.kick_times())[None], point, phonons)
     # The wave's next order also moves the mean phase, by about 1.5π (k²⟨x²⟩)².
-    return float((rows**2).sum()) + packet_size(gate, phonons) ** 4
+    return float((rows**2).sum()) + float(system.packet_sizes(phonons).max()) ** 4
 
 
 def warn_of_higher_orders(
-    gate: Gate, pulse: Pulse, points: Points, phonons: Floats, totals: Floats
+    experiment: Experiment, pulse: Pulse, points: Points, totals: Floats
 ) -> None:
-    """`totals` has shape (points, temperatures), and `phonons` a row for each temperature."""
-    if (size := packet_size(gate, phonons)) > _WIDEST_PACKET:
+    """`totals` has shape (points, temperatures)."""
+    system, phonons = experiment.system, experiment.phonons
+    if (size := float(system.packet_sizes(phonons).max())) > _WIDEST_PACKET:
         _warn(
             f"the ions are too warm for this wave: k²⟨x²⟩ reaches {size:.2g}, and the model needs "
             f"less than {_WIDEST_PACKET:g}. Errors and corrected amplitudes can be off by tens of "
@@ -75,9 +70,9 @@ def warn_of_higher_orders(
         )
     # Only a shaped pulse cancels the lower orders so well that the next one leads.
     elif not isinstance(pulse, GaussianPulse):
-        limits = [matters_below(gate, row) for row in phonons]
+        limits = [matters_below(system, row) for row in phonons]
         for at, column in np.argwhere(totals < limits):
-            error = higher_order_error(gate, pulse, points.select([at]), phonons[column])
+            error = higher_order_error(system, pulse, points.select([at]), phonons[column])
             if error > _WORTH_A_WARNING * totals[at, column]:
                 _warn(
                     f"orders of the wave beyond the third add about {error:.0e}, which the "

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pushgate.dynamics.tracing import Stretch
+from pushgate.dynamics.tracing import Snapshots
 from pushgate.model.arrays import Floats, Integers
-from pushgate.model.gate import Gate, crystal
-from pushgate.model.push import QUBITS, scaled_shares
+from pushgate.model.sources import TERMS
+from pushgate.model.system import QUBITS, System
 
 
 class Operator(NamedTuple):
@@ -56,75 +56,67 @@ class Coupling(NamedTuple):
     """How a source acts.
 
     probes: the combinations of the modes' positions that it needs.
-    build: (stretch, the probes' rows, the probes' values at the centre) → Operator.
+    build: (snapshots, the probes' rows, the probes' values at the centre) → Operator.
     """
 
-    probes: Callable[[Gate], Floats]
-    build: Callable[[Stretch, Floats, Floats], Operator]
+    probes: Callable[[System], Floats]
+    build: Callable[[Snapshots, Floats, Floats], Operator]
     order: int  # its highest power of a coordinate
     needs_maps: bool = False
 
 
-def _ion_positions(gate: Gate) -> Floats:
-    """Return each ion's displacement for a unit of each scaled mode: (axes, ions, modes)."""
-    ions = crystal(gate)
-    positions = ions.modes.vectors / np.sqrt(ions.modes.frequencies)
-    return positions.reshape(len(ions.axes), ions.count, -1)
-
-
-def _stiff_positions(gate: Gate) -> Floats:
-    weighted = _ion_positions(gate) * np.sqrt(crystal(gate).stiffness)[..., None]
+def _stiff_positions(system: System) -> Floats:
+    weighted = system.ion_motion * np.sqrt(system.crystal.stiffness)[..., None]
     return weighted.reshape(-1, weighted.shape[-1])
 
 
-def _no_probes(gate: Gate) -> Floats:
-    return np.empty((0, crystal(gate).frequencies.size))
+def _no_probes(system: System) -> Floats:
+    return system.couplings[:0]
 
 
-def _uniform_field(stretch: Stretch, rows: Floats, centres: Floats) -> Operator:
+def _uniform_field(snapshots: Snapshots, rows: Floats, centres: Floats) -> Operator:
     rows = rows[:, :, None]
-    return Operator(centres, np.ones(rows.shape[:-1]), None, rows, stretch.branches)
+    return Operator(centres, np.ones(rows.shape[:-1]), None, rows, snapshots.branches)
 
 
-def _push(stretch: Stretch, rows: Floats, centres: Floats) -> Operator:
-    value, slope, bend = (stretch.pushes[..., order, None] for order in range(3))
-    return Operator(value.sum(axis=2), slope, bend, rows[:, :, :, None], stretch.branches)
+def _push(snapshots: Snapshots, rows: Floats, centres: Floats) -> Operator:
+    value, slope, bend = (snapshots.pushes[..., order, None] for order in range(3))
+    return Operator(value.sum(axis=2), slope, bend, rows[:, :, :, None], snapshots.branches)
 
 
-def _trap(stretch: Stretch, rows: Floats, centres: Floats) -> Operator:
+def _trap(snapshots: Snapshots, rows: Floats, centres: Floats) -> Operator:
     y = centres[..., None]
     return Operator(
-        (y**2).sum(axis=2), 2 * y, np.full(y.shape, 2.0), rows[:, :, :, None], stretch.branches
+        (y**2).sum(axis=2), 2 * y, np.full(y.shape, 2.0), rows[:, :, :, None], snapshots.branches
     )
 
 
-def _phonon_numbers(stretch: Stretch, rows: Floats, centres: Floats) -> Operator:
-    c = stretch.centres.reshape(*stretch.centres.shape[:2], 2, -1)
-    maps = stretch.maps.reshape(*c.shape, -1)
-    return Operator((c**2).sum(axis=2) / 2, c, np.ones(c.shape), maps, stretch.branches)
+def _phonon_numbers(snapshots: Snapshots, rows: Floats, centres: Floats) -> Operator:
+    c = snapshots.centres.reshape(*snapshots.centres.shape[:2], 2, -1)
+    maps = snapshots.maps.reshape(*c.shape, -1)
+    return Operator((c**2).sum(axis=2) / 2, c, np.ones(c.shape), maps, snapshots.branches)
 
 
-def _qubits(mixing: Floats) -> Callable[[Stretch, Floats, Floats], Operator]:
+def _qubits(mixing: Floats) -> Callable[[Snapshots, Floats, Floats], Operator]:
     """Return the builder of `mixing` (copies, 2) applied to (Z₁/2, Z₂/2). An echo flips them."""
 
-    def build(stretch: Stretch, rows: Floats, centres: Floats) -> Operator:
-        by_branch = (0.5 - QUBITS) @ mixing.T * (1 - 2 * stretch.half)
-        value = by_branch[:, None].repeat(stretch.times.size, axis=1)
-        none = np.empty((4, stretch.times.size, 0, len(mixing), rows.shape[-1]))
-        index = np.tile(np.arange(4), (len(stretch.branches), 1))
+    def build(snapshots: Snapshots, rows: Floats, centres: Floats) -> Operator:
+        by_branch = (0.5 - QUBITS) @ mixing.T * (1 - 2 * snapshots.half)
+        value = by_branch[:, None].repeat(snapshots.times.size, axis=1)
+        none = np.empty((4, snapshots.times.size, 0, len(mixing), rows.shape[-1]))
+        index = np.tile(np.arange(4), (len(snapshots.branches), 1))
         return Operator(value, none[..., 0], None, none, index)
 
     return build
 
 
-COUPLINGS = {
-    "heating_error": Coupling(lambda gate: _ion_positions(gate).sum(axis=1), _uniform_field, 1),
-    "motional_dephasing_error": Coupling(_no_probes, _phonon_numbers, 2, needs_maps=True),
-    "qubit_dephasing_error": Coupling(_no_probes, _qubits(np.eye(2)), 0),
-    "amplitude_noise_error": Coupling(scaled_shares, _push, 2),
-    "trap_frequency_noise_error": Coupling(_stiff_positions, _trap, 2),
-    "qubit_frequency_noise_error": Coupling(_no_probes, _qubits(np.full((1, 2), math.tau)), 0),
-    "field_noise_error": Coupling(
-        lambda gate: _ion_positions(gate)[-1:].sum(axis=1), _uniform_field, 1
-    ),
+_OPERATORS = {
+    "uniform_field": Coupling(lambda system: system.ion_motion.sum(axis=1), _uniform_field, 1),
+    "axial_field": Coupling(lambda system: system.ion_motion[-1:].sum(axis=1), _uniform_field, 1),
+    "phonon_numbers": Coupling(_no_probes, _phonon_numbers, 2, needs_maps=True),
+    "confinement": Coupling(_stiff_positions, _trap, 2),
+    "push": Coupling(lambda system: system.couplings, _push, 2),
+    "each_qubit": Coupling(_no_probes, _qubits(np.eye(2)), 0),
+    "both_qubits": Coupling(_no_probes, _qubits(np.full((1, 2), math.tau)), 0),
 }
+COUPLINGS = {name: _OPERATORS[term.operator] for name, term in TERMS.items() if term.operator}

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from pushgate.dynamics.points import AS_GIVEN, Turns
+from pushgate.dynamics.points import AS_GIVEN, OpticalPhases
 from pushgate.model.arrays import Complexes, Floats, Integers, Mask
-from pushgate.model.gate import Gate, has_random_phase, modes
+from pushgate.model.system import System
 
 # By name, arrays whose first axes are the points and, before the mean is taken, the phases.
 Arrays = dict[str, Any]
@@ -21,14 +21,14 @@ FEWEST_PHASES, _MOST_PHASES = 8, 512
 _FLOATS_IN_A_CHUNK = 2**22
 
 
-def even_turns(gate: Gate, count: int) -> Turns:
-    return tuple(step / count for step in range(count)) if has_random_phase(gate) else AS_GIVEN
+def even_phases(system: System, count: int) -> OpticalPhases:
+    return tuple(step / count for step in range(count)) if system.profile.random_phase else AS_GIVEN
 
 
 def mean_over_phases(
-    gate: Gate,
+    system: System,
     size: int,
-    work: Callable[[Integers, Turns], Arrays],
+    work: Callable[[Integers, OpticalPhases], Arrays],
     mean: Callable[[Arrays], Arrays],
     agree: Callable[[Arrays, Arrays], Mask],
 ) -> tuple[Arrays, Integers]:
@@ -37,9 +37,9 @@ def mean_over_phases(
     `work` gives arrays with a row for each of some points at each of some phases.
     """
     pending, count = np.arange(size), FEWEST_PHASES
-    samples = _sampled(work, pending, even_turns(gate, count))
+    samples = _sampled(work, pending, even_phases(system, count))
     result = mean(samples)
-    if not has_random_phase(gate):
+    if not system.profile.random_phase:
         return result, np.ones(size, dtype=np.int64)
     counts, fine = np.zeros(size, dtype=np.int64), result
     coarse = mean({name: values[:, ::2] for name, values in samples.items()})
@@ -49,43 +49,45 @@ def mean_over_phases(
         if settled.all() or count == _MOST_PHASES:
             return result, counts
         pending, count = pending[~settled], 2 * count
-        between = _sampled(work, pending, even_turns(gate, count)[1::2])
+        between = _sampled(work, pending, even_phases(system, count)[1::2])
         samples = {name: np.hstack([samples[name][~settled], between[name]]) for name in samples}
         coarse, fine = {name: fine[name][~settled] for name in fine}, mean(samples)
         for name, values in fine.items():
             result[name][pending] = values
 
 
-def _sampled(work: Callable[[Integers, Turns], Arrays], chosen: Integers, turns: Turns) -> Arrays:
-    shape = (chosen.size, len(turns))
+def _sampled(work: Callable[[Integers, OpticalPhases], Arrays], chosen: Integers, cycles: OpticalPhases) -> Arrays:
+    shape = (chosen.size, len(cycles))
     return {
-        name: each.reshape(shape + each.shape[1:]) for name, each in work(chosen, turns).items()
+        name: each.reshape(shape + each.shape[1:]) for name, each in work(chosen, cycles).items()
     }
 
 
 def in_pieces(
-    gate: Gate, groups: list[Integers], turns: Turns, work: Callable[[Integers, Turns], Arrays]
+    system: System, groups: list[Integers], cycles: OpticalPhases, work: Callable[[Integers, OpticalPhases], Arrays]
 ) -> Arrays:
     """Do `work` on pieces of each group that are small in memory; return the rows in order.
 
     A piece has some of the points at all phases, or one point at some of them.
     """
-    n = modes(gate).frequencies.size
+    if len(groups) == len(cycles) == 1 and system.modes.frequencies.size == 2:
+        return work(groups[0], cycles)
+    n = system.modes.frequencies.size
     cases = max(_FLOATS_IN_A_CHUNK // (n**3 * 8 + 4096), 1)
-    most = max(cases // len(turns), 1)
+    most = max(cases // len(cycles), 1)
     # Opposite phases may share their trajectories, and so stay together.
-    order = np.argsort(np.mod(turns, 0.5), kind="stable")
+    order = np.argsort(np.mod(cycles, 0.5), kind="stable")
     pieces = [
-        (group[first : first + most], np.sort(order[turn : turn + max(cases, 2)]))
+        (group[first : first + most], np.sort(order[phase : phase + max(cases, 2)]))
         for group in groups
         for first in range(0, group.size, most)
-        for turn in range(0, len(turns), max(cases, 2))
+        for phase in range(0, len(cycles), max(cases, 2))
     ]
-    parts = [work(points, tuple(turns[at] for at in some)) for points, some in pieces]
+    parts = [work(points, tuple(cycles[at] for at in some)) for points, some in pieces]
     if len(parts) == 1:
         return parts[0]
     rows = np.concatenate(
-        [(points[:, None] * len(turns) + some).ravel() for points, some in pieces]
+        [(points[:, None] * len(cycles) + some).ravel() for points, some in pieces]
     )
     return {
         name: np.concatenate([part[name] for part in parts])[rows.argsort()] for name in parts[0]

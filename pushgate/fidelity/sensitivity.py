@@ -8,10 +8,10 @@ from pushgate.dynamics.propagation import points_of
 from pushgate.fidelity.averaging import Shots
 from pushgate.fidelity.exact import fidelities
 from pushgate.fidelity.kernels.overlaps import PAIRS
-from pushgate.fidelity.optical_phase import FEWEST_PHASES, even_turns
+from pushgate.fidelity.optical_phase import FEWEST_PHASES, even_phases
 from pushgate.model.arrays import Complexes, Floats
 from pushgate.model.environment import Environment, fixed_phonons
-from pushgate.model.gate import Gate
+from pushgate.model.experiment import Experiment
 from pushgate.model.pulses import Pulse
 
 # Relative changes of amplitude and trap frequency, and absolute changes of G.
@@ -27,20 +27,13 @@ class Sensitivity(NamedTuple):
     offsets: Floats
 
 
-def sensitivity(
-    gate: Gate,
-    pulse: Pulse,
-    temperature: float,
-    tolerance: float,
-    environment: Environment | None = None,
-    offsets: Floats = OFFSETS,
-) -> Sensitivity:
+def sensitivity(experiment: Experiment, pulse: Pulse, offsets: Floats = OFFSETS) -> Sensitivity:
     """The curves are those of `infidelity`. A wave has no G, so that one is flat."""
-    state = (fixed_phonons(gate, environment), even_turns(gate, FEWEST_PHASES))
+    gate, cycles = experiment.gate, even_phases(experiment.system, FEWEST_PHASES)
 
     def logs(ratio: float, amplitude: Floats, G: Floats) -> Complexes:
-        shots, temperatures = Shots(ratio, amplitude, G, np.ones(1)), np.array([temperature])
-        return shots.log_overlaps(gate, pulse, nominal, temperatures, tolerance, *state)[0][:, 0]
+        shots = Shots(ratio, amplitude, G, np.ones(1))
+        return shots.log_overlaps(experiment, pulse, nominal, cycles)[0][:, 0]
 
     nominal, signed = points_of(gate.G), np.concatenate([-offsets, offsets])
     one, none = np.ones(1), np.zeros(1)
@@ -53,8 +46,8 @@ def sensitivity(
     calibration = fidelities(unchanged[0])
     first, second = calibration["z_rotation_1"], calibration["z_rotation_2"]
     applied = np.array([0, second, first, first + second + np.pi])
-    turns = np.array([applied[row] - applied[column] for row, column in PAIRS])
-    as_calibrated = -np.expm1(shifted + 1j * turns).real.sum(axis=-1) / 10
+    rotations = np.array([applied[row] - applied[column] for row, column in PAIRS])
+    as_calibrated = -np.expm1(shifted + 1j * rotations).real.sum(axis=-1) / 10
     both = as_calibrated, fidelities(shifted)["infidelity"]
     kept, anew = (np.maximum.accumulate(each.max(axis=1), axis=1) for each in both)
     return Sensitivity(kept, anew, offsets)

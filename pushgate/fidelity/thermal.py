@@ -1,4 +1,4 @@
-"""The thermal state of the normal modes, and the coordinates in which it is simplest."""
+"""The coordinates in which the thermal state of the modes is simplest."""
 
 from typing import Any, NamedTuple
 
@@ -15,28 +15,16 @@ class InModes(NamedTuple):
     # A tuple for two modes, for which kernels are compiled unrolled; else an array of any length.
     frequencies: Any
     operators: Operators
-    fixed: Floats | None = None
-
-    def phonons(self, temperatures: Floats) -> Floats:
-        return phonon_numbers(np.array(self.frequencies), temperatures, self.fixed)
 
 
-def phonon_numbers(frequencies: Floats, temperatures: Floats, fixed: Floats | None) -> Floats:
-    """Return n̄ with shape (temperatures, modes): `fixed`, or where that is NaN 1/(exp(Ω/T) − 1)."""
-    with np.errstate(divide="ignore", over="ignore"):
-        thermal = 1 / np.expm1(frequencies / np.abs(temperatures)[:, None])
-    return thermal if fixed is None else np.where(np.isnan(fixed), thermal, fixed)
-
-
-def in_modes(batch: Batch, fixed: Floats | None = None) -> InModes:
-    """`fixed` holds the phonon numbers that do not follow the temperature."""
+def in_modes(batch: Batch) -> InModes:
     frequencies, basis = batch.modes.frequencies, batch.modes.to_scaled()
     arrays = (batch.phase, batch.displacement, batch.symplectic, batch.rotation)
     operators = Operators(*(np.array(array, dtype=float, order="C") for array in arrays))
     if frequencies.size > 2:
         operators.displacement[:] = operators.displacement @ basis.T
         operators.symplectic[:] = basis @ operators.symplectic @ batch.modes.from_scaled()
-        return InModes(np.array(frequencies), operators, fixed)
-    result = InModes(tuple(frequencies.tolist()), operators, fixed)
+        return InModes(np.array(frequencies), operators)
+    result = InModes(tuple(frequencies.tolist()), operators)
     change_basis(result.frequencies, basis, operators.displacement, operators.symplectic)
     return result

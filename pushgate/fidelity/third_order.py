@@ -17,12 +17,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pushgate.dynamics.tracing import Drive, Stretch, follow
+from pushgate.dynamics.tracing import Variants, Snapshots, follow
 from pushgate.fidelity.kernels.cubes import fill_factors
 from pushgate.fidelity.terms import CONTRASTS
 from pushgate.model.arrays import Complexes, Floats, Integers
-from pushgate.model.gate import Gate, crystal
-from pushgate.model.push import scaled_shares
+from pushgate.model.system import System
 
 # The products of so many floats stay in the cache until they are summed.
 _FLOATS_AT_A_TIME = 2**16
@@ -70,21 +69,21 @@ class ThirdOrder(NamedTuple):
         return result
 
 
-def third_order(drive: Drive) -> ThirdOrder:
-    driven = driven_modes(drive.gate)
+def third_order(variants: Variants) -> ThirdOrder:
+    driven = driven_modes(variants.system)
 
-    def gather(stretches: Iterator[Stretch]) -> Floats:
+    def gather(trace: Iterator[Snapshots]) -> Floats:
         total = None
-        for stretch in stretches:
+        for snapshots in trace:
             if total is None:
                 total = np.zeros(
-                    (len(stretch.rows), 2 * driven.size, driven.size * (driven.size + 1))
+                    (len(snapshots.rows), 2 * driven.size, driven.size * (driven.size + 1))
                 )
-            _add_moments(stretch, driven, total)
+            _add_moments(snapshots, driven, total)
         assert total is not None
-        return total.reshape(len(total), -1)[stretch.branches]
+        return total.reshape(len(total), -1)[snapshots.branches]
 
-    moments = CONTRASTS @ follow(drive, drive.bandwidth(3), gather, scaled_shares(drive.gate))
+    moments = CONTRASTS @ follow(variants, variants.bandwidth(3), gather, variants.system.couplings)
     tensors = moments.view(complex).reshape(len(moments), 3, 2, driven.size, -1)
     with_x, with_p = tensors[:, :, 0], 1j * tensors[:, :, 1]
     np.subtract(with_x, with_p, out=tensors[:, :, 1])
@@ -92,30 +91,30 @@ def third_order(drive: Drive) -> ThirdOrder:
     return ThirdOrder(tensors, driven)
 
 
-def _add_moments(stretch: Stretch, driven: Integers, total: Floats) -> None:
+def _add_moments(snapshots: Snapshots, driven: Integers, total: Floats) -> None:
     """Add Σ_j ∫ c (x, p)/√2 z_a z_b dt of each trajectory, which is a product of real matrices."""
     count, size, pairs = total.shape
-    nodes = min(stretch.times.size, max(_FLOATS_AT_A_TIME // pairs, size))
+    nodes = min(snapshots.times.size, max(_FLOATS_AT_A_TIME // pairs, size))
     most = min(max(_FLOATS_AT_A_TIME // (nodes * pairs), 1), count)
     room = [np.empty(most * nodes * 2 * each) for each in (size, pairs)]
-    for first, start in product(range(0, count, most), range(0, stretch.times.size, nodes)):
+    for first, start in product(range(0, count, most), range(0, snapshots.times.size, nodes)):
         some, span = slice(first, first + most), slice(start, start + nodes)
         rows, pushes = (
-            np.ascontiguousarray(each[some, span]) for each in (stretch.rows, stretch.pushes)
+            np.ascontiguousarray(each[some, span]) for each in (snapshots.rows, snapshots.pushes)
         )
         single, double = (
             each[: rows[..., 0].size * width].reshape(*rows.shape[:3], width)
             for each, width in zip(room, (size, pairs), strict=True)
         )
-        fill_factors(rows, pushes, stretch.weights[span], driven, single, double.view(complex))
+        fill_factors(rows, pushes, snapshots.weights[span], driven, single, double.view(complex))
         total[some] += single.reshape(len(rows), -1, size).mT @ double.reshape(len(rows), -1, pairs)
 
 
 @lru_cache(maxsize=64)
-def driven_modes(gate: Gate) -> Integers:
+def driven_modes(system: System) -> Integers:
     """Return the modes along the push, and those along z, to which the Coulomb force ties them."""
-    pushed = dict(zip("xyz", (*gate.direction[:2], 1), strict=True))
-    return np.flatnonzero([pushed[axis] for axis in crystal(gate).mode_axes])
+    pushed = dict(zip(system.crystal.axes, system.direction, strict=True)) | {"z": 1}
+    return np.flatnonzero([pushed[axis] for axis in system.crystal.mode_axes])
 
 
 @lru_cache(maxsize=16)

@@ -6,30 +6,30 @@ from typing import Any
 import numpy as np
 
 from pushgate.errors import PushgateWarning
-from pushgate.model.environment import SOURCES
+from pushgate.model.sources import ADDED_TERMS, SOURCES
 
 TOTALS = ("total_infidelity", "bell_state_error")
 # Past these, a term of first order is no infidelity, and orders beyond the third matter.
 FIRST_ORDER_LIMIT, THIRD_ORDER_LIMIT = 0.1, 0.01
 
 
-def with_totals(scores: dict[str, Any]) -> dict[str, Any]:
+def with_totals(errors: dict[str, Any]) -> dict[str, Any]:
     """Add the sums. A Bell state loses 5/4 of the average, but a photon spoils any state."""
-    scores = {"anharmonic_error": 0 * scores["infidelity"]} | scores
-    motion = scores["infidelity"] + scores["anharmonic_error"] * _credible_share(scores)
-    total = sum((scores[name] for name in SOURCES if name in scores), motion)
-    bell_state = 1.25 * total - 0.25 * scores.get("scattering_error", 0.0)
-    return scores | {"total_infidelity": total, "bell_state_error": bell_state}
+    errors = {"anharmonic_error": 0 * errors["infidelity"]} | errors
+    motion = errors["infidelity"] + errors["anharmonic_error"] * _credible_share(errors)
+    total = sum((errors[name] for name in SOURCES if name in errors), motion)
+    bell_state = 1.25 * total - 0.25 * errors.get("scattering_error", 0.0)
+    return errors | {"total_infidelity": total, "bell_state_error": bell_state}
 
 
-def _credible_share(scores: dict[str, Any]) -> Any:
+def _credible_share(errors: dict[str, Any]) -> Any:
     """Return the share of the third order that counts, which is all of it for a usable gate.
 
     It may take away any part of sloshing_error, which has no bound. An infidelity that has
     saturated can lose no more than the same part of itself.
     """
-    infidelity, third = scores["infidelity"], scores["anharmonic_error"]
-    sloshing = scores.get("sloshing_error", infidelity)
+    infidelity, third = errors["infidelity"], errors["anharmonic_error"]
+    sloshing = errors.get("sloshing_error", infidelity)
     too_much = ((third < -THIRD_ORDER_LIMIT) | (third < -infidelity)) & (sloshing > infidelity)
     if not too_much.any():
         return 1.0
@@ -37,10 +37,10 @@ def _credible_share(scores: dict[str, Any]) -> Any:
         return (infidelity / sloshing) ** too_much
 
 
-def warn_of_large_terms(scores: Any) -> None:
-    """Say which added terms have left their range. `scores` maps names to numbers or arrays."""
-    for name in ("anharmonic_error", *SOURCES):
-        largest = np.fmax.reduce(np.abs(np.ravel(scores[name]))) if name in scores else 0.0
+def warn_of_large_terms(errors: Any) -> None:
+    """Say which added terms have left their range. `errors` maps names to numbers or arrays."""
+    for name in ADDED_TERMS:
+        largest = np.fmax.reduce(np.abs(np.ravel(errors[name]))) if name in errors else 0.0
         if name == "anharmonic_error" and largest > THIRD_ORDER_LIMIT:
             cause = (
                 "the push bends too much within a wave packet for the Gaussian model to be "

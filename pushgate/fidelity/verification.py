@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from pushgate.dynamics import schrodinger
-from pushgate.fidelity.budget import evaluate
+from pushgate.fidelity.budget import budget_of
 from pushgate.fidelity.exact import fidelities_of_matrix
 from pushgate.model.defaults import TOLERANCE
-from pushgate.model.environment import Environment, one_temperature
+from pushgate.model.environment import Environment
+from pushgate.model.experiment import Experiment
 from pushgate.model.gate import Gate
 from pushgate.model.pulses import Pulse
 
@@ -50,10 +51,10 @@ def verify(
     `progress(fraction, text)` is called during each pass of the solver.
     """
     schrodinger.check_gate(gate, environment)
-    temperature = one_temperature(temperature, gate, environment)
+    experiment = Experiment(gate, temperature, environment, None, tolerance).motion_only()
+    temperature, motion = experiment.temperature, experiment.environment
     schrodinger.check_temperature(temperature)
-    motion = environment and Environment(phonons=environment.phonons)
-    model = evaluate(gate, pulse, temperature, environment=motion, tolerance=tolerance)
+    model = budget_of(experiment, pulse)
     solution = schrodinger.solve(
         gate,
         pulse,

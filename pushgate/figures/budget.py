@@ -23,17 +23,7 @@ from pushgate.figures.style import (
     styled,
 )
 
-# The motion in blues, what shakes it in greens, the push in purples, and the light and qubits warm.
-_INKS = dict(
-    zip(
-        TERMS,
-        (
-            *("#0072B2", "#56B4E9", "#223366", "#999999", "#CC79A7", "#7B3294", "#009E73"),
-            *("#8FD19E", "#E69F00", "#D55E00", "#F0E442", "#667722", "#8C510A", "#00C2C7"),
-        ),
-        strict=True,
-    )
-)
+_INKS = {name: term.colour for name, term in TERMS.items()}
 _PANELS_IN_A_ROW = 3
 # A term that is nowhere this share of the sum would only crowd the legend.
 _VISIBLE = 1e-3

@@ -4,13 +4,7 @@ import numpy as np
 import xarray as xr
 
 from pushgate.figures.cases import label
-from pushgate.model.environment import SOURCES
-
-ADDED_TERMS = ("anharmonic_error", *SOURCES)
-TERMS = (
-    *("phase_error", "sloshing_error", "breathing_error", "noise_error", "optical_phase_error"),
-    *ADDED_TERMS,
-)
+from pushgate.model.sources import ADDED_TERMS, TERMS
 
 
 def merit(dataset: xr.Dataset) -> xr.DataArray:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from pushgate.dynamics.status import Status
+from pushgate.model.sources import TERMS
 
 # A dataset before it has labels, as xarray takes it: name → (dimensions, values).
 Variables = dict[str, tuple[tuple[str, ...], Any]]
@@ -23,6 +24,7 @@ IN_SI = {
 
 # Those that only one stage writes are in its module.
 _MEANINGS = {
+    **{name: (term.meaning, "1") for name, term in TERMS.items()},
     "G": ("nonlinearity of the push", "1"),
     "tau": ("width of the Gaussian pulse", TIME),
     "temperature": ("temperature", TEMPERATURE),
@@ -47,23 +49,9 @@ _MEANINGS = {
     "symplectic": ("symplectic matrix S", OSCILLATOR),
     "rotation": ("angle through which all modes together have turned", "rad"),
     "gate_phase": ("entangling phase", "rad"),
-    "phase_error": ("phase error, to second order", "1"),
-    "sloshing_error": ("sloshing error, to second order", "1"),
-    "breathing_error": ("breathing error, to second order", "1"),
     "breathing_estimate": ("breathing error by the paper's perturbative formula", "1"),
     "infidelity": ("1 - average gate fidelity", "1"),
     "worst_infidelity": ("1 - fidelity of the worst input state", "1"),
-    "noise_error": ("infidelity added by shot-to-shot noise", "1"),
-    "optical_phase_error": ("infidelity added by a random optical phase", "1"),
-    "anharmonic_error": ("error added by the third order of the push", "1"),
-    "heating_error": ("error added by heating", "1"),
-    "motional_dephasing_error": ("error added by dephasing of the modes", "1"),
-    "qubit_dephasing_error": ("error added by dephasing of the qubits", "1"),
-    "scattering_error": ("error added by photon scattering", "1"),
-    "amplitude_noise_error": ("error added by the spectrum of amplitude noise", "1"),
-    "trap_frequency_noise_error": ("error added by the spectrum of trap frequency noise", "1"),
-    "qubit_frequency_noise_error": ("error added by the spectrum of qubit frequency noise", "1"),
-    "field_noise_error": ("error added by the spectrum of electric field noise", "1"),
     "total_infidelity": ("infidelity with the third order and the environment", "1"),
     "bell_state_error": ("error of a Bell state, with the third order and the environment", "1"),
     "second_order_valid": ("the three terms add up to the infidelity within 10%", "1"),

@@ -26,6 +26,11 @@ class Modes(NamedTuple):
     frequencies: Floats
     vectors: Floats
 
+    def phonons(self, temperatures: Floats) -> Floats:
+        """Return the thermal n̄ = 1/(exp(Ω/T) − 1), with shape (temperatures, modes)."""
+        with np.errstate(divide="ignore", over="ignore"):
+            return 1 / np.expm1(self.frequencies / np.abs(temperatures)[:, None])
+
     def to_scaled(self) -> Floats:
         """Return the map from (y, p) to modes scaled so that their ground state is round."""
         root = np.sqrt(self.frequencies)[:, None]

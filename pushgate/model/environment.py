@@ -16,24 +16,13 @@ from pushgate.model import checks, quantities
 from pushgate.model import fields as read
 from pushgate.model.arrays import Floats
 from pushgate.model.constants import ELEMENTARY_CHARGE
-from pushgate.model.gate import Gate, crystal
+from pushgate.model.gate import Gate
 from pushgate.model.laboratory import PHONON_NUMBERS
-from pushgate.model.push import depth
+from pushgate.model.system import resolve
 from pushgate.model.quantities import shown
 from pushgate.model.spectrum import Spectrum, checked_spectrum
 from pushgate.model.units import dimensionless, dimensionless_values, is_single
 
-# Each term of the budget, and the key that gives its source.
-SOURCES = {
-    "heating_error": "heating_rate",
-    "motional_dephasing_error": "motional_coherence_time",
-    "qubit_dephasing_error": "qubit_coherence_time",
-    "scattering_error": "scattering",
-    "amplitude_noise_error": "spectra.amplitude",
-    "trap_frequency_noise_error": "spectra.trap_frequency",
-    "qubit_frequency_noise_error": "spectra.qubit_frequency",
-    "field_noise_error": "spectra.field",
-}
 _NOT_NEGATIVE = checks.Range(0)
 
 
@@ -169,7 +158,7 @@ def fixed_phonons(gate: Gate, environment: Environment | None) -> Floats | None:
 
 @lru_cache(maxsize=64)
 def _by_mode(gate: Gate, phonons: Any) -> Floats:
-    ions = crystal(gate)
+    ions = resolve(gate).crystal
     frequencies, axial = ions.modes.frequencies, np.array(ions.mode_axes) == "z"
     groups = {"phonons": (phonons, axial | True)}
     if isinstance(phonons, _ByAxis):
@@ -236,21 +225,7 @@ def density_scale(gate: Gate, source: str) -> float:
 
 def check_setup(gate: Gate, environment: Environment | None) -> None:
     """Raise now whatever a gate and its environment lack for a budget."""
-    if "scattering_error" in strengths(gate, environment) or gate.profile == "beam":
-        depth(gate, gate.G)
+    profile = resolve(gate).profile
+    if "scattering_error" in strengths(gate, environment) or profile.has_third_order:
+        profile.depth(gate.G)
     fixed_phonons(gate, environment)
-
-
-def temperatures_of(temperature: Any, gate: Gate, environment: Environment | None) -> Floats:
-    """Read one temperature or a list. With `phonons` it may be left out, and is then 0."""
-    if temperature is None:
-        if getattr(environment, "phonons", None) is None:
-            raise InputError("temperature is missing: give it, or phonons in the environment")
-        temperature = 0.0
-    return dimensionless_values("temperature", temperature, "temperature", gate.units)
-
-
-def one_temperature(temperature: Any, gate: Gate, environment: Environment | None) -> float:
-    if (found := temperatures_of(temperature, gate, environment)).size > 1:
-        raise InputError(f"temperature must be a number, got {shown(temperature)}")
-    return float(found[0])

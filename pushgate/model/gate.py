@@ -7,21 +7,21 @@ The defaults are the paper's gate: two equal ions in their own wells, and P_j = 
 import math
 from dataclasses import KW_ONLY, asdict, dataclass, fields, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from pushgate.errors import InputError
 from pushgate.model import checks, defaults
 from pushgate.model import fields as read
-from pushgate.model.arrays import Floats
-from pushgate.model.crystal import MAX_IONS, Crystal, Modes, build_crystal
+from pushgate.model.crystal import MAX_IONS
+from pushgate.model.profiles import PROFILES
+from pushgate.model.system import System, resolve
 from pushgate.model.pulses import GaussianPulse, Pulse
 from pushgate.model.units import Units, dimensionless
-from pushgate.model.wave import RANDOM, Wave
+from pushgate.model.wave import Wave
 
 ORIGINS = ("trap", "equilibrium")
-PROFILES = ("polynomial", "beam", "wave")
 BRANCHES = ("00", "01", "10", "11")
 COORDINATES = ("y1", "y2", "p1", "p2")
 ALONG_Z = (0.0, 0.0, 1.0)
@@ -73,11 +73,11 @@ class Gate:
 
     def __post_init__(self) -> None:
         checks.choice("origin", self.origin, ORIGINS)
-        checks.choice("profile", self.profile, PROFILES)
+        checks.choice("profile", self.profile, list(PROFILES))
         vars(self).update(_read_fields(self))
         _check_push(self)
         if self.radial_frequencies:
-            crystal(self)
+            resolve(self)  # A line that buckles is refused at once.
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Gate) and self._motion == other._motion
@@ -155,18 +155,13 @@ def _check_push(gate: Gate) -> None:
             f"direction must be z without radial_frequencies, got {list(gate.direction)}. "
             "Give radial_frequencies, so that the ions can move that way"
         )
-    if gate.profile == "wave" and gate.wave is None:
-        raise InputError("profile wave needs a wave with a period, as in wave: {period: 280.7 nm}")
-    if gate.profile != "wave" and gate.wave is not None:
-        raise InputError(f"wave needs profile: wave, got profile {gate.profile}")
-    if gate.profile == "wave" and gate.waist is not None:
-        raise InputError("waist and offset describe a beam, and do not go with profile wave")
+    PROFILES[gate.profile].check(gate)
     check_nonlinearity(gate, gate.G)
 
 
 def check_nonlinearity(gate: Gate, G: Any, name: str = "G") -> None:
     """Refuse values of G that this gate would pass over."""
-    if gate.profile == "wave" and np.any(G):
+    if gate.wave and np.any(G):
         raise InputError(
             f"{name} must be 0 or left out with profile wave, whose period sets its curvature, "
             f"got {np.max(np.abs(G)):g}"
@@ -183,60 +178,12 @@ def stated(gate: Gate) -> dict[str, Any]:
     }
 
 
-def crystal(gate: Gate) -> Crystal:
-    distance = 1 / gate.a_over_d
-    return build_crystal(
-        gate.masses,
-        gate.radial_frequencies,
-        gate.epsilon / 4 * distance**3,
-        None if gate.common_well else distance,
-        gate.origin,
-        gate.units and 1 / (math.tau * gate.units.time_unit),
-    )
-
-
-def modes(gate: Gate) -> Modes:
-    if not is_paper_pair(gate):
-        return crystal(gate).modes
-    frequencies = np.array([1.0, math.sqrt(1 + potential(gate).coupling)])
-    return Modes(frequencies, np.array([[1.0, -1.0], [1.0, 1.0]]) / math.sqrt(2))
-
-
 def coordinates(gate: Gate) -> tuple[str, ...]:
     """Name the rows of c and S."""
     ions = range(1, len(gate.masses) + 1)
     if not gate.radial_frequencies:
         return tuple(f"{kind}{ion}" for kind in "yp" for ion in ions)
     return tuple(f"{kind}{axis}{ion}" for kind in ("", "p") for axis in "xyz" for ion in ions)
-
-
-def is_paper_pair(gate: Gate) -> bool:
-    """Say whether two equal ions on one axis are pushed apart as in the paper."""
-    pushed_so = (gate.targets, gate.direction, gate.weights, gate.signs, gate.profile)
-    papers = ((1, 2), ALONG_Z, (0, 1), (1, -1), "polynomial")
-    return gate.masses == (1, 1) and not gate.radial_frequencies and pushed_so == papers
-
-
-def has_random_phase(gate: Gate) -> bool:
-    return gate.wave is not None and gate.wave.phase == RANDOM
-
-
-def phase_between(gate: Gate) -> float:
-    """Return φ₂ of a wave. By default one wave runs through both targets."""
-    assert gate.wave is not None
-    if gate.wave.between is not None:
-        return gate.wave.between
-    ions = crystal(gate)
-    first, second = (ions.positions - ions.offsets)[np.subtract(gate.targets, 1)]
-    return math.tau / gate.wave.period * gate.direction[2] * (second - first)
-
-
-def target_shares(gate: Gate) -> Floats:
-    """Return x of each target for a unit of each mode coordinate, with shape (2, modes)."""
-    ions = crystal(gate)
-    by_axis = ions.modes.vectors.reshape(len(ions.axes), ions.count, -1)
-    along = np.tensordot(gate.direction[-len(ions.axes) :], by_axis, 1)
-    return along[np.subtract(gate.targets, 1)]
 
 
 def halves(gate: Gate) -> int:
@@ -258,47 +205,21 @@ def estimated_amplitude(gate: Gate, tau: Any) -> Any:
     if axial_pair and not (gate.common_well or gate.wave):
         phase_rate = math.sqrt(math.pi / 8) * gate.epsilon * math.sqrt(1 + gate.epsilon / 2)
     else:
-        phase_rate = math.sqrt(math.pi / 2) * _compliance(gate, tau)
+        phase_rate = math.sqrt(math.pi / 2) * _compliance(resolve(gate), tau)
     contrast = (gate.weights[1] - gate.weights[0]) ** 2 or 1.0
     return np.sqrt(math.pi / (halves(gate) * contrast * phase_rate * tau))
 
 
-def _compliance(gate: Gate, tau: Any) -> Any:
-    shares, frequencies = target_shares(gate).prod(axis=0), modes(gate).frequencies
-    if gate.wave is None:
+def _compliance(system: System, tau: Any) -> Any:
+    wave, frequencies = system.profile, system.modes.frequencies
+    shares = system.couplings.prod(axis=0) * frequencies
+    if not wave.wavenumber:
         return max(abs(shares @ frequencies**-2), 1e-12)
     # A pulse has a bandwidth, which keeps the response finite at a resonance.
-    detuning = frequencies**2 - gate.wave.beat**2
+    detuning = frequencies**2 - wave.beat**2
     response = detuning / (detuning**2 + (frequencies / np.expand_dims(tau, -1)) ** 2)
-    phase, between = gate.wave.phase, phase_between(gate)
-    if gate.wave.beat or phase == RANDOM:
-        overlap = math.cos(between) / 2
+    if wave.beat or wave.random_phase:
+        overlap = math.cos(wave.between) / 2
     else:
-        overlap = math.cos(phase) * math.cos(phase + between)
+        overlap = math.cos(wave.locked_phase) * math.cos(wave.locked_phase + wave.between)
     return np.maximum(np.abs(response @ shares), 1e-12) * max(abs(overlap), 0.01)
-
-
-class Potential(NamedTuple):
-    """For two ions on the axis, the Coulomb term is (ε′/4) ρ²/(1 + kρ), with ρ = y₂ − y₁."""
-
-    coupling: float  # ε′
-    inverse_distance: float  # k, one over the distance between the ions at rest
-    offset: float  # o₂ = −o₁
-
-
-def potential(gate: Gate) -> Potential:
-    """In closed form, so that the paper's gate has the same bits with any linear algebra."""
-    if gate.common_well:
-        return Potential(2.0, gate.a_over_d * (2 / gate.epsilon) ** (1 / 3), 0.0)
-    if gate.origin == "equilibrium":
-        return Potential(gate.epsilon, gate.a_over_d, 0.0)
-    u = _static_stretch(gate.epsilon)
-    return Potential(gate.epsilon / (1 + u) ** 3, gate.a_over_d / (1 + u), u / (2 * gate.a_over_d))
-
-
-def _static_stretch(epsilon: float) -> float:
-    """Solve u (1 + u)² = ε/2. The cubic is convex, so Newton's method descends to the root."""
-    u = epsilon / 2
-    while (lower := u - (u * (1 + u) ** 2 - epsilon / 2) / ((1 + u) * (1 + 3 * u))) < u:
-        u = lower
-    return u

@@ -47,6 +47,15 @@ class Pulse(ABC):
         """The least and the greatest value on the whole curve."""
 
     @property
+    def is_modulated(self) -> bool:
+        """Whether the pulse changes the phase of a wave too."""
+        return False
+
+    def phase_at(self, time: ArrayLike) -> Floats:
+        """Return θ(time), which adds to the δt of a wave."""
+        return np.zeros(np.shape(time))
+
+    @property
     def start(self) -> float:
         return float(self.breakpoints[0])
 
@@ -161,8 +170,8 @@ class SampledPulse(Pulse):
     def extremes(self) -> tuple[float, float]:
         values = self._through_samples(self.time)
         if self.interpolation == "cubic" and self.time.size <= MOST_EXACT_SAMPLES:
-            turns = self._spline.derivative().roots(extrapolate=False)
-            values = np.append(values, self._spline(turns[np.isfinite(turns)]))
+            peaks = self._spline.derivative().roots(extrapolate=False)
+            values = np.append(values, self._spline(peaks[np.isfinite(peaks)]))
         return float(values.min()), float(values.max())
 
     def _through_samples(self, time: Floats) -> Floats:

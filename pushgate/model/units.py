@@ -86,6 +86,8 @@ def dimensionless_values(name: str, values: Any, kind: str, trap: Scales | None)
 def converted(name: str, value: Any, kind: str, trap: Scales) -> float:
     """Return a quantity that must have a unit, in oscillator units."""
     result = _in_si(name, value, kind) / oscillator_unit(trap, kind)
+    if checks.RANGES.get(name, checks.FINITE).holds(result):
+        return float(result)
     frequency = getattr(trap, "trap_frequency", f"{1 / (math.tau * trap.time_unit):g} Hz")
     return derived(name, result, f"{shown(value)} at trap_frequency {shown(frequency)}")
 

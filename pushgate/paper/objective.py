@@ -18,7 +18,7 @@ from pushgate.dynamics.kernels.record import (
     NONE_PUSHED,
     ONE_PUSHED,
     PHASE,
-    TURN,
+    ROTATION,
 )
 from pushgate.dynamics.mesh import Mesh
 from pushgate.dynamics.pair import batch_from_records, constants_of
@@ -71,7 +71,7 @@ class Objective:
         pull = (motion_miss * _MULTIPLICITY).reshape(-1, 2, 2, len(_PUSHED))
         final = self._adjoint.costates[-1]
         final[PHASE, _PUSHED] = phase_miss * _PHASE_SIGNS
-        final[CENTRE:TURN, _PUSHED] = np.stack([pull[:, 1], -pull[:, 0]], 1).reshape(-1, 2)
+        final[CENTRE:ROTATION, _PUSHED] = np.stack([pull[:, 1], -pull[:, 0]], 1).reshape(-1, 2)
         arguments = (self.gate.G, self._constants, sweep.record, self._adjoint)
         sweep_backward(self._sizes, sweep.amplitude, *arguments)
         return self._adjoint.gradient
@@ -87,7 +87,7 @@ class Objective:
         return batch_from_records(self.gate, records, lengths, np.zeros(len(records), np.int64))
 
     def _misses(self, sweep: Sweep) -> tuple[np.float64, Floats]:
-        motion = sweep.record[CENTRE:TURN]
+        motion = sweep.record[CENTRE:ROTATION]
         with np.errstate(over="ignore", invalid="ignore"):
             gate_phase = sweep.record[PHASE, _PUSHED] @ _PHASE_SIGNS
             return gate_phase - self.target, motion[:, _PUSHED] - motion[:, NONE_PUSHED, None]

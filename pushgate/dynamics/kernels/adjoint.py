@@ -12,12 +12,12 @@ from typing import Any, NamedTuple
 
 from pushgate.dynamics.compiler import allocating, inlined, kernel
 from pushgate.dynamics.kernels.lanes import lane, load, spread, store, zero
-from pushgate.dynamics.kernels.potential import Constants, Curvature, Drive, Expansion, expand
+from pushgate.dynamics.kernels.potential import Constants, Curvature, Forcing, Expansion, expand
 from pushgate.dynamics.kernels.record import (
     BOTH_PUSHED,
     ONE_PUSHED,
-    TURN,
-    follow_turn,
+    ROTATION,
+    follow_rotation,
     load_motion,
     store_motion,
 )
@@ -75,7 +75,7 @@ def sweep_backward(
         if size != tabulated:
             tabulate_shears(shears, spread(-size), constants.frequency)
             tabulated = size
-        drive = Drive(-size * push.force, push.side, -size * constants.coupling)
+        drive = Forcing(-size * push.force, push.side, -size * constants.coupling)
         whole = toward_early = spread(0.0)
         motion = drift(spring(motion, shears, 0), shears, 0)
         costate = drift(spring(costate, shears, 0), shears, 0)
@@ -109,7 +109,7 @@ def sweep_forward(
 ) -> None:
     """Propagate into `record`, changing each amplitude just before the state first meets it."""
     shears, forces, push, G_lanes = empty_shears(), aligned_rows(STAGES), _unit_push(), spread(G)
-    motion, turn, tabulated = at_rest(spread(1.0)), spread(0.0), 0.0
+    motion, rotation, tabulated = at_rest(spread(1.0)), spread(0.0), 0.0
     for node in range(sizes.size):
         size, ahead = sizes[node], node + 1
         if size != tabulated:
@@ -126,18 +126,18 @@ def sweep_forward(
         for stage in range(STAGES):
             rise = (amplitude[ahead] - amplitude[node]) * KICK_TIMES[stage]
             store(forces, stage, KICKS[stage] * (amplitude[node] + rise))
-        drive = Drive(size * push.force, push.side, size * constants.coupling)
+        drive = Forcing(size * push.force, push.side, size * constants.coupling)
         motion = step(motion, shears, forces, drive, G_lanes, constants)
-        turn = follow_turn(turn, motion, size, constants.frequency)
+        rotation = follow_rotation(rotation, motion, size, constants.frequency)
     store_motion(record, motion)
-    store(record, TURN, turn)
+    store(record, ROTATION, rotation)
 
 
 @allocating
-def _unit_push() -> Drive:
+def _unit_push() -> Forcing:
     rows = aligned_rows(2)
     rows[0, ONE_PUSHED], rows[1, ONE_PUSHED], rows[0, BOTH_PUSHED] = 1.0, 1.0, 2.0
-    return Drive(load(rows, 0), load(rows, 1), zero())
+    return Forcing(load(rows, 0), load(rows, 1), zero())
 
 
 @inlined
@@ -146,7 +146,7 @@ def _sum_of_branches(value: Any) -> float:
 
 
 @inlined
-def _response(motion: Motion, costate: Motion, push: Drive, G: Any, constants: Constants) -> Any:
+def _response(motion: Motion, costate: Motion, push: Forcing, G: Any, constants: Constants) -> Any:
     """Return ∂H/∂f for the control Hamiltonian H = λ · d(φ, c, S)/dt."""
     per_force = expand(motion.centre.com, motion.centre.rel, push, G, constants)
     total = (

@@ -14,7 +14,7 @@ from pushgate.dynamics.kernels.lanes import (
     store,
     zero,
 )
-from pushgate.dynamics.kernels.potential import Constants, Drive
+from pushgate.dynamics.kernels.potential import Constants, Forcing
 from pushgate.dynamics.kernels.record import (
     BOTH_PUSHED,
     CLOSEST,
@@ -22,8 +22,8 @@ from pushgate.dynamics.kernels.record import (
     ITEMS,
     NONE_PUSHED,
     ONE_PUSHED,
-    TURN,
-    follow_turn,
+    ROTATION,
+    follow_rotation,
     store_motion,
 )
 from pushgate.dynamics.kernels.scheme import KICKS, STAGES
@@ -73,7 +73,7 @@ def advance(
             point = group[min(slot, group.size - 1)]
             work.parameters[0, slot] = points.G[point]
             work.parameters[1, slot] = points.scale[point]
-            work.parameters[2, slot] = points.stretch[point]
+            work.parameters[2, slot] = points.time_scale[point]
             change[point] = 0.0
         for branch in range(records.shape[1]):
             if branch == ONE_PUSHED:
@@ -97,24 +97,24 @@ def _play(
     path: Floats,
 ) -> None:
     """Propagate one branch into `work.record`. `side` is 1, or Zero if both ions move alike."""
-    G, scale, stretch = load(work.parameters, 0), load(work.parameters, 1), load(work.parameters, 2)
+    G, scale, time_scale = load(work.parameters, 0), load(work.parameters, 1), load(work.parameters, 2)
     motion = at_rest(side)
-    turn = lowest = farthest = spread(0.0)
+    rotation = lowest = farthest = spread(0.0)
     tabulated = 0.0
     for half in range(halves):
         # The second half of an echo has both qubits flipped.
         pushed, sign = _pushed_ions(branch, half), 1.0 - 2 * half
         for index in range(sizes.size):
-            size = sizes[index] * stretch
+            size = sizes[index] * time_scale
             if sizes[index] != tabulated:
                 tabulate_shears(work.shears, size, constants.frequency)
                 tabulated = sizes[index]
             _gather(forces, group, index, work.forces)
-            drive = Drive(pushed * scale * size, sign * side, constants.coupling * size)
+            drive = Forcing(pushed * scale * size, sign * side, constants.coupling * size)
             motion = step(motion, work.shears, work.forces, drive, G, constants)
 
             centre = motion.centre
-            turn = follow_turn(turn, motion, size, constants.frequency)
+            rotation = follow_rotation(rotation, motion, size, constants.frequency)
             lowest = least(lowest, centre.rel)
             farthest = greatest(farthest, absolute(centre.com) + absolute(centre.rel))
             if path.shape[0]:
@@ -123,7 +123,7 @@ def _play(
                 path[at, 2] = lane(spread(centre.com_momentum), 0)
                 path[at, 3] = lane(centre.rel_momentum, 0)
     store_motion(work.record, motion)
-    store(work.record, TURN, turn)
+    store(work.record, ROTATION, rotation)
     store(work.record, CLOSEST, 1 + constants.kappa * lowest)
     store(work.record, FARTHEST, constants.kappa * farthest / 2)
 
@@ -151,7 +151,7 @@ def _collect(rows: Floats, group: Integers, branch: int, records: Floats, change
     for slot in range(group.size):
         point = group[slot]
         largest, total = change[point], 0.0
-        for item in range(TURN):
+        for item in range(ROTATION):
             difference = abs(rows[item, slot] - records[point, branch, item])
             largest = max(largest, difference)
             total += difference

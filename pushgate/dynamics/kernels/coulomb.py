@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from pushgate.dynamics.compiler import inlined
 from pushgate.dynamics.kernels.lanes import absolute, entry, least, load, root, spread, store
-from pushgate.dynamics.kernels.products import Column, Matrix, add, multiply
+from pushgate.dynamics.kernels.products import Strided, Matrix, add, multiply
 from pushgate.model.arrays import Floats, Integers
 
 # Blocks of the Hessian over the ions: (a, b) with a ≤ b is at b(b + 1)/2 + a, and then this one.
@@ -61,12 +61,12 @@ def expand(
     for axis in range(driven):
         first = axis * count
         to_ions = Matrix(chain.to_ions, first * count, count, 1, count)
-        multiply(to_ions, Column(centre, first, 1), Column(scratch.moved, first, 1), False)
+        multiply(to_ions, Strided(centre, first, 1), Strided(scratch.moved, first, 1), False)
     result = _sum_pairs(chain, span, scratch)
     size = driven * count
     for b in range(len(chain.axes)):
         if b < driven:
-            source, out = Column(scratch.slopes, b * count, 1), Column(slopes, b * count, 1)
+            source, out = Strided(scratch.slopes, b * count, 1), Strided(slopes, b * count, 1)
             multiply(_to_modes(chain, b), source, out, False)
         for a in range(0 if b < driven else b, b + 1):
             if b < driven:
@@ -74,12 +74,12 @@ def expand(
             else:
                 block, corner, down = _IDLE_AXIS, size * size + (b - driven) * count**2, count
             for j in range(count):
-                source = Column(scratch.hessians, (block * count + j) * count, 1)
-                multiply(_to_modes(chain, a), source, Column(scratch.half_done, j, count), False)
+                source = Strided(scratch.hessians, (block * count + j) * count, 1)
+                multiply(_to_modes(chain, a), source, Strided(scratch.half_done, j, count), False)
             for i in range(count):
-                source = Column(scratch.half_done, i * count, 1)
+                source = Strided(scratch.half_done, i * count, 1)
                 multiply(
-                    _to_modes(chain, b), source, Column(curvature, corner + i * down, 1), False
+                    _to_modes(chain, b), source, Strided(curvature, corner + i * down, 1), False
                 )
             for i in range(count if a < b else 0):
                 for j in range(count):
@@ -119,16 +119,16 @@ def _sum_pairs(chain: Chain, span: float, scratch: Scratch) -> tuple[Any, Any, A
             u = z * (2 + z) + across
             s = root(1 + u) if driven > 1 else along
             both = 1 / (s * (1 + s))
-            stretch, reciprocal = u * s * both, (1 + s) * both
+            strain, reciprocal = u * s * both, (1 + s) * both
             square = reciprocal * reciprocal
             # s⁻³ − 1
-            g = (0.0 - stretch * reciprocal) * (1 + reciprocal + square)
+            g = (0.0 - strain * reciprocal) * (1 + reciprocal + square)
 
             energy = span * chain.coulomb * inverse
             force, spring = energy * inverse, energy * inverse * inverse
             pull = g + z * (g + 3)
             # W less its harmonic part, and −½ ρ·∇W.
-            left = stretch * stretch * (0.5 + reciprocal) - 1.5 * z * z
+            left = strain * strain * (0.5 + reciprocal) - 1.5 * z * z
             rate = rate + energy * (left + 0.5 * (z * pull + g * across))
             closest, change = least(closest, s), change + abs(spring) * absolute(g)
             radial, shared = (0.0 - spring) * g, (3 * spring) * (1 + g) * square

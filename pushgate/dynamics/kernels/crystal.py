@@ -24,20 +24,20 @@ from pushgate.dynamics.kernels.lanes import (
     store,
 )
 from pushgate.dynamics.kernels.products import add
-from pushgate.dynamics.kernels.profiles import DEPTH, SETTINGS, WAVE, WEIGHTS, Push, derivatives
+from pushgate.dynamics.kernels.profiles import DEPTH, SETTINGS, WEIGHTS, Push, derivatives
 from pushgate.dynamics.kernels.scheme import Scheme
 from pushgate.dynamics.kernels.splitting import aligned_rows
 from pushgate.model.arrays import Complexes, Floats, Integers
 
 # Items of a trajectory's notes. The phase of the push at rest is kept apart, since it can be huge.
-PHASE, PHASE_AT_REST, TURN, CLOSEST, FARTHEST, NOTES = range(6)
+PHASE, PHASE_AT_REST, ROTATION, CLOSEST, FARTHEST, NOTES = range(6)
 # Further rows of the workspace's notes: P at rest for each target, and how far kicks may have
-# turned the modes since the turn was last found. That must stay well below π.
-_AT_REST, _UNSEEN_TURN, _MOST_UNSEEN = NOTES, NOTES + 2, 1.5
+# rotated the modes since the rotation was last found. That must stay well below π.
+_AT_REST, _UNSEEN_ROTATION, _MOST_UNSEEN = NOTES, NOTES + 2, 1.5
 
 
-class Steps(NamedTuple):
-    starts: Floats  # (steps,) from the start of the pulse
+class Schedule(NamedTuple):
+    lags: Floats  # (steps, kicks + 1) δt + θ(t) of a wave at each kick, and at the step's end
     sizes: Floats  # (steps,)
     forces: Floats  # (pulses, steps, kicks) f at each kick
     nodes: Integers  # (steps,) the node of the path at the end of each step, or −1
@@ -81,7 +81,7 @@ def advance_crystal(
     chain: Chain,
     push: Push,
     scheme: Scheme,
-    steps: Steps,
+    steps: Schedule,
     settings: Floats,
     pulses: Integers,
     motions: Motions,
@@ -89,7 +89,7 @@ def advance_crystal(
 ) -> None:
     """Carry `motions` through the steps. Each has its `settings`, and its row of the forces.
 
-    The turn is followed only where no path is kept.
+    The rotation is followed only where no path is kept.
     """
     work = _workspace(chain, scheme.kicks.size)
     for first in range(0, len(settings), WIDTH):
@@ -100,7 +100,7 @@ def advance_crystal(
         _begin(chain, push, settings[first:last], group, work)
         tabulated = elapsed = 0.0
         for step in range(steps.sizes.size):
-            start, size = steps.starts[step], steps.sizes[step]
+            lags, size = steps.lags[step], steps.sizes[step]
             if size != tabulated:
                 _tabulate(chain.frequencies, scheme.drifts, size, work.springs, work.drifts)
                 tabulated = size
@@ -108,14 +108,14 @@ def advance_crystal(
                 pulse = pulses[min(first + slot, last - 1)]
                 for stage in range(scheme.kicks.size):
                     work.forces[stage, slot] = steps.forces[pulse, step, stage]
-            _step(chain, push, scheme, start, size, last - first, work)
+            _step(chain, push, scheme, lags, size, last - first, work)
             elapsed += size
             if steps.nodes[step] >= 0:
-                _keep(chain, push, start + size, steps.nodes[step], first, last, work, path)
+                _keep(chain, push, lags[-1], steps.nodes[step], first, last, work, path)
             elif not path.centres.shape[1] and (
-                step == steps.sizes.size - 1 or _turn_is_due(work.notes)
+                step == steps.sizes.size - 1 or _rotation_is_due(work.notes)
             ):
-                _follow_turns(chain, elapsed, group, work)
+                _follow_rotations(chain, elapsed, group, work)
                 elapsed = 0.0
         _end(chain, group, work)
 
@@ -129,7 +129,7 @@ def _workspace(chain: Chain, stages: int) -> Workspace:
     )
     return Workspace(
         aligned_rows(SETTINGS),
-        aligned_rows(_UNSEEN_TURN + 1),
+        aligned_rows(_UNSEEN_ROTATION + 1),
         aligned_rows(stages),
         aligned_rows(2 * n),
         aligned_rows(n),
@@ -158,8 +158,8 @@ def _begin(chain: Chain, push: Push, settings: Floats, group: Motions, work: Wor
         maps.exchange(chain, work.panels, slot, group.maps[source], True)
     for target in range(2):
         at_rest = derivatives(push, work.settings, target, spread(0.0), 0.0)[0]
-        store(work.notes, _AT_REST + target, at_rest * (0.0 if push.profile == WAVE else 1.0))
-    store(work.notes, _UNSEEN_TURN, 0.0)
+        store(work.notes, _AT_REST + target, at_rest * (0.0 if push.wavenumber else 1.0))
+    store(work.notes, _UNSEEN_ROTATION, 0.0)
 
 
 @subroutine
@@ -201,7 +201,7 @@ def _step(
     chain: Chain,
     push: Push,
     scheme: Scheme,
-    start: float,
+    lags: Floats,
     size: float,
     active: int,
     work: Workspace,
@@ -211,8 +211,8 @@ def _step(
         spring, drift = work.springs[stage], work.drifts[stage]
         kicked = 0 < stage <= scheme.kicks.size
         if kicked:
-            time, span = start + size * scheme.times[stage - 1], size * scheme.kicks[stage - 1]
-            _kick_centre(chain, push, time, span, load(work.forces, stage - 1), work)
+            lag, span = lags[stage - 1], size * scheme.kicks[stage - 1]
+            _kick_centre(chain, push, lag, span, load(work.forces, stage - 1), work)
         maps.spring_and_drift(driven, work.centre, 1, spring, drift)
         for index in range(maps.block_count(chain)):
             block = maps.block_of(chain, index)
@@ -232,7 +232,7 @@ def _step(
 
 @inlined
 def _kick_centre(
-    chain: Chain, push: Push, time: float, span: float, force: Any, work: Workspace
+    chain: Chain, push: Push, lag: float, span: float, force: Any, work: Workspace
 ) -> None:
     """Kick the centre and the phase, and leave the curvature for the kick of S."""
     size, n, notes = maps.block_of(chain, 0).size, mode_count(chain), work.notes
@@ -241,7 +241,7 @@ def _kick_centre(
     )
     for target in range(2):
         moved, reach = _moved(chain, work.centre, target)
-        value, slope, bend, _ = derivatives(push, work.settings, target, moved, time)
+        value, slope, bend, _ = derivatives(push, work.settings, target, moved, lag)
         impulse, at_rest = (span * force) * load(work.settings, WEIGHTS + target), _AT_REST + target
         rate = rate + impulse * (value - load(notes, at_rest) - 0.5 * moved * slope)
         add(notes, PHASE_AT_REST, impulse * (load(notes, at_rest) + _light_shift(push, work)))
@@ -257,7 +257,7 @@ def _kick_centre(
     for i in range(size):
         add(work.centre, size + i, 0.0 - load(work.slopes, i))
     add(notes, PHASE, rate)
-    add(notes, _UNSEEN_TURN, unseen)
+    add(notes, _UNSEEN_ROTATION, unseen)
     store(notes, CLOSEST, least(load(notes, CLOSEST), closest))
 
 
@@ -277,31 +277,31 @@ def _light_shift(push: Push, work: Workspace) -> Any:
 
 
 @inlined
-def _turn_is_due(notes: Floats) -> bool:
+def _rotation_is_due(notes: Floats) -> bool:
     largest = 0.0
     for slot in range(WIDTH):
-        largest = max(largest, notes[_UNSEEN_TURN, slot])
+        largest = max(largest, notes[_UNSEEN_ROTATION, slot])
     return largest > _MOST_UNSEEN
 
 
 @subroutine
-def _follow_turns(chain: Chain, elapsed: float, group: Motions, work: Workspace) -> None:
+def _follow_rotations(chain: Chain, elapsed: float, group: Motions, work: Workspace) -> None:
     """Carry on the angle that fixes the sign of W. Unkicked, it grows at the sum of frequencies."""
     free = 0.0
     for frequency in chain.frequencies:
         free += frequency * elapsed
     for slot in range(len(group.maps)):
         maps.exchange(chain, work.panels, slot, group.maps[slot], False)
-        expected = work.notes[TURN, slot] + free
-        work.notes[TURN, slot] = maps.turn_near(expected, group.maps[slot], work.alpha)
-    store(work.notes, _UNSEEN_TURN, 0.0)
+        expected = work.notes[ROTATION, slot] + free
+        work.notes[ROTATION, slot] = maps.rotation_near(expected, group.maps[slot], work.alpha)
+    store(work.notes, _UNSEEN_ROTATION, 0.0)
 
 
 @subroutine
 def _keep(
     chain: Chain,
     push: Push,
-    time: float,
+    lag: float,
     node: int,
     first: int,
     last: int,
@@ -310,7 +310,7 @@ def _keep(
 ) -> None:
     for target in range(2):
         moved, _ = _moved(chain, work.centre, target)
-        value, slope, bend, third = derivatives(push, work.settings, target, moved, time)
+        value, slope, bend, third = derivatives(push, work.settings, target, moved, lag)
         weight = load(work.settings, WEIGHTS + target)
         for order, each in enumerate((value + _light_shift(push, work), slope, bend, third)):
             for slot in range(last - first):

@@ -13,7 +13,7 @@ import numpy as np
 from pushgate.dynamics.compiler import inlined, subroutine
 from pushgate.dynamics.kernels.coulomb import Chain, mode_count
 from pushgate.dynamics.kernels.lanes import WIDTH, entry, lane, load, spread, store
-from pushgate.dynamics.kernels.products import Column, Matrix, add, multiply
+from pushgate.dynamics.kernels.products import Strided, Matrix, add, multiply
 from pushgate.model.arrays import Complexes, Floats
 
 
@@ -61,7 +61,7 @@ def kick_and_drift(
         for panel in range(block.panels):
             x = block.base + (slot * block.panels + panel) * 2 * size
             if block.wide:
-                source, out = Column(panels, x, 1), Column(panels, x + size, 1)
+                source, out = Strided(panels, x, 1), Strided(panels, x + size, 1)
                 multiply(Matrix(matrix, 0, size, 1, size), source, out, True)
             else:
                 for i in range(size):
@@ -135,7 +135,7 @@ def probe(chain: Chain, panels: Floats, probes: Floats, node: int, out: Floats) 
 
 
 @subroutine
-def turn_near(expected: float, S: Floats, work: Complexes) -> float:
+def rotation_near(expected: float, S: Floats, work: Complexes) -> float:
     """Return the value of −arg det α that is nearest to `expected`; S maps a to αa + βa†."""
     n = len(work)
     for i in range(n):

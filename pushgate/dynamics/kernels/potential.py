@@ -26,7 +26,7 @@ class Constants(NamedTuple):
     frequency: float  # Ω
 
 
-class Drive(NamedTuple):
+class Forcing(NamedTuple):
     force: Any  # F
     side: Any
     coupling: Any  # ε′
@@ -49,7 +49,7 @@ class Expansion(NamedTuple):
 
 
 @inlined
-def expand(com: Any, rel: Any, drive: Drive, G: Any, constants: Constants) -> Expansion:
+def expand(com: Any, rel: Any, drive: Forcing, G: Any, constants: Constants) -> Expansion:
     force, side, coupling = drive
     offset, kappa = constants.offset, constants.kappa
     constant, linear = (offset * G - 1) * offset, (2 * offset * G - 1) * ROOT_HALF

@@ -17,7 +17,7 @@ class Matrix(NamedTuple):
     size: int
 
 
-class Column(NamedTuple):
+class Strided(NamedTuple):
     """Entry i is the row first + i × down."""
 
     rows: Floats
@@ -26,7 +26,7 @@ class Column(NamedTuple):
 
 
 @inlined
-def multiply(matrix: Matrix, source: Column, out: Column, subtract: bool) -> None:
+def multiply(matrix: Matrix, source: Strided, out: Strided, subtract: bool) -> None:
     """Write the product into `out`, or subtract it.
 
     Five rows at a time keep both multiply-add units busy, and still fit sixteen registers.
@@ -67,6 +67,6 @@ def add(rows: Floats, row: int, value: Any) -> None:
 
 
 @inlined
-def _put(out: Column, index: int, value: Any, subtract: bool) -> None:
+def _put(out: Strided, index: int, value: Any, subtract: bool) -> None:
     row = out.first + index * out.down
     store(out.rows, row, load(out.rows, row) - value if subtract else value)

@@ -1,21 +1,18 @@
-"""The three profiles of the push and their derivatives, in lanes. See model/push.py."""
+"""The formulas of model/profiles.py, compiled for lanes."""
 
 import math
 from typing import Any, NamedTuple
 
-from pushgate.dynamics.compiler import inlined
-from pushgate.dynamics.kernels.lanes import (
-    absolute,
-    greatest,
-    least,
-    load,
-    power_of_two,
-    rounded,
-    spread,
-)
-from pushgate.model.arrays import Floats
+from numba.extending import overload
 
-POLYNOMIAL, BEAM, WAVE = range(3)
+from pushgate.dynamics.compiler import inlined
+from pushgate.dynamics.kernels.lanes import absolute, greatest, least, load, power_of_two, rounded, spread
+from pushgate.model import profiles
+from pushgate.model.arrays import Floats
+from pushgate.model.profiles import Derivatives, Light
+
+FORMULAS = (profiles.Polynomial.formula, profiles.Beam.formula, profiles.TravellingWave.formula)
+_polynomial, _beam, _wave = map(inlined, FORMULAS)
 # What differs between trajectories. The weights of the two targets come first.
 WEIGHTS, NONLINEARITY, DEPTH, OPTICAL_PHASE, SETTINGS = 0, 2, 3, 4, 5
 
@@ -29,36 +26,24 @@ _LOG_2 = math.log(2)
 class Push(NamedTuple):
     """What all trajectories share."""
 
-    profile: int
+    formula: int  # its place in FORMULAS
     signs: tuple[float, float]
     offsets: tuple[float, float]  # x of each target at rest
     bend: float  # 2/w² of a beam
     light_shift: float  # 1 if a beam keeps P(0), or else 0
     wavenumber: float
-    beat: float
     between: float
 
 
 @inlined
-def derivatives(
-    push: Push, settings: Floats, target: int, moved: Any, time: float
-) -> tuple[Any, Any, Any, Any]:
-    """Return P, P′, P″ and P‴ for a target that has `moved` from rest, without a beam's P(0)."""
-    x, sign = moved + push.offsets[target], push.signs[target]
-    if push.profile == WAVE:
-        k, shift = push.wavenumber, target * push.between - push.beat * time
-        sine, cosine = _sine_and_cosine(k * x + (load(settings, OPTICAL_PHASE) + shift))
-        return (1 / k) * sine, cosine, -k * sine, -k * k * cosine
-    if push.profile == BEAM:
-        depth, bend = load(settings, DEPTH), push.bend
-        tilt = sign / depth + bend * x
-        growth = _exp_minus_one(0.0 - tilt * x)
-        height, rate = depth * (1 + growth), tilt + bend * x
-        square = rate * rate
-        third = height * rate * (square - 6 * bend)
-        return 0.0 - depth * growth, height * rate, height * (2 * bend - square), third
-    G = load(settings, NONLINEARITY)
-    return (sign + G * x) * x, sign + 2 * G * x, 2 * G, spread(0.0)
+def derivatives(push: Push, settings: Floats, target: int, moved: Any, lag: float) -> Derivatives:
+    """Return P to P‴ for a target that has `moved` from rest. `lag` is the δt + θ(t) of a wave."""
+    x, G, depth = moved + push.offsets[target], load(settings, NONLINEARITY), load(settings, DEPTH)
+    phase = load(settings, OPTICAL_PHASE) + (target * push.between - lag)
+    light = Light(push.signs[target], G, depth, push.bend, push.wavenumber, phase)
+    if push.formula == 0:
+        return _polynomial(x, light)
+    return _beam(x, light) if push.formula == 1 else _wave(x, light)
 
 
 @inlined
@@ -83,3 +68,12 @@ def _exp_minus_one(exponent: Any) -> Any:
     doublings = rounded((1 / _LOG_2) * bounded)
     rest, scale = bounded - _LOG_2 * doublings, power_of_two(doublings + (2.0**52 + 1023))
     return scale * (rest * _series(_EXPONENTIAL, rest)) + (scale - 1)
+
+
+def _stand_in(function: Any, for_lanes: Any) -> None:
+    options = _wave.targetoptions | {"nopython": True}
+    overload(function, jit_options=options, strict=False)(lambda x: for_lanes.py_func)
+
+
+_stand_in(profiles.sine_and_cosine, _sine_and_cosine)
+_stand_in(profiles.exp_minus_one, _exp_minus_one)

@@ -11,8 +11,8 @@ from pushgate.dynamics.kernels.potential import ROOT_HALF
 from pushgate.dynamics.kernels.splitting import Motion, Vector
 from pushgate.model.arrays import Floats
 
-# Items of a record. Those before TURN are the solution, whose error is controlled.
-PHASE, CENTRE, COLUMNS, TURN, CLOSEST, FARTHEST, ITEMS = 0, 1, 5, 21, 22, 23, 24
+# Items of a record. Those before ROTATION are the solution, whose error is controlled.
+PHASE, CENTRE, COLUMNS, ROTATION, CLOSEST, FARTHEST, ITEMS = 0, 1, 5, 21, 22, 23, 24
 # Branch 10 mirrors 01, and 00 needs a record only with echo.
 ONE_PUSHED, BOTH_PUSHED, NONE_PUSHED = 0, 1, 2
 
@@ -54,7 +54,7 @@ def load_motion(rows: Floats) -> Motion:
 
 
 @inlined
-def follow_turn(turn: Any, motion: Motion, size: Any, frequency: float) -> Any:
+def follow_rotation(rotation: Any, motion: Motion, size: Any, frequency: float) -> Any:
     """Carry −arg det α, in quarter turns, across a step of `size`; S maps a to αa + βa†.
 
     S fixes the operator W only up to a sign, and this angle, kept continuous, supplies it. Within
@@ -71,7 +71,7 @@ def follow_turn(turn: Any, motion: Motion, size: Any, frequency: float) -> Any:
     real = com_real * rel_real - com_imag * rel_imag - up_real * down_real + up_imag * down_imag
     imag = com_real * rel_imag + com_imag * rel_real - up_real * down_imag - up_imag * down_real
     wrapped = with_sign(1 - real / (absolute(real) + absolute(imag)), imag)
-    expected = turn + size * ((1 + frequency) * 2 / math.pi)
+    expected = rotation + size * ((1 + frequency) * 2 / math.pi)
     return wrapped + 4 * rounded(0.25 * (expected - wrapped))
 
 
@@ -92,7 +92,7 @@ def unpack(
             if source < records.shape[1]:
                 for item in range(ITEMS):
                     record[item] = records[point, source, item]
-                rotation[point, branch] = _turn_to_angle(record[TURN])
+                rotation[point, branch] = _quadrants_to_angle(record[ROTATION])
             elif point and durations[point] == durations[point - 1]:
                 _copy_branch(point - 1, 0, point, 0, phase, displacement, symplectic, rotation)
                 continue
@@ -150,6 +150,6 @@ def _record_free_motion(record: Floats, duration: float, frequency: float) -> No
 
 
 @inlined
-def _turn_to_angle(turn: float) -> float:
-    quadrant = np.floor(turn)
-    return quadrant * (math.pi / 2) + math.atan2(turn - quadrant, 1 - (turn - quadrant))
+def _quadrants_to_angle(rotation: float) -> float:
+    quadrant = np.floor(rotation)
+    return quadrant * (math.pi / 2) + math.atan2(rotation - quadrant, 1 - (rotation - quadrant))

@@ -14,7 +14,7 @@ import numpy as np
 
 from pushgate.dynamics.compiler import allocating, inlined, subroutine
 from pushgate.dynamics.kernels.lanes import WIDTH, like, load, spread, store, zero
-from pushgate.dynamics.kernels.potential import Constants, Curvature, Drive, Expansion, expand
+from pushgate.dynamics.kernels.potential import Constants, Curvature, Forcing, Expansion, expand
 from pushgate.dynamics.kernels.scheme import DRIFTS, KICKS, STAGES
 from pushgate.model.arrays import Floats
 
@@ -162,14 +162,14 @@ def spring(motion: Motion, shears: Floats, stage: int) -> Motion:
 
 
 @inlined
-def kick_drive(drive: Drive, weighted_force: Any, stage: int) -> Drive:
+def kick_drive(drive: Forcing, weighted_force: Any, stage: int) -> Forcing:
     """Scale `drive`, that of a unit force over a whole step, to one kick."""
-    return Drive(drive.force * weighted_force, drive.side, drive.coupling * KICKS[stage])
+    return Forcing(drive.force * weighted_force, drive.side, drive.coupling * KICKS[stage])
 
 
 @inlined
 def step(
-    motion: Motion, shears: Floats, forces: Floats, drive: Drive, G: Any, constants: Constants
+    motion: Motion, shears: Floats, forces: Floats, drive: Forcing, G: Any, constants: Constants
 ) -> Motion:
     """Advance by one step. `forces` holds the pulse at each kick, times its weight."""
     motion = drift(spring(motion, shears, 0), shears, 0)

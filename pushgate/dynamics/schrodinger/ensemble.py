@@ -31,7 +31,7 @@ class Ensemble(NamedTuple):
 def coldness(gate: Gate, temperature: float, environment: Environment | None) -> Floats:
     phonons = fixed_phonons(gate, environment)
     with np.errstate(divide="ignore", over="ignore"):
-        values = modes(gate).frequencies / temperature
+        values = resolve(gate).modes.frequencies / temperature
         if phonons is not None:
             values = np.where(np.isnan(phonons), values, np.log1p(1 / np.abs(phonons)))
     return np.minimum(np.abs(values), FROZEN)

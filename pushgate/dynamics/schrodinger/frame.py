@@ -9,13 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pushgate.dynamics.schrodinger.profiles import Profile, profiles
+from pushgate.dynamics.schrodinger.profiles import TargetPush, profiles
 from pushgate.dynamics.schrodinger.splitting import DRIFTS, KICKS
 from pushgate.dynamics.schrodinger.timeline import Steps
 from pushgate.errors import PhysicsError
 from pushgate.model.arrays import Complexes, Floats
 from pushgate.model.gate import Gate, modes, potential, target_shares
-from pushgate.model.push import branch_weights
 
 # Ions closer than this fraction of their distance at rest have collided.
 CONTACT_GAP = 0.05
@@ -25,7 +24,7 @@ _CHUNK = 4096
 
 
 class Frame(NamedTuple):
-    profiles: Sequence[Profile]
+    profiles: Sequence[TargetPush]
     weights: Floats  # (playings, targets): the share of the push in each playing of the pulse
     targets: Floats  # (playings, steps, kicks, targets): their displacements along the push
     gaps: Floats  # (playings, steps, kicks): the ions' distance over that at rest, 1 + kρ
@@ -35,15 +34,15 @@ class Frame(NamedTuple):
 
 def separation_shares(gate: Gate) -> Floats:
     """Return ρ = y₂ − y₁ for a unit of each mode coordinate."""
-    return np.diff(modes(gate).vectors, axis=0)[0]
+    return np.diff(resolve(gate).modes.vectors, axis=0)[0]
 
 
 def follow(
     gate: Gate, branch: int, optical_phase: float, steps: Steps, fine: Steps, area: float
 ) -> Frame:
     """Move the frame along the `fine` steps, and sample it at the kicks of `steps`."""
-    frequencies, pushes = modes(gate).frequencies, profiles(gate, optical_phase)
-    playings = branch_weights(gate)[:, branch]
+    frequencies, pushes = resolve(gate).modes.frequencies, profiles(gate, optical_phase)
+    playings = resolve(gate).weights[:, branch]
     displacement, factor, positions = np.zeros(2, complex), 1 + 0j, []
     for weights in playings:
         path, phase = _play(gate, pushes, weights, fine, displacement)
@@ -54,24 +53,24 @@ def follow(
         # The light shift can be huge. As a factor for each ion, it cancels in the gate phase.
         at_rest = area * weights * [push.at_rest for push in pushes]
         factor *= np.exp(-1j * phase) * np.exp(-1j * at_rest).prod()
-    targets = np.array(positions) @ target_shares(gate).T
+    targets = np.array(positions) @ (resolve(gate).couplings * np.sqrt(resolve(gate).modes.frequencies)).T
     gaps = 1 + potential(gate).inverse_distance * (np.array(positions) @ separation_shares(gate))
     return Frame(pushes, playings, targets, gaps, displacement, complex(factor))
 
 
 def _play(
-    gate: Gate, pushes: Sequence[Profile], weights: Floats, fine: Steps, start: Complexes
+    gate: Gate, pushes: Sequence[TargetPush], weights: Floats, fine: Steps, start: Complexes
 ) -> tuple[Complexes, float]:
     """Return α at every edge, and the phase gained: the integral of V − ½ y·∇V."""
     path, phase = np.zeros((fine.edges.size, 2), complex), 0.0
     if not (weights.any() or start.any()):
         return path, phase
     coupling, k, _ = potential(gate)
-    frequencies = modes(gate).frequencies
+    frequencies = resolve(gate).modes.frequencies
     # A length is Σ share · Re α, and a force along it adds ½ i · share to α in a unit of time.
     lengths = np.sqrt(2 / frequencies)
     low_apart, high_apart = (lengths * separation_shares(gate)).tolist()
-    shares = (lengths * target_shares(gate)).tolist()
+    shares = (lengths * (resolve(gate).couplings * np.sqrt(resolve(gate).modes.frequencies))).tolist()
     pushed = [
         (push.tangent, weight, low_share, high_share)
         for push, weight, (low_share, high_share) in zip(

@@ -99,7 +99,7 @@ class Passes:
         phases = symmetry.propagated_phases(self._gate, resolution.phases)
         shots = self._shots.setdefault(replace(resolution, phases=1), {})
         if missing := [turn for turn in phases if turn not in shots]:
-            grid = list(map(Oscillator, modes(self._gate).frequencies, shape))
+            grid = list(map(Oscillator, resolve(self._gate).modes.frequencies, shape))
             tick = self._announce(ensemble, shape, resolution, len(missing))
             for turn in missing:
                 shots[turn] = self._propagate(ensemble, grid, resolution.parts, turn, watch, tick)
@@ -145,7 +145,7 @@ class Passes:
         if (parts, turn) not in self._frames:
             gate, steps, area = self._gate, self._steps[parts], self._timeline.area
             phase = (
-                math.tau * turn if gate.wave is None or has_random_phase(gate) else gate.wave.phase
+                math.tau * turn if gate.wave is None or resolve(gate).profile.random_phase else gate.wave.phase
             )
             self._frames[parts, turn] = [
                 follow(gate, branch, phase, *steps, area) for branch in self._branches

@@ -107,7 +107,7 @@ class _Refinement:
         self._score = score
         # Wide enough to hold a level of either mode.
         self._shell = float(np.max(coldness, where=coldness < _EMPTY, initial=CUTOFF_STEP))
-        self._first_phases = PHASES[1] if has_random_phase(gate) else 1
+        self._first_phases = PHASES[1] if resolve(gate).profile.random_phase else 1
         self._resolution = Resolution(FIRST_CUTOFF, (MARGINS[1],) * 2, PARTS[1], self._first_phases)
         self._cause = TOO_LONG
         self._passes = Passes(gate, pulse, coldness, self._resolution, progress)

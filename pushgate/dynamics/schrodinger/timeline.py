@@ -134,7 +134,7 @@ def fewest_steps(gate: Gate, pulse: Pulse) -> int:
 
 def _fastest(gate: Gate) -> float:
     """Return the frequency of the fastest mode, as a travelling wave sees it."""
-    return float(modes(gate).frequencies.max()) + (abs(gate.wave.beat) if gate.wave else 0.0)
+    return float(resolve(gate).modes.frequencies.max()) + (abs(gate.wave.beat) if gate.wave else 0.0)
 
 
 def _kick_times(edges: Floats) -> Floats:

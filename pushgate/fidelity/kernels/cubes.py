@@ -15,7 +15,7 @@ def fill_factors(
 ) -> None:
     """With z = (x + ip)/√2, write z_a z_b for a ≤ b into `pairs`, and c (x, p)/√2 into `single`.
 
-    `rows` and `pushes` are those of a Stretch. The outputs are (trajectories, nodes, targets, …).
+    `rows` and `pushes` are those of Snapshots. The outputs are (trajectories, nodes, targets, …).
     """
     n, size = rows.shape[3] // 2, driven.size
     for one in range(rows.shape[0]):

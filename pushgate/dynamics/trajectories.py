@@ -17,26 +17,26 @@ from pushgate.dynamics.kernels.crystal import (
     NOTES,
     Motions,
     Path,
-    Steps,
+    Schedule,
     advance_crystal,
 )
 from pushgate.dynamics.kernels.scheme import Scheme
-from pushgate.dynamics.points import Points, Turns
+from pushgate.dynamics.points import Points, OpticalPhases
 from pushgate.model.arrays import Floats, Integers
-from pushgate.model.gate import PROFILES, Gate, crystal, phase_between
-from pushgate.model.push import branch_weights, depth, locked_phase, scaled_shares, target_offsets
+from pushgate.model.pulses import Pulse
+from pushgate.model.system import System
 
 
-class Flight:
+class Trajectories:
     """The trajectories of some points at some optical phases, starting from rest.
 
     index: (cases, 4) the trajectory of each branch, with the optical phase as the fast index.
     points: (trajectories,) the point that each belongs to.
     """
 
-    def __init__(self, gate: Gate, points: Points, turns: Turns) -> None:
-        self.chain, self._push = _constants(gate)
-        weights, phases, index = _distinct(gate, turns)
+    def __init__(self, system: System, points: Points, cycles: OpticalPhases) -> None:
+        self.chain, self._push = _constants(system)
+        weights, phases, index = _distinct(system, cycles)
         size, each = points.G.size, phases.size
         # The last trajectory is free motion, which all points share.
         free = bool((index < 0).any())
@@ -48,19 +48,15 @@ class Flight:
         pushed[..., :2] = weights[:, None] * points.scale[:, None, None]
         pushed[..., profiles.OPTICAL_PHASE] = phases
         G = self._settings[..., profiles.NONLINEARITY] = points.G[self.points]
-        if gate.profile == "beam":
-            self._settings[..., profiles.DEPTH] = depth(gate, G)
+        if system.profile.has_third_order:
+            self._settings[..., profiles.DEPTH] = system.profile.depth(G)
         n, count = self.chain.frequencies.size, self.points.size
         self.motions = Motions(
             np.zeros((count, 2 * n)), np.empty((count, 2 * n, 2 * n)), np.zeros((count, NOTES))
         )
         self.motions.maps[:], self.motions.notes[:, CLOSEST] = np.eye(2 * n), 1.0
 
-    @property
-    def halves(self) -> range:
-        return range(len(self._settings))
-
-    def advance(self, half: int, scheme: Scheme, steps: Steps, path: Path | None = None) -> None:
+    def advance(self, half: int, scheme: Scheme, steps: Schedule, path: Path | None = None) -> None:
         """Take steps within one playing. The forces have one row, or one for each point."""
         pulses = self.points if len(steps.forces) > 1 else np.zeros_like(self.points)
         arguments = (self._settings[half], pulses, self.motions, path or _NO_PATH)
@@ -83,13 +79,19 @@ class Flight:
         return self.motions.notes[:, CLOSEST], reach * self.motions.notes[:, FARTHEST]
 
 
+def lags(system: System, pulse: Pulse | None, times: Floats, start: float, scale: float) -> Floats:
+    """Return the δt + θ(t) of a wave, at `times` of a pulse that begins at `start`."""
+    running = (system.profile.beat * scale) * (times - start)
+    return running + pulse.phase_at(times) if pulse and pulse.is_modulated else running
+
+
 _NO_PATH = Path(*(np.empty((0,) * dimensions) for dimensions in (2, 3, 4, 4, 4)))
 
 
 @lru_cache(maxsize=64)
-def _constants(gate: Gate) -> tuple[Chain, profiles.Push]:
-    ions = crystal(gate)
-    driven = {"z", *(axis for axis, share in zip("xyz", gate.direction, strict=True) if share)}
+def _constants(system: System) -> tuple[Chain, profiles.Push]:
+    ions, profile = system.crystal, system.profile
+    driven = {"z", *(axis for axis, share in zip(ions.axes, system.direction, strict=True) if share)}
     order = sorted(ions.axes, key=lambda axis: (axis != "z", axis not in driven))
     axes = [ions.axes.index(axis) for axis in order]
     places = (ions.count * np.array(axes)[:, None] + np.arange(ions.count)).ravel()
@@ -98,7 +100,7 @@ def _constants(gate: Gate) -> tuple[Chain, profiles.Push]:
     sizes = ions.count, len(axes), len(driven)
     chain = Chain(
         frequencies.ravel(),
-        np.ascontiguousarray(scaled_shares(gate)[:, places]),
+        np.ascontiguousarray(system.couplings[:, places]),
         places,
         np.ascontiguousarray(
             ions.vectors[axes] / np.sqrt(ions.masses[:, None] * frequencies[:, None])
@@ -107,34 +109,32 @@ def _constants(gate: Gate) -> tuple[Chain, profiles.Push]:
         ions.coulomb,
         *(((0, 0), (0,), (0,)) if places.size == 2 else map(np.arange, sizes)),
     )
-    beam, wave, offsets = gate.profile == "beam", gate.wave, target_offsets(gate).tolist()
     push = profiles.Push(
-        PROFILES.index(gate.profile),
-        gate.signs,
-        (offsets[0], offsets[1]),
-        2 / gate.waist**2 if beam and gate.waist else 0.0,
-        float(beam and gate.light_shift),
-        math.tau / wave.period if wave else 0.0,
-        wave.beat if wave else 0.0,
-        float(phase_between(gate)) if wave else 0.0,
+        profiles.FORMULAS.index(profile.formula),
+        profile.signs,
+        tuple(system.offsets.tolist()),
+        profile.bend,
+        float(profile.keeps_light_shift),
+        profile.wavenumber,
+        float(profile.between),
     )
     return chain, push
 
 
 @lru_cache(maxsize=256)
-def _distinct(gate: Gate, turns: Turns) -> tuple[Floats, Floats, Integers]:
+def _distinct(system: System, cycles: OpticalPhases) -> tuple[Floats, Floats, Integers]:
     """Return the weights (halves, each, 2) and optical phases of one point's trajectories.
 
-    The index (turns, 4) into them is −1 for free motion. Half a turn only flips the sign of a
+    The index (cycles, 4) into them is −1 for free motion. Half a cycle only flips the sign of a
     wave, so with opposite weights it only swaps the branches.
     """
-    by_branch = branch_weights(gate).swapaxes(0, 1)
+    by_branch = system.weights.swapaxes(0, 1)
     found: dict[tuple[float, ...], int] = {}
-    index = np.full((len(turns), 4), -1)
-    for row, turn in enumerate(turns):
-        for branch, weights in enumerate(by_branch * (1 if turn < 0.5 else -1)):
+    index = np.full((len(cycles), 4), -1)
+    for row, cycle in enumerate(cycles):
+        for branch, weights in enumerate(by_branch * (1 if cycle < 0.5 else -1)):
             if weights.any():
-                index[row, branch] = found.setdefault((turn % 0.5, *weights.ravel()), len(found))
+                index[row, branch] = found.setdefault((cycle % 0.5, *weights.ravel()), len(found))
     table = np.array(list(found)).reshape(len(found), 1 + by_branch[0].size)
     weights = table[:, 1:].reshape(len(found), *by_branch[0].shape).swapaxes(0, 1)
-    return weights, locked_phase(gate) + math.tau * table[:, 0], index
+    return weights, system.profile.locked_phase + math.tau * table[:, 0], index

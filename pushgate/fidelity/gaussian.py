@@ -1,0 +1,87 @@
+"""The errors of motion in the Gaussian model.
+
+Each function takes points at some optical phases, and returns arrays with a row for each case.
+"""
+
+import numpy as np
+
+from pushgate.dynamics.evolution import Batch
+from pushgate.dynamics.points import OpticalPhases, Points
+from pushgate.dynamics.propagation import propagate_points
+from pushgate.dynamics.status import Status
+from pushgate.fidelity.exact import log_overlaps
+from pushgate.fidelity.optical_phase import Arrays, in_pieces
+from pushgate.fidelity.terms import entangling, gate_phases, generators, second_order_terms
+from pushgate.fidelity.thermal import in_modes
+from pushgate.model.arrays import Floats, Integers
+from pushgate.model.experiment import Experiment
+from pushgate.model.pulses import Pulse
+
+
+def motion(experiment: Experiment, pulse: Pulse, points: Points, cycles: OpticalPhases) -> Arrays:
+    """Return the gate phase, the terms of motion, log R and the status."""
+    system, phonons, tolerance = experiment.system, experiment.phonons, experiment.tolerance
+
+    def piece(chosen: Integers, some: OpticalPhases) -> Arrays:
+        part = points.select(chosen)
+        batch = propagate_points(system, pulse, part, tolerance, some)
+        found = motion_of(batch, phonons, with_displacements=system.profile.has_third_order)
+        if not system.profile.has_third_order:
+            return found
+        from pushgate.dynamics.tracing import Variants
+        from pushgate.fidelity.third_order import third_order
+
+        sound, displacements = batch.status == Status.OK, found.pop("displacements")
+        found["anharmonic_error"] = np.full((len(batch), len(phonons)), np.nan)
+        if sound.any():
+            variants = Variants(system, part.select(sound[:: len(some)]), some, pulse, tolerance)
+            errors = third_order(variants).errors(displacements[sound], phonons)
+            found["anharmonic_error"][sound] = errors
+        return found
+
+    everything = np.arange(points.G.size)
+    traced = system.profile.has_third_order
+    return in_pieces(system, points.by_timing(everything) if traced else [everything], cycles, piece)
+
+
+def motion_of(batch: Batch, phonons: Floats, with_displacements: bool = False) -> Arrays:
+    """Return as much of `motion` as the final evolutions tell."""
+    state = in_modes(batch)
+    parts = generators(state)
+    terms = second_order_terms(parts, phonons)
+    without_terms = (batch.status == Status.OK) & np.isnan(terms["breathing_error"][:, 0])
+    found = {
+        "gate_phase": gate_phases(state),
+        **terms,
+        "logs": log_overlaps(state, phonons),
+        "status": np.where(without_terms, Status.NO_SECOND_ORDER, batch.status).astype(np.int8),
+    }
+    if with_displacements:
+        found["displacements"] = parts.parts[:, :, : 2 * phonons.shape[1]]
+    return found
+
+
+def overlaps(experiment: Experiment, pulse: Pulse, points: Points, cycles: OpticalPhases) -> Arrays:
+    """Return log R and the status alone."""
+
+    def piece(chosen: Integers, some: OpticalPhases) -> Arrays:
+        batch = _propagated(experiment, pulse, points.select(chosen), some)
+        return {"logs": log_overlaps(in_modes(batch), experiment.phonons), "status": batch.status}
+
+    return in_pieces(experiment.system, [np.arange(points.G.size)], cycles, piece)
+
+
+def phases(experiment: Experiment, pulse: Pulse, points: Points, cycles: OpticalPhases) -> Floats:
+    """Return the phase that is to be ±π. In a wave it has its thermal part, at the first T."""
+
+    def piece(chosen: Integers, some: OpticalPhases) -> Arrays:
+        state = in_modes(_propagated(experiment, pulse, points.select(chosen), some))
+        if not experiment.system.profile.wavenumber:
+            return {"phase": gate_phases(state)}
+        return {"phase": entangling(generators(state).thermal_phases(experiment.phonons))[:, 0]}
+
+    return in_pieces(experiment.system, [np.arange(points.G.size)], cycles, piece)["phase"]
+
+
+def _propagated(experiment: Experiment, pulse: Pulse, points: Points, cycles: OpticalPhases) -> Batch:
+    return propagate_points(experiment.system, pulse, points, experiment.tolerance, cycles)

@@ -1,0 +1,82 @@
+"""A gate with all that acts on it, checked once."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from pushgate.errors import InputError
+from pushgate.model import checks, defaults
+from pushgate.model.arrays import Floats
+from pushgate.model.environment import Environment, check_setup, fixed_phonons, strengths
+from pushgate.model.gate import Gate
+from pushgate.model.noise import Noise, check_noise, retuned
+from pushgate.model.quantities import shown
+from pushgate.model.spectrum import Spectrum
+from pushgate.model.system import System, resolve
+from pushgate.model.units import dimensionless_values
+
+
+@dataclass(frozen=True, eq=False)
+class Experiment:
+    """All that a budget depends on but the pulse.
+
+    temperatures: one or many, with or without a unit; they are kept as an array of k_BT/ħω.
+        With `phonons` in the environment they may be None, which stands for 0.
+    """
+
+    gate: Gate
+    temperatures: Any = None
+    environment: Environment | None = None
+    noise: Noise | None = None
+    tolerance: float = defaults.TOLERANCE
+
+    def __post_init__(self) -> None:
+        checks.instance("gate", self.gate, Gate)
+        check_noise(self.gate, self.noise)
+        check_setup(self.gate, self.environment)
+        if self.temperatures is None and self._fixed_phonons is None:
+            raise InputError("temperature is missing: give it, or phonons in the environment")
+        given = 0.0 if self.temperatures is None else self.temperatures
+        vars(self).update(
+            temperatures=dimensionless_values("temperature", given, "temperature", self.gate.units),
+            tolerance=checks.number("tolerance", self.tolerance),
+        )
+
+    @cached_property
+    def system(self) -> System:
+        return resolve(self.gate)
+
+    @property
+    def temperature(self) -> float:
+        """For the calls that take only one."""
+        if self.temperatures.size > 1:
+            raise InputError(
+                f"temperature must be a number, got {shown(self.temperatures.tolist())}"
+            )
+        return float(self.temperatures[0])
+
+    @cached_property
+    def phonons(self) -> Floats:
+        """n̄ with shape (temperatures, modes)."""
+        thermal, fixed = self.system.modes.phonons(self.temperatures), self._fixed_phonons
+        return thermal if fixed is None else np.where(np.isnan(fixed), thermal, fixed)
+
+    @cached_property
+    def strengths(self) -> dict[str, float | Spectrum]:
+        return strengths(self.gate, self.environment)
+
+    @cached_property
+    def _fixed_phonons(self) -> Floats | None:
+        return fixed_phonons(self.gate, self.environment)
+
+    def motion_only(self) -> "Experiment":
+        """Keep the state of the modes, and leave out every source of noise."""
+        state = self.environment and Environment(phonons=self.environment.phonons)
+        return replace(self, environment=state, noise=None)
+
+    def retuned(self, ratio: float) -> "Experiment":
+        """Return one shot with ω changed to `ratio` × ω, in the units of that trap."""
+        gate, temperatures = retuned(self.gate, ratio), self.temperatures / ratio
+        return replace(self.motion_only(), gate=gate, temperatures=temperatures)

@@ -1,0 +1,184 @@
+"""The profiles P(x, t) of the push. Each class says all about one: formula, depth and checks.
+
+The kernels compile the same formulas for their lanes, so these keep to arithmetic and to the two
+functions below.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from pushgate.errors import InputError
+from pushgate.model.arrays import Floats
+from pushgate.model.wave import RANDOM
+
+if TYPE_CHECKING:
+    from pushgate.model.gate import Gate
+
+Derivatives = tuple[Any, Any, Any, Any]
+
+
+def sine_and_cosine(angle: Any) -> tuple[Any, Any]:
+    return np.sin(angle), np.cos(angle)
+
+
+def exp_minus_one(exponent: Any) -> Any:
+    return np.expm1(exponent)
+
+
+class Light(NamedTuple):
+    """What a formula may use. Each takes what it needs."""
+
+    sign: Any  # s
+    G: Any
+    depth: Any  # L
+    bend: Any  # 2/w²
+    wavenumber: Any  # k
+    phase: Any  # of a wave at x = 0
+
+
+class Profile(ABC):
+    """The push on the two targets, for f = 1. The defaults are those of light that stands still."""
+
+    has_third_order = True
+    keeps_light_shift = random_phase = False
+    wavenumber = beat = locked_phase = between = 0.0
+
+    def __init__(self, gate: "Gate", separation: float) -> None:
+        """`separation` is that of the targets along the push."""
+        self.signs, self._offset_sign = gate.signs, gate.offset_sign
+        self.bend = 2 / gate.waist**2 if gate.waist else 0.0
+
+    @classmethod
+    def check(cls, gate: "Gate") -> None:
+        """Refuse the keys of a gate that do not go with this profile."""
+        if gate.wave is not None:
+            raise InputError(f"wave needs profile: wave, got profile {gate.profile}")
+
+    @staticmethod
+    @abstractmethod
+    def formula(x: Any, light: Light) -> Derivatives:
+        """Return P, P′, P″ and P‴, without the light shift −L of a beam."""
+
+    @abstractmethod
+    def remainder(self, G: float, value: Floats, slope: Floats, step: Floats) -> Floats:
+        """Return P(x + step) − P(x) − P′(x) step, but not as a difference of large numbers."""
+
+    def depth(self, G: Any) -> Any:
+        """Return L, the light shift of a unit push. It is negative if a beam's offset is."""
+        if not self.bend:
+            needs = "profile beam" if self.has_third_order else "scattering"
+            raise InputError(f"{needs} needs the waist and the offset of the beam; give both")
+        return (G + self._offset_sign * np.sqrt(np.square(G) + 2 * self.bend)) / (2 * self.bend)
+
+    def curvature(self, G: Any) -> Any:
+        """Estimate the greatest |P″| that a target meets."""
+        return 2 * np.abs(G)
+
+    def light(self, G: Any, target: int, phase: Any = 0.0) -> Light:
+        """`phase` is what a wave has at the first target: φ − δt − θ(t)."""
+        depth = self.depth(G) if self.has_third_order else 0.0
+        phase = phase + target * self.between
+        return Light(self.signs[target], G, depth, self.bend, self.wavenumber, phase)
+
+    def in_packet(self, x: float, light: Light, variance: float) -> Floats:
+        """Return P to P‴, each as its mean over a wave packet."""
+        found = np.array(np.broadcast_arrays(*self.formula(x, light), light.phase)[:4])
+        found[0] -= self.keeps_light_shift * light.depth
+        found[:2] += found[2:] * variance / 2
+        return found
+
+
+class Polynomial(Profile):
+    """P = s x + G x²."""
+
+    has_third_order = False
+
+    @staticmethod
+    def formula(x: Any, light: Light) -> Derivatives:
+        sign, G = light.sign, light.G
+        return (sign + G * x) * x, sign + 2 * G * x, 2 * G, 0 * G
+
+    def remainder(self, G: float, value: Floats, slope: Floats, step: Floats) -> Floats:
+        return G * step**2
+
+
+class Beam(Profile):
+    """P = −L exp(−s x/L − 2x²/w²), with L = w²/4x₀ and G = 2L/w² − 1/2L."""
+
+    def __init__(self, gate: "Gate", separation: float) -> None:
+        super().__init__(gate, separation)
+        self.keeps_light_shift = gate.light_shift
+
+    @staticmethod
+    def formula(x: Any, light: Light) -> Derivatives:
+        depth, bend = light.depth, light.bend
+        tilt = light.sign / depth + bend * x
+        growth = exp_minus_one(0.0 - tilt * x)
+        height, rate = depth * (1 + growth), tilt + bend * x
+        square = rate * rate
+        third = height * rate * (square - 6 * bend)
+        return 0.0 - depth * growth, height * rate, height * (2 * bend - square), third
+
+    def remainder(self, G: float, value: Floats, slope: Floats, step: Floats) -> Floats:
+        height = value - self.depth(G)
+        linear = slope / height * step
+        return height * (np.expm1(linear - self.bend * step**2) - linear)
+
+    def curvature(self, G: Any) -> Any:
+        return np.maximum(2 * np.abs(G), np.minimum(1 / np.abs(self.depth(G)), 0.1))
+
+
+class TravellingWave(Profile):
+    """P = sin(kx − δt − θ(t) + φ + φⱼ)/k."""
+
+    def __init__(self, gate: "Gate", separation: float) -> None:
+        super().__init__(gate, separation)
+        wave = gate.wave
+        assert wave is not None
+        self.wavenumber, self.beat = math.tau / wave.period, wave.beat
+        self.random_phase = wave.phase == RANDOM
+        self.locked_phase = 0.0 if self.random_phase else wave.phase
+        # By default one wave runs through both targets.
+        self.between = self.wavenumber * separation if wave.between is None else wave.between
+
+    @classmethod
+    def check(cls, gate: "Gate") -> None:
+        if gate.wave is None:
+            raise InputError(
+                f"profile {gate.profile} needs a wave with a period, as in "
+                "wave: {period: 280.7 nm}"
+            )
+        if gate.waist is not None:
+            raise InputError(
+                f"waist and offset describe a beam, and do not go with profile {gate.profile}"
+            )
+
+    @staticmethod
+    def formula(x: Any, light: Light) -> Derivatives:
+        k = light.wavenumber
+        sine, cosine = sine_and_cosine(k * x + light.phase)
+        return (1 / k) * sine, cosine, -k * sine, -k * k * cosine
+
+    def remainder(self, G: float, value: Floats, slope: Floats, step: Floats) -> Floats:
+        angle = self.wavenumber * step
+        odd = (np.sin(angle) - angle) / self.wavenumber
+        return slope * odd - value * (2 * np.sin(angle / 2) ** 2)
+
+    def depth(self, G: Any) -> Any:
+        return np.full(np.shape(G), 1 / self.wavenumber)
+
+    def curvature(self, G: Any) -> Any:
+        return self.wavenumber
+
+    def in_packet(self, x: float, light: Light, variance: float) -> Floats:
+        return super().in_packet(x, light, 0) * math.exp(-(self.wavenumber**2) * variance / 2)
+
+
+PROFILES: dict[str, type[Profile]] = {
+    "polynomial": Polynomial,
+    "beam": Beam,
+    "wave": TravellingWave,
+}

@@ -1,0 +1,174 @@
+"""The terms of a budget. Each is one entry, from which results, text and figures take all."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+
+class Term(NamedTuple):
+    """One term.
+
+    meaning: its long name in result files.
+    colour: blues for the motion, greens for what shakes it, purples for the push, warm for the rest.
+    advice: by situation, as `cli.advice` names them; "" is for any.
+    key: of a source in the environment. Its term is proportional to its strength.
+    operator: the one in `fidelity.operators` through which that source acts.
+    """
+
+    meaning: str
+    colour: str
+    advice: Mapping[str, str]
+    key: str = ""
+    operator: str = ""
+
+
+_FILTER = "--plot-filter shows which frequencies matter."
+_SEARCH_ON = "A longer duration, wider limits or more --starts may lower it."
+_BREATHING = "The push changes the mode frequencies, which dephases warm ions. Cool them, lower |G|"
+
+TERMS = {
+    "phase_error": Term(
+        "phase error, to second order",
+        "#0072B2",
+        {
+            "": "Scale the pulse to a phase of π: add --correct-phase.",
+            "equal weights": "Both qubit states have the same weight, so no pulse entangles them.",
+            "corrected": "No one scale removes it, since the phase changes with the optical phase "
+            "or with the ions' temperature. `pushgate design` can.",
+            "designed": _SEARCH_ON,
+        },
+    ),
+    "sloshing_error": Term(
+        "sloshing error, to second order",
+        "#56B4E9",
+        {
+            "": "The ions are left moving. A slower pulse cuts this exponentially; "
+            "`pushgate design` cancels it at this speed.",
+            "wave": "The ions are left moving; --plot-modes shows in which modes. Change the beat "
+            "or the duration to close their loops, or let `pushgate design` do so.",
+            "designed": _SEARCH_ON,
+        },
+    ),
+    "breathing_error": Term(
+        "breathing error, to second order",
+        "#223366",
+        {
+            "": f"{_BREATHING}, use --echo, or let `pushgate design` find a pulse that changes sign.",
+            "echo": f"{_BREATHING}, or let `pushgate design` find a pulse that changes sign.",
+            "wave": "The wave's curvature squeezes the wave packets. Cool the ions, push more "
+            "weakly for longer, or let `pushgate design` cancel it.",
+            "designed": _SEARCH_ON,
+        },
+    ),
+    "noise_error": Term(
+        "infidelity added by shot-to-shot noise",
+        "#999999",
+        {
+            "": "The single-qubit phases change from shot to shot. --echo cancels most of that, "
+            "and so does `pushgate design` when it is given the same noise.",
+            "echo": "Steady the apparatus, or give `pushgate design` the same noise.",
+            # A running wave leaves the single qubits no phase that an echo could cancel.
+            "beat": "Steady the apparatus: the entangling phase itself changes from shot to shot.",
+            "designed": "Steady the apparatus, or try --echo if it is off.",
+        },
+    ),
+    "optical_phase_error": Term(
+        "infidelity added by a random optical phase",
+        "#CC79A7",
+        {
+            "": "The light shift differs with the optical phase of each shot. Lock that phase, or "
+            "let `pushgate design` find a pulse with no component at the beat frequency.",
+            "designed": _SEARCH_ON,
+        },
+    ),
+    "anharmonic_error": Term(
+        "error added by the third order of the push",
+        "#7B3294",
+        {
+            "": "The push bends within a wave packet. Cool the ions, or push more weakly for "
+            "longer; `pushgate design` counts this term.",
+            "designed": _SEARCH_ON,
+        },
+    ),
+    "heating_error": Term(
+        "error added by heating",
+        "#009E73",
+        {
+            "": "Field noise tells the qubit states apart while the ions are displaced. Lower the "
+            "heating rate, or displace them less: `pushgate design` does so when it is given this "
+            "setup.",
+            "designed": "Lower the heating rate, or try another duration.",
+        },
+        "heating_rate",
+        "uniform_field",
+    ),
+    "motional_dephasing_error": Term(
+        "error added by dephasing of the modes",
+        "#8FD19E",
+        {
+            "": "The modes lose their phase while they are displaced. Steady the trap, shorten the "
+            "gate, or let `pushgate design` find smaller loops.",
+            "designed": "Steady the trap, or try a shorter duration.",
+        },
+        "motional_coherence_time",
+        "phonon_numbers",
+    ),
+    "qubit_dephasing_error": Term(
+        "error added by dephasing of the qubits",
+        "#E69F00",
+        {
+            "": "It grows with the duration alone. Shorten the gate, or use a qubit that is less "
+            "sensitive to the field. If the noise is slow, give it as a spectrum, which --echo can "
+            "cancel."
+        },
+        "qubit_coherence_time",
+        "each_qubit",
+    ),
+    "scattering_error": Term(
+        "error added by photon scattering",
+        "#D55E00",
+        {
+            "": "It grows with the pulse's area. Detune the light further, or let `pushgate design` "
+            "find the phase with less light. The figure is an upper bound.",
+            "designed": "Detune the light further, or try another duration.",
+        },
+        "scattering",
+    ),
+    "amplitude_noise_error": Term(
+        "error added by the spectrum of amplitude noise",
+        "#F0E442",
+        {
+            "": f"Steady the intensity; --echo cancels slow noise. {_FILTER}",
+            **dict.fromkeys(("echo", "beat"), f"Steady the intensity. {_FILTER}"),
+        },
+        "spectra.amplitude",
+        "push",
+    ),
+    "trap_frequency_noise_error": Term(
+        "error added by the spectrum of trap frequency noise",
+        "#667722",
+        {"": f"Steady the trap's voltages, or displace the ions less. {_FILTER}"},
+        "spectra.trap_frequency",
+        "confinement",
+    ),
+    "qubit_frequency_noise_error": Term(
+        "error added by the spectrum of qubit frequency noise",
+        "#8C510A",
+        {
+            "": f"Steady the field and the oscillator; --echo cancels slow noise. {_FILTER}",
+            "echo": f"Steady the field and the oscillator. {_FILTER}",
+        },
+        "spectra.qubit_frequency",
+        "both_qubits",
+    ),
+    "field_noise_error": Term(
+        "error added by the spectrum of electric field noise",
+        "#00C2C7",
+        {"": f"Filter the electrodes, or displace the ions less. {_FILTER}"},
+        "spectra.field",
+        "axial_field",
+    ),
+}
+# The terms of the environment, and their keys.
+SOURCES = {name: term.key for name, term in TERMS.items() if term.key}
+# The total is the infidelity, which holds the terms before these, plus these.
+ADDED_TERMS = tuple(TERMS)[tuple(TERMS).index("anharmonic_error") :]
