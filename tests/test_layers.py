@@ -6,7 +6,7 @@ import subprocess
 import sys
 
 from pushgate.stages import all_stages
-from running import ROOT
+from running import ROOT, Study
 
 SHARED = ("errors", "versions", "messages")
 LAYERS = (
@@ -35,6 +35,19 @@ def test_imports_run_one_way():
             allowed -= {"dynamics", "fidelity", "control", "paper"}
         for path in (package / layer).rglob("*.py"):
             assert set(imported(path)) <= allowed, path
+
+
+def test_a_study_treats_the_pair_of_the_paper_like_its_mirror_image(tmp_path):
+    """Only the formulas of the paper tell them apart, however else one might ask."""
+    stages = {name: {} for name in ("trajectories", "phase_correction", "modes")}
+    stages["grid"] = {"G": 1e-3, "tau": 4, "temperature": 1}
+    made = []
+    for name, targets in (("pair", [1, 2]), ("mirrored", [2, 1])):
+        study = Study(tmp_path / name)
+        steps = study.work_off(stages | {"gate": {"targets": targets}})
+        files = study.results.glob("*.nc")
+        made.append({*steps, *((f.stem, each) for f in files for each in study.load(f.stem))})
+    assert made[0] ^ made[1] == {("errors", "breathing_estimate"), ("trajectories", "well")}
 
 
 def test_planning_loads_neither_numba_nor_xarray_nor_matplotlib():

@@ -38,6 +38,38 @@ def test_every_stored_result_still_gives_its_figures_and_tables(tmp_path):
     assert made >= {group.products[0].name for group in groups}
 
 
+@pytest.mark.parametrize(
+    ("sample", "products"),
+    [("scan", {"scan", "budget"}), ("wave", {"designed_pulses", "loops_design", "design"})],
+)
+def test_a_stored_scan_and_a_stored_design_give_their_figures(tmp_path, sample, products):
+    shutil.copytree(STORED / sample, tmp_path, dirs_exist_ok=True)
+    assert {path.stem for path in present_folder(tmp_path, ["png"], 30)} >= products
+
+
+def test_the_config_of_a_stored_scan_still_gives_every_variable(here):
+    here.work_off(read_config([STORED / "scan/config.yaml"], {}))
+    old, new = datasets.load(STORED / "scan/errors.nc"), here.load("errors")
+    for name, stored in old.variables.items():
+        xr.testing.assert_allclose(new.variables[name], stored, rtol=1e-6, atol=1e-13)
+        assert new[name].attrs["units"] == stored.attrs["units"]
+
+
+def test_the_pulse_file_of_a_stored_design_gives_its_stored_budget():
+    stored = datasets.load(STORED / "wave/design.nc").squeeze()
+    beat = {"beat": stored["best_beat"].item()}
+    setup = pushgate.read_setup(STORED / "wave/config.yaml", wave=beat)
+    pulse = pushgate.read_pulse(STORED / "wave/pulse.csv", trap=setup.trap)
+    assert pulse.interpolation == "constant"
+    assert pulse.amplitude == approx(stored["force"].values)
+    found = vars(pushgate.evaluate(setup.gate, pulse, environment=setup.environment))
+    names = found.keys() & set(stored.data_vars)
+    assert {"heating_error", "anharmonic_error", "total_infidelity"} <= names
+    assert {name: found[name] for name in names} == approx(
+        {name: stored[name].item() for name in names}, rel=1e-4, abs=1e-10
+    )
+
+
 def test_a_result_from_a_newer_format_is_refused_with_the_way_out(tmp_path):
     path = Path(shutil.copy(STORED / "errors.nc", tmp_path))
     with netCDF4.Dataset(path, "a") as file:

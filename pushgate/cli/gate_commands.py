@@ -8,6 +8,8 @@ from pushgate.cli import gate_options as o
 from pushgate.cli.options import examples, taking
 
 commands = typer.Typer()
+_GATE = (o.SetupFlags, o.GateFlags, o.TrapFlags)
+_PULSE = (o.Tolerance, o.PulseFlags, o.Signal)
 
 
 @commands.command(
@@ -19,9 +21,7 @@ commands = typer.Typer()
         "--tau 0.24us --temperature 240uK",
     )
 )
-@taking(
-    o.Setup, o.Gate, o.Trap, o.Tolerance, o.Pulse, o.Signal, o.Laboratory, o.Noise, o.Json, o.Plots
-)
+@taking(*_GATE, *_PULSE, o.Laboratory, o.NoiseFlags, o.Json, o.Plots)
 def evaluate(given: SimpleNamespace) -> None:
     """Print the error budget of one pulse, and what reduces its largest term."""
     from pushgate.cli import gates
@@ -35,7 +35,7 @@ def evaluate(given: SimpleNamespace) -> None:
         "verify --setup setup.yaml --pulse pulse.csv --json",
     )
 )
-@taking(o.Setup, o.Gate, o.Trap, o.Tolerance, o.Pulse, o.Signal, o.Laboratory, o.Json)
+@taking(*_GATE, *_PULSE, o.Laboratory, o.Json)
 def verify(given: SimpleNamespace) -> None:
     """Check an infidelity against the two-body Schrödinger equation."""
     from pushgate.cli import gates
@@ -52,7 +52,7 @@ def verify(given: SimpleNamespace) -> None:
         "--optimise-beat --output pulse.csv",
     )
 )
-@taking(o.Design, o.Setup, o.Gate, o.Trap, o.Laboratory, o.Noise, o.Json, o.Plots)
+@taking(o.DesignFlags, *_GATE, o.Laboratory, o.NoiseFlags, o.Json, o.Plots)
 def design(given: SimpleNamespace) -> None:
     """Find the pulse with the least total error within your limits, and write it to a file."""
     from pushgate.cli import gates
@@ -66,7 +66,7 @@ def design(given: SimpleNamespace) -> None:
         "modes --ion 40Ca+ --trap-frequency 1MHz --json",
     )
 )
-@taking(o.Setup, o.Trap, o.Json, o.CrystalPlot)
+@taking(o.SetupFlags, o.TrapFlags, o.Json, o.CrystalPlot)
 def modes(given: SimpleNamespace) -> None:
     """Print where the ions rest, and the frequency and vector of each normal mode."""
     from pushgate.cli import gates

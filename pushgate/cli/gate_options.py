@@ -11,14 +11,14 @@ _SIGNAL = "Pulse from an oscilloscope"
 _NOISE, _OUTPUT = "Shot-to-shot noise (rms)", "Output"
 
 
-class Setup:
+class SetupFlags:
     setup: Annotated[
         Path | None,
         option("--setup", "A setup file; options add to it or override it.", _GATE, "FILE"),
     ] = None
 
 
-class Gate:
+class GateFlags:
     G: Annotated[Text, option("--G", "Nonlinearity of the push.", _GATE)] = None
     temperature: Annotated[Text, option("--temperature", "k_BT/ħω, or e.g. '240 µK'.", _GATE)] = (
         None
@@ -29,7 +29,7 @@ class Gate:
     ] = None
 
 
-class Trap:
+class TrapFlags:
     epsilon: Annotated[
         Text, option("--epsilon", f"Coulomb coupling; {defaults.EPSILON} if left out.", _GATE)
     ] = None
@@ -65,7 +65,7 @@ class Laboratory:
     ] = None
 
 
-class Pulse:
+class PulseFlags:
     tau: Annotated[Text, option("--tau", "Width of a Gaussian: ωτ, or e.g. '0.24 µs'.", _PULSE)] = (
         None
     )
@@ -99,7 +99,7 @@ class Signal:
     ] = None
 
 
-class Design:
+class DesignFlags:
     duration: Annotated[str, option("--duration", "Of the whole gate: ωt, or e.g. '1 µs'.")]
     max_amplitude: Annotated[str, option("--max-amplitude", "Largest |f|, or e.g. '5 aN'.")]
     output: Annotated[Path, option("--output", "The pulse file to write.", metavar="FILE")]
@@ -122,7 +122,7 @@ class Design:
     threads: Annotated[int | None, option("--threads", "All cores if left out.", None, "N")] = None
 
 
-class Noise:
+class NoiseFlags:
     noise_amplitude: Annotated[Text, option("--noise-amplitude", "Relative.", _NOISE)] = None
     noise_G: Annotated[Text, option("--noise-G", "Absolute.", _NOISE)] = None
     noise_trap_frequency: Annotated[Text, option("--noise-trap-frequency", "Relative.", _NOISE)] = (

@@ -6,10 +6,11 @@ from collections.abc import Iterator
 
 from pushgate.cli.advice import remedy
 from pushgate.cli.records import NEGLIGIBLE, Record
+from pushgate.errors import InputError
 from pushgate.fidelity.totals import THIRD_ORDER_LIMIT
 from pushgate.formats.setup import Setup
 from pushgate.model.environment import SOURCES, strengths
-from pushgate.model.gate import ALONG_Z, Gate, has_random_phase, is_paper_pair
+from pushgate.model.gate import ALONG_Z, Gate, has_random_phase
 from pushgate.model.laboratory import Trap
 
 _PREFIXES = dict(zip(range(-8, 4), [*"yzafpnµm", "", *"kMG"], strict=True))
@@ -47,8 +48,7 @@ def budget(
     if not record["second_order_valid"]:
         yield "The errors are too large for the three terms to add up; the infidelities hold."
     if max(record["infidelity"], NEGLIGIBLE) < abs(record["anharmonic_error"]) <= THIRD_ORDER_LIMIT:
-        on_the_axis = len(setup.gate.masses) == 2 and not setup.gate.radial_frequencies
-        check = " `pushgate verify` checks it." * on_the_axis
+        check = " `pushgate verify` checks it." * _can_verify(setup.gate)
         yield f"The third order outweighs the infidelity, so quote the total.{check}"
     largest = max(terms, key=terms.__getitem__)
     if math.isfinite(terms[largest]):
@@ -111,6 +111,16 @@ def modes(setup: Setup, record: Record) -> Iterator[str]:
     yield "\n" + " ".join(notes)
 
 
+def _can_verify(gate: Gate) -> bool:
+    from pushgate.dynamics.schrodinger import check_gate
+
+    try:
+        check_gate(gate)
+    except InputError:
+        return False
+    return True
+
+
 def _terms(setup: Setup, record: Record) -> dict[str, float]:
     """Return the terms that this setup has, the largest first."""
     present = {
@@ -134,7 +144,8 @@ def _setting(setup: Setup, record: Record) -> Iterator[str]:
     parts = [_quantities(record, *names), _phonons(record.get("phonons"))]
     parts += [f"origin {gate.origin}" * (not gate.common_well), "echo" * gate.echo]
     yield f"Gate   {', '.join(filter(None, parts))}"
-    if not is_paper_pair(gate):
+    # The default push goes without saying, unless there are other ions or axes to choose from.
+    if _push(gate) != _push(Gate()) or gate.radial_frequencies or len(set(gate.masses)) > 1:
         yield f"Push   {_push(gate)}"
     yield f"Pulse  {_quantities(record, 'tau', 'amplitude', 'duration')}"
 

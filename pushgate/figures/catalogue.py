@@ -1,7 +1,7 @@
 """How a stage names its figures and tables. Planning reads this, so it imports nothing heavy."""
 
-from collections.abc import Mapping, Sequence, Sized
-from typing import Any, NamedTuple
+from collections.abc import Container, Mapping, Sequence, Sized
+from typing import NamedTuple
 
 # Makers in these modules take a whole scan. The others get its best point, or each in turn.
 _FOLLOWING_SCANS = ("budget", "crystals", "curves", "maps", "scan_tables")
@@ -13,7 +13,7 @@ class Product(NamedTuple):
     name: str
     maker: str  # module:function in this package
     varied: str = ""  # an axis that must have several values, or "scan" for any of the scan
-    loops: bool | None = None  # if given: only for a result with, or without, the modes' loops
+    needs: str = ""  # a variable that not every result of its kind has
 
     @property
     def is_table(self) -> bool:
@@ -36,14 +36,11 @@ class Group(NamedTuple):
     products: tuple[Product, ...]
     also_reads: tuple[str, ...] = ()  # other results, which makers get by keyword if they exist
 
-    def products_for(
-        self, axes: Mapping[str, Sized], attributes: Mapping[str, Any]
-    ) -> list[Product]:
+    def products_for(self, axes: Mapping[str, Sized], lacking: Container[str]) -> list[Product]:
         """`axes` has the scanned ones under their keys, such as gate.epsilon."""
         varied = {name for name, values in axes.items() if len(values) > 1}
         varied |= {"", *("scan" for name in varied if "." in name)}
-        kinds = (None, bool(attributes.get("loops")))
-        return [each for each in self.products if each.varied in varied and each.loops in kinds]
+        return [p for p in self.products if p.varied in varied and p.needs not in lacking]
 
 
 def group(result: str, *products: Product, also_reads: tuple[str, ...] = ()) -> Group:

@@ -7,6 +7,11 @@ from pushgate.model.arrays import Floats
 from pushgate.model.gate import Gate, is_paper_pair, potential
 
 
+def has_well_formula(gate: Gate) -> bool:
+    """Say whether `well_of_ion_1` holds for this gate."""
+    return is_paper_pair(gate)
+
+
 def well_of_ion_1(gate: Gate, first: Floats, second: Floats) -> Floats:
     """Return y₁ at the minimum of V while the paper's pair feels the pushes `first`, `second`."""
     coupling, inverse_distance, offset = potential(gate)

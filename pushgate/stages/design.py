@@ -37,6 +37,7 @@ from pushgate.stages.common.layout import (
     sensitivity_variables,
 )
 from pushgate.stages.common.planner import Knows, Planner, Settings, samples
+from pushgate.stages.common.points import effort
 from pushgate.stages.common.scan import Place
 from pushgate.stages.common.sections import NoiseSection, OverTemperature, check_some
 from pushgate.stages.common.stage import Stage
@@ -44,6 +45,8 @@ from pushgate.stages.common.task import Task
 
 # Every design is also scored under this noise, so that designs can be compared.
 _REFERENCE_NOISE = Noise(amplitude=1e-3)
+# From this cost of a propagation, all offsets would outlast the design; one a decade is taken.
+_DEAR = 10
 _FORM = ("segments", "sample_rate", "optimise_beat")
 
 
@@ -92,7 +95,7 @@ def _plan(stage: Planner) -> list[Job]:
         raise InputError("echo is in the scan too; remove one of them")
     for case in stage.cases:
         _check(case, axes["duration"], axes.get("echo", []))
-    loops, noise = stage.loops(), section.noise and section.noise.build()
+    noise = section.noise and section.noise.build()
     if noise and not scan.axes("noise."):
         check_some(noise)
 
@@ -101,14 +104,14 @@ def _plan(stage: Planner) -> list[Job]:
         return replace(noise, **{key.removeprefix("noise."): rms for key, rms in place.items()})
 
     def options(case: Case) -> Settings:
-        return _options(case) | (loops and loops | {"units": case.gate.units})
+        return _options(case) | {"units": case.gate.units}
 
     whole = stage.work("design", Knows.STRENGTHS, axes, options, noise and noise_at)
     whole.settings.setdefault("noise", None)
     whole.settings.get("gate", {}).pop("echo", None)
     runs = singles(whole)
     shown = parameters.common(_options(case) | {"start": None} for case in stage.cases)
-    shown |= parameters.of_noise(noise) | {"target": section.target, "echo": None} | loops
+    shown |= parameters.of_noise(noise) | {"target": section.target, "echo": None}
     if section.segments or section.sample_rate:
         shown["interpolation"] = "constant"
     return [*runs, stage.aggregate(stage.name, whole, runs, Knows.STRENGTHS, **shown)]
@@ -146,8 +149,7 @@ def design(task: Task) -> Variables:
         noisy = evaluate(
             gate, pulse, temperature, noise=_REFERENCE_NOISE, environment=state, tolerance=tolerance
         )
-    # Beyond the paper's pair all offsets would cost more than the design, so take one a decade.
-    offsets = OFFSETS[::4] if task.get("loops") else OFFSETS
+    offsets = OFFSETS if effort(gate) < _DEAR else OFFSETS[::4]
     curves = sensitivity(gate, pulse, temperature, tolerance, environment, offsets)
     variables = (
         budget_variables(budget, gate, environment)
@@ -160,9 +162,8 @@ def design(task: Task) -> Variables:
         variables["best_beat"] = ((), gate.wave.beat)
         if gate.units:
             variables["best_beat_Hz"] = ((), gate.wave.beat / (math.tau * gate.units.time_unit))
-    if task.get("loops"):
-        path = propagate(gate, pulse, tolerance=tolerance, trajectory=True).trajectory
-        variables |= loop_variables(gate, pulse, path, temperature, environment, tolerance)
+    path = propagate(gate, pulse, tolerance=tolerance, trajectory=True).trajectory
+    variables |= loop_variables(gate, pulse, path, temperature, environment, tolerance)
     return at_point(task.axes, variables)
 
 
@@ -208,7 +209,7 @@ STAGE = Stage(
             Product("speed_limit", "tables:speed_limit", varied="duration"),
             Product("echo", "design:echo", varied="echo"),
             Product("echo", "tables:echo", varied="echo"),
-            Product("loops_design", "crystals:loops", loops=True),
+            Product("loops_design", "crystals:loops", needs="alpha_real"),
             *budget_of("design"),
             *scan_of("design"),
         ),

@@ -4,10 +4,16 @@ from typing import Any
 
 from pushgate.figures.catalogue import Product, budget_of, group, scan_of
 from pushgate.formats.variables import Variables
-from pushgate.model.gate import coordinates, has_random_phase
+from pushgate.model.gate import has_random_phase
 from pushgate.paper.perturbative import has_breathing_estimate
 from pushgate.stages.common.jobs import Job
-from pushgate.stages.common.layout import arrays_of, evolution_variables, scored
+from pushgate.stages.common.layout import (
+    SMALL_EVOLUTION,
+    arrays_of,
+    evolution_size,
+    evolution_variables,
+    scored,
+)
 from pushgate.stages.common.planner import Knows, Planner
 from pushgate.stages.common.points import (
     PLANE,
@@ -24,7 +30,7 @@ from pushgate.stages.common.sections import Grid
 from pushgate.stages.common.stage import Stage
 from pushgate.stages.common.task import Task
 
-# Beyond two ions on the axis, evolution.nc is left out if it would hold more numbers than this.
+# Large evolutions are not kept if together they would hold more numbers than this.
 _MOST_NUMBERS = 25_000_000
 
 
@@ -46,9 +52,9 @@ def _plan(stage: Planner) -> list[Job]:
 def _keeps_evolution(stage: Planner) -> bool:
     """A random optical phase has no one evolution, and strings of several lengths no one shape."""
     gates = [case.gate for case in stage.cases]
-    rows, *others = {len(coordinates(gate)) for gate in gates}
-    numbers = len(gates) * len(stage.axes["G"]) * len(stage.axes["tau"]) * 4 * rows**2
-    fits = rows == 4 or numbers <= _MOST_NUMBERS
+    size, *others = set(map(evolution_size, gates))
+    numbers = len(gates) * len(stage.axes["G"]) * len(stage.axes["tau"]) * size
+    fits = size <= SMALL_EVOLUTION or numbers <= _MOST_NUMBERS
     return fits and not others and not any(map(has_random_phase, gates))
 
 

@@ -10,9 +10,13 @@ import numpy as np
 from pushgate.dynamics.status import Status
 from pushgate.figures.catalogue import Product, budget_of, group, scan_of
 from pushgate.formats.variables import Variables
-from pushgate.model.gate import coordinates
 from pushgate.stages.common.jobs import Job
-from pushgate.stages.common.layout import arrays_of, evolution_variables
+from pushgate.stages.common.layout import (
+    SMALL_EVOLUTION,
+    arrays_of,
+    evolution_size,
+    evolution_variables,
+)
 from pushgate.stages.common.planner import Knows, Planner
 from pushgate.stages.common.points import (
     PLANE,
@@ -35,7 +39,7 @@ _COST = 10
 
 def _plan(stage: Planner) -> list[Job]:
     whole = stage.work("correct_and_rate", Knows.SOURCES, stage.axes)
-    if stage.evolution_tells_all() and len(coordinates(stage.cases[0].gate)) == 4:
+    if stage.evolution_tells_all() and evolution_size(stage.cases[0].gate) <= SMALL_EVOLUTION:
         plane = {name: stage.axes[name] for name in PLANE}
         blocks = stage.blocks(stage.work("correct_phase", Knows.GATE, plane), _COST)
         parts = stage.scores(blocks)

@@ -9,7 +9,7 @@ from pushgate.formats.variables import Variables
 from pushgate.model.gate import (
     coordinates,
 )
-from pushgate.paper.pair import well_of_ion_1
+from pushgate.paper.pair import has_well_formula, well_of_ion_1
 from pushgate.stages.common.assembly import assemble
 from pushgate.stages.common.crystal import loop_variables
 from pushgate.stages.common.fields import Values
@@ -40,13 +40,13 @@ def _plan(stage: Planner) -> list[Job]:
             f"it has {count:,} points, and the limit is {MAX_JOBS:,}. "
             "Give this section shorter axes of its own"
         )
-    loops = stage.loops()
-    knows = Knows.PHONONS if loops else Knows.GATE
+    wells = all(has_well_formula(case.gate) for case in stage.cases)
     whole = stage.work(
-        "trace", knows, stage.axes, lambda case: loops and {"units": case.gate.units} | loops
+        "trace", Knows.PHONONS, stage.axes, lambda case: {"units": case.gate.units, "wells": wells}
     )
     blocks = stage.blocks(whole, _COST)
-    joined = stage.aggregate(stage.name, whole, blocks, knows, **loops)
+    joined = stage.aggregate(stage.name, whole, blocks, Knows.PHONONS)
+    joined.settings["lacks"] = [] if wells else ["well"]
     joined.settings["labels"] = {"row": max((coordinates(c.gate) for c in stage.cases), key=len)}
     return [*blocks, joined]
 
@@ -70,10 +70,9 @@ def _trace_point(task: Task, place: Place, G: float, tau: float) -> Variables:
     except PointFailure as failure:
         return at_point(axes, {}, failure.status)
     variables = trajectory_variables(evolution)
-    if task.get("loops"):
-        state = (0.0, task.environment(), task["tolerance"])
-        variables |= loop_variables(gate, pulse, evolution.trajectory, *state)
-    else:
+    state = (0.0, task.environment(), task["tolerance"])
+    variables |= loop_variables(gate, pulse, evolution.trajectory, *state)
+    if task["wells"]:
         # In the second half of an echo the push of branch 10 is on ion 2.
         force, first_half = variables["force"][1], variables["time"][1] <= pulse.end
         well = well_of_ion_1(gate, force * first_half, force * ~first_half)
@@ -97,8 +96,8 @@ STAGE = Stage(
     groups={
         "trajectories": group(
             "trajectories",
-            Product("phase_space", "motion:phase_space", loops=False),
-            Product("loops", "crystals:loops", loops=True),
+            Product("phase_space", "motion:phase_space", needs="well"),
+            Product("loops", "crystals:loops", needs="alpha_real"),
         ),
     },
 )

@@ -10,11 +10,10 @@ from typing import Any
 
 from pushgate.errors import InputError, PushgateWarning
 from pushgate.formats.config_file import read_config
-from pushgate.model.gate import Gate, crystal, is_paper_pair
+from pushgate.model.gate import Gate, crystal
 from pushgate.model.laboratory import Trap
 from pushgate.stages.common.blame import blaming, located
 from pushgate.stages.common.cases import StageAxes
-from pushgate.stages.common.fields import is_off
 from pushgate.stages.common.limits import check_size
 from pushgate.stages.common.planner import Planner
 from pushgate.stages.common.scan import Axes, Scan
@@ -40,15 +39,15 @@ class Study:
         stage = next(iter(self.stages.values()))
         if self.trap is None or stage.scan.axes("gate.") or "G" not in stage.axes:
             return ""
-        if self.gate.common_well or not is_paper_pair(self.gate):
-            ions = crystal(self.gate)
-            megahertz = ions.frequencies / (math.tau * self.trap.time_unit * 1e6)
-            span = f"{megahertz.min():.5g} to {megahertz.max():.5g} MHz"
-            return f"These {ions.count} ions have {megahertz.size} modes, from {span}"
-        G = stage.axes["G"]
+        ions, G = crystal(self.gate), stage.axes["G"]
+        megahertz = ions.frequencies / (math.tau * self.trap.time_unit * 1e6)
+        span = f"{megahertz.min():.5g} to {megahertz.max():.5g} MHz"
+        modes = f"These {ions.count} ions have {megahertz.size} modes, from {span}"
+        if self.gate.common_well:
+            return modes
         span = f"{G[0]:.6g}" + (f" to {G[-1]:.6g}" if len(G) > 1 else "")
         gate = f"epsilon = {self.gate.epsilon:.6g}, a_over_d = {self.gate.a_over_d:.6g}"
-        return f"This trap has {gate}, G = {span}"
+        return f"{modes}. This trap has {gate}, G = {span}"
 
 
 def read_study(files: list[Path], overrides: Mapping[str, Any]) -> Study:
@@ -68,26 +67,24 @@ def _with_spectra_found(value: Any, folders: list[Path], place: str = "") -> Any
     return next((Path(os.path.relpath(e)).as_posix() for e in found if os.path.isfile(e)), value)  # noqa: PTH113
 
 
-def _with_noise_placed(given: Mapping[str, Any], scan: Scan) -> Mapping[str, Any]:
-    """`noise` is a stage over the grid's Gaussians. Without any, or in a scan, design takes it."""
-    scanned, design, grid = scan.axes("noise."), given.get("design"), given.get("grid")
-    placed = {"noise": {}, **given} if scanned else dict(given)
-    has_gaussians = isinstance(grid, Mapping) and "tau" in grid
-    if "noise" not in placed or not isinstance(design, Mapping) or (has_gaussians and not scanned):
-        return placed
-    noise = placed["noise"] if has_gaussians else placed.pop("noise")
-    if is_off(noise):
-        return placed
-    return placed | {"design": {"noise": noise or {}, **design}}
+def _with_noise_placed(config: Any, scanned: bool) -> Any:
+    """`noise` is a stage over the grid's pulses. Without any, or in a scan, design takes it."""
+    has_pulses = config.grid and config.grid.tau
+    if not (config.noise and config.design) or (has_pulses and not scanned):
+        return config
+    design = config.design.model_copy(update={"noise": config.design.noise or config.noise})
+    return config.model_copy(update={"design": design, "noise": has_pulses and config.noise})
 
 
 def check_study(given: Mapping[str, Any]) -> Study:
     scan = Scan(given)
-    setup = scan.first[1]
-    given = _with_noise_placed(given, scan)
+    setup, scans_noise = scan.first[1], bool(scan.axes("noise."))
     with blaming():
         context = {"trap": setup.trap, "changes_units": scan.changes_units}
-        config = Config.model_validate(given, context=context)
+        config = Config.model_validate(
+            {"noise": {}, **given} if scans_noise else given, context=context
+        )
+    config = _with_noise_placed(config, scans_noise)
     present = [name for name in OPTIONAL_STAGES if getattr(config, name) is not None]
     if config.grid is None and not present:
         raise InputError(located(["grid"], "this key is required, and it is missing"))

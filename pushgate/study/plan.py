@@ -37,7 +37,7 @@ def _presentation(study: Study, results: dict[str, Job], jobs: list[Job]) -> Ite
     for name, group in all_groups().items():
         if group.result in results:
             joined = results[group.result]
-            products = group.products_for(joined.axes, joined.settings["parameters"])
+            products = group.products_for(joined.axes, joined.settings.get("lacks", ()))
             paths = [
                 (RESULTS / p).as_posix() for each in products for p in each.paths(style.formats)
             ]

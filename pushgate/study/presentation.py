@@ -52,7 +52,8 @@ def _make(
 ) -> Iterator[Path]:
     loaded = {name: scans.for_drawing(datasets.load(path)) for name, path in sources.items()}
     dataset = loaded.pop(group.result)
-    for product in group.products_for(scans.planned_axes(dataset), dataset.attrs):
+    lacking = {each.needs for each in group.products} - {"", *dataset.variables}
+    for product in group.products_for(scans.planned_axes(dataset), lacking):
         maker = pkgutil.resolve_name(f"pushgate.figures.{product.maker}")
         if product.follows_scan:
             made = maker(dataset)

@@ -12,7 +12,7 @@ from pushgate.errors import InputError
 from pushgate.formats.setup import Setup
 from pushgate.model import checks
 from pushgate.model.environment import check_setup
-from pushgate.model.gate import Gate, check_nonlinearity, is_paper_pair
+from pushgate.model.gate import Gate, check_nonlinearity, stated
 from pushgate.model.laboratory import Trap, temperature_from_phonons
 from pushgate.stages.common.axes import Axis
 from pushgate.stages.common.blame import located
@@ -74,9 +74,9 @@ class StageAxes:
             and getattr(self._scan.environment({}), "phonons", None) is not None
         ):
             return None, name, Axis((0.0,))
-        # For the paper's pair G is what a study is about, and a missing one is an oversight.
-        stated = {"G", "offset"} & set(self._scan.gate_keys(place) or ())
-        if name == "G" and (stated or setup.gate.common_well or not is_paper_pair(setup.gate)):
+        # A study that says nothing of its crystal or its push is about G, and must give some.
+        has_G = "G" in (self._scan.gate_keys(place) or ())
+        if name == "G" and (has_G or stated(setup.gate).keys() > stated(Gate()).keys()):
             self._own_G = True
             return None, name, Axis((1.0 if self._G_follows_the_scan else setup.gate.G,))
         raise InputError(located(["grid", name], "this key is required, and it is missing"))

@@ -20,12 +20,19 @@ if TYPE_CHECKING:
     from pushgate.fidelity.budget import ErrorBudget
     from pushgate.fidelity.sensitivity import Sensitivity
 
+# An evolution of up to this many numbers is no larger than its errors at a few temperatures.
+SMALL_EVOLUTION = 100
 _EVOLUTION = {
     "phase": ("branch",),
     "displacement": ("branch", "row"),
     "symplectic": ("branch", "row", "column"),
     "rotation": ("branch",),
 }
+
+
+def evolution_size(gate: Gate) -> int:
+    """Return how many numbers the matrices S of one point take."""
+    return len(BRANCHES) * len(coordinates(gate)) ** 2
 
 
 def _labels(rows: Iterable[str]) -> Variables:

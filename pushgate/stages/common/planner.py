@@ -11,7 +11,6 @@ from typing import Any
 
 from pushgate.formats import parameters
 from pushgate.model.environment import fixed_phonons, stated_sources
-from pushgate.model.gate import is_paper_pair
 from pushgate.model.noise import check_noise
 from pushgate.model.pulses import SampledPulse
 from pushgate.model.units import Units
@@ -78,10 +77,6 @@ class Planner:
         return (
             alike and set(sources) <= {"phonons"} and {g.profile for g in gates} == {"polynomial"}
         )
-
-    def loops(self) -> Settings:
-        """Return the setting that keeps each mode's loop. The paper's pair has its own figure."""
-        return {} if all(is_paper_pair(case.gate) for case in self.cases) else {"loops": True}
 
     def work(
         self,
