@@ -7,7 +7,7 @@ from benchmarks.setups import five_segments, setup, string_pulse
 from benchmarks.timing import race, rounded
 from pushgate import Environment, PushgateWarning, evaluate
 from pushgate.figures.table import Table
-from pushgate.model.environment import SOURCES
+from pushgate.model.sources import SOURCES
 
 # Each falls over five decades, up to beyond the modes.
 _SPECTRA = {

@@ -21,7 +21,8 @@ from scipy.linalg import cosm, sinm
 from scipy.sparse.csgraph import connected_components
 
 from pushgate.model.arrays import Complexes, Floats
-from pushgate.model.gate import Gate, modes
+from pushgate.model.gate import Gate
+from pushgate.model.system import resolve
 
 
 class Space(NamedTuple):
@@ -46,7 +47,7 @@ class _Branch:
     def __init__(self, gate: Gate, space: Space, drives_stretch: bool) -> None:
         assert gate.wave is not None
         self._space, self._drives_stretch = space, drives_stretch
-        self._k, self._frequencies = math.tau / gate.wave.period, modes(gate).frequencies
+        self._k, self._frequencies = math.tau / gate.wave.period, resolve(gate).modes.frequencies
         levels = np.indices((space.driven, space.idle)).reshape(2, -1).T
         self.levels = levels[:, ::-1] if drives_stretch else levels
         self.energy = np.diag(self.levels @ self._frequencies)
@@ -93,7 +94,7 @@ def schrodinger_equation(gate: Gate, phonons: float, space: Space) -> Equation:
         return _matrix(*(np.vdot(bra, ket) / space.phases for bra, ket in pairs))
 
     # Counting the energy from that of the initial state slows the phases down.
-    zeros = [energy * np.eye(len(common)) for energy in levels @ modes(gate).frequencies]
+    zeros = [energy * np.eye(len(common)) for energy in levels @ resolve(gate).modes.frequencies]
     pushes = [(branch.energy, branch.push(phase)) for branch, phase in blocks]
     terms = [(energy - zero, *push) for energy, push in pushes for zero in zeros]
     start = np.ravel([branch.onto(levels).T for branch, _ in blocks])

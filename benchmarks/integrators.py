@@ -10,6 +10,7 @@ from benchmarks.problem import GATE, START, UNEVEN_START, rates, uneven_rates
 from pushgate.dynamics.propagation import points_of, propagate_points
 from pushgate.model.arrays import Floats
 from pushgate.model.pulses import GAUSSIAN_WINDOW
+from pushgate.model.system import resolve
 
 Solver = Callable[[Floats, float], Any]  # (values of G, tau) → final states
 
@@ -18,7 +19,7 @@ def pushgate_solver(tolerance: float) -> Solver:
     """The path that `sweep` takes, with its error control and its unpacking of four branches."""
 
     def solve(G: Floats, tau: float) -> Any:
-        return propagate_points(GATE, GATE.gaussian(tau), points_of(G), tolerance)
+        return propagate_points(resolve(GATE), GATE.gaussian(tau), points_of(G), tolerance)
 
     return solve
 

@@ -48,7 +48,7 @@ def _share_of_peak() -> Row:
     forces, points = pulse(mesh.kick_times())[None], points_of(G_VALUES)
     tasks = {
         "peak": partial(multiply_add, 0.5),
-        "kernel": partial(propagate_on_mesh, GATE, mesh, forces, points),
+        "kernel": partial(propagate_on_mesh, resolve(GATE), mesh, forces, points),
     }
     times = race(tasks, 50)
     peak = 2 * _CHAINS * _LINKS * WIDTH / times["peak"] / 1e9
@@ -77,7 +77,7 @@ def _krotov_iteration() -> Row:
     forces = run.start(mesh.kick_times())[None]
     tasks = {
         "iteration": partial(next, iterations),
-        "propagation": partial(propagate_on_mesh, gate, mesh, forces, points_of(gate.G)),
+        "propagation": partial(propagate_on_mesh, resolve(gate), mesh, forces, points_of(gate.G)),
     }
     times = race(tasks, 200)
     name = f"Krotov iteration ({1e3 * times['iteration']:.1f} ms) over one pass on its grid"

@@ -12,7 +12,8 @@ import numpy as np
 from pushgate.dynamics.evolution import Batch
 from pushgate.dynamics.pair import constants_of
 from pushgate.model.arrays import Floats
-from pushgate.model.gate import Gate, modes
+from pushgate.model.gate import Gate
+from pushgate.model.system import resolve
 
 GATE = Gate()
 G_VALUES = np.linspace(0, 0.03, 1024)
@@ -23,7 +24,7 @@ UNEVEN_START = [0.0] * 5 + np.eye(4).ravel().tolist()
 EVEN_START = [0.0] * 3 + [1.0, 0.0, 0.0, 1.0] * 2
 START = UNEVEN_START + EVEN_START
 
-_COUPLING, _KAPPA, _OFFSET, _ = constants_of(GATE)
+_COUPLING, _KAPPA, _OFFSET, _ = constants_of(resolve(GATE))
 
 
 def rates(state: Any, force: Any, G: Any) -> list[Any]:
@@ -84,7 +85,7 @@ def _coulomb(rel: Any) -> tuple[Any, Any, Any]:
 
 def states_of(batch: Batch) -> Floats:
     """Return pushgate's result in the layout of START, with shape (points, 32)."""
-    basis = np.kron(np.eye(2), modes(GATE).vectors)
+    basis = np.kron(np.eye(2), resolve(GATE).modes.vectors)
     centre = batch.displacement @ basis
     columns = (basis.T @ batch.symplectic @ basis).swapaxes(-1, -2).reshape(-1, 4, 16)
     uneven = [batch.phase[:, 1, None], centre[:, 1], columns[:, 1]]

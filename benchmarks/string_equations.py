@@ -14,8 +14,9 @@ from scipy.integrate import ode
 from scipy.linalg import block_diag
 
 from pushgate.model.arrays import Floats
-from pushgate.model.gate import Gate, crystal
+from pushgate.model.gate import Gate
 from pushgate.model.pulses import GaussianPulse
+from pushgate.model.system import resolve
 
 _WEIGHTS = np.array([[-1.0, -1.0], [-1.0, 1.0], [1.0, 1.0]])
 _PARITIES = np.array([1, -2, 1])
@@ -24,7 +25,7 @@ _PARITIES = np.array([1, -2, 1])
 def gate_phase_solver(gate: Gate, pulse: GaussianPulse, tolerance: float) -> Callable[[], float]:
     """A branch holds φ, then c beside S for x and z, and then S for y."""
     assert gate.wave is not None
-    ions = crystal(gate)
+    ions = resolve(gate).crystal
     x, y, z = ions.vectors / np.sqrt(ions.frequencies[:, None])
     modes = (ions.frequencies[[0, 2]].ravel(), block_diag(x, z), ions.frequencies[1], y.copy())
     first, second = (target - 1 for target in gate.targets)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pushgate import Environment, Gate, GaussianPulse, SampledPulse, Trap, Wave
-from pushgate.model.gate import modes
+from pushgate.model.system import resolve
 
 SPECIES = ("40Ca+", "43Ca+", "24Mg+", "27Al+", "48Ca+")
 PROFILES = ("polynomial", "beam", "wave", "wave at a random phase")
@@ -77,7 +77,7 @@ def random_pulse(random):
 
 
 def random_environment(random, gate):
-    count, size = len(gate.masses), modes(gate).frequencies.size
+    count, size = len(gate.masses), resolve(gate).modes.frequencies.size
     by_axis = {"axial": random.uniform(0, 2, count).tolist()}
     if gate.radial_frequencies:
         by_axis = pick(random, [by_axis, {"radial": 3}, by_axis | {"radial": 0.2}])

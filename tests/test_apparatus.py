@@ -17,7 +17,9 @@ from pushgate.dynamics.points import points_of
 from pushgate.dynamics.strings import StringRefinement
 from pushgate.errors import PhysicsError
 from pushgate.fidelity.attribution import mode_errors
-from pushgate.fidelity.scoring import score_points
+from pushgate.fidelity.evaluation import evaluate_points
+from pushgate.model.experiment import Experiment
+from pushgate.model.system import resolve
 
 MOTION = ("gate_phase", "phase_error", "sloshing_error", "breathing_error", "infidelity")
 
@@ -44,15 +46,15 @@ def test_reference_cases(command, expected):
 def test_the_general_kernel_equals_the_fast_path(row):
     epsilon, a_over_d, G, tau, echo = map(float, row[1:])
     gate = Gate(G, epsilon=epsilon, a_over_d=a_over_d, origin=row[0], echo=bool(echo))
-    arguments = (gate, gate.gaussian(tau), points_of(G), 1e-10)
+    arguments = (resolve(gate), gate.gaussian(tau), points_of(G), 1e-10)
     fast, general = PairRefinement(*arguments).solve(), StringRefinement(*arguments).solve()
     for name in ARRAYS:
         np.testing.assert_allclose(getattr(general, name), getattr(fast, name), rtol=0, atol=2e-9)
 
 
-def test_the_turn_of_strongly_pushed_modes_is_followed():
+def test_the_rotation_of_strongly_pushed_modes_is_followed():
     gate = Gate(0.4, epsilon=0.5, a_over_d=0.01, origin="equilibrium")
-    arguments = (gate, GaussianPulse(6, 5), points_of(gate.G), 1e-9)
+    arguments = (resolve(gate), GaussianPulse(6, 5), points_of(gate.G), 1e-9)
     fast, general = PairRefinement(*arguments).solve(), StringRefinement(*arguments).solve()
     assert fast.rotation[0, 3] - fast.rotation[0, 0] > 6 * np.pi
     assert general.rotation == approx(fast.rotation)
@@ -103,7 +105,7 @@ def test_a_random_phase_is_the_mean_of_locked_ones():
         for phase in np.linspace(0, 2 * np.pi, 36, endpoint=False) + 0.05
     ]
     scores = [
-        score_points(gate, played, points_of(0), np.zeros(1), None, 1e-9, found.environment)
+        evaluate_points(Experiment(gate, 0, found.environment), played, points_of(0))
         for gate in gates
     ]
     for name in ("gate_phase", "anharmonic_error"):
@@ -126,9 +128,9 @@ def test_phase_correction_in_a_wave_counts_the_width_of_the_packet():
 def test_a_point_gets_the_same_result_in_any_batch():
     gate = replace(setup("string-5").gate, profile="beam", waist=200)
     points, unit = points_of([[0], [2e-3]], [1.1, 0.9], [3, 4]), GaussianPulse(1, 1)
-    warm = (np.array([0, 1.0]), None, 1e-9, Environment(heating_rate=10))
-    together = score_points(gate, unit, points, *warm)
-    alone = score_points(gate, unit, points.select([2]), *warm)
+    warm = Experiment(gate, [0, 1.0], Environment(heating_rate=10))
+    together = evaluate_points(warm, unit, points)
+    alone = evaluate_points(warm, unit, points.select([2]))
     assert together["infidelity"][2].tolist() == alone["infidelity"][0].tolist()
     assert together["total_infidelity"][2] == approx(alone["total_infidelity"][0], rel=1e-6)
 
@@ -155,7 +157,7 @@ def test_an_evolution_gives_the_budget_and_the_path():
     assert evolution.trajectory.displacement[-1] == approx(evolution.displacement, abs=1e-8)
     budget = pushgate.error_budget(evolution, environment=found.environment)
     assert budget.total_infidelity == approx(1.0739e-3, rel=1e-3)
-    shares = mode_errors(found.gate, played, None, found.environment)
+    shares = mode_errors(Experiment(found.gate, None, found.environment), played)
     assert [each.sum() for each in shares.values()] == approx([1.6318e-4, 1.9684e-4], rel=1e-3)
 
 

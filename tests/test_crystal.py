@@ -14,7 +14,7 @@ from pytest import approx
 
 from pushgate import Environment, Gate, PushgateError, Trap, Wave, read_setup
 from pushgate.model.environment import check_setup, fixed_phonons
-from pushgate.model.gate import crystal, modes
+from pushgate.model.system import resolve
 
 APPARATUS = Path(__file__).parent / "data/apparatus"
 
@@ -24,18 +24,20 @@ def string(count, radial=None):
 
 
 def test_three_ions():
-    assert modes(string(3).gate()).frequencies ** 2 == approx([1, 3, 5.8])
+    assert resolve(string(3).gate()).modes.frequencies ** 2 == approx([1, 3, 5.8])
 
 
 def test_five_ions():
-    ions = crystal(string(5).gate())
+    ions = resolve(string(5).gate()).crystal
     assert ions.frequencies[0] ** 2 == approx([1, 3, 5.818, 9.332, 13.475], abs=5e-4)
     scaled = ions.positions / ions.coulomb ** (1 / 3)
     assert scaled == approx([-1.7429, -0.8221, 0, 0.8221, 1.7429], abs=5e-5)
 
 
 def test_beryllium_with_magnesium():
-    megahertz = 2.69 * np.sort(modes(read_setup(APPARATUS / "mixed-3d.yaml").gate).frequencies)
+    megahertz = 2.69 * np.sort(
+        resolve(read_setup(APPARATUS / "mixed-3d.yaml").gate).modes.frequencies
+    )
     assert megahertz == approx([1.9037, 3.5329, 4.0356, 4.6813, 11.0292, 12.1132], abs=1e-4)
 
 
@@ -49,7 +51,7 @@ def test_a_line_buckles_below_its_limit_and_says_what_it_needs(count, limit):
 
 @given(st.integers(2, 200), st.floats(1e-6, 50), st.booleans())
 def test_the_forces_on_resting_ions_cancel(count, epsilon, common_well):
-    ions = crystal(Gate(epsilon=epsilon, masses=[1] * count, common_well=common_well))
+    ions = resolve(Gate(epsilon=epsilon, masses=[1] * count, common_well=common_well)).crystal
     gaps = ions.positions[:, None] - ions.positions + np.diag(np.full(count, np.inf))
     repulsion = ions.coulomb * (np.sign(gaps) / gaps**2).sum(axis=1)
     pull = ions.positions if common_well else ions.offsets
@@ -108,7 +110,7 @@ def test_bad_setups_name_the_cause(build, message):
 def test_phonons_are_listed_by_rising_frequency():
     gate = read_setup(APPARATUS / "pair-3d.yaml").gate
     fixed = fixed_phonons(gate, Environment(phonons=[0, 1, 2, 3, 4, 5]))
-    assert fixed.argsort().tolist() == modes(gate).frequencies.argsort().tolist()
+    assert fixed.argsort().tolist() == resolve(gate).modes.frequencies.argsort().tolist()
     by_axis = fixed_phonons(gate, Environment(phonons={"radial": 6}))
     assert by_axis == approx([6, 6, 6, 6, math.nan, math.nan], nan_ok=True)
 

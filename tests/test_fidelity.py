@@ -13,18 +13,19 @@ import oracle
 import pushgate
 from pushgate import Gate, GaussianPulse, Noise, evaluate, propagate
 from pushgate.dynamics.evolution import Batch, batch_of
+from pushgate.fidelity.evaluation import evaluate_evolutions
 from pushgate.fidelity.exact import fidelities_of_matrix, log_overlaps
-from pushgate.fidelity.scoring import score
 from pushgate.fidelity.sensitivity import OFFSETS, sensitivity
 from pushgate.fidelity.thermal import in_modes
-from pushgate.model.gate import Modes
+from pushgate.model.crystal import Modes
+from pushgate.model.experiment import Experiment
 
 gates = st.builds(Gate, st.floats(-0.02, 0.2), epsilon=st.floats(0.02, 1), echo=st.booleans())
 
 
 def overlaps(batch, temperature):
     R = np.eye(4, dtype=complex)
-    logs = log_overlaps(in_modes(batch), np.array([float(temperature)]))[0, 0]
+    logs = log_overlaps(in_modes(batch), batch.modes.phonons(np.array([float(temperature)])))[0, 0]
     for (row, column), value in zip(oracle.PAIRS, np.exp(logs), strict=True):
         R[row, column], R[column, row] = value, value.conjugate()
     return R
@@ -71,7 +72,7 @@ def test_the_overlaps_are_a_gram_matrix_and_the_infidelities_are_ordered(gate, t
 
     assert overlaps(reordered([3, 2, 1, 0]), temperature) == approx(R[::-1, ::-1], abs=1e-10)
     assert overlaps(reordered([1, 1, 3, 3]), temperature)[[0, 2], [1, 3]] == approx(1, abs=1e-10)
-    scores = score(batch, np.array([temperature]))
+    scores = evaluate_evolutions(batch, batch.modes.phonons(np.array([temperature])))
     assert 0 <= scores["infidelity"].item() <= scores["worst_infidelity"].item() <= 1
 
 
@@ -104,7 +105,7 @@ def test_a_gate_whose_modes_turn_past_pi_matches_the_schrodinger_equation(G):
 
 def test_a_whole_turn_flips_the_sign_of_the_branch_in_the_phase_error_too():
     batch = turning_modes([[0, 0], [0, 0], [0, 0], [2 * np.pi, 0]], phases=[0] * 4)
-    scores = score(batch, np.array([1.0]))
+    scores = evaluate_evolutions(batch, batch.modes.phonons(np.array([1.0])))
     assert scores["phase_error"].item() < 1e-20
     assert scores["infidelity"].item() < 1e-20
 
@@ -112,7 +113,7 @@ def test_a_whole_turn_flips_the_sign_of_the_branch_in_the_phase_error_too():
 def test_without_a_real_logarithm_the_status_says_so_and_the_infidelity_holds():
     batch = turning_modes([[0, 0], [0, 0], [0, 0], [np.pi, 0]])
     batch.symplectic[0, 3] = np.diag([-1.1, 1, -1 / 1.1, 1])
-    scores = score(batch, np.array([0.0]))
+    scores = evaluate_evolutions(batch, batch.modes.phonons(np.array([0.0])))
     assert scores["status"].item() == 5
     assert np.isnan(scores["breathing_error"].item())
     assert abs(overlaps(batch, 0)[0, 3]) == approx((2 / (1.1 + 1 / 1.1)) ** 0.5)
@@ -122,7 +123,7 @@ def test_tiny_infidelities_keep_their_digits_despite_rounding_in_S():
     angles, shifts = np.outer([0, 1, 1, 2], [1e-7, 2e-7]), np.outer([0, 1, -1, 2], [1e-7] * 4)
     batch = turning_modes(angles, shifts=shifts)
     batch.symplectic[:] *= 1 + 1e-14 * np.arange(4)[:, None, None]
-    scores = score(batch, np.array([3.0]))
+    scores = evaluate_evolutions(batch, batch.modes.phonons(np.array([3.0])))
     total = scores["phase_error"] + scores["sloshing_error"] + scores["breathing_error"]
     assert 1e-13 < total < 1e-11
     assert scores["infidelity"] / total == approx(1, rel=1e-6)
@@ -206,7 +207,7 @@ def test_noise_too_wide_for_the_quadrature_is_an_error(monkeypatch):
 def test_the_sensitivity_at_one_rms_predicts_weak_noise():
     gate = Gate(origin="equilibrium")
     pulse = pushgate.correct_phase(gate, gate.gaussian(7.5)).pulse
-    curves, at = sensitivity(gate, pulse, 0.1, 1e-9), np.argmin(abs(OFFSETS - 1e-4))
+    curves, at = sensitivity(Experiment(gate, 0.1), pulse), np.argmin(abs(OFFSETS - 1e-4))
     for row, name in enumerate(["amplitude", "G", "trap_frequency"]):
         noisy = evaluate(gate, pulse, 0.1, noise=Noise(**{name: OFFSETS[at]}))
         assert curves.as_calibrated[row, at] == approx(noisy.infidelity, rel=0.02)

@@ -11,6 +11,7 @@ from pushgate import Gate, GaussianPulse, PushgateError, SampledPulse, propagate
 from pushgate.dynamics.evolution import ARRAYS
 from pushgate.dynamics.mesh import Mesh
 from pushgate.dynamics.propagation import points_of, propagate_on_mesh, propagate_points
+from pushgate.model.system import resolve
 
 
 def distance(evolution, expected):
@@ -54,7 +55,9 @@ def test_the_integrator_is_of_eighth_order():
     expected, errors = oracle.evolve(gate, pulse, pulse.breakpoints), []
     for steps in (20, 40):
         mesh = Mesh(pulse.breakpoints, np.array([steps]))
-        batch = propagate_on_mesh(gate, mesh, pulse(mesh.kick_times())[None], points_of(gate.G))
+        batch = propagate_on_mesh(
+            resolve(gate), mesh, pulse(mesh.kick_times())[None], points_of(gate.G)
+        )
         errors.append(distance(batch, expected))
     assert math.log2(errors[0] / errors[1]) == approx(8, abs=0.4)
 
@@ -81,7 +84,7 @@ def test_the_error_is_within_the_tolerance_and_S_is_symplectic(gate, tau, tolera
 def test_a_point_has_the_same_bits_alone_and_in_a_dense_batch():
     gate, G = Gate(), np.linspace(0, 0.03, 1000)
     pulse = gate.gaussian(3.5)
-    batch = propagate_points(gate, pulse, points_of(G), 1e-9)
+    batch = propagate_points(resolve(gate), pulse, points_of(G), 1e-9)
     for index in range(0, G.size, 7):
         alone = propagate(Gate(G[index]), pulse)
         assert all((getattr(alone, n) == getattr(batch, n)[index]).all() for n in ARRAYS)

@@ -13,9 +13,11 @@ from pushgate.formats import parameters
 from pushgate.formats.files import check_writable, replacing
 from pushgate.formats.setup import Setup
 from pushgate.model import checks, defaults
-from pushgate.model.gate import BRANCHES, COORDINATES, crystal, duration
+from pushgate.model.experiment import Experiment
+from pushgate.model.gate import BRANCHES, COORDINATES, duration
 from pushgate.model.pulses import Pulse
 from pushgate.model.spectrum import Spectrum
+from pushgate.model.system import resolve
 from pushgate.stages.common.crystal import loop_variables, mode_variables
 
 _FREQUENCIES = 1500
@@ -65,7 +67,7 @@ def _motion(setting: Setting, pulse: Pulse) -> Any:
     from pushgate.figures.motion import pulse_and_paths
     from pushgate.formats.datasets import labelled
 
-    gate, path, ions = setting.gate, _trajectory(setting, pulse), crystal(setting.gate)
+    gate, path, ions = setting.gate, _trajectory(setting, pulse), resolve(setting.gate).crystal
     by_axis = path.displacement.reshape(path.time.size, len(BRANCHES), 2, len(ions.axes), -1)
     along = np.tensordot(by_axis, gate.direction[-len(ions.axes) :], (3, 0))
     of_targets = along[..., np.subtract(gate.targets, 1)].reshape(*by_axis.shape[:2], -1)
@@ -104,7 +106,7 @@ def _filters(setting: Setting, pulse: Pulse) -> Any:
     spectra = {name: each for name, each in given.items() if each} or {"amplitude": math.nan}
     second = setting.trap.time_unit if setting.trap else 1.0
     length = duration(gate, pulse) * second
-    fastest = crystal(gate).frequencies.max() + (abs(gate.wave.beat) if gate.wave else 0)
+    fastest = resolve(gate).crystal.frequencies.max() + (abs(gate.wave.beat) if gate.wave else 0)
     high = max(2.5 * fastest / (math.tau * second), 10 / length)
     rows = [np.array(each.frequency) for each in spectra.values() if isinstance(each, Spectrum)]
     low = min([0.01 / length, *(each[0] for each in rows)])
@@ -136,7 +138,9 @@ def _sensitivity(setting: Setting, pulse: Pulse) -> Any:
     from pushgate.stages.common.layout import sensitivity_variables
 
     gate, temperature = setting.gate, setting.temperature
-    curves = sensitivity(gate, pulse, temperature, setting.tolerance, setting.environment)
+    curves = sensitivity(
+        Experiment(gate, temperature, setting.environment, None, setting.tolerance), pulse
+    )
     described = parameters.of_gate(gate) | parameters.of_environment(setting.environment)
     dataset = labelled(sensitivity_variables(curves), described)
     return design.sensitivity(dataset.assign_coords(G=gate.G, temperature=temperature))

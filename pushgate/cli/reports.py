@@ -9,9 +9,11 @@ from pushgate.cli.records import NEGLIGIBLE, Record
 from pushgate.errors import InputError
 from pushgate.fidelity.totals import THIRD_ORDER_LIMIT
 from pushgate.formats.setup import Setup
-from pushgate.model.environment import SOURCES, strengths
-from pushgate.model.gate import ALONG_Z, Gate, has_random_phase
+from pushgate.model.environment import strengths
+from pushgate.model.gate import ALONG_Z, Gate
 from pushgate.model.laboratory import Trap
+from pushgate.model.sources import SOURCES
+from pushgate.model.system import resolve
 
 _PREFIXES = dict(zip(range(-8, 4), [*"yzafpnµm", "", *"kMG"], strict=True))
 _MOST_IONS_IN_A_ROW = 10
@@ -126,7 +128,7 @@ def _terms(setup: Setup, record: Record) -> dict[str, float]:
     present = {
         **dict.fromkeys(("phase_error", "sloshing_error", "breathing_error"), True),
         "noise_error": setup.noise is not None,
-        "optical_phase_error": has_random_phase(setup.gate),
+        "optical_phase_error": resolve(setup.gate).profile.random_phase,
         "anharmonic_error": setup.gate.profile != "polynomial",
         **dict.fromkeys(strengths(setup.gate, setup.environment), True),
     }

@@ -13,8 +13,8 @@ from pushgate.dynamics.points import Points
 from pushgate.dynamics.refinement import CHANGE_PER_ERROR, MAX_STEPS, Refinement
 from pushgate.dynamics.status import Status
 from pushgate.model.arrays import Floats, Integers, Mask
-from pushgate.model.system import System
 from pushgate.model.pulses import GaussianPulse, Pulse
+from pushgate.model.system import System
 
 _NO_PATH = np.empty((3, 0, 4))
 # Points this close, relatively, are neighbours. Their errors differ by less than this factor.

@@ -7,15 +7,15 @@ import numpy as np
 
 from pushgate.dynamics.evolution import Batch, Evolution, Origin, Trajectory, evolution_of
 from pushgate.dynamics.mesh import Mesh, cover
-from pushgate.dynamics.points import AS_GIVEN, Points, OpticalPhases
+from pushgate.dynamics.points import AS_GIVEN, OpticalPhases, Points
 from pushgate.dynamics.points import points_of as points_of
 from pushgate.dynamics.status import raise_on_failure
 from pushgate.model import checks
 from pushgate.model.arrays import Floats
 from pushgate.model.defaults import TOLERANCE
 from pushgate.model.gate import Gate
-from pushgate.model.system import System, resolve
 from pushgate.model.pulses import Pulse
+from pushgate.model.system import System, resolve
 
 if TYPE_CHECKING:
     from pushgate.dynamics.pair import PairRefinement

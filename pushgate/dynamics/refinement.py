@@ -13,8 +13,8 @@ from pushgate.dynamics.mesh import REFINEMENT, Mesh, cover
 from pushgate.dynamics.points import Points
 from pushgate.dynamics.status import Status
 from pushgate.model.arrays import Floats, Integers, Mask
-from pushgate.model.system import System
 from pushgate.model.pulses import Pulse
+from pushgate.model.system import System
 
 MAX_STEPS = 1_000_000
 # Refining by 1.5 at eighth order leaves 1/25 of the change as error; this keeps a margin.

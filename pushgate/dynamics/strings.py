@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from pushgate.dynamics.evolution import Batch
-from pushgate.dynamics.trajectories import Trajectories, lags
 from pushgate.dynamics.kernels.crystal import PHASE, PHASE_AT_REST, ROTATION, Motions, Schedule
 from pushgate.dynamics.kernels.scheme import EIGHTH_ORDER, ORDER
 from pushgate.dynamics.mesh import Mesh, own_frequency
-from pushgate.dynamics.points import AS_GIVEN, Points, OpticalPhases
+from pushgate.dynamics.points import AS_GIVEN, OpticalPhases, Points
 from pushgate.dynamics.refinement import Refinement
 from pushgate.dynamics.status import Status
+from pushgate.dynamics.trajectories import Trajectories, lags
 from pushgate.model.arrays import Floats, Integers, Mask
 from pushgate.model.pulses import Pulse
 from pushgate.model.system import System
@@ -22,9 +22,14 @@ _TYPICAL_STEP, _LONGEST_STEP = 2.4, 8.0
 
 
 def on_mesh(
-    system: System, mesh: Mesh, forces: Floats, points: Points, cycles: OpticalPhases, start: Any = 0.0
+    system: System,
+    mesh: Mesh,
+    forces: Floats,
+    points: Points,
+    cycles: OpticalPhases,
+    start: Any = 0.0,
 ) -> Batch:
-    """All `points` must have the same time_scale. `start` is the first centre, in scaled modes."""
+    """All `points` must have the same time scale. `start` is the first centre, in scaled modes."""
     steps = _schedule(system, mesh, forces, points.time_scale[0])
     trajectories = _advanced(system, steps, points, cycles, start)
     cases = Motions(*(each[trajectories.index] for each in trajectories.motions))
@@ -58,14 +63,21 @@ def _batch(system: System, cases: Motions, status: Integers) -> Batch:
     with np.errstate(all="ignore"):
         phase = cases.notes[..., PHASE] + cases.notes[..., PHASE_AT_REST]
         displacement, symplectic = cases.centres @ to_ions.T, to_ions @ cases.maps @ to_modes
-    return Batch(phase, displacement, symplectic, cases.notes[..., ROTATION], status, found).blanked()
+    return Batch(
+        phase, displacement, symplectic, cases.notes[..., ROTATION], status, found
+    ).blanked()
 
 
 class StringRefinement(Refinement):
     """A point has settled once it has at every optical phase. The batch has a row for each."""
 
     def __init__(
-        self, system: System, pulse: Pulse, points: Points, tolerance: float, cycles: OpticalPhases = AS_GIVEN
+        self,
+        system: System,
+        pulse: Pulse,
+        points: Points,
+        tolerance: float,
+        cycles: OpticalPhases = AS_GIVEN,
     ) -> None:
         super().__init__(system, pulse, points, tolerance)
         self._cycles = cycles
@@ -127,7 +139,9 @@ class StringRefinement(Refinement):
         system, (G, scale, _) = self._system, self._points.select(chosen)
         shares = system.couplings
         compliance = np.linalg.eigvalsh(shares / system.modes.frequencies @ shares.T).max()
-        pushes = np.outer(system.weights, self._pulse.extremes) * (not system.profile.has_third_order)
+        pushes = np.outer(system.weights, self._pulse.extremes) * (
+            not system.profile.has_third_order
+        )
         return np.outer(2 * compliance * G * scale, pushes).min(axis=1) < -1
 
 

@@ -11,12 +11,12 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from pushgate.dynamics.trajectories import Trajectories, lags
 from pushgate.dynamics.kernels.crystal import CLOSEST, Schedule
 from pushgate.dynamics.kernels.scheme import gauss_scheme
 from pushgate.dynamics.mesh import own_frequency
-from pushgate.dynamics.points import Points, OpticalPhases
+from pushgate.dynamics.points import OpticalPhases, Points
 from pushgate.dynamics.status import PointFailure
+from pushgate.dynamics.trajectories import Trajectories, lags
 from pushgate.model.arrays import Floats, Integers
 from pushgate.model.defaults import TOLERANCE
 from pushgate.model.pulses import Pulse
@@ -142,10 +142,18 @@ def _rules() -> tuple[Floats, Floats]:
 
 
 def _trace(
-    variants: Variants, bandwidth: float, planned: float, probes: Floats, with_maps: bool, extra: int
+    variants: Variants,
+    bandwidth: float,
+    planned: float,
+    probes: Floats,
+    with_maps: bool,
+    extra: int,
 ) -> Iterator[Snapshots]:
     system, pulse, time_scale = variants.system, variants.pulse, variants.points.time_scale[0]
-    trajectories, frequencies = Trajectories(system, variants.points, variants.cycles), system.modes.frequencies
+    trajectories, frequencies = (
+        Trajectories(system, variants.points, variants.cycles),
+        system.modes.frequencies,
+    )
     widening = max(variants.tolerance / TOLERANCE, 1) ** (1 / (4 * _ORDERS[-1]))
     own_times, own_weights = quadrature(pulse.breakpoints, planned * time_scale / widening)
     scheme = _FINE_SCHEME if variants.tolerance < _COARSE_TOLERANCE else _COARSE_SCHEME
@@ -164,7 +172,9 @@ def _trace(
             forces = variants.forces(within[:, :-1])
             running = lags(system, pulse, within, pulse.start, time_scale)
             path = trajectories.empty_path(at_nodes.size, probes, with_maps)
-            trajectories.advance(half, scheme, Schedule(running, sizes * time_scale, forces, nodes), path)
+            trajectories.advance(
+                half, scheme, Schedule(running, sizes * time_scale, forces, nodes), path
+            )
             if not at_nodes.size:
                 continue
             # Lost ions give NaN, which passes here and reaches the result.
@@ -175,7 +185,8 @@ def _trace(
                 raise _TooCoarse(_MARGIN * needed)
             force = variants.forces(at_nodes)
             pushes = (
-                path.pushes * (force[trajectories.points] if len(force) > 1 else force)[..., None, None]
+                path.pushes
+                * (force[trajectories.points] if len(force) > 1 else force)[..., None, None]
             )
             since = (at_nodes - pulse.start + half * (pulse.end - pulse.start)) * time_scale
             motion = (path.centres, pushes, path.rows, path.maps)

@@ -21,7 +21,7 @@ from pushgate.dynamics.kernels.crystal import (
     advance_crystal,
 )
 from pushgate.dynamics.kernels.scheme import Scheme
-from pushgate.dynamics.points import Points, OpticalPhases
+from pushgate.dynamics.points import OpticalPhases, Points
 from pushgate.model.arrays import Floats, Integers
 from pushgate.model.pulses import Pulse
 from pushgate.model.system import System
@@ -91,7 +91,10 @@ _NO_PATH = Path(*(np.empty((0,) * dimensions) for dimensions in (2, 3, 4, 4, 4))
 @lru_cache(maxsize=64)
 def _constants(system: System) -> tuple[Chain, profiles.Push]:
     ions, profile = system.crystal, system.profile
-    driven = {"z", *(axis for axis, share in zip(ions.axes, system.direction, strict=True) if share)}
+    driven = {
+        "z",
+        *(axis for axis, share in zip(ions.axes, system.direction, strict=True) if share),
+    }
     order = sorted(ions.axes, key=lambda axis: (axis != "z", axis not in driven))
     axes = [ions.axes.index(axis) for axis in order]
     places = (ions.count * np.array(axes)[:, None] + np.arange(ions.count)).ravel()

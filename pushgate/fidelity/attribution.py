@@ -1,7 +1,5 @@
 """Which modes carry the error of motion."""
 
-from typing import Any
-
 import numpy as np
 
 from pushgate.dynamics.points import points_of
@@ -11,7 +9,6 @@ from pushgate.fidelity.optical_phase import FEWEST_PHASES, even_phases
 from pushgate.fidelity.terms import generators, part_weights
 from pushgate.fidelity.thermal import in_modes
 from pushgate.model.arrays import Floats
-from pushgate.model.defaults import TOLERANCE
 from pushgate.model.experiment import Experiment
 from pushgate.model.pulses import Pulse
 

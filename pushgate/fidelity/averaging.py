@@ -9,14 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pushgate.dynamics.points import AS_GIVEN, Points, OpticalPhases
-from pushgate.dynamics.propagation import points_of, propagate_points
+from pushgate.dynamics.points import OpticalPhases, Points
+from pushgate.dynamics.propagation import points_of
 from pushgate.dynamics.status import Status
-from pushgate.fidelity.exact import fidelities, log_overlaps
-from pushgate.fidelity.optical_phase import Arrays, in_pieces, log_of_mean
-from pushgate.fidelity.thermal import in_modes
-from pushgate.model.arrays import Complexes, Floats, Integers
 from pushgate.fidelity import gaussian
+from pushgate.fidelity.exact import fidelities
+from pushgate.fidelity.optical_phase import log_of_mean
+from pushgate.model.arrays import Complexes, Floats, Integers
 from pushgate.model.experiment import Experiment
 from pushgate.model.gate import Gate
 from pushgate.model.noise import NOISE_RANGES, Noise, retuned
@@ -95,10 +94,7 @@ def averaged_log_overlaps(
     def average(levels: dict[str, int]) -> tuple[Complexes, Integers]:
         orders = {name: _ORDERS[level] for name, level in levels.items()}
         groups = list(shots(noise, orders))
-        found = [
-            each.log_overlaps(experiment, pulse, point, cycles)
-            for each in groups
-        ]
+        found = [each.log_overlaps(experiment, pulse, point, cycles) for each in groups]
         logs, status = (np.concatenate(each) for each in zip(*found, strict=True))
         weights = np.concatenate([each.weights for each in groups])
         return log_of_mean(logs, weights / weights.sum()), status

@@ -17,10 +17,10 @@ from pushgate.model import checks
 from pushgate.model.defaults import TOLERANCE
 from pushgate.model.environment import Environment
 from pushgate.model.experiment import Experiment
-from pushgate.model.sources import TERMS
 from pushgate.model.gate import Gate
-from pushgate.model.noise import Noise, check_noise
+from pushgate.model.noise import Noise
 from pushgate.model.pulses import Pulse
+from pushgate.model.sources import TERMS
 from pushgate.model.units import is_single
 
 _Terms: Any = make_dataclass("_Terms", list(TERMS), frozen=True, kw_only=True, eq=False)

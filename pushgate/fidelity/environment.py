@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from pushgate.dynamics.mesh import own_frequency
-from pushgate.dynamics.points import AS_GIVEN, OpticalPhases, points_of
+from pushgate.dynamics.points import AS_GIVEN, OpticalPhases, Points, points_of
 from pushgate.dynamics.status import PointFailure
-from pushgate.dynamics.tracing import Variants, Snapshots, follow, quadrature
+from pushgate.dynamics.tracing import Snapshots, Variants, follow, quadrature
 from pushgate.fidelity.filtering import Filter, White
 from pushgate.fidelity.operators import COUPLINGS
 from pushgate.fidelity.optical_phase import Arrays, in_pieces, mean_over_phases
@@ -21,14 +21,12 @@ from pushgate.model.environment import (
     Environment,
     Spectra,
     density_scale,
-    fixed_phonons,
-    strengths,
 )
 from pushgate.model.experiment import Experiment
 from pushgate.model.gate import Gate
 from pushgate.model.pulses import Pulse
-from pushgate.model.system import System
 from pushgate.model.spectrum import Spectrum
+from pushgate.model.system import System
 from pushgate.model.units import Units, dimensionless_values, is_single
 
 Sources = Mapping[str, float | Spectrum]
@@ -120,7 +118,10 @@ def _gather(
         }
         for snapshots in trace:
             for (name, own), end in zip(probes.items(), ends, strict=True):
-                rows, centres = snapshots.rows[:, :, end - len(own) : end], snapshots.centres[..., :n]
+                rows, centres = (
+                    snapshots.rows[:, :, end - len(own) : end],
+                    snapshots.centres[..., :n],
+                )
                 operator = couplings[name].build(snapshots, rows, centres @ own.T)
                 for each in gathered[name]:
                     each.add(operator, snapshots.times, snapshots.weights)
@@ -193,7 +194,9 @@ def filter_function(
         return {name: _gather(variants, phonons, [name], {name: top})[name][0].values(cycles)}
 
     # The far wings and the zeros of F need not settle to their own size.
-    values = _averaged(Variants(experiment.system, points_of(gate.G), AS_GIVEN, pulse), find, floor=1e-9)[name][0]
+    values = _averaged(
+        Variants(experiment.system, points_of(gate.G), AS_GIVEN, pulse), find, floor=1e-9
+    )[name][0]
     if np.isnan(values).any():
         raise PointFailure("the filter function does not converge in the optical phase")
     values *= density_scale(gate, source) * second

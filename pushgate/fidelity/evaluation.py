@@ -57,7 +57,9 @@ def evaluate_points(
     if experiment.strengths:
         from pushgate.fidelity.environment import environment_terms
 
-        errors |= {name: np.full_like(errors["infidelity"], np.nan) for name in experiment.strengths}
+        errors |= {
+            name: np.full_like(errors["infidelity"], np.nan) for name in experiment.strengths
+        }
         terms = environment_terms(experiment, pulse, points.select(sound)) if sound.size else {}
         for name, values in terms.items():
             errors[name][sound] = values

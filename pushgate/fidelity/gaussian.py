@@ -41,7 +41,9 @@ def motion(experiment: Experiment, pulse: Pulse, points: Points, cycles: Optical
 
     everything = np.arange(points.G.size)
     traced = system.profile.has_third_order
-    return in_pieces(system, points.by_timing(everything) if traced else [everything], cycles, piece)
+    return in_pieces(
+        system, points.by_timing(everything) if traced else [everything], cycles, piece
+    )
 
 
 def motion_of(batch: Batch, phonons: Floats, with_displacements: bool = False) -> Arrays:
@@ -83,5 +85,7 @@ def phases(experiment: Experiment, pulse: Pulse, points: Points, cycles: Optical
     return in_pieces(experiment.system, [np.arange(points.G.size)], cycles, piece)["phase"]
 
 
-def _propagated(experiment: Experiment, pulse: Pulse, points: Points, cycles: OpticalPhases) -> Batch:
+def _propagated(
+    experiment: Experiment, pulse: Pulse, points: Points, cycles: OpticalPhases
+) -> Batch:
     return propagate_points(experiment.system, pulse, points, experiment.tolerance, cycles)

@@ -56,7 +56,9 @@ def mean_over_phases(
             result[name][pending] = values
 
 
-def _sampled(work: Callable[[Integers, OpticalPhases], Arrays], chosen: Integers, cycles: OpticalPhases) -> Arrays:
+def _sampled(
+    work: Callable[[Integers, OpticalPhases], Arrays], chosen: Integers, cycles: OpticalPhases
+) -> Arrays:
     shape = (chosen.size, len(cycles))
     return {
         name: each.reshape(shape + each.shape[1:]) for name, each in work(chosen, cycles).items()
@@ -64,7 +66,10 @@ def _sampled(work: Callable[[Integers, OpticalPhases], Arrays], chosen: Integers
 
 
 def in_pieces(
-    system: System, groups: list[Integers], cycles: OpticalPhases, work: Callable[[Integers, OpticalPhases], Arrays]
+    system: System,
+    groups: list[Integers],
+    cycles: OpticalPhases,
+    work: Callable[[Integers, OpticalPhases], Arrays],
 ) -> Arrays:
     """Do `work` on pieces of each group that are small in memory; return the rows in order.
 

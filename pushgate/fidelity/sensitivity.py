@@ -10,7 +10,6 @@ from pushgate.fidelity.exact import fidelities
 from pushgate.fidelity.kernels.overlaps import PAIRS
 from pushgate.fidelity.optical_phase import FEWEST_PHASES, even_phases
 from pushgate.model.arrays import Complexes, Floats
-from pushgate.model.environment import Environment, fixed_phonons
 from pushgate.model.experiment import Experiment
 from pushgate.model.pulses import Pulse
 

@@ -6,7 +6,6 @@ import numpy as np
 
 from pushgate.dynamics.evolution import Batch
 from pushgate.fidelity.kernels.frames import Operators, change_basis
-from pushgate.model.arrays import Floats
 
 
 class InModes(NamedTuple):

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pushgate.dynamics.tracing import Variants, Snapshots, follow
+from pushgate.dynamics.tracing import Snapshots, Variants, follow
 from pushgate.fidelity.kernels.cubes import fill_factors
 from pushgate.fidelity.terms import CONTRASTS
 from pushgate.model.arrays import Complexes, Floats, Integers

@@ -18,10 +18,10 @@ from pushgate.model.arrays import Floats
 from pushgate.model.constants import ELEMENTARY_CHARGE
 from pushgate.model.gate import Gate
 from pushgate.model.laboratory import PHONON_NUMBERS
-from pushgate.model.system import resolve
 from pushgate.model.quantities import shown
 from pushgate.model.spectrum import Spectrum, checked_spectrum
-from pushgate.model.units import dimensionless, dimensionless_values, is_single
+from pushgate.model.system import resolve
+from pushgate.model.units import dimensionless, is_single
 
 _NOT_NEGATIVE = checks.Range(0)
 

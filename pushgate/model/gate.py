@@ -16,8 +16,8 @@ from pushgate.model import checks, defaults
 from pushgate.model import fields as read
 from pushgate.model.crystal import MAX_IONS
 from pushgate.model.profiles import PROFILES
-from pushgate.model.system import System, resolve
 from pushgate.model.pulses import GaussianPulse, Pulse
+from pushgate.model.system import System, resolve
 from pushgate.model.units import Units, dimensionless
 from pushgate.model.wave import Wave
 

@@ -8,7 +8,7 @@ class Term(NamedTuple):
     """One term.
 
     meaning: its long name in result files.
-    colour: blues for the motion, greens for what shakes it, purples for the push, warm for the rest.
+    colour: blue for the motion, green for what shakes it, purple for the push, warm for the rest.
     advice: by situation, as `cli.advice` names them; "" is for any.
     key: of a source in the environment. Its term is proportional to its strength.
     operator: the one in `fidelity.operators` through which that source acts.
@@ -52,7 +52,8 @@ TERMS = {
         "breathing error, to second order",
         "#223366",
         {
-            "": f"{_BREATHING}, use --echo, or let `pushgate design` find a pulse that changes sign.",
+            "": f"{_BREATHING}, use --echo, or let `pushgate design` find a pulse that changes "
+            "sign.",
             "echo": f"{_BREATHING}, or let `pushgate design` find a pulse that changes sign.",
             "wave": "The wave's curvature squeezes the wave packets. Cool the ions, push more "
             "weakly for longer, or let `pushgate design` cancel it.",
@@ -127,8 +128,8 @@ TERMS = {
         "error added by photon scattering",
         "#D55E00",
         {
-            "": "It grows with the pulse's area. Detune the light further, or let `pushgate design` "
-            "find the phase with less light. The figure is an upper bound.",
+            "": "It grows with the pulse's area. Detune the light further, or let "
+            "`pushgate design` find the phase with less light. The figure is an upper bound.",
             "designed": "Detune the light further, or try another duration.",
         },
         "scattering",

@@ -10,8 +10,9 @@ import numpy as np
 from pushgate.control.phase import correct_phase
 from pushgate.dynamics.propagation import propagate
 from pushgate.fidelity.budget import ErrorBudget, error_budget, evaluate
-from pushgate.model.gate import Gate, modes
+from pushgate.model.gate import Gate
 from pushgate.model.pulses import GaussianPulse
+from pushgate.model.system import resolve
 from pushgate.paper.combined import CombinedResult, combined_strategy
 from pushgate.paper.krotov import krotov
 from pushgate.paper.perturbative import breathing_estimate
@@ -128,7 +129,7 @@ def _combined(paper: Paper) -> Finding:
 
 
 def _transfer_time(paper: Paper) -> Finding:
-    time = 1 / float(np.ptp(modes(paper.gate(0)).frequencies))
+    time = 1 / float(np.ptp(resolve(paper.gate(0)).modes.frequencies))
     return f"{time:.1f}/ω", abs(time / 12.5 - 1) < 0.2
 
 

@@ -14,7 +14,8 @@ from pushgate.errors import InputError
 from pushgate.model import checks
 from pushgate.model.arrays import Floats
 from pushgate.model.defaults import KROTOV_ITERATIONS, MAX_ITERATIONS
-from pushgate.model.gate import Gate, potential
+from pushgate.model.gate import Gate
+from pushgate.model.pair import potential
 from pushgate.model.pulses import MOST_EXACT_SAMPLES, GaussianPulse, Pulse, SampledPulse
 from pushgate.paper.objective import Objective
 from pushgate.paper.pair import check_krotov

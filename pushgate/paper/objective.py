@@ -24,6 +24,7 @@ from pushgate.dynamics.mesh import Mesh
 from pushgate.dynamics.pair import batch_from_records, constants_of
 from pushgate.model.arrays import Floats
 from pushgate.model.gate import Gate
+from pushgate.model.system import resolve
 
 _PUSHED = [ONE_PUSHED, BOTH_PUSHED]
 # Branch 01 also stands for its mirror image, 10.
@@ -47,7 +48,7 @@ class Objective:
     def __init__(self, gate: Gate, mesh: Mesh, target: float = math.pi) -> None:
         self.gate, self.target = gate, target
         self.nodes = np.append(mesh.starts(), mesh.edges[-1])
-        self._sizes, self._constants = mesh.sizes, constants_of(gate)
+        self._sizes, self._constants = mesh.sizes, constants_of(resolve(gate))
         self.weights = np.convolve(self._sizes, [0.5, 0.5])
         size = self.nodes.size
         self._adjoint = Adjoint(np.zeros((size, ITEMS, WIDTH)), np.zeros(size), np.zeros(size))
@@ -84,7 +85,9 @@ class Objective:
     def evolutions(self, records: Floats) -> Batch:
         """Unpack the `pushed_branches` of many sweeps."""
         lengths = np.full(len(records), self.nodes[-1] - self.nodes[0])
-        return batch_from_records(self.gate, records, lengths, np.zeros(len(records), np.int64))
+        return batch_from_records(
+            resolve(self.gate), records, lengths, np.zeros(len(records), np.int64)
+        )
 
     def _misses(self, sweep: Sweep) -> tuple[np.float64, Floats]:
         motion = sweep.record[CENTRE:ROTATION]

@@ -4,7 +4,8 @@ import numpy as np
 
 from pushgate.errors import InputError
 from pushgate.model.arrays import Floats
-from pushgate.model.gate import Gate, is_paper_pair, potential
+from pushgate.model.gate import Gate
+from pushgate.model.pair import is_paper_pair, potential
 
 
 def has_well_formula(gate: Gate) -> bool:

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from pushgate.model.gate import Gate, is_paper_pair
+from pushgate.model.gate import Gate
+from pushgate.model.pair import is_paper_pair
 
 
 def breathing_estimate(G: Any, tau: Any, temperature: Any, amplitude: Any, epsilon: float) -> Any:

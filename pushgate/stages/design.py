@@ -10,12 +10,14 @@ from typing import Annotated, Any
 import numpy as np
 
 from pushgate.control.options import DesignOptions
+from pushgate.dynamics.cost import propagation_cost
 from pushgate.errors import InputError, PushgateWarning
 from pushgate.figures.catalogue import Product, budget_of, group, scan_of
 from pushgate.formats import parameters
 from pushgate.formats.variables import Variables, attributes
 from pushgate.model import defaults
 from pushgate.model.environment import Environment
+from pushgate.model.experiment import Experiment
 from pushgate.model.noise import Noise
 from pushgate.stages.common.blocks import singles
 from pushgate.stages.common.cases import Case
@@ -37,7 +39,6 @@ from pushgate.stages.common.layout import (
     sensitivity_variables,
 )
 from pushgate.stages.common.planner import Knows, Planner, Settings, samples
-from pushgate.stages.common.points import effort
 from pushgate.stages.common.scan import Place
 from pushgate.stages.common.sections import NoiseSection, OverTemperature, check_some
 from pushgate.stages.common.stage import Stage
@@ -153,8 +154,10 @@ def design(task: Task) -> Variables:
         noisy = evaluate(
             gate, pulse, temperature, noise=_REFERENCE_NOISE, environment=state, tolerance=tolerance
         )
-    offsets = OFFSETS if effort(gate) < _DEAR else OFFSETS[::4]
-    curves = sensitivity(gate, pulse, temperature, tolerance, environment, offsets)
+    offsets = OFFSETS if propagation_cost(gate) < _DEAR else OFFSETS[::4]
+    curves = sensitivity(
+        Experiment(gate, temperature, environment, None, tolerance), pulse, offsets
+    )
     variables = (
         budget_variables(budget, gate, environment)
         | pulse_variables(pulse)

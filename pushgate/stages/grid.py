@@ -2,9 +2,10 @@
 
 from typing import Any
 
+from pushgate.dynamics.cost import propagation_cost
 from pushgate.figures.catalogue import Product, budget_of, group, scan_of
 from pushgate.formats.variables import Variables
-from pushgate.model.gate import has_random_phase
+from pushgate.model.system import resolve
 from pushgate.paper.perturbative import has_breathing_estimate
 from pushgate.stages.common.jobs import Job
 from pushgate.stages.common.layout import (
@@ -19,7 +20,6 @@ from pushgate.stages.common.points import (
     PLANE,
     UNIT_GAUSSIAN,
     Arrays,
-    effort,
     gaussian_grid,
     in_chunks,
     on_axes,
@@ -55,7 +55,7 @@ def _keeps_evolution(stage: Planner) -> bool:
     size, *others = set(map(evolution_size, gates))
     numbers = len(gates) * len(stage.axes["G"]) * len(stage.axes["tau"]) * size
     fits = size <= SMALL_EVOLUTION or numbers <= _MOST_NUMBERS
-    return fits and not others and not any(map(has_random_phase, gates))
+    return fits and not others and not any(resolve(each).profile.random_phase for each in gates)
 
 
 def propagate(task: Task) -> Variables:
@@ -66,10 +66,10 @@ def propagate(task: Task) -> Variables:
 
     def work(part: slice) -> Arrays:
         chunk = part_of(points, part)
-        batch = propagate_points(gate, UNIT_GAUSSIAN, chunk, task["tolerance"])
+        batch = propagate_points(resolve(gate), UNIT_GAUSSIAN, chunk, task["tolerance"])
         return {"amplitude": chunk.scale, **arrays_of(batch)}
 
-    arrays = in_chunks(work, points.G.size, task.threads, cost=effort(gate))
+    arrays = in_chunks(work, points.G.size, task.threads, cost=propagation_cost(gate))
     return evolution_variables(gate, arrays, PLANE, task.shape(PLANE))
 
 

@@ -7,9 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from pushgate.dynamics.cost import propagation_cost
 from pushgate.dynamics.status import Status
 from pushgate.figures.catalogue import Product, budget_of, group, scan_of
 from pushgate.formats.variables import Variables
+from pushgate.model.experiment import Experiment
+from pushgate.model.system import resolve
 from pushgate.stages.common.jobs import Job
 from pushgate.stages.common.layout import (
     SMALL_EVOLUTION,
@@ -22,7 +25,6 @@ from pushgate.stages.common.points import (
     PLANE,
     UNIT_GAUSSIAN,
     Arrays,
-    effort,
     gaussian_grid,
     in_chunks,
     on_axes,
@@ -55,7 +57,7 @@ def correct_phase(task: Task) -> Variables:
     gate = task.gate()
 
     def evolve(trials: Any) -> Arrays:
-        return arrays_of(propagate_points(gate, UNIT_GAUSSIAN, trials, task["tolerance"]))
+        return arrays_of(propagate_points(resolve(gate), UNIT_GAUSSIAN, trials, task["tolerance"]))
 
     flat, shape, steps = _along_the_steps(task, evolve)
     return evolution_variables(gate, flat, (*PLANE, "step"), shape) | steps
@@ -92,12 +94,13 @@ def _along_the_steps(
     from pushgate.dynamics.propagation import points_of
 
     names = ("estimate", *(str(step + 1) for step in range(RESCALINGS)), "corrected")
-    gate, setting = task.gate(), (task["tolerance"], temperature, task.environment())
+    gate = task.gate()
+    experiment = Experiment(gate, temperature, task.environment(), None, task["tolerance"])
     points = gaussian_grid(gate, task.axis("G"), task.axis("tau"))
 
     def work(part: slice) -> Arrays:
         chunk = part_of(points, part)
-        found = correct_points(gate, UNIT_GAUSSIAN, chunk, *setting)
+        found = correct_points(experiment, UNIT_GAUSSIAN, chunk)
         last = len(found.factors) - 1
         chosen = [*np.minimum(range(RESCALINGS + 1), last), last]
         amplitude = (chunk.scale * found.factors[chosen]).T
@@ -105,7 +108,7 @@ def _along_the_steps(
         amplitude[failed, -1] = 0.0
         # A point that finished early repeats its amplitude, which is measured once.
         new = np.diff(amplitude, prepend=np.nan) != 0
-        trials = points_of(chunk.G[:, None], amplitude, chunk.stretch[:, None])
+        trials = points_of(chunk.G[:, None], amplitude, chunk.time_scale[:, None])
         measured, rows = measure(trials.select(np.flatnonzero(new))), new.cumsum() - 1
         arrays = {"amplitude": amplitude} | {
             name: values[rows.reshape(new.shape)] for name, values in measured.items()
@@ -115,7 +118,7 @@ def _along_the_steps(
         arrays["status"][failed, -1] = found.status[failed]
         return arrays | {"steps": found.steps}
 
-    arrays = in_chunks(work, points.G.size, task.threads, cost=effort(gate))
+    arrays = in_chunks(work, points.G.size, task.threads, cost=propagation_cost(gate))
     steps = arrays.pop("steps").reshape(task.shape(PLANE))
     flat = {name: values.reshape(-1, *values.shape[2:]) for name, values in arrays.items()}
     return flat, (*steps.shape, len(names)), {"step": (("step",), names), "steps": (PLANE, steps)}

@@ -10,8 +10,9 @@ from typing import Any
 
 from pushgate.errors import InputError, PushgateWarning
 from pushgate.formats.config_file import read_config
-from pushgate.model.gate import Gate, crystal
+from pushgate.model.gate import Gate
 from pushgate.model.laboratory import Trap
+from pushgate.model.system import resolve
 from pushgate.stages.common.blame import blaming, located
 from pushgate.stages.common.cases import StageAxes
 from pushgate.stages.common.limits import check_size
@@ -39,7 +40,7 @@ class Study:
         stage = next(iter(self.stages.values()))
         if self.trap is None or stage.scan.axes("gate.") or "G" not in stage.axes:
             return ""
-        ions, G = crystal(self.gate), stage.axes["G"]
+        ions, G = resolve(self.gate).crystal, stage.axes["G"]
         megahertz = ions.frequencies / (math.tau * self.trap.time_unit * 1e6)
         span = f"{megahertz.min():.5g} to {megahertz.max():.5g} MHz"
         modes = f"These {ions.count} ions have {megahertz.size} modes, from {span}"

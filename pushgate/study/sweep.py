@@ -11,7 +11,8 @@ from pushgate.formats import parameters
 from pushgate.formats.datasets import labelled, with_breathing_estimate
 from pushgate.formats.variables import Variables
 from pushgate.model import checks, defaults
-from pushgate.model.environment import Environment, check_setup, temperatures_of
+from pushgate.model.environment import Environment, check_setup
+from pushgate.model.experiment import Experiment
 from pushgate.model.gate import Gate, check_nonlinearity
 from pushgate.model.laboratory import Trap
 from pushgate.model.noise import Noise, check_noise
@@ -73,7 +74,7 @@ def sweep(
     if tau is None:
         raise InputError("tau is missing: give one width of the Gaussian pulse, or a list")
     tau = dimensionless_values("tau", tau, "time", trap or gate.units)
-    temperature = temperatures_of(temperature, gate, environment)
+    temperature = Experiment(gate, temperature, environment).temperatures
     check_size("the sweep", G.size * tau.size, temperature.size)
 
     rating = Rating(gate, temperature, environment, noise, tolerance, threads)

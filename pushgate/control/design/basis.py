@@ -14,7 +14,7 @@ from pushgate.model import defaults
 from pushgate.model.arrays import Floats
 from pushgate.model.gate import Gate, halves
 from pushgate.model.pulses import Pulse, SampledPulse
-from pushgate.model.push import beat_of, driven_frequencies
+from pushgate.model.system import resolve
 
 _SAMPLES_PER_INTERVAL = 8
 
@@ -133,6 +133,6 @@ def basis_of(gate: Gate, options: DesignOptions) -> Basis:
 
 def _usual_size(gate: Gate, length: float) -> int:
     """One for each radian that a mode runs ahead of the beat, and enough to close every loop."""
-    frequencies = driven_frequencies(gate)
-    radians = length * np.abs(frequencies - beat_of(gate)).max()
+    frequencies = resolve(gate).driven_frequencies
+    radians = length * np.abs(frequencies - abs(resolve(gate).profile.beat)).max()
     return min(max(min(round(radians) + 1, 80), 18 + 6 * frequencies.size), defaults.MAX_SPLINES)

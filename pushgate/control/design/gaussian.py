@@ -23,6 +23,7 @@ from pushgate.dynamics.points import points_of
 from pushgate.errors import PhysicsError
 from pushgate.fidelity.higher_orders import higher_order_error, matters_below
 from pushgate.model.arrays import Floats
+from pushgate.model.system import resolve
 
 # The seconds of one core that a default search may take, as `Residuals.effort` reckons them, or
 # in a large setup the pulses that it may evaluate.
@@ -90,7 +91,7 @@ class GaussianFitter:
         if candidate.is_guess:
             c, _ = self._fit_to_lowest_order(lowest, c, _LOWEST_ORDER_STEPS)
         # A pulse this good may have bought its gain with orders that the total leaves out.
-        is_good = candidate.error < matters_below(problem.gate, problem.phonons)
+        is_good = candidate.error < matters_below(resolve(problem.gate), problem.phonons)
         beyond_third = self._by_differences and is_good
         smooth = self._residuals(problem.basis.smooth, beyond_third=beyond_third)
         residuals = self._residuals(problem.basis, beyond_third=beyond_third) if is_last else smooth
@@ -107,7 +108,9 @@ class GaussianFitter:
             return fitted
         total = problem.total_infidelity(gate, c, TOLERANCE)
         if beyond_third and total < math.inf:
-            total += higher_order_error(gate, problem.pulse(c), points_of(gate.G), problem.phonons)
+            total += higher_order_error(
+                resolve(gate), problem.pulse(c), points_of(gate.G), problem.phonons
+            )
         return fitted._replace(error=total)
 
     def _try_beat(self, beat: float) -> Candidate:

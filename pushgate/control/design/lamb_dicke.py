@@ -18,8 +18,8 @@ from pushgate.dynamics.points import points_of
 from pushgate.fidelity.operators import COUPLINGS
 from pushgate.fidelity.terms import miss_of_pi
 from pushgate.model.arrays import Floats
-from pushgate.model.gate import Gate, halves, modes
-from pushgate.model.push import beat_of, derivatives_at_rest, driven_frequencies, scaled_shares
+from pushgate.model.gate import Gate, halves
+from pushgate.model.system import resolve
 
 # In radians of the fastest term of the third order.
 _STEP = 1.2
@@ -79,7 +79,9 @@ class LambDicke:
 def _points(problem: DesignProblem, gate: Gate) -> Floats:
     """Return the basis functions in the middle of equal cells, which share its edges."""
     basis = problem.basis.smooth
-    angle = basis.length * (3 * driven_frequencies(gate).max() + beat_of(gate))
+    angle = basis.length * (
+        3 * resolve(gate).driven_frequencies.max() + abs(resolve(gate).profile.beat)
+    )
     intervals = basis.edges.size - 1
     cells = intervals * max(math.ceil(angle / _STEP / intervals), _POINTS_BETWEEN_EDGES)
     return basis.at((np.arange(cells) + 0.5) * basis.length / cells)
@@ -99,12 +101,17 @@ class _Push:
         points: Floats,
     ) -> None:
         self._gate, self._phonons, self._points = gate, problem.phonons, points
-        self._shares, self._frequencies = scaled_shares(gate), modes(gate).frequencies
+        self._shares, self._frequencies = resolve(gate).couplings, resolve(gate).modes.frequencies
         self._step = time_scale * problem.basis.length / len(points)
         self._lags = self._step * np.arange(halves(gate) * len(points))
         spreads = self._shares**2 @ (self._phonons + 0.5)
         times = self._lags[: len(points)] + self._step / 2
-        profile = scale * self._step * derivatives_at_rest(gate, G, times, optical_phase, spreads)
+        push, offsets = resolve(gate).profile, resolve(gate).offsets
+        running = push.locked_phase + math.tau * optical_phase - push.beat * times
+        at_rest = [
+            push.in_packet(offsets[j], push.light(G, j, running), spreads[j]) for j in (0, 1)
+        ]
+        profile = scale * self._step * np.stack(at_rest, axis=1)
         low, high = gate.weights
         self._common = np.tile(profile[1], halves(gate)) * (low + high) / 2
         self._differing = np.concatenate([profile, -profile][: halves(gate)], 2) * (low - high) / 2
@@ -139,7 +146,7 @@ class _Push:
 
     def forms(self) -> Forms:
         waves = np.exp(-1j * np.outer(self._frequencies, self._lags))
-        fields = COUPLINGS["heating_error"].probes(self._gate)
+        fields = COUPLINGS["heating_error"].probes(resolve(self._gate))
         remaining = self._lags[::-1] + self._step / 2
         bending, excursion, in_field = np.zeros((3, *(self._points.shape[1],) * 2))
         for target, squares in enumerate(self._shares**2):

@@ -10,6 +10,7 @@ from pushgate.dynamics.tracing import quadrature
 from pushgate.fidelity.environment import light_per_area
 from pushgate.model.arrays import Floats
 from pushgate.model.gate import Gate
+from pushgate.model.system import resolve
 
 # The form that each source resembles.
 _FORMS = {
@@ -32,7 +33,9 @@ class Scattering:
         times, weights = quadrature(basis.edges, 10 * basis.edges.size / basis.length)
         kept = weights * (rate or 0) > 0
         self._points = basis.at(times[kept])
-        self._weights = weights[kept] * (rate * light_per_area(gate, gate.G) if rate else 0)
+        self._weights = weights[kept] * (
+            rate * light_per_area(resolve(gate), gate.G) if rate else 0
+        )
         self._rounding = 0.0 if problem.options.non_negative else _ROUNDING * peak
 
     def value(self, coefficients: Floats) -> float:

@@ -10,19 +10,20 @@ import numpy as np
 
 from pushgate.control.design.basis import Basis
 from pushgate.control.options import DesignOptions
-from pushgate.dynamics.points import Turns, points_of
+from pushgate.dynamics.points import OpticalPhases, points_of
 from pushgate.dynamics.status import Status
 from pushgate.errors import PhysicsError
 from pushgate.fidelity.averaging import Shots
-from pushgate.fidelity.optical_phase import FEWEST_PHASES, even_turns
-from pushgate.fidelity.scoring import score_points
-from pushgate.fidelity.thermal import phonon_numbers
+from pushgate.fidelity.evaluation import evaluate_points
+from pushgate.fidelity.optical_phase import FEWEST_PHASES, even_phases
 from pushgate.model.arrays import Floats
 from pushgate.model.defaults import TOLERANCE
-from pushgate.model.environment import Environment, fixed_phonons
-from pushgate.model.gate import Gate, modes
+from pushgate.model.environment import Environment
+from pushgate.model.experiment import Experiment
+from pushgate.model.gate import Gate
 from pushgate.model.noise import Noise
 from pushgate.model.pulses import SampledPulse
+from pushgate.model.system import resolve
 
 # Keeps the curve inside the limits when its samples are turned into a spline again.
 _INSIDE = 1e-10
@@ -49,8 +50,8 @@ class DesignProblem:
         return list(_star(self.noise or Noise()))
 
     @cached_property
-    def optical_phases(self) -> Turns:
-        return even_turns(self.gate, FEWEST_PHASES)
+    def optical_phases(self) -> OpticalPhases:
+        return even_phases(resolve(self.gate), FEWEST_PHASES)
 
     @cached_property
     def weights(self) -> Floats:
@@ -58,13 +59,8 @@ class DesignProblem:
         return np.concatenate([each.weights for each in self.shots]) / len(self.optical_phases)
 
     @cached_property
-    def fixed_phonons(self) -> Floats | None:
-        return fixed_phonons(self.gate, self.environment)
-
-    @cached_property
     def phonons(self) -> Floats:
-        frequencies, temperatures = modes(self.gate).frequencies, np.array([self.temperature])
-        return phonon_numbers(frequencies, temperatures, self.fixed_phonons)[0]
+        return Experiment(self.gate, self.temperature, self.environment).phonons[0]
 
     @property
     def bounds(self) -> tuple[float, float]:
@@ -93,10 +89,10 @@ class DesignProblem:
         self, gate: Gate, coefficients: Floats, tolerance: float = TOLERANCE
     ) -> float:
         """Return what `evaluate` would, or infinity where it would fail."""
-        pulse, temperatures = self.pulse(coefficients), np.array([self.temperature])
-        options = (self.noise, tolerance, self.environment)
+        experiment = Experiment(gate, self.temperature, self.environment, self.noise, tolerance)
         try:
-            errors = score_points(gate, pulse, points_of(gate.G), temperatures, *options)
+            pulse = self.pulse(coefficients)
+            errors = evaluate_points(experiment, pulse, points_of(gate.G), warn=False)
         except PhysicsError:
             return math.inf
         sound = errors["status"][0] in (Status.OK, Status.NO_SECOND_ORDER)

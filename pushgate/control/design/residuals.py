@@ -10,9 +10,9 @@ from pushgate.control.design.problem import DesignProblem
 from pushgate.dynamics.kernels.lanes import WIDTH
 from pushgate.dynamics.kernels.scheme import STAGES
 from pushgate.dynamics.mesh import Mesh, cover
-from pushgate.dynamics.points import AS_GIVEN, Turns, points_of
+from pushgate.dynamics.points import AS_GIVEN, OpticalPhases, points_of
 from pushgate.dynamics.propagation import propagate_on_mesh
-from pushgate.dynamics.tracing import Drive
+from pushgate.dynamics.tracing import Variants
 from pushgate.errors import PhysicsError
 from pushgate.fidelity.environment import noise_errors
 from pushgate.fidelity.higher_orders import STARTS, higher_order_rows
@@ -24,7 +24,7 @@ from pushgate.model.arrays import Floats, Integers
 from pushgate.model.environment import strengths
 from pushgate.model.gate import Gate, halves
 from pushgate.model.pulses import SampledPulse
-from pushgate.model.push import beat_of, pushed_frequency
+from pushgate.model.system import resolve
 
 # The step is in radians of the fastest kick, and about meets the tolerance.
 _STEP, TOLERANCE = 3.5, 1e-6
@@ -61,7 +61,7 @@ class Residuals:
         given = strengths(gate, problem.environment)
         self.sources = {name: given[name] for name in SHAPED if given.get(name)}
         self._outline = SampledPulse(basis.edges, np.full(basis.edges.size, peak), "linear")
-        self._frequency = float(pushed_frequency(gate, gate.G, peak))
+        self._frequency = float(resolve(gate).pushed_frequency(gate.G, peak))
 
     def __call__(self, gate: Gate, pulses: Floats, in_one_row: bool = False) -> Errors:
         """`in_one_row` merges the higher-order residuals of each phase, which a string has many of.
@@ -70,14 +70,14 @@ class Residuals:
         """
         problem, count = self._problem, len(pulses)
 
-        def piece(chosen: Integers, optical_phases: Turns) -> Arrays:
+        def piece(chosen: Integers, optical_phases: OpticalPhases) -> Arrays:
             found = self._motion(gate, pulses[chosen], optical_phases)
             if in_one_row:
                 found["higher_order"] = np.linalg.norm(found["higher_order"], axis=1, keepdims=True)
             return found
 
         with np.errstate(all="ignore"):
-            found = in_pieces(gate, [np.arange(count)], problem.optical_phases, piece)
+            found = in_pieces(resolve(gate), [np.arange(count)], problem.optical_phases, piece)
             loops, phases = (
                 found[name].reshape(count, -1, *found[name].shape[1:])
                 for name in ("loops", "phases")
@@ -93,45 +93,48 @@ class Residuals:
         problem = self._problem
         given = strengths(problem.gate, problem.environment)
         sources = {name: given[name] for name in _UNSHAPED if given.get(name)}
-        drive = self._drive(
+        variants = self._variants(
             problem.gate, np.zeros((1, self._basis.size)), problem.optical_phases[:1]
         )
-        terms = noise_errors(drive, problem.phonons[None], sources)
+        terms = noise_errors(variants, problem.phonons[None], sources)
         return sum(each.item() for each in terms.values())
 
     def effort(self) -> float:
         """Estimate the seconds that one more pulse takes, from sizes alone so that seeds repeat."""
         problem, gate = self._problem, self._problem.gate
-        driven, n = driven_modes(gate).size, problem.phonons.size
+        driven, n = driven_modes(resolve(gate)).size, problem.phonons.size
         trajectories = 2 * len(problem.optical_phases) + 2 * (len(problem.optical_phases) == 1)
         # Microseconds for one trajectory, fitted to timings within a factor of three.
         kick = (0.15 + 0.012 * (driven**2 + driven**3 / 20) + 0.02 * (n - driven) ** 2) / WIDTH
         passes = problem.weights.size + self._beyond_third * STARTS / len(problem.optical_phases)
         kicks = STAGES * self._mesh(gate).steps * passes
         nodes = max(
-            0.9 * self._outline.end * (3 * self._frequency + beat_of(gate)),
+            0.9 * self._outline.end * (3 * self._frequency + abs(resolve(gate).profile.beat)),
             4 * self._basis.edges.size,
         )
-        third = (gate.profile != "polynomial") * (3 * kick + 0.2 + 5e-4 * driven**3)
+        third = (resolve(gate).profile.has_third_order) * (3 * kick + 0.2 + 5e-4 * driven**3)
         noise = bool(self.sources) * 3 * kick + len(self.sources) * (0.1 + 0.02 * n**2)
         return 1e-6 * halves(gate) * trajectories * (kicks * kick + nodes * (third + noise / 2))
 
     def _mesh(self, gate: Gate) -> Mesh:
-        return cover(self._outline, (self._frequency + max(self._frequency, beat_of(gate))) / _STEP)
+        return cover(
+            self._outline,
+            (self._frequency + max(self._frequency, abs(resolve(gate).profile.beat))) / _STEP,
+        )
 
-    def _drive(self, gate: Gate, pulses: Floats, optical_phases: Turns) -> Drive:
+    def _variants(self, gate: Gate, pulses: Floats, optical_phases: OpticalPhases) -> Variants:
         points = points_of(np.full(len(pulses), gate.G))
         curves = partial(self._basis.curves, pulses)
-        return Drive(gate, points, optical_phases, self._outline, TOLERANCE, curves)
+        return Variants(resolve(gate), points, optical_phases, self._outline, TOLERANCE, curves)
 
-    def _motion(self, gate: Gate, pulses: Floats, optical_phases: Turns) -> Arrays:
+    def _motion(self, gate: Gate, pulses: Floats, optical_phases: OpticalPhases) -> Arrays:
         """Return arrays with a row for each pulse at each phase."""
-        problem, drive, mesh = (
+        problem, variants, mesh = (
             self._problem,
-            self._drive(gate, pulses, optical_phases),
+            self._variants(gate, pulses, optical_phases),
             self._mesh(gate),
         )
-        forces, cases = drive.forces(mesh.kick_times()), len(pulses) * len(optical_phases)
+        forces, cases = variants.forces(mesh.kick_times()), len(pulses) * len(optical_phases)
         parts, phases = [], []
 
         def by_case(values: Floats) -> Floats:
@@ -139,8 +142,8 @@ class Residuals:
             return by_shot.swapaxes(1, 2).reshape(cases, -1, *values.shape[1:])
 
         for shots in problem.shots:
-            each, points = forces.repeat(shots.weights.size, axis=0), shots.points(drive.points)
-            batch = propagate_on_mesh(shots.gate(gate), mesh, each, points, optical_phases)
+            each, points = forces.repeat(shots.weights.size, axis=0), shots.points(variants.points)
+            batch = propagate_on_mesh(resolve(shots.gate(gate)), mesh, each, points, optical_phases)
             found = generators(in_modes(batch))
             parts.append(by_case(CONTRASTS @ found.parts))
             thermal = found.thermal_phases(problem.phonons[None])[:, :, 0]
@@ -150,22 +153,24 @@ class Residuals:
         loops, squeezes = np.split(np.concatenate(parts, axis=1), [size], axis=3)
         weights = problem.weights[:, None, None] * part_weights(problem.phonons[None])[0, size:]
         higher_order = [squeezes * np.sqrt(weights)]
-        if gate.profile != "polynomial":
-            shifts, tensors = self._third_order(drive)
+        if resolve(gate).profile.has_third_order:
+            shifts, tensors = self._third_order(variants)
             loops, higher_order = loops + shifts[:, None], [*higher_order, tensors]
         rows = np.hstack([each.reshape(cases, -1) for each in higher_order])
         return {"loops": loops, "phases": angles, "higher_order": rows}
 
-    def _third_order(self, drive: Drive) -> tuple[Floats, Floats]:
-        found, phonons = third_order(drive), self._problem.phonons
+    def _third_order(self, variants: Variants) -> tuple[Floats, Floats]:
+        found, phonons = third_order(variants), self._problem.phonons
         weights = found.weights(phonons) / len(self._problem.optical_phases)
         tensors = (found.tensors * np.sqrt(weights)).reshape(len(found.tensors), -1)
         return found.shifts(phonons), tensors.view(float)
 
     def _rows_beyond_third(self, gate: Gate, pulses: Floats) -> Floats:
-        drive, mesh = self._drive(gate, pulses, AS_GIVEN), self._mesh(gate)
-        forces = drive.forces(mesh.kick_times())
-        return higher_order_rows(gate, mesh, forces, drive.points, self._problem.phonons)
+        variants, mesh = self._variants(gate, pulses, AS_GIVEN), self._mesh(gate)
+        forces = variants.forces(mesh.kick_times())
+        return higher_order_rows(
+            resolve(gate), mesh, forces, variants.points, self._problem.phonons
+        )
 
     def _terms(self, gate: Gate, pulses: Floats) -> Floats:
         if not self.sources:
@@ -173,11 +178,11 @@ class Residuals:
         # These terms are nearly quadratic in the wave, so four phases give their mean.
         optical_phases = self._problem.optical_phases[::2]
 
-        def piece(chosen: Integers, some: Turns) -> Arrays:
-            drive = self._drive(gate, pulses[chosen], some)
-            return noise_errors(drive, self._problem.phonons[None], self.sources)
+        def piece(chosen: Integers, some: OpticalPhases) -> Arrays:
+            variants = self._variants(gate, pulses[chosen], some)
+            return noise_errors(variants, self._problem.phonons[None], self.sources)
 
-        found = in_pieces(gate, [np.arange(len(pulses))], optical_phases, piece)
+        found = in_pieces(resolve(gate), [np.arange(len(pulses))], optical_phases, piece)
         return np.column_stack(
             [found[name].reshape(len(pulses), -1).mean(axis=1) for name in self.sources]
         )

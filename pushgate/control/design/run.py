@@ -17,11 +17,12 @@ from pushgate.control.design.gaussian import GaussianFitter
 from pushgate.control.design.problem import Candidate, DesignProblem
 from pushgate.control.options import DesignOptions
 from pushgate.errors import PhysicsError
-from pushgate.model import checks, defaults
+from pushgate.model import defaults
 from pushgate.model.arrays import Floats
-from pushgate.model.environment import Environment, check_setup, one_temperature
+from pushgate.model.environment import Environment
+from pushgate.model.experiment import Experiment
 from pushgate.model.gate import Gate
-from pushgate.model.noise import Noise, check_noise
+from pushgate.model.noise import Noise
 from pushgate.model.pulses import SampledPulse
 from pushgate.model.threads import thread_count
 
@@ -43,10 +44,7 @@ class DesignRun:
         environment: Environment | None = None,
         threads: int | None = None,
     ) -> None:
-        checks.instance("gate", gate, Gate)
-        check_noise(gate, noise)
-        check_setup(gate, environment)
-        temperature = one_temperature(temperature, gate, environment)
+        temperature = Experiment(gate, temperature, environment, noise).temperature
         options.check(gate)
         basis = basis_of(gate, options)
         self._problem = DesignProblem(gate, temperature, basis, options, noise, environment)

@@ -9,7 +9,7 @@ from scipy.linalg import eigh
 from pushgate.control.design.lamb_dicke import LambDicke
 from pushgate.control.design.problem import DesignProblem
 from pushgate.model.arrays import Floats
-from pushgate.model.push import beat_of, driven_frequencies
+from pushgate.model.system import resolve
 
 # The error that the least power for a radian of phase counts as. It settles what else is a tie.
 _PRICE_OF_POWER = 1e-6
@@ -34,7 +34,9 @@ def eigenvectors(problem: DesignProblem, lowest: LambDicke, form: Floats) -> Ite
 def carrier(problem: DesignProblem, lowest: LambDicke, random: np.random.Generator) -> Floats:
     """Return a smooth pulse on a random carrier, which may bring the push to any mode."""
     basis, gate = problem.basis, problem.gate
-    detuning = abs(random.choice(driven_frequencies(gate)) - beat_of(gate))
+    detuning = abs(
+        random.choice(resolve(gate).driven_frequencies) - abs(resolve(gate).profile.beat)
+    )
     highest = min(detuning * basis.length + _REACH * math.tau, 0.8 * math.pi * basis.size)
     elapsed = basis.sample_times / basis.length
     wave = np.cos(random.uniform(0, highest) * elapsed + random.uniform(0, math.tau))
@@ -44,7 +46,7 @@ def carrier(problem: DesignProblem, lowest: LambDicke, random: np.random.Generat
 
 def beats(problem: DesignProblem, random: np.random.Generator) -> list[float]:
     """Return beats that close one loop of a mode or lie between two, and others evenly spread."""
-    frequencies, loop = driven_frequencies(problem.gate), math.tau / problem.basis.length
+    frequencies, loop = resolve(problem.gate).driven_frequencies, math.tau / problem.basis.length
     between = np.convolve(np.sort(frequencies), [0.5, 0.5])[1:-1]
     beside = random.permutation(np.r_[frequencies - loop, frequencies + loop, between])[:_BEATS]
     ends = max(frequencies.min() - _REACH * loop, 0), frequencies.max() + _REACH * loop

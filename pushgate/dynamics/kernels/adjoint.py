@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from pushgate.dynamics.compiler import allocating, inlined, kernel
 from pushgate.dynamics.kernels.lanes import lane, load, spread, store, zero
-from pushgate.dynamics.kernels.potential import Constants, Curvature, Forcing, Expansion, expand
+from pushgate.dynamics.kernels.potential import Constants, Curvature, Expansion, Forcing, expand
 from pushgate.dynamics.kernels.record import (
     BOTH_PUSHED,
     ONE_PUSHED,

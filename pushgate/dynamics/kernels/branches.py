@@ -97,7 +97,11 @@ def _play(
     path: Floats,
 ) -> None:
     """Propagate one branch into `work.record`. `side` is 1, or Zero if both ions move alike."""
-    G, scale, time_scale = load(work.parameters, 0), load(work.parameters, 1), load(work.parameters, 2)
+    G, scale, time_scale = (
+        load(work.parameters, 0),
+        load(work.parameters, 1),
+        load(work.parameters, 2),
+    )
     motion = at_rest(side)
     rotation = lowest = farthest = spread(0.0)
     tabulated = 0.0

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from pushgate.dynamics.compiler import inlined
 from pushgate.dynamics.kernels.lanes import absolute, entry, least, load, root, spread, store
-from pushgate.dynamics.kernels.products import Strided, Matrix, add, multiply
+from pushgate.dynamics.kernels.products import Matrix, Strided, add, multiply
 from pushgate.model.arrays import Floats, Integers
 
 # Blocks of the Hessian over the ions: (a, b) with a ≤ b is at b(b + 1)/2 + a, and then this one.

@@ -13,7 +13,7 @@ import numpy as np
 from pushgate.dynamics.compiler import inlined, subroutine
 from pushgate.dynamics.kernels.coulomb import Chain, mode_count
 from pushgate.dynamics.kernels.lanes import WIDTH, entry, lane, load, spread, store
-from pushgate.dynamics.kernels.products import Strided, Matrix, add, multiply
+from pushgate.dynamics.kernels.products import Matrix, Strided, add, multiply
 from pushgate.model.arrays import Complexes, Floats
 
 

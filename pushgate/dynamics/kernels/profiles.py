@@ -6,7 +6,15 @@ from typing import Any, NamedTuple
 from numba.extending import overload
 
 from pushgate.dynamics.compiler import inlined
-from pushgate.dynamics.kernels.lanes import absolute, greatest, least, load, power_of_two, rounded, spread
+from pushgate.dynamics.kernels.lanes import (
+    absolute,
+    greatest,
+    least,
+    load,
+    power_of_two,
+    rounded,
+    spread,
+)
 from pushgate.model import profiles
 from pushgate.model.arrays import Floats
 from pushgate.model.profiles import Derivatives, Light

@@ -14,7 +14,7 @@ import numpy as np
 
 from pushgate.dynamics.compiler import allocating, inlined, subroutine
 from pushgate.dynamics.kernels.lanes import WIDTH, like, load, spread, store, zero
-from pushgate.dynamics.kernels.potential import Constants, Curvature, Forcing, Expansion, expand
+from pushgate.dynamics.kernels.potential import Constants, Curvature, Expansion, Forcing, expand
 from pushgate.dynamics.kernels.scheme import DRIFTS, KICKS, STAGES
 from pushgate.model.arrays import Floats
 

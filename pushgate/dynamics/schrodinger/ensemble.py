@@ -9,7 +9,8 @@ import numpy as np
 
 from pushgate.model.arrays import Complexes, Floats, Integers
 from pushgate.model.environment import Environment, fixed_phonons
-from pushgate.model.gate import Gate, modes
+from pushgate.model.gate import Gate
+from pushgate.model.system import resolve
 
 # Colder than this, every excited weight is zero in floating point anyway.
 FROZEN = 1e3

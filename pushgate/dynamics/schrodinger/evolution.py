@@ -10,12 +10,13 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from pushgate.dynamics.schrodinger.ensemble import Ensemble
-from pushgate.dynamics.schrodinger.frame import CONTACT_GAP, Frame, separation_shares
+from pushgate.dynamics.schrodinger.frame import CONTACT_GAP, Frame, separation_shares, target_shares
 from pushgate.dynamics.schrodinger.oscillator import Oscillator
 from pushgate.dynamics.schrodinger.splitting import DRIFTS, KICKS
 from pushgate.dynamics.schrodinger.timeline import Steps
 from pushgate.model.arrays import Complexes, Floats
-from pushgate.model.gate import Gate, potential, target_shares
+from pushgate.model.gate import Gate
+from pushgate.model.pair import potential
 
 # Relative differences that come from rounding alone.
 _SAME_WIDTH, _NO_SHARE = 1e-12, 1e-15

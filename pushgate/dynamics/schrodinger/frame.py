@@ -14,7 +14,9 @@ from pushgate.dynamics.schrodinger.splitting import DRIFTS, KICKS
 from pushgate.dynamics.schrodinger.timeline import Steps
 from pushgate.errors import PhysicsError
 from pushgate.model.arrays import Complexes, Floats
-from pushgate.model.gate import Gate, modes, potential, target_shares
+from pushgate.model.gate import Gate
+from pushgate.model.pair import potential
+from pushgate.model.system import resolve
 
 # Ions closer than this fraction of their distance at rest have collided.
 CONTACT_GAP = 0.05
@@ -30,6 +32,11 @@ class Frame(NamedTuple):
     gaps: Floats  # (playings, steps, kicks): the ions' distance over that at rest, 1 + kρ
     displacement: Complexes  # (2,): the final α
     phase_factor: complex  # the final e^(−iφ)
+
+
+def target_shares(gate: Gate) -> Floats:
+    """Return the x of each target for a unit of each mode coordinate."""
+    return resolve(gate).couplings * np.sqrt(resolve(gate).modes.frequencies)
 
 
 def separation_shares(gate: Gate) -> Floats:
@@ -53,7 +60,7 @@ def follow(
         # The light shift can be huge. As a factor for each ion, it cancels in the gate phase.
         at_rest = area * weights * [push.at_rest for push in pushes]
         factor *= np.exp(-1j * phase) * np.exp(-1j * at_rest).prod()
-    targets = np.array(positions) @ (resolve(gate).couplings * np.sqrt(resolve(gate).modes.frequencies)).T
+    targets = np.array(positions) @ target_shares(gate).T
     gaps = 1 + potential(gate).inverse_distance * (np.array(positions) @ separation_shares(gate))
     return Frame(pushes, playings, targets, gaps, displacement, complex(factor))
 
@@ -70,7 +77,7 @@ def _play(
     # A length is Σ share · Re α, and a force along it adds ½ i · share to α in a unit of time.
     lengths = np.sqrt(2 / frequencies)
     low_apart, high_apart = (lengths * separation_shares(gate)).tolist()
-    shares = (lengths * (resolve(gate).couplings * np.sqrt(resolve(gate).modes.frequencies))).tolist()
+    shares = (lengths * target_shares(gate)).tolist()
     pushed = [
         (push.tangent, weight, low_share, high_share)
         for push, weight, (low_share, high_share) in zip(

@@ -18,8 +18,10 @@ from pushgate.dynamics.schrodinger.overlaps import FinalStates, state_overlaps
 from pushgate.dynamics.schrodinger.timeline import FREE_ANGLE, Steps, Timeline, fewest_steps
 from pushgate.errors import PhysicsError
 from pushgate.model.arrays import Complexes, Floats, Mask
-from pushgate.model.gate import Gate, halves, has_random_phase, modes, potential
+from pushgate.model.gate import Gate, halves
+from pushgate.model.pair import potential
 from pushgate.model.pulses import Pulse
+from pushgate.model.system import resolve
 
 # A probability at the edge of the grid, or in contact, that makes it pointless to go on.
 MAX_STRAY_PROBABILITY = 1e-6
@@ -145,7 +147,9 @@ class Passes:
         if (parts, turn) not in self._frames:
             gate, steps, area = self._gate, self._steps[parts], self._timeline.area
             phase = (
-                math.tau * turn if gate.wave is None or resolve(gate).profile.random_phase else gate.wave.phase
+                math.tau * turn
+                if gate.wave is None or resolve(gate).profile.random_phase
+                else gate.wave.phase
             )
             self._frames[parts, turn] = [
                 follow(gate, branch, phase, *steps, area) for branch in self._branches

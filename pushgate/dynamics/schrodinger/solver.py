@@ -21,8 +21,9 @@ from pushgate.errors import PhysicsError
 from pushgate.model import checks
 from pushgate.model.arrays import Complexes, Floats
 from pushgate.model.environment import Environment
-from pushgate.model.gate import Gate, has_random_phase
+from pushgate.model.gate import Gate
 from pushgate.model.pulses import Pulse
+from pushgate.model.system import resolve
 
 # The ladders of refinement. The lowest rung of each serves only for comparison.
 MARGINS = (4, 8, 13, 20, 30, 44, 64, 92, 130)

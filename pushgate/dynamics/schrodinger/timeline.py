@@ -16,8 +16,10 @@ from pushgate.dynamics.schrodinger.profiles import stiffening
 from pushgate.dynamics.schrodinger.splitting import KICK_TIMES
 from pushgate.errors import PhysicsError
 from pushgate.model.arrays import Floats
-from pushgate.model.gate import Gate, modes, potential
+from pushgate.model.gate import Gate
+from pushgate.model.pair import potential
 from pushgate.model.pulses import Pulse
+from pushgate.model.system import resolve
 
 # Radians of the fastest oscillation in an undivided step: without the push, and with it.
 FREE_ANGLE = 2.0
@@ -134,7 +136,9 @@ def fewest_steps(gate: Gate, pulse: Pulse) -> int:
 
 def _fastest(gate: Gate) -> float:
     """Return the frequency of the fastest mode, as a travelling wave sees it."""
-    return float(resolve(gate).modes.frequencies.max()) + (abs(gate.wave.beat) if gate.wave else 0.0)
+    return float(resolve(gate).modes.frequencies.max()) + (
+        abs(gate.wave.beat) if gate.wave else 0.0
+    )
 
 
 def _kick_times(edges: Floats) -> Floats:

@@ -7,8 +7,10 @@ import numpy as np
 
 from pushgate.formats.variables import Variables
 from pushgate.model.environment import Environment
-from pushgate.model.gate import BRANCHES, Gate, crystal, target_shares
+from pushgate.model.experiment import Experiment
+from pushgate.model.gate import BRANCHES, Gate
 from pushgate.model.pulses import Pulse
+from pushgate.model.system import resolve
 
 if TYPE_CHECKING:
     from pushgate.dynamics.evolution import Trajectory
@@ -18,7 +20,7 @@ _MOMENTS = 1000
 
 
 def mode_variables(gate: Gate) -> Variables:
-    ions = crystal(gate)
+    ions = resolve(gate).crystal
     order = ions.modes.frequencies.argsort(kind="stable")
     frequencies = ions.modes.frequencies[order]
     variables: Variables = {
@@ -29,7 +31,7 @@ def mode_variables(gate: Gate) -> Variables:
         "vectors": (("mode", "site"), ions.vectors.swapaxes(1, 2).reshape(-1, ions.count)[order]),
     }
     if gate.wave:
-        spread = target_shares(gate)[:, order] / np.sqrt(2 * frequencies)
+        spread = resolve(gate).couplings[:, order] / math.sqrt(2)
         variables["lamb_dicke"] = (("mode", "target"), math.tau / gate.wave.period * spread.T)
     if gate.units:
         variables["positions_m"] = (("site",), ions.positions * gate.units.length_unit)
@@ -50,13 +52,13 @@ def loop_variables(
     from pushgate.fidelity.attribution import mode_errors
 
     assert path is not None
-    modes = crystal(gate).modes
+    modes = resolve(gate).crystal.modes
     order = modes.frequencies.argsort(kind="stable")
     kept = np.linspace(0, path.time.size - 1, min(path.time.size, moments)).round().astype(int)
     position, momentum = np.split(path.displacement[kept] @ modes.to_scaled().T, 2, axis=-1)
     turning = np.exp(1j * modes.frequencies * (path.time[kept] - path.time[0])[:, None, None])
     alpha = ((position + 1j * momentum) * turning / np.sqrt(2))[..., order]
-    errors = mode_errors(gate, pulse, temperature, environment, tolerance)
+    errors = mode_errors(Experiment(gate, temperature, environment, None, tolerance), pulse)
     dimensions = ("moment", "branch", "mode")
     return {
         "branch": (("branch",), list(BRANCHES)),

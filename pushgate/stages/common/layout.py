@@ -6,14 +6,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from pushgate.dynamics.cost import propagation_cost
 from pushgate.dynamics.evolution import Batch, Evolution
 from pushgate.fidelity.totals import TOTALS
 from pushgate.formats.variables import Variables
-from pushgate.model.environment import SOURCES, Environment, fixed_phonons, strengths
-from pushgate.model.gate import BRANCHES, Gate, coordinates, modes
+from pushgate.model.environment import Environment, strengths
+from pushgate.model.experiment import Experiment
+from pushgate.model.gate import BRANCHES, Gate, coordinates
 from pushgate.model.pulses import SampledPulse
+from pushgate.model.sources import SOURCES
+from pushgate.model.system import resolve
 from pushgate.stages.common.assembly import placed
-from pushgate.stages.common.points import Arrays, effort, in_chunks, on_axes
+from pushgate.stages.common.points import Arrays, in_chunks, on_axes
 from pushgate.stages.common.task import Task
 
 if TYPE_CHECKING:
@@ -57,10 +61,10 @@ def evolution_variables(
 
 def scored(task: Task) -> Variables:
     """Replace the evolutions among the variables of the task's source by their errors."""
-    from pushgate.fidelity.scoring import score
+    from pushgate.fidelity.evaluation import evaluate_evolutions
 
     variables, gate, temperatures = task.source, task.gate(), task.axis("temperature")
-    phonons = fixed_phonons(gate, task.environment())
+    phonons = Experiment(gate, temperatures, task.environment()).phonons
     (*leading, _), phases = variables["phase"]
     dimensions, shape = tuple(leading), phases.shape[:-1]
     flat = {
@@ -69,13 +73,15 @@ def scored(task: Task) -> Variables:
     }
     # Where the status has fewer dimensions, NaN marks the padding and the failed points alike.
     status_dimensions, status = variables["status"]
-    batch = Batch(**flat, status=np.isnan(flat["phase"][:, 0]).astype(np.int64), modes=modes(gate))
+    batch = Batch(
+        **flat, status=np.isnan(flat["phase"][:, 0]).astype(np.int64), modes=resolve(gate).modes
+    )
     scores = in_chunks(
-        lambda part: stored(score(batch.select(part), temperatures, phonons), gate, None),
+        lambda part: stored(evaluate_evolutions(batch.select(part), phonons), gate, None),
         len(batch),
         task.threads,
         temperatures.size,
-        effort(gate),
+        propagation_cost(gate),
     )
     unscored = (scores.pop("status") * (batch.status == 0)).reshape(*status.shape, -1).max(axis=-1)
     kept = without_evolutions(variables)
@@ -112,8 +118,8 @@ def pulse_variables(pulse: SampledPulse) -> Variables:
 def trajectory_variables(evolution: Evolution) -> Variables:
     path = evolution.trajectory
     assert path is not None
-    assert evolution._source is not None
-    labels = _labels(coordinates(evolution._source.gate))
+    assert evolution._origin is not None
+    labels = _labels(coordinates(evolution._origin.gate))
     return {
         "branch": labels["branch"],
         "row": labels["row"],

@@ -9,6 +9,7 @@ from enum import IntEnum
 from functools import cached_property
 from typing import Any
 
+from pushgate.dynamics.cost import propagation_cost
 from pushgate.formats import parameters
 from pushgate.model.environment import fixed_phonons, stated_sources
 from pushgate.model.noise import check_noise
@@ -17,7 +18,6 @@ from pushgate.model.units import Units
 from pushgate.stages.common.blocks import cover, size_of
 from pushgate.stages.common.cases import Case, StageAxes
 from pushgate.stages.common.jobs import RESULTS, Job, identity_of
-from pushgate.stages.common.points import effort
 from pushgate.stages.common.scan import Axes, Place, Scan, places
 from pushgate.stages.common.scan_keys import KEYS
 from pushgate.stages.common.strengths import at_unit_strength, proportional_axes, strength_tables
@@ -145,7 +145,7 @@ class Planner:
     def blocks(self, whole: Job, cost: float = 1) -> list[Job]:
         """Split the work of a step whose points cost that many propagations of their gate."""
         size, plain = size_of(whole), self.points_per_job / cost
-        cost *= max(effort(case.gate) for case in self.cases)
+        cost *= max(propagation_cost(case.gate) for case in self.cases)
         cost += _CASE_COST * len(whole.cases) / size
         usual = self.points_per_job / cost
         most = min(max(usual, size / _FEW_JOBS), _MOST_GROWTH * usual, plain)

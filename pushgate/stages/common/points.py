@@ -9,13 +9,7 @@ import numpy as np
 
 from pushgate.formats.variables import Variables
 from pushgate.model.arrays import Floats
-from pushgate.model.gate import (
-    Gate,
-    coordinates,
-    estimated_amplitude,
-    has_random_phase,
-    is_paper_pair,
-)
+from pushgate.model.gate import Gate, estimated_amplitude
 from pushgate.model.pulses import GaussianPulse
 
 if TYPE_CHECKING:
@@ -38,14 +32,6 @@ def gaussian_grid(gate: Gate, G: Floats, tau: Floats) -> "Points":
 
 def part_of(points: "Points", part: slice) -> "Points":
     return type(points)(*(values[part] for values in points))
-
-
-def effort(gate: Gate) -> float:
-    """Return roughly how many propagations of the paper's pair one of this gate costs."""
-    if is_paper_pair(gate):
-        return 1
-    modes = len(coordinates(gate)) / 2
-    return 10 * modes**2 * (4 if has_random_phase(gate) else 1)
 
 
 def in_chunks(

@@ -5,14 +5,16 @@ from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
+from pushgate.dynamics.cost import propagation_cost
 from pushgate.dynamics.status import Status
 from pushgate.model.arrays import Floats
 from pushgate.model.environment import Environment
+from pushgate.model.experiment import Experiment
 from pushgate.model.gate import Gate
 from pushgate.model.noise import Noise
 from pushgate.model.pulses import Pulse
 from pushgate.stages.common.layout import stored
-from pushgate.stages.common.points import Arrays, effort, in_chunks, part_of
+from pushgate.stages.common.points import Arrays, in_chunks, part_of
 from pushgate.stages.common.task import Task
 
 if TYPE_CHECKING:
@@ -39,16 +41,15 @@ class Rating:
     def __call__(self, pulse: Pulse, points: "Points", correct_phase: bool = False) -> Arrays:
         """Return the scores and the `amplitude`, which is the factor on `pulse`."""
         rate = self._corrected if correct_phase else self._scores
-        sizes = (points.G.size, self.threads, self.temperatures.size, effort(self.gate))
+        sizes = (points.G.size, self.threads, self.temperatures.size, propagation_cost(self.gate))
         return in_chunks(lambda part: rate(pulse, part_of(points, part), self.temperatures), *sizes)
 
     def _scores(self, pulse: Pulse, points: "Points", temperatures: Floats) -> Arrays:
-        from pushgate.fidelity.scoring import score_points, warn_of_the_wave
+        from pushgate.fidelity.evaluation import evaluate_points
 
         gate, environment = self.gate, self.environment
-        arguments = (temperatures, self.noise, self.tolerance, environment)
-        scores = score_points(gate, pulse, points, *arguments)
-        warn_of_the_wave(gate, pulse, points, temperatures, environment, scores)
+        experiment = Experiment(gate, temperatures, environment, self.noise, self.tolerance)
+        scores = evaluate_points(experiment, pulse, points)
         return {"amplitude": points.scale, **stored(scores, gate, environment)}
 
     def _corrected(self, pulse: Pulse, points: "Points", temperatures: Floats) -> Arrays:
@@ -61,8 +62,8 @@ class Rating:
     def _corrected_for(self, pulse: Pulse, points: "Points", temperatures: Floats) -> Arrays:
         from pushgate.control.phase import correct_points
 
-        state = (temperatures[0], self.environment)
-        found = correct_points(self.gate, pulse, points, self.tolerance, *state)
+        state = Experiment(self.gate, temperatures[0], self.environment, None, self.tolerance)
+        found = correct_points(state, pulse, points)
         failed = found.status != Status.OK
         scale = np.where(failed, 0.0, points.scale * found.factors[-1])
         scores = self._scores(pulse, points._replace(scale=scale), temperatures)

@@ -6,7 +6,8 @@ heating rate, or a thousand of them, then costs no propagation.
 
 from typing import Any
 
-from pushgate.model.environment import SOURCES, Environment, stated_sources
+from pushgate.model.environment import Environment, stated_sources
+from pushgate.model.sources import SOURCES
 from pushgate.model.spectrum import Spectrum
 from pushgate.stages.common.scan import Axes, Place, Scan, places
 
