@@ -15,6 +15,7 @@ from pushgate.dynamics.kernels.lanes import WIDTH, lane, spread
 from pushgate.dynamics.kernels.scheme import STAGES
 from pushgate.dynamics.mesh import Mesh, cover
 from pushgate.dynamics.propagation import points_of, propagate_on_mesh
+from pushgate.model.system import resolve
 from pushgate.paper.krotov import KrotovRun
 
 Row = dict[str, Any]
