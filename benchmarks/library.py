@@ -9,13 +9,14 @@ import pushgate
 from benchmarks import integrators
 from benchmarks.problem import G_VALUES, GATE, TAUS
 from benchmarks.timing import measure, race
-from pushgate.control.krotov import KrotovRun
 from pushgate.control.limits import Limits
 from pushgate.dynamics.compiler import kernel
 from pushgate.dynamics.kernels.lanes import WIDTH, lane, spread
 from pushgate.dynamics.kernels.scheme import STAGES
 from pushgate.dynamics.mesh import Mesh, cover
 from pushgate.dynamics.propagation import points_of, propagate_on_mesh
+from pushgate.model.system import resolve
+from pushgate.paper.krotov import KrotovRun
 
 Row = dict[str, Any]
 HEYOKA_TOLERANCE = 1e-10
@@ -48,7 +49,7 @@ def _share_of_peak() -> Row:
     forces, points = pulse(mesh.kick_times())[None], points_of(G_VALUES)
     tasks = {
         "peak": partial(multiply_add, 0.5),
-        "kernel": partial(propagate_on_mesh, GATE, mesh, forces, points),
+        "kernel": partial(propagate_on_mesh, resolve(GATE), mesh, forces, points),
     }
     times = race(tasks, 50)
     peak = 2 * _CHAINS * _LINKS * WIDTH / times["peak"] / 1e9
@@ -77,7 +78,7 @@ def _krotov_iteration() -> Row:
     forces = run.start(mesh.kick_times())[None]
     tasks = {
         "iteration": partial(next, iterations),
-        "propagation": partial(propagate_on_mesh, gate, mesh, forces, points_of(gate.G)),
+        "propagation": partial(propagate_on_mesh, resolve(gate), mesh, forces, points_of(gate.G)),
     }
     times = race(tasks, 200)
     name = f"Krotov iteration ({1e3 * times['iteration']:.1f} ms) over one pass on its grid"

@@ -11,21 +11,22 @@ from pushgate.errors import PushgateError, PushgateWarning
 from pushgate.versions import PACKAGE_VERSION as __version__
 
 if TYPE_CHECKING:
-    from pushgate.control.combined import combined_strategy
     from pushgate.control.design import design
-    from pushgate.control.krotov import krotov
     from pushgate.control.phase import correct_phase
     from pushgate.dynamics.propagation import propagate
     from pushgate.fidelity.budget import error_budget, evaluate
     from pushgate.fidelity.environment import filter_function
     from pushgate.fidelity.verification import verify
     from pushgate.formats.pulse_file import read_pulse, write_pulse
-    from pushgate.formats.setup import Environment, read_setup
+    from pushgate.formats.setup import read_setup
+    from pushgate.model.environment import Environment
     from pushgate.model.gate import Gate
     from pushgate.model.laboratory import Trap
     from pushgate.model.noise import Noise
     from pushgate.model.pulses import GaussianPulse, SampledPulse
     from pushgate.model.wave import Wave
+    from pushgate.paper.combined import combined_strategy
+    from pushgate.paper.krotov import krotov
     from pushgate.study.sweep import sweep
 
 __all__ = [
@@ -55,20 +56,20 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Environment": "formats.setup",
+    "Environment": "model.environment",
     "Gate": "model.gate",
     "GaussianPulse": "model.pulses",
     "Noise": "model.noise",
     "SampledPulse": "model.pulses",
     "Trap": "model.laboratory",
     "Wave": "model.wave",
-    "combined_strategy": "control.combined",
+    "combined_strategy": "paper.combined",
     "correct_phase": "control.phase",
     "design": "control.design",
     "error_budget": "fidelity.budget",
     "evaluate": "fidelity.budget",
     "filter_function": "fidelity.environment",
-    "krotov": "control.krotov",
+    "krotov": "paper.krotov",
     "propagate": "dynamics.propagation",
     "read_pulse": "formats.pulse_file",
     "read_setup": "formats.setup",

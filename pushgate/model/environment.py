@@ -6,41 +6,24 @@ This module holds the spectra and rates; pushgate.fidelity has the operators.
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
+from pushgate import loaders
 from pushgate.errors import InputError
 from pushgate.model import checks, quantities
 from pushgate.model import fields as read
 from pushgate.model.arrays import Floats
 from pushgate.model.constants import ELEMENTARY_CHARGE
-from pushgate.model.gate import Gate, crystal
+from pushgate.model.gate import Gate
 from pushgate.model.laboratory import PHONON_NUMBERS
-from pushgate.model.push import depth
 from pushgate.model.quantities import shown
-from pushgate.model.units import Units, dimensionless, dimensionless_values, is_single
+from pushgate.model.spectrum import Spectrum, checked_spectrum
+from pushgate.model.system import resolve
+from pushgate.model.units import dimensionless, is_single
 
-# Each term of the budget, and the key that gives its source.
-SOURCES = {
-    "heating_error": "heating_rate",
-    "motional_dephasing_error": "motional_coherence_time",
-    "qubit_dephasing_error": "qubit_coherence_time",
-    "scattering_error": "scattering",
-    "amplitude_noise_error": "spectra.amplitude",
-    "trap_frequency_noise_error": "spectra.trap_frequency",
-    "qubit_frequency_noise_error": "spectra.qubit_frequency",
-    "field_noise_error": "spectra.field",
-}
 _NOT_NEGATIVE = checks.Range(0)
-_SECONDS = Units(1.0, 1.0, 1.0, 1.0)
-
-
-class Spectrum(NamedTuple):
-    """A one-sided power density: straight between its rows on log-log axes, and zero outside."""
-
-    frequency: tuple[float, ...]
-    density: tuple[float, ...]
 
 
 @dataclass(frozen=True)
@@ -104,27 +87,11 @@ class Environment:
         vars(self)["spectra"] = Spectra(**{n: self._spectrum(n, e) for n, e in present.items()})
 
     def _spectrum(self, source: str, value: Any) -> float | Spectrum:
-        name = f"spectra.{source}"
+        name, value = f"spectra.{source}", loaders.spectrum(source, value)
         if is_single(value):
             return checks.number(name, value, _NOT_NEGATIVE)
         frequency, density = read.items(name, value, "two arrays: frequencies and densities", 2)
         return checked_spectrum(name, frequency, density)
-
-
-def checked_spectrum(name: str, frequency: Any, density: Any) -> Spectrum:
-    hertz = dimensionless_values(f"the frequencies of {name}", frequency, "rate", _SECONDS)
-    values = checks.numbers(f"the densities of {name}", density, _NOT_NEGATIVE)
-    if hertz.size != values.size or hertz.size < 2:
-        raise InputError(
-            f"{name} must have a density for each of at least 2 frequencies, "
-            f"got {values.size} for {hertz.size}"
-        )
-    if (stalls := np.flatnonzero(np.diff(hertz, prepend=0) <= 0)).size:
-        raise InputError(
-            f"the frequencies of {name} must be above 0 and rise, "
-            f"got {hertz[stalls[0]]:g} in row {stalls[0] + 1}"
-        )
-    return Spectrum(tuple(hertz.tolist()), tuple(values.tolist()))
 
 
 def _written(name: str, value: Any, kind: str) -> float | str:
@@ -191,7 +158,7 @@ def fixed_phonons(gate: Gate, environment: Environment | None) -> Floats | None:
 
 @lru_cache(maxsize=64)
 def _by_mode(gate: Gate, phonons: Any) -> Floats:
-    ions = crystal(gate)
+    ions = resolve(gate).crystal
     frequencies, axial = ions.modes.frequencies, np.array(ions.mode_axes) == "z"
     groups = {"phonons": (phonons, axial | True)}
     if isinstance(phonons, _ByAxis):
@@ -258,21 +225,7 @@ def density_scale(gate: Gate, source: str) -> float:
 
 def check_setup(gate: Gate, environment: Environment | None) -> None:
     """Raise now whatever a gate and its environment lack for a budget."""
-    if "scattering_error" in strengths(gate, environment) or gate.profile == "beam":
-        depth(gate, gate.G)
+    profile = resolve(gate).profile
+    if "scattering_error" in strengths(gate, environment) or profile.has_third_order:
+        profile.depth(gate.G)
     fixed_phonons(gate, environment)
-
-
-def temperatures_of(temperature: Any, gate: Gate, environment: Environment | None) -> Floats:
-    """Read one temperature or a list. With `phonons` it may be left out, and is then 0."""
-    if temperature is None:
-        if getattr(environment, "phonons", None) is None:
-            raise InputError("temperature is missing: give it, or phonons in the environment")
-        temperature = 0.0
-    return dimensionless_values("temperature", temperature, "temperature", gate.units)
-
-
-def one_temperature(temperature: Any, gate: Gate, environment: Environment | None) -> float:
-    if (found := temperatures_of(temperature, gate, environment)).size > 1:
-        raise InputError(f"temperature must be a number, got {shown(temperature)}")
-    return float(found[0])

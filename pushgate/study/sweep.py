@@ -6,18 +6,19 @@ import xarray as xr
 
 from pushgate.dynamics.status import warn_of_failures
 from pushgate.errors import InputError
-from pushgate.fidelity.perturbative import has_breathing_estimate
 from pushgate.fidelity.totals import warn_of_large_terms, with_totals
 from pushgate.formats import parameters
 from pushgate.formats.datasets import labelled, with_breathing_estimate
 from pushgate.formats.variables import Variables
 from pushgate.model import checks, defaults
-from pushgate.model.environment import Environment, check_setup, temperatures_of
+from pushgate.model.environment import Environment, check_setup
+from pushgate.model.experiment import Experiment
 from pushgate.model.gate import Gate, check_nonlinearity
 from pushgate.model.laboratory import Trap
 from pushgate.model.noise import Noise, check_noise
 from pushgate.model.threads import thread_count
 from pushgate.model.units import Units, dimensionless_values
+from pushgate.paper.perturbative import has_breathing_estimate
 from pushgate.stages.common.limits import check_size
 from pushgate.stages.common.points import (
     UNIT_GAUSSIAN,
@@ -73,7 +74,7 @@ def sweep(
     if tau is None:
         raise InputError("tau is missing: give one width of the Gaussian pulse, or a list")
     tau = dimensionless_values("tau", tau, "time", trap or gate.units)
-    temperature = temperatures_of(temperature, gate, environment)
+    temperature = Experiment(gate, temperature, environment).temperatures
     check_size("the sweep", G.size * tau.size, temperature.size)
 
     rating = Rating(gate, temperature, environment, noise, tolerance, threads)

@@ -9,7 +9,8 @@ import numpy as np
 
 from pushgate.model.arrays import Complexes, Floats, Integers
 from pushgate.model.environment import Environment, fixed_phonons
-from pushgate.model.gate import Gate, modes
+from pushgate.model.gate import Gate
+from pushgate.model.system import resolve
 
 # Colder than this, every excited weight is zero in floating point anyway.
 FROZEN = 1e3
@@ -31,7 +32,7 @@ class Ensemble(NamedTuple):
 def coldness(gate: Gate, temperature: float, environment: Environment | None) -> Floats:
     phonons = fixed_phonons(gate, environment)
     with np.errstate(divide="ignore", over="ignore"):
-        values = modes(gate).frequencies / temperature
+        values = resolve(gate).modes.frequencies / temperature
         if phonons is not None:
             values = np.where(np.isnan(phonons), values, np.log1p(1 / np.abs(phonons)))
     return np.minimum(np.abs(values), FROZEN)

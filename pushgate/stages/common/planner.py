@@ -9,16 +9,15 @@ from enum import IntEnum
 from functools import cached_property
 from typing import Any
 
+from pushgate.dynamics.cost import propagation_cost
 from pushgate.formats import parameters
 from pushgate.model.environment import fixed_phonons, stated_sources
-from pushgate.model.gate import is_paper_pair
 from pushgate.model.noise import check_noise
 from pushgate.model.pulses import SampledPulse
 from pushgate.model.units import Units
 from pushgate.stages.common.blocks import cover, size_of
 from pushgate.stages.common.cases import Case, StageAxes
 from pushgate.stages.common.jobs import RESULTS, Job, identity_of
-from pushgate.stages.common.points import effort
 from pushgate.stages.common.scan import Axes, Place, Scan, places
 from pushgate.stages.common.scan_keys import KEYS
 from pushgate.stages.common.strengths import at_unit_strength, proportional_axes, strength_tables
@@ -78,10 +77,6 @@ class Planner:
         return (
             alike and set(sources) <= {"phonons"} and {g.profile for g in gates} == {"polynomial"}
         )
-
-    def loops(self) -> Settings:
-        """Return the setting that keeps each mode's loop. The paper's pair has its own figure."""
-        return {} if all(is_paper_pair(case.gate) for case in self.cases) else {"loops": True}
 
     def work(
         self,
@@ -150,7 +145,7 @@ class Planner:
     def blocks(self, whole: Job, cost: float = 1) -> list[Job]:
         """Split the work of a step whose points cost that many propagations of their gate."""
         size, plain = size_of(whole), self.points_per_job / cost
-        cost *= max(effort(case.gate) for case in self.cases)
+        cost *= max(propagation_cost(case.gate) for case in self.cases)
         cost += _CASE_COST * len(whole.cases) / size
         usual = self.points_per_job / cost
         most = min(max(usual, size / _FEW_JOBS), _MOST_GROWTH * usual, plain)
