@@ -50,3 +50,14 @@ def test_a_job_that_a_retry_mends_is_not_among_the_failed(jobs, capsys):
     assert all(each in said for each in ("a score job failed", "out of time", "1 job failed"))
     assert not any(each in said for each in ("propagate", "node"))
     assert not jobs[0].failure()
+
+
+def test_one_kind_of_warning_does_not_crowd_out_another(jobs, capsys):
+    lines = [f"warning: {count} splines are few" for count in range(6)] + ["warning: out of reach"]
+    jobs[0].log.write_text("\n".join(lines))
+    watcher = Watcher(show_progress=False)
+    log(watcher, logging.INFO, event="job_finished", job_id=0)
+    watcher.close()
+    *told, rest = capsys.readouterr().err.splitlines()
+    assert told == [lines[0], lines[-1], *lines[1:3]]
+    assert rest.startswith("3 more of these")

@@ -136,8 +136,15 @@ class Watcher(logging.Filter):
     def close(self) -> None:
         if self._progress:
             self._progress.stop()
-        # The summary counts the failed points again, so those give way to other warnings.
-        for note in sorted(self._notes, key=lambda note: "hold NaN" in note)[:_MOST_NOTES]:
+        self._tell_notes()
+
+    def _tell_notes(self) -> None:
+        # A warning that only repeats another with other numbers gives way to the rest. So do the
+        # failed points, which the summary counts again.
+        by_kind = {_NUMBERED.sub("", note): note for note in reversed(self._notes)}
+        firsts = set(by_kind.values())
+        ranked = sorted(self._notes, key=lambda note: ("hold NaN" in note, note not in firsts))
+        for note in ranked[:_MOST_NOTES]:
             tell(note)
         if (more := len(self._notes) - _MOST_NOTES) > 0:
             tell(f"{more:,} more of these are in {LOGS}")
