@@ -11,3 +11,10 @@ def spectrum(source: str, value: Any) -> Any:
     from pushgate.formats.spectrum import loaded
 
     return loaded(source, value)
+
+
+def modes(path: Any) -> tuple[Any, Any]:
+    """Return the frequencies and the Lamb-Dicke parameters in a table of measured modes."""
+    from pushgate.formats.modes import read_modes
+
+    return read_modes(path)

@@ -20,8 +20,9 @@ from pushgate.model import checks
 from pushgate.model.arrays import Floats, Integers, Mask
 from pushgate.model.defaults import TOLERANCE
 from pushgate.model.environment import Environment
+from pushgate.model.estimates import estimated_amplitude
 from pushgate.model.experiment import Experiment
-from pushgate.model.gate import Gate, estimated_amplitude
+from pushgate.model.gate import Gate
 from pushgate.model.pulses import Pulse
 
 # The paper's rule gets this many steps, and more while each shrinks the miss by _STALL.

@@ -1,7 +1,6 @@
 """Gates, traps, environments and noise as the mappings that job files and attributes hold."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict
 from typing import Any
 
 from pushgate.model.environment import Environment, stated_sources
@@ -41,7 +40,7 @@ def of_environment(environment: Environment | None) -> dict[str, Any]:
 
 
 def of_noise(noise: Noise | None) -> dict[str, Any]:
-    return {f"noise_{name}": rms for name, rms in asdict(noise).items()} if noise else {}
+    return {f"noise_{name}": rms for name, rms in noise.stated().items()} if noise else {}
 
 
 def flat(parameters: Mapping[str, Any]) -> dict[str, Any]:

@@ -12,15 +12,16 @@ from pushgate.formats.config_file import read_yaml
 from pushgate.formats.text import as_path, is_path
 from pushgate.model import checks, environment
 from pushgate.model.environment import Environment
-from pushgate.model.gate import Gate, check_nonlinearity
+from pushgate.model.gate import Gate
 from pushgate.model.laboratory import TRAP_KEYS, Trap, gate_and_trap
-from pushgate.model.noise import NOISE_RANGES, Noise
+from pushgate.model.noise import NOISE_RANGES, Noise, check_noise
 from pushgate.model.quantities import has_unit, plain_number, shown
 from pushgate.versions import FORMAT_VERSION
 
 GATE_KEYS = (
     *("epsilon", "a_over_d", "origin", "echo", *TRAP_KEYS, "targets", "direction", "weights"),
     *("signs", "profile", "light_shift", "wave", "G", "waist", "offset"),
+    *("modes", "strengths", "crosstalk"),
 )
 _ENVIRONMENT_KEYS = [each.name for each in fields(Environment)]
 SECTIONS = ("gate", "environment", "noise")
@@ -33,6 +34,7 @@ STUDY_KEYS = (
 # Two ways to say one thing. An override of either kind displaces the file's other kind.
 _RIVALS = (({"G"}, {"waist", "offset"}), ({"ions"}, {"ion", "count"}))
 _TRUE, _FALSE = ("true", "yes", "on", "1"), ("false", "no", "off", "0")
+_LIKELY_UNITS = {"period": "nm", "beat": "MHz", "detuning": "kHz"}
 _EMPTY = (None, "", "null", "~")
 
 
@@ -105,15 +107,16 @@ def build_setup(sections: Mapping[str, Any], folder: Path, where: str = "config"
         surroundings = None if given is None else _environment(given, folder, gate)
     with _blaming(where, "noise"):
         rms = _section(sections.get("noise"), NOISE_RANGES)
-        noise = Noise(**{name: plain_number(name, rms[name]) for name in rms}) if rms else None
-        check_nonlinearity(gate, noise.G if noise else 0, "noise in G")
+        noise = Noise(**rms) if rms else None
+        check_noise(gate, noise)
     return Setup(gate, trap, surroundings, noise)
 
 
 def wave_without_units(gate_keys: Any, setup: Setup) -> Iterator[str]:
     """Yield a warning for each plain number of a wave in a trap, where a unit is likelier meant."""
-    for name, meant in (("period", "nm"), ("beat", "MHz")) if setup.trap else ():
-        if getattr(setup.gate.wave, name, 0) and not has_unit(text := gate_keys["wave"][name]):
+    for name, meant in _LIKELY_UNITS.items() if setup.gate.units else ():
+        given = setup.gate.wave and gate_keys["wave"].get(name)
+        if given is not None and not has_unit(text := given) and plain_number(name, text):
             yield (
                 f"wave.{name} has no unit, so {text} is read in oscillator units. If you mean "
                 f"{text} {meant}, write that"

@@ -6,7 +6,7 @@ The line lies along z, so small motions along x, y and z do not mix.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
@@ -123,6 +123,23 @@ def build_crystal(
     for array in (mass, stiffness, *arrays):
         array.flags.writeable = False
     return Crystal(axes, mass, stiffness, coulomb, *arrays)
+
+
+@lru_cache(maxsize=64)
+def uncoupled_modes(frequencies: tuple[float, ...]) -> Crystal:
+    """Return measured modes as a crystal: an oscillator for each, with no force between them."""
+    count = len(frequencies)
+    far_apart, ones = np.linspace(0, 1e12 * count, count), np.ones(count)
+    squares, rising = np.square([frequencies]), np.array([frequencies])
+    return Crystal("z", ones, squares, 0.0, far_apart, 0 * ones, rising, np.eye(count)[None])
+
+
+@lru_cache(maxsize=64)
+def with_frequencies(crystal: Crystal, axis: int, frequencies: tuple[float, ...]) -> Crystal:
+    """Return the crystal with measured frequencies along one axis, and the same mode vectors."""
+    changed = crystal.frequencies.copy()
+    changed[axis] = frequencies
+    return replace(crystal, frequencies=changed)
 
 
 def _signs_of_last_ion(vectors: Floats) -> Floats:

@@ -4,6 +4,7 @@ EPSILON = 0.04
 A_OVER_D = 1e-3
 ORIGIN = "trap"
 TOLERANCE = 1e-9
+MODEL, MODELS = "auto", ("auto", "gaussian", "weak")
 
 KROTOV_ITERATIONS = 200
 MAX_ITERATIONS = 20_000

@@ -16,7 +16,8 @@ from pushgate.model import checks, quantities
 from pushgate.model import fields as read
 from pushgate.model.arrays import Floats
 from pushgate.model.constants import ELEMENTARY_CHARGE
-from pushgate.model.gate import Gate
+from pushgate.model.crystal import MAX_IONS
+from pushgate.model.gate import Gate, has_measured_couplings
 from pushgate.model.laboratory import PHONON_NUMBERS
 from pushgate.model.quantities import shown
 from pushgate.model.spectrum import Spectrum, checked_spectrum
@@ -54,7 +55,8 @@ class Environment:
 
     phonons: mean phonon numbers: one for all modes, a list by rising frequency, or
         {"axial": …, "radial": …}. Modes that it leaves out follow the temperature.
-    heating_rate: quanta a second of one ion of the first species at the trap frequency.
+    heating_rate: quanta a second of one ion of the first species at the trap frequency, or a
+        list with that of each mode, by rising frequency.
     motional_coherence_time, qubit_coherence_time: such as "200 ms".
     scattering: photons for each radian of light shift, or {"linewidth": …, "detuning": …}.
     spectra: one-sided power densities for "amplitude" and "trap_frequency" (relative, 1/Hz),
@@ -74,7 +76,7 @@ class Environment:
     def __post_init__(self) -> None:
         readers = {
             "phonons": _phonons,
-            "heating_rate": lambda name, value: _written(name, value, "rate"),
+            "heating_rate": _heating,
             "motional_coherence_time": lambda name, value: _written(name, value, "time"),
             "qubit_coherence_time": lambda name, value: _written(name, value, "time"),
             "scattering": _scattering,
@@ -104,6 +106,13 @@ def _written(name: str, value: Any, kind: str) -> float | str:
     if not allowed.holds(size := quantities.in_si(name, value, kind)):
         raise InputError(f"{name} must be {allowed}, got {shown(value)}")
     return f"{size!r} {'/s' if kind == 'rate' else 's'}"
+
+
+def _heating(name: str, value: Any) -> Any:
+    if is_single(value):
+        return _written(name, value, "rate")
+    rates = read.items(name, value, "rates, one for each mode", 1, 3 * MAX_IONS)
+    return tuple(_written(name, each, "rate") for each in rates)
 
 
 def _phonons(name: str, value: Any) -> Any:
@@ -162,6 +171,10 @@ def _by_mode(gate: Gate, phonons: Any) -> Floats:
     frequencies, axial = ions.modes.frequencies, np.array(ions.mode_axes) == "z"
     groups = {"phonons": (phonons, axial | True)}
     if isinstance(phonons, _ByAxis):
+        if has_measured_couplings(gate):
+            raise InputError(
+                "phonons by axis need a trap; for measured modes give a number or a list"
+            )
         groups = {
             "phonons.axial": (phonons.axial, axial),
             "phonons.radial": (phonons.radial, ~axial),
@@ -173,28 +186,56 @@ def _by_mode(gate: Gate, phonons: Any) -> Floats:
         rising = np.flatnonzero(members)[frequencies[members].argsort(kind="stable")]
         if not rising.size:
             raise InputError(f"{name} needs radial_frequencies; without them no mode is radial")
-        if np.ndim(given) and len(given) != rising.size:
-            raise InputError(
-                f"{name} must have a number for each of the {rising.size} modes, by rising "
-                f"frequency, got {len(given)}. `pushgate modes` lists them"
-            )
-        result[rising] = given
+        result[rising] = _for_each_mode(name, given, rising.size) if np.ndim(given) else given
     return result
 
 
-def strengths(gate: Gate, environment: Environment | None) -> dict[str, float | Spectrum]:
+def _for_each_mode(name: str, given: Any, count: int) -> Any:
+    if len(given) != count:
+        raise InputError(
+            f"{name} must have a number for each of the {count} modes, by rising frequency, "
+            f"got {len(given)}. `pushgate modes` lists them"
+        )
+    return given
+
+
+def _heating_strength(gate: Gate, given: Any) -> Any:
+    """Return D of a uniform field, or for a list an array with the D of each mode."""
+    second, frequencies = (
+        gate.units.time_unit if gate.units else 1.0,
+        resolve(gate).modes.frequencies,
+    )
+
+    def strength(rate: float | str) -> float:
+        rate = rate if isinstance(rate, str) else rate * second
+        return 2 * dimensionless("heating_rate", rate, "rate", gate.units)
+
+    if isinstance(given, tuple):
+        rising = [
+            strength(each) for each in _for_each_mode("heating_rate", given, frequencies.size)
+        ]
+        return np.array(rising)[frequencies.argsort(kind="stable").argsort()]
+    if has_measured_couplings(gate):
+        raise InputError(
+            f"heating_rate must be a list for measured modes, with the rate of each of the "
+            f"{frequencies.size} by rising frequency, got {shown(given)}"
+        )
+    return strength(given)
+
+
+def strengths(gate: Gate, environment: Environment | None) -> dict[str, Any]:
     """Return each source that is given by the name of its term, in oscillator units.
 
     A number is D of white noise, ⟨n(t) n(t′)⟩ = D δ(t − t′), or for scattering photons a radian.
+    Heating by mode is an array of D.
     """
     if environment is None:
         return {}
     checks.instance("environment", environment, Environment)
-    found: dict[str, float | Spectrum] = {}
+    found: dict[str, Any] = {}
     second = gate.units.time_unit if gate.units else 1.0
-    if (rate := environment.heating_rate) is not None:
-        given = rate if isinstance(rate, str) else rate * second
-        found["heating_error"] = 2 * dimensionless("heating_rate", given, "rate", gate.units)
+    if environment.heating_rate is not None:
+        found["heating_error"] = _heating_strength(gate, environment.heating_rate)
     for kind in ("motional", "qubit"):
         name = f"{kind}_coherence_time"
         if (time := getattr(environment, name)) is not None:
@@ -216,10 +257,16 @@ def strengths(gate: Gate, environment: Environment | None) -> dict[str, float | 
 
 def density_scale(gate: Gate, source: str) -> float:
     """Return a density of 1 in SI, in oscillator units."""
+    if source in ("field", "trap_frequency") and has_measured_couplings(gate):
+        raise InputError(
+            f"spectra.{source} needs a trap. For measured modes give heating_rate, "
+            "motional_coherence_time or noise.mode_frequency"
+        )
     if gate.units is None:
         return 1.0
     _, second, newton, _ = gate.units
-    size = {"qubit_frequency": second, "field": ELEMENTARY_CHARGE / newton}.get(source, 1.0)
+    size = ELEMENTARY_CHARGE / newton if source == "field" else 1.0
+    size = second if source == "qubit_frequency" else size
     return size**2 / second
 
 

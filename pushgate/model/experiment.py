@@ -13,7 +13,6 @@ from pushgate.model.environment import Environment, check_setup, fixed_phonons, 
 from pushgate.model.gate import Gate
 from pushgate.model.noise import Noise, check_noise, retuned
 from pushgate.model.quantities import shown
-from pushgate.model.spectrum import Spectrum
 from pushgate.model.system import System, resolve
 from pushgate.model.units import dimensionless_values
 
@@ -24,6 +23,8 @@ class Experiment:
 
     temperatures: one or many, with or without a unit; they are kept as an array of k_BT/ħω.
         With `phonons` in the environment they may be None, which stands for 0.
+    model: of the motion. `dynamics.choice` settles "auto" for each pulse.
+    drift: of all modes, in one shot.
     """
 
     gate: Gate
@@ -31,9 +32,12 @@ class Experiment:
     environment: Environment | None = None
     noise: Noise | None = None
     tolerance: float = defaults.TOLERANCE
+    model: str = defaults.MODEL
+    drift: float = 0.0
 
     def __post_init__(self) -> None:
         checks.instance("gate", self.gate, Gate)
+        checks.choice("model", self.model, defaults.MODELS)
         check_noise(self.gate, self.noise)
         check_setup(self.gate, self.environment)
         if self.temperatures is None and self._fixed_phonons is None:
@@ -46,7 +50,8 @@ class Experiment:
 
     @cached_property
     def system(self) -> System:
-        return resolve(self.gate)
+        system = resolve(self.gate)
+        return system.drifted(self.drift) if self.drift else system
 
     @property
     def temperature(self) -> float:
@@ -64,7 +69,7 @@ class Experiment:
         return thermal if fixed is None else np.where(np.isnan(fixed), thermal, fixed)
 
     @cached_property
-    def strengths(self) -> dict[str, float | Spectrum]:
+    def strengths(self) -> dict[str, Any]:
         return strengths(self.gate, self.environment)
 
     @cached_property
@@ -76,7 +81,9 @@ class Experiment:
         state = self.environment and Environment(phonons=self.environment.phonons)
         return replace(self, environment=state, noise=None)
 
-    def retuned(self, ratio: float) -> "Experiment":
+    def retuned(self, ratio: float, drift: float = 0.0) -> "Experiment":
         """Return one shot with ω changed to `ratio` × ω, in the units of that trap."""
         gate, temperatures = retuned(self.gate, ratio), self.temperatures / ratio
-        return replace(self.motion_only(), gate=gate, temperatures=temperatures)
+        return replace(
+            self.motion_only(), gate=gate, temperatures=temperatures, drift=drift / ratio
+        )

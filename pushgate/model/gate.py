@@ -5,20 +5,22 @@ The defaults are the paper's gate: two equal ions in their own wells, and P_j = 
 """
 
 import math
-from dataclasses import KW_ONLY, asdict, dataclass, fields, replace
+from dataclasses import KW_ONLY, dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from pushgate.errors import InputError
-from pushgate.model import checks, defaults
+from pushgate.model import checks, defaults, quantities
 from pushgate.model import fields as read
 from pushgate.model.crystal import MAX_IONS
+from pushgate.model.estimates import estimated_amplitude, estimated_flat_top
+from pushgate.model.measured import MEGAHERTZ, as_measured
 from pushgate.model.profiles import PROFILES
-from pushgate.model.pulses import GaussianPulse, Pulse
-from pushgate.model.system import System, resolve
-from pushgate.model.units import Units, dimensionless
+from pushgate.model.pulses import FlatPulse, GaussianPulse, Pulse
+from pushgate.model.system import crystal_of, resolve
+from pushgate.model.units import Units, derived, dimensionless
 from pushgate.model.wave import Wave
 
 ORIGINS = ("trap", "equilibrium")
@@ -44,11 +46,15 @@ class Gate:
     direction: of the push: "x", "y", "z" or a vector.
     weights: the share of the push that the qubit states 0 and 1 feel.
     signs: s of the two targets, for a polynomial or a beam.
-    profile: "polynomial", "beam" or "wave".
+    profile: "polynomial", "beam", "wave", or "ms" for the Mølmer-Sørensen gate.
     light_shift: false takes away the constant part of a beam, as a compensating beam does.
-    wave: for that profile, a Wave.
+    wave: for the last two profiles, a Wave. Its `mode` and `detuning` become its `beat`.
     waist, offset_sign: of the beam. With G they fix the ion's offset from its centre.
-    units: the oscillator units in SI, if the gate comes from a trap.
+    units: the oscillator units in SI, if the gate comes from a trap or from measured modes.
+    modes: measured ones: {"frequencies": …, "lamb_dicke": …}, or the path of a table. They stand
+        in for the crystal and the period. Frequencies alone replace those along `direction`.
+    strengths: a factor on the drive of each target.
+    crosstalk: the share of a target's wave that reaches the ions next to it.
     """
 
     G: float = 0.0
@@ -70,14 +76,19 @@ class Gate:
     waist: float | None = None
     offset_sign: int = 1
     units: Units | None = None
+    modes: Any = None
+    strengths: tuple[float, float] = (1.0, 1.0)
+    crosstalk: float = 0.0
 
     def __post_init__(self) -> None:
         checks.choice("origin", self.origin, ORIGINS)
         checks.choice("profile", self.profile, list(PROFILES))
         vars(self).update(_read_fields(self))
         _check_push(self)
-        if self.radial_frequencies:
-            resolve(self)  # A line that buckles is refused at once.
+        if self.wave and self.wave.mode is not None:
+            vars(self)["wave"] = self.wave.tuned_to(crystal_of(self).frequencies)
+        if self.radial_frequencies or self.modes:
+            resolve(self)  # What has no modes to drive is refused at once.
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Gate) and self._motion == other._motion
@@ -98,6 +109,24 @@ class Gate:
         """Return the Gaussian pulse whose amplitude is an estimate for a phase of π."""
         tau = dimensionless("tau", tau, "time", self.units)
         return GaussianPulse(tau, float(estimated_amplitude(self, tau)))
+
+    def flat(self, duration: Any, ramp: Any = 0.0, amplitude: Any = None) -> FlatPulse:
+        """Return a flat top with a sin² ramp at each end, by default with a phase near π.
+
+        `duration` is that of the whole gate, so with echo the pulse takes half of it.
+        `amplitude` may be a force or a Rabi frequency, such as "170 kHz".
+        """
+        length = dimensionless("duration", duration, "time", self.units) / halves(self)
+        rise = dimensionless("ramp", ramp, "time", self.units)
+        if 2 * rise > length * (1 + 1e-12):
+            raise InputError(
+                f"ramp must be at most half of the pulse{', a quarter of an echo' * self.echo}, "
+                f"got {quantities.shown(ramp)} for a duration of {quantities.shown(duration)}"
+            )
+        rise = min(rise, length / 2)
+        if amplitude is None:
+            return FlatPulse(length, estimated_flat_top(self, length, rise), rise)
+        return FlatPulse(length, amplitude_of("amplitude", amplitude, self), rise)
 
     def modulated(self, tau: float, depth: float | None = None) -> GaussianPulse:
         """Return exp(−t²/tau²) [1 − depth cos(εt/2)], scaled to the ∫f² of `gaussian(tau)`.
@@ -123,20 +152,30 @@ class Gate:
 
 def _read_fields(gate: Gate) -> dict[str, Any]:
     masses = read.items("masses", gate.masses, f"2 to {MAX_IONS} masses", 2, MAX_IONS)
-    units = gate.units and Units(*checks.numbers("units", gate.units, checks.POSITIVE).tolist())
+    units = gate.units and Units(
+        *(e and checks.number("units", e, checks.POSITIVE) for e in gate.units)
+    )
+    if (modes := gate.modes) is not None:
+        modes = as_measured(modes)
+        units = units or (MEGAHERTZ if modes.has_units and modes.lamb_dicke is not None else None)
+        modes = modes.in_oscillator_units(units)
+        masses = [1.0] * len(modes.lamb_dicke[0]) if modes.lamb_dicke else masses
     found: dict[str, Any] = {
         **{name: checks.number(name, getattr(gate, name)) for name in ("G", "epsilon", "a_over_d")},
         **{
             name: checks.switch(name, getattr(gate, name))
             for name in ("echo", "common_well", "light_shift")
         },
-        "masses": tuple(checks.number("masses", each) for each in masses),
+        "masses": tuple(checks.numbers("masses", masses).tolist()),
         "targets": read.targets(gate.targets, len(masses)),
         "direction": read.direction(gate.direction),
         "weights": read.pair("weights", gate.weights, "two shares, for the qubit states 0 and 1"),
         "signs": read.signs(gate.signs),
         "offset_sign": int(read.signs([gate.offset_sign, 1])[0]),
         "units": units,
+        "modes": modes,
+        "strengths": read.pair("strengths", gate.strengths, "two factors, one for each target"),
+        "crosstalk": quantities.plain_number("crosstalk", gate.crosstalk),
     }
     if found["masses"][0] != 1:
         raise InputError(f"masses must start with 1, the unit of mass, got {found['masses'][0]:g}")
@@ -149,7 +188,17 @@ def _read_fields(gate: Gate) -> dict[str, Any]:
     return found
 
 
+def has_measured_couplings(gate: Gate) -> bool:
+    """Say whether measured modes stand in for the crystal."""
+    return gate.modes is not None and gate.modes.lamb_dicke is not None
+
+
 def _check_push(gate: Gate) -> None:
+    if has_measured_couplings(gate) and (gate.radial_frequencies or gate.direction != ALONG_Z):
+        raise InputError(
+            "direction and radial_frequencies do not go with measured modes, whose lamb_dicke "
+            "already says how the wave meets each mode. Leave them out"
+        )
     if any(gate.direction[:2]) and not gate.radial_frequencies:
         raise InputError(
             f"direction must be z without radial_frequencies, got {list(gate.direction)}. "
@@ -163,23 +212,27 @@ def check_nonlinearity(gate: Gate, G: Any, name: str = "G") -> None:
     """Refuse values of G that this gate would pass over."""
     if gate.wave and np.any(G):
         raise InputError(
-            f"{name} must be 0 or left out with profile wave, whose period sets its curvature, "
-            f"got {np.max(np.abs(G)):g}"
+            f"{name} must be 0 or left out with profile {gate.profile}, whose period sets its "
+            f"curvature, got {np.max(np.abs(G)):g}"
         )
 
 
 def stated(gate: Gate) -> dict[str, Any]:
     """Return the paper's five arguments of Gate, and the others that are not at their default."""
     default = {each.name: each.default for each in fields(gate) if each.name != "units"}
-    return {
-        name: value
-        for name, value in asdict(gate).items()
-        if name in _ALWAYS_STATED or value != default.get(name, value)
+    records = {
+        "wave": gate.wave and gate.wave.stated(),
+        "modes": gate.modes and {**vars(gate.modes)},
     }
+    values = {name: records.get(name, getattr(gate, name)) for name in default}
+    return {n: each for n, each in values.items() if n in _ALWAYS_STATED or each != default[n]}
 
 
 def coordinates(gate: Gate) -> tuple[str, ...]:
     """Name the rows of c and S."""
+    if has_measured_couplings(gate):
+        modes = range(1, len(gate.modes.frequencies) + 1)
+        return tuple(f"{kind}{mode}" for kind in "qp" for mode in modes)
     ions = range(1, len(gate.masses) + 1)
     if not gate.radial_frequencies:
         return tuple(f"{kind}{ion}" for kind in "yp" for ion in ions)
@@ -195,31 +248,24 @@ def duration(gate: Gate, pulse: Pulse) -> float:
     return halves(gate) * (pulse.end - pulse.start)
 
 
-def estimated_amplitude(gate: Gate, tau: Any) -> Any:
-    """Return the ξ for which a slow Gaussian gives a phase of about π over the whole gate.
-
-    For the paper's pair this is its ξ² = π / (√(π/8) ε √(1 + ε/2) τ). Elsewhere the phase is
-    χ ∫f², with χ the shift of one target under a unit force on the other.
-    """
-    axial_pair = gate.masses == (1, 1) and abs(gate.direction[2]) == 1
-    if axial_pair and not (gate.common_well or gate.wave):
-        phase_rate = math.sqrt(math.pi / 8) * gate.epsilon * math.sqrt(1 + gate.epsilon / 2)
-    else:
-        phase_rate = math.sqrt(math.pi / 2) * _compliance(resolve(gate), tau)
-    contrast = (gate.weights[1] - gate.weights[0]) ** 2 or 1.0
-    return np.sqrt(math.pi / (halves(gate) * contrast * phase_rate * tau))
+def rabi_unit(gate: Gate) -> float | None:
+    """Return Ω/2π in Hz for f = 1, or None without a wave or without units."""
+    if gate.wave is None or gate.units is None:
+        return None
+    return 1 / (math.tau * gate.units.time_unit * resolve(gate).profile.wavenumber)
 
 
-def _compliance(system: System, tau: Any) -> Any:
-    wave, frequencies = system.profile, system.modes.frequencies
-    shares = system.couplings.prod(axis=0) * frequencies
-    if not wave.wavenumber:
-        return max(abs(shares @ frequencies**-2), 1e-12)
-    # A pulse has a bandwidth, which keeps the response finite at a resonance.
-    detuning = frequencies**2 - wave.beat**2
-    response = detuning / (detuning**2 + (frequencies / np.expand_dims(tau, -1)) ** 2)
-    if wave.beat or wave.random_phase:
-        overlap = math.cos(wave.between) / 2
-    else:
-        overlap = math.cos(wave.locked_phase) * math.cos(wave.locked_phase + wave.between)
-    return np.maximum(np.abs(response @ shares), 1e-12) * max(abs(overlap), 0.01)
+def amplitude_of(name: str, value: Any, gate: Gate) -> float:
+    """Return f for a plain number, a force, or the Rabi frequency of a wave."""
+    try:
+        rabi = quantities.angular_frequency(name, value) if quantities.has_unit(value) else None
+    except InputError:
+        rabi = None
+    if rabi is None:
+        return dimensionless(name, value, "force", gate.units)
+    if (unit := rabi_unit(gate)) is None:
+        needs = "profile wave or ms" if gate.units else "a trap or measured modes, and a wave"
+        raise InputError(
+            f"{name} is a Rabi frequency, {quantities.shown(value)}, and needs {needs}"
+        )
+    return derived(name, rabi / math.tau / unit, quantities.shown(value))

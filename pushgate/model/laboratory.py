@@ -16,6 +16,8 @@ from pushgate.model.constants import BOLTZMANN, ELEMENTARY_CHARGE, HBAR, VACUUM_
 from pushgate.model.crystal import MAX_IONS
 from pushgate.model.gate import Gate
 from pushgate.model.isotopes import ion_mass
+from pushgate.model.measured import MeasuredModes, as_measured
+from pushgate.model.profiles import MolmerSorensen
 from pushgate.model.quantities import shown
 from pushgate.model.units import Units, converted, derived, dimensionless_values, is_single
 from pushgate.model.units import dimensionless as dimensionless
@@ -23,6 +25,7 @@ from pushgate.model.units import oscillator_unit as oscillator_unit
 from pushgate.model.wave import Wave
 
 TRAP_KEYS = ("ion", "trap_frequency", "distance", "count", "ions", "radial_frequencies")
+_IN_PLACE_OF_A_TRAP = "modes with their Lamb-Dicke parameters stand in for the ion and the trap"
 # The temperature lies less than ½ above the phonon number, so it stays in its own range.
 PHONON_NUMBERS = checks.Range(0, checks.RANGES["temperature"].high - 1)
 
@@ -140,11 +143,16 @@ class Trap:
         profile: str = "polynomial",
         light_shift: bool = True,
         wave: Wave | None = None,
+        modes: Any = None,
+        strengths: Any = (1, 1),
+        crosstalk: Any = 0.0,
     ) -> Gate:
         """Return the gate in this trap, with G as given, from the beam, or else zero.
 
         The other arguments are those of `Gate`.
         """
+        if modes is not None and (modes := as_measured(modes)).lamb_dicke is not None:
+            raise InputError(f"{_IN_PLACE_OF_A_TRAP}, so give them to Gate itself")
         beam: dict[str, Any] = {}
         if waist is not None or offset is not None:
             given = f"waist = {shown(waist)} and offset = {shown(offset)}"
@@ -169,6 +177,9 @@ class Trap:
             profile=profile,
             light_shift=light_shift,
             wave=wave,
+            modes=modes,
+            strengths=strengths,
+            crosstalk=crosstalk,
             units=Units(*(getattr(self, name) for name in Units._fields)),
             **dict(self._crystal),
             **beam,
@@ -211,6 +222,10 @@ class Trap:
 def gate_and_trap(**keys: Any) -> tuple[Gate, Trap | None]:
     """Build a gate from the keys of a setup's `gate` section. None stands for a key left out."""
     gate = {name: value for name, value in keys.items() if value is not None}
+    if gate.get("profile") == "ms":
+        MolmerSorensen.refuse(gate)
+    if "modes" in gate:
+        gate["modes"] = _measured(gate)
     apparatus = {name: gate.pop(name) for name in TRAP_KEYS if name in gate}
     if set(apparatus) <= {"count", "radial_frequencies"}:
         return _without_trap(gate, **apparatus), None
@@ -225,6 +240,19 @@ def gate_and_trap(**keys: Any) -> tuple[Gate, Trap | None]:
             raise InputError(f"ion and trap_frequency go together; {min(needed)} is missing")
     trap = Trap(**apparatus)
     return trap.gate(**gate), trap
+
+
+def _measured(keys: dict[str, Any]) -> MeasuredModes:
+    modes = as_measured(keys["modes"])
+    if modes.frequencies is not None and not modes.has_units:
+        raise InputError(
+            f"modes.frequencies need a unit, got {shown(modes.frequencies)}. Write them as in "
+            "[2.29 MHz, 2.31 MHz]"
+        )
+    rivals = [name for name in (*TRAP_KEYS, "epsilon", "a_over_d", "origin") if name in keys]
+    if modes.lamb_dicke is not None and rivals:
+        raise InputError(f"{_IN_PLACE_OF_A_TRAP}, so leave out {', '.join(rivals)}")
+    return modes
 
 
 def _without_trap(gate: dict[str, Any], count: Any = 2, radial_frequencies: Any = None) -> Gate:

@@ -15,7 +15,8 @@ def is_paper_pair(gate: "Gate") -> bool:
     """Say whether two equal ions on one axis are pushed apart as in the paper."""
     pushed_so = (gate.targets, gate.direction, gate.weights, gate.signs, gate.profile)
     papers = ((1, 2), (0, 0, 1), (0, 1), (1, -1), "polynomial")
-    return gate.masses == (1, 1) and not gate.radial_frequencies and pushed_so == papers
+    plain = gate.masses == gate.strengths == (1, 1) and not (gate.radial_frequencies or gate.modes)
+    return plain and pushed_so == papers
 
 
 class Potential(NamedTuple):

@@ -6,18 +6,21 @@ functions below.
 
 import math
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from pushgate.errors import InputError
 from pushgate.model.arrays import Floats
+from pushgate.model.quantities import shown
 from pushgate.model.wave import RANDOM
 
 if TYPE_CHECKING:
     from pushgate.model.gate import Gate
 
 Derivatives = tuple[Any, Any, Any, Any]
+_WITH_A_PERIOD = "a period, as in wave: {period: 280.7 nm}"
 
 
 def sine_and_cosine(angle: Any) -> tuple[Any, Any]:
@@ -44,18 +47,23 @@ class Profile(ABC):
 
     has_third_order = True
     keeps_light_shift = random_phase = False
+    # Whether the branches are states of σ_y, and whether a carrier rotates the qubits.
+    flips_qubits = has_carrier = False
     wavenumber = beat = locked_phase = between = 0.0
 
     def __init__(self, gate: "Gate", separation: float) -> None:
         """`separation` is that of the targets along the push."""
-        self.signs, self._offset_sign = gate.signs, gate.offset_sign
+        self.weights, self.signs, self._offset_sign = gate.weights, gate.signs, gate.offset_sign
         self.bend = 2 / gate.waist**2 if gate.waist else 0.0
 
     @classmethod
     def check(cls, gate: "Gate") -> None:
         """Refuse the keys of a gate that do not go with this profile."""
         if gate.wave is not None:
-            raise InputError(f"wave needs profile: wave, got profile {gate.profile}")
+            raise InputError(f"wave needs profile: wave or ms, got profile {gate.profile}")
+        if gate.crosstalk or (gate.modes and gate.modes.lamb_dicke):
+            key = f"crosstalk of {gate.crosstalk:g}" if gate.crosstalk else "modes with lamb_dicke"
+            raise InputError(f"{key} needs profile: wave or ms, got profile {gate.profile}")
 
     @staticmethod
     @abstractmethod
@@ -138,7 +146,8 @@ class TravellingWave(Profile):
         super().__init__(gate, separation)
         wave = gate.wave
         assert wave is not None
-        self.wavenumber, self.beat = math.tau / wave.period, wave.beat
+        # Measured modes give only η = kb/√2, so there k is 1.
+        self.wavenumber, self.beat = math.tau / wave.period if wave.period else 1.0, wave.beat
         self.random_phase = wave.phase == RANDOM
         self.locked_phase = 0.0 if self.random_phase else wave.phase
         # By default one wave runs through both targets.
@@ -146,11 +155,19 @@ class TravellingWave(Profile):
 
     @classmethod
     def check(cls, gate: "Gate") -> None:
-        if gate.wave is None:
+        measured, wave = gate.modes and gate.modes.lamb_dicke, gate.wave
+        if wave is None:
+            example = "a beat, as in wave: {beat: 2.4 MHz}" if measured else _WITH_A_PERIOD
+            raise InputError(f"profile {gate.profile} needs a wave with {example}")
+        if wave.period is None and not measured:
+            raise InputError("wave needs a period, such as '280.7 nm', and it is missing")
+        if wave.period is not None and measured:
             raise InputError(
-                f"profile {gate.profile} needs a wave with a period, as in "
-                "wave: {period: 280.7 nm}"
+                f"period does not go with measured modes, whose lamb_dicke holds it already, "
+                f"got {shown(wave.period)}"
             )
+        if wave.geometry is not None and not cls.flips_qubits:
+            raise InputError(f"geometry needs profile: ms, got profile {gate.profile}")
         if gate.waist is not None:
             raise InputError(
                 f"waist and offset describe a beam, and do not go with profile {gate.profile}"
@@ -177,8 +194,49 @@ class TravellingWave(Profile):
         return super().in_packet(x, light, 0) * math.exp(-(self.wavenumber**2) * variance / 2)
 
 
+class MolmerSorensen(TravellingWave):
+    """Two tones at ±δ from the qubit, each of Rabi frequency Ω = f/k. With ϑ = δt + θ(t) − φ:
+
+        phase-sensitive      H = Ω cos ϑ (σ_x cos kx − σ_y sin kx)
+        phase-insensitive    H = Ω σ_y sin(kx − ϑ)
+
+    The branches are the states of σ_y. The second is the travelling wave in that basis. The first
+    has a carrier, which only the weak model follows.
+    """
+
+    flips_qubits = True
+    # Why each of these keys has no meaning here.
+    REFUSED: ClassVar = {
+        "weights": "the two states of σ_y are pushed oppositely; `strengths` scales each target",
+        "signs": "they belong to a polynomial or a beam; `strengths` may be negative",
+        "light_shift": "it belongs to a beam; a light shift that is off is `noise.qubit_frequency`",
+        "between": "each qubit's axes follow the light's phase at its ion",
+    }
+
+    def __init__(self, gate: "Gate", separation: float) -> None:
+        super().__init__(gate, 0.0)
+        self.weights = (-1.0, 1.0)
+        self.has_carrier = getattr(gate.wave, "geometry", None) != "phase-insensitive"
+
+    @classmethod
+    def check(cls, gate: "Gate") -> None:
+        super().check(gate)
+        changed = [n for n in cls.REFUSED if getattr(gate, n, None) != getattr(type(gate), n, None)]
+        cls.refuse({name: getattr(gate, name) for name in changed})
+        cls.refuse({"between": getattr(gate.wave, "between", None)})
+
+    @classmethod
+    def refuse(cls, keys: Mapping[str, Any]) -> None:
+        for name, reason in cls.REFUSED.items():
+            if keys.get(name) is not None:
+                raise InputError(
+                    f"{name} has no meaning with profile ms, got {shown(keys[name])}: {reason}"
+                )
+
+
 PROFILES: dict[str, type[Profile]] = {
     "polynomial": Polynomial,
     "beam": Beam,
     "wave": TravellingWave,
+    "ms": MolmerSorensen,
 }

@@ -19,7 +19,7 @@ from pushgate.model.splines import nearest_spline
 GAUSSIAN_WINDOW = 5.0
 INTERPOLATIONS = ("cubic", "linear", "constant")
 MAX_SAMPLES = 5_000_000
-MAX_LENGTH = 1e5
+MAX_LENGTH = 1e6
 # With more samples than this a pulse is condensed, into pieces no longer than _CONDENSED_PIECE.
 MOST_EXACT_SAMPLES = 100_000
 _CONDENSED_PIECE, _FEWEST_PIECES = 0.01, 10_000
@@ -54,6 +54,11 @@ class Pulse(ABC):
     def phase_at(self, time: ArrayLike) -> Floats:
         """Return θ(time), which adds to the δt of a wave."""
         return np.zeros(np.shape(time))
+
+    @property
+    def detunings(self) -> tuple[float, float]:
+        """The range of dθ/dt that holds nearly all of the pulse's ∫f². Jumps in θ lie outside."""
+        return 0.0, 0.0
 
     @property
     def start(self) -> float:
@@ -109,11 +114,48 @@ class GaussianPulse(Pulse):
         return float(values.min()), float(values.max())
 
 
+@dataclass(frozen=True)
+class FlatPulse(Pulse):
+    """A flat top from 0 to `length`, with a sin² ramp at each end. `Gate.flat` makes it."""
+
+    length: float
+    amplitude: float
+    ramp: float = 0.0
+
+    def __post_init__(self) -> None:
+        length = checks.number("length", self.length, checks.Range(0, MAX_LENGTH, open_below=True))
+        ramp = checks.number("ramp", self.ramp, checks.Range(0, length / 2))
+        amplitude = checks.number("amplitude", self.amplitude)
+        vars(self).update(length=length, amplitude=amplitude, ramp=ramp)
+
+    def __call__(self, time: ArrayLike) -> Floats:
+        time = _times(time)
+        inside = np.minimum(time, self.length - time)
+        values = np.where(inside >= 0, self.amplitude, 0.0)
+        if (rising := (inside >= 0) & (inside < self.ramp)).any():
+            values[rising] *= np.sin(math.pi / 2 * inside[rising] / self.ramp) ** 2
+        return values
+
+    def scaled(self, factor: float) -> Self:
+        return replace(self, amplitude=self.amplitude * checks.number("factor", factor))
+
+    @cached_property
+    def breakpoints(self) -> Floats:
+        return np.unique([0.0, self.ramp, self.length - self.ramp, self.length])
+
+    @property
+    def extremes(self) -> tuple[float, float]:
+        return min(self.amplitude, 0.0), max(self.amplitude, 0.0)
+
+
 class SampledPulse(Pulse):
     """The curve through the samples (time[i], amplitude[i]), which may be unevenly spaced.
 
     `interpolation` is "cubic" (the not-a-knot spline), "linear" or "constant". A constant pulse
     holds amplitude[i] from time[i] to time[i + 1]; its last sample only marks the end.
+
+    In a wave, δt becomes δt + θ(t). `phase` gives θ in radians at each sample, or else `detuning`
+    gives dθ/dt, from θ = 0. Either runs between its samples as the amplitude does.
 
     Over 100,000 samples, if closer than 0.005, are played as the nearest spline with knots at most
     0.01 apart. That leaves out only what is hundreds of times faster than the trap.
@@ -122,13 +164,27 @@ class SampledPulse(Pulse):
     time: Floats
     amplitude: Floats
     interpolation: str
+    phase: Floats | None = None
+    detuning: Floats | None = None
 
-    def __init__(self, time: ArrayLike, amplitude: ArrayLike, interpolation: str = "cubic") -> None:
+    def __init__(
+        self,
+        time: ArrayLike,
+        amplitude: ArrayLike,
+        interpolation: str = "cubic",
+        phase: ArrayLike | None = None,
+        detuning: ArrayLike | None = None,
+    ) -> None:
         checks.choice("interpolation", interpolation, INTERPOLATIONS)
         time, amplitude = checks.numbers("time", time), checks.numbers("amplitude", amplitude)
         _check_samples(time, amplitude)
         time.flags.writeable = amplitude.flags.writeable = False
-        for cached in ("extremes", "_spline", "_condensed"):
+        if phase is not None and detuning is not None:
+            raise InputError("give either phase or detuning, not both: each follows from the other")
+        vars(self).update(
+            phase=_column("phase", phase, time), detuning=_column("detuning", detuning, time)
+        )
+        for cached in ("extremes", "detunings", "_spline", "_condensed", "_phase_curve"):
             vars(self).pop(cached, None)
         vars(self).update(time=time, amplitude=amplitude, interpolation=interpolation)
 
@@ -145,12 +201,13 @@ class SampledPulse(Pulse):
         SampledPulse.__init__(self, **self._definition())
 
     def _definition(self) -> dict[str, Any]:
-        return {"time": self.time, "amplitude": self.amplitude, "interpolation": self.interpolation}
+        names = ("time", "amplitude", "interpolation", "phase", "detuning")
+        return {name: getattr(self, name) for name in names}
 
     def __repr__(self) -> str:
         return (
             f"SampledPulse({self.time.size} samples from {self.start:g} to {self.end:g}, "
-            f"{self.interpolation})"
+            f"{self.interpolation}{', modulated' * self.is_modulated})"
         )
 
     def __call__(self, time: ArrayLike) -> Floats:
@@ -160,7 +217,39 @@ class SampledPulse(Pulse):
 
     def scaled(self, factor: float) -> Self:
         amplitude = self.amplitude * checks.number("factor", factor)
-        return type(self)(self.time, amplitude, self.interpolation)
+        given = {name: each for name, each in self._definition().items() if each is not None}
+        given["amplitude"] = amplitude
+        return type(self)(**given)
+
+    @property
+    def is_modulated(self) -> bool:
+        return self.phase is not None or self.detuning is not None
+
+    def phase_at(self, time: ArrayLike) -> Floats:
+        if not self.is_modulated:
+            return super().phase_at(time)
+        return self._phase_curve(np.clip(_times(time), self.start, self.end))
+
+    @cached_property
+    def detunings(self) -> tuple[float, float]:
+        steps, power = np.diff(self.time), self(np.convolve(self.time, [0.5, 0.5], "valid")) ** 2
+        if not (self.is_modulated and power.any()):
+            return 0.0, 0.0
+        rates = np.diff(self.phase_at(self.time)) / steps
+        low, high = np.quantile(rates, [0.005, 0.995], weights=power * steps, method="inverted_cdf")
+        return float(low), float(high)
+
+    @cached_property
+    def _phase_curve(self) -> Any:
+        from scipy.interpolate import CubicSpline, PPoly
+
+        values: Any = self.detuning if self.phase is None else self.phase
+        if self.interpolation == "cubic":
+            curve = CubicSpline(self.time, values)
+        else:
+            slopes = np.diff(values) / np.diff(self.time) * (self.interpolation == "linear")
+            curve = PPoly(np.array([slopes, values[:-1]]), self.time)
+        return curve.antiderivative() if self.phase is None else curve
 
     @property
     def breakpoints(self) -> Floats:
@@ -184,7 +273,7 @@ class SampledPulse(Pulse):
     @cached_property
     def _condensed(self) -> Any:
         pieces = max(_FEWEST_PIECES, math.ceil((self.time[-1] - self.time[0]) / _CONDENSED_PIECE))
-        if self.time.size <= max(MOST_EXACT_SAMPLES, 2 * pieces):
+        if self.is_modulated or self.time.size <= max(MOST_EXACT_SAMPLES, 2 * pieces):
             return None
         return nearest_spline(self._through_samples, self.time, pieces)
 
@@ -198,6 +287,18 @@ class SampledPulse(Pulse):
 def _times(time: ArrayLike) -> Floats:
     require_bare("time", time)
     return np.asarray(time, dtype=float)
+
+
+def _column(name: str, given: ArrayLike | None, time: Floats) -> Floats | None:
+    if given is None:
+        return None
+    values = checks.numbers(name, given)
+    if values.size != time.size:
+        raise InputError(
+            f"time and {name} must have the same length, got {time.size} and {values.size}"
+        )
+    values.flags.writeable = False
+    return values
 
 
 def _check_samples(time: Floats, amplitude: Floats) -> None:

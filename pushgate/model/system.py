@@ -1,14 +1,15 @@
 """A gate, resolved once into what the solvers need: modes, couplings and a drive."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from pushgate.errors import InputError
 from pushgate.model.arrays import Floats, Integers
-from pushgate.model.crystal import Crystal, Modes, build_crystal
+from pushgate.model.crystal import Crystal, Modes, build_crystal, uncoupled_modes, with_frequencies
 from pushgate.model.pair import Potential, is_paper_pair, potential
 from pushgate.model.profiles import PROFILES, Profile
 
@@ -23,9 +24,14 @@ QUBITS = np.array([[0, 0], [0, 1], [1, 0], [1, 1]])
 class System:
     """In each branch, target j has the energy f(t) · weights[half, branch, j] · P_j(x_j, t).
 
+    crystal: with measured modes, an oscillator for each of them.
     targets: (2,) the pushed ions, counted from 0.
     direction: (axes,) of the push, along the axes of the crystal.
+    along_push: (ions, modes) the x of each ion for a unit of each scaled mode.
+    offsets: (2,) the x of the targets at rest.
     weights: (halves, 4, 2). With echo the pulse plays twice, and the qubits flip in between.
+    strengths: (2,) the factor on each target, which is in `weights` too.
+    crosstalk: the share of a target's drive that reaches its neighbours.
     pair: the Coulomb potential in closed form, if this is the paper's pair.
     """
 
@@ -33,9 +39,17 @@ class System:
     modes: Modes
     targets: Integers
     direction: Floats
+    along_push: Floats
+    offsets: Floats
     profile: Profile
     weights: Floats
+    strengths: Floats
+    crosstalk: float
     pair: Potential | None
+
+    @property
+    def is_measured(self) -> bool:
+        return not self.crystal.coulomb
 
     @property
     def halves(self) -> int:
@@ -44,18 +58,12 @@ class System:
     @cached_property
     def ion_motion(self) -> Floats:
         """Each ion's displacement for a unit of each scaled mode: (axes, ions, modes)."""
-        positions = self.crystal.modes.vectors / np.sqrt(self.crystal.modes.frequencies)
-        return positions.reshape(self.direction.size, self.crystal.count, -1)
+        return _ion_motion(self.crystal)
 
     @cached_property
     def couplings(self) -> Floats:
         """b, the x of each target for a unit of each scaled mode: (2, modes)."""
-        return np.tensordot(self.direction, self.ion_motion, 1)[self.targets]
-
-    @cached_property
-    def offsets(self) -> Floats:
-        """The x of the two targets at rest."""
-        return self.direction[-1] * self.crystal.offsets[self.targets]
+        return self.along_push[self.targets]
 
     @cached_property
     def driven_frequencies(self) -> Floats:
@@ -65,7 +73,8 @@ class System:
     @cached_property
     def stiffening(self) -> float:
         """What a push and a curvature of 1 can add to a squared frequency."""
-        return float(np.abs(self.weights).max() / self.crystal.masses[self.targets].min())
+        inverse_masses = self.couplings**2 @ self.modes.frequencies
+        return float(np.abs(self.weights).max() * inverse_masses.max())
 
     def pushed_frequency(self, G: Any, peak: Any) -> Any:
         """Estimate the highest mode frequency under a push of at most `peak`."""
@@ -76,14 +85,26 @@ class System:
         """Return k²⟨x²⟩ of the two targets, along a last axis. Without a wave it is 0."""
         return (phonons + 0.5) @ (self.profile.wavenumber * self.couplings.T) ** 2
 
+    def nearest_mode(self) -> tuple[int, float]:
+        """Return the driven mode next to the beat, as `pushgate modes` counts, and the detuning."""
+        beat, driven = abs(self.profile.beat), self.driven_frequencies
+        nearest = driven[np.abs(driven - beat).argmin()]
+        return int((self.modes.frequencies < nearest).sum()) + 1, float(beat - nearest)
+
+    def drifted(self, shift: float) -> "System":
+        """Return the system with every mode's frequency raised by `shift`, at fixed couplings."""
+        ions = replace(self.crystal, frequencies=self.crystal.frequencies + shift)
+        return replace(self, crystal=ions, modes=ions.modes, pair=None)
+
 
 def resolve(gate: "Gate") -> System:
     # Equal gates move alike, but may differ in the beam, which sets how much light they scatter.
     return _resolved(gate, gate.waist, gate.offset_sign)
 
 
-@lru_cache(maxsize=256)
-def _resolved(gate: "Gate", *beam: Any) -> System:
+def crystal_of(gate: "Gate") -> Crystal:
+    if gate.modes and gate.modes.lamb_dicke:
+        return uncoupled_modes(gate.modes.frequencies)
     distance = 1 / gate.a_over_d
     ions = build_crystal(
         gate.masses,
@@ -93,10 +114,51 @@ def _resolved(gate: "Gate", *beam: Any) -> System:
         gate.origin,
         gate.units and 1 / (math.tau * gate.units.time_unit),
     )
-    targets, direction = np.subtract(gate.targets, 1), np.array(gate.direction[-len(ions.axes) :])
-    first, second = (ions.positions - ions.offsets)[targets].tolist()
-    profile = PROFILES[gate.profile](gate, gate.direction[2] * (second - first))
-    weights = np.array(gate.weights)[np.array([QUBITS, 1 - QUBITS][: 1 + gate.echo])]
+    if gate.modes is None:
+        return ions
+    axis, *others = np.flatnonzero(gate.direction[-len(ions.axes) :]).tolist()
+    if others or len(gate.modes.frequencies) != ions.count:
+        raise InputError(
+            f"modes.frequencies replace the {ions.count} modes along one axis, got "
+            f"{len(gate.modes.frequencies)} for the direction {list(gate.direction)}. "
+            "For any other set of modes, give lamb_dicke too"
+        )
+    return with_frequencies(ions, axis, gate.modes.frequencies)
+
+
+@lru_cache(maxsize=256)
+def _resolved(gate: "Gate", *beam: Any) -> System:
+    ions, targets = crystal_of(gate), np.subtract(gate.targets, 1)
+    direction = np.array(gate.direction[-len(ions.axes) :])
+    if ions.coulomb:
+        along_push = np.tensordot(direction, _ion_motion(ions), 1)
+        offsets, places = direction[-1] * np.array([ions.offsets, ions.positions - ions.offsets])
+    else:
+        along_push = math.sqrt(2) * np.transpose(gate.modes.lamb_dicke)
+        offsets = places = np.zeros(len(along_push))
+    for target in targets[~along_push[targets].any(axis=1)]:
+        raise InputError(
+            f"targets must be ions that some mode moves, but lamb_dicke is 0 for ion {target + 1} "
+            "in every mode"
+        )
+    profile = PROFILES[gate.profile](gate, float(places[targets[1]] - places[targets[0]]))
+    states, strengths = np.array([QUBITS, 1 - QUBITS][: 1 + gate.echo]), np.array(gate.strengths)
     pair = potential(gate) if is_paper_pair(gate) else None
-    modes = pair.modes_of_equal_ions() if pair else ions.modes
-    return System(ions, modes, targets, direction, profile, weights, pair)
+    return System(
+        crystal=ions,
+        modes=pair.modes_of_equal_ions() if pair else ions.modes,
+        targets=targets,
+        direction=direction,
+        along_push=along_push,
+        offsets=offsets[targets],
+        profile=profile,
+        weights=np.array(profile.weights)[states] * strengths,
+        strengths=strengths,
+        crosstalk=gate.crosstalk,
+        pair=pair,
+    )
+
+
+def _ion_motion(ions: Crystal) -> Floats:
+    positions = ions.modes.vectors / np.sqrt(ions.modes.frequencies)
+    return positions.reshape(len(ions.axes), ions.count, -1)

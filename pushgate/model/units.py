@@ -12,11 +12,11 @@ from pushgate.model.quantities import shown
 
 
 class Units(NamedTuple):
-    """The oscillator units in SI: a₀, 1/ω, ħω/a₀ and ħω/k_B."""
+    """The oscillator units in SI: a₀, 1/ω, ħω/a₀ and ħω/k_B. Measured modes give no a₀."""
 
-    length_unit: float
+    length_unit: Any
     time_unit: float
-    force_unit: float
+    force_unit: Any
     temperature_unit: float
 
 
@@ -35,12 +35,17 @@ class Scales(Protocol):
 
 def oscillator_unit(trap: Scales, kind: str) -> float:
     """Return the oscillator unit of a kind of quantity, in SI. Frequencies are angular."""
+    if trap.length_unit is None and kind in ("length", "force", "slew"):
+        raise InputError(
+            f"measured modes know neither the ion's mass nor the wave's period, and so no {kind} "
+            "with a unit. Give the drive as a Rabi frequency, such as '170 kHz'"
+        )
     return {
         "length": trap.length_unit,
         "time": trap.time_unit,
         "temperature": trap.temperature_unit,
         "force": trap.force_unit,
-        "slew": trap.force_unit / trap.time_unit,
+        "slew": trap.force_unit and trap.force_unit / trap.time_unit,
         "frequency": 1 / trap.time_unit,
         "rate": 1 / trap.time_unit,
     }[kind]

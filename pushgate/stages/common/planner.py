@@ -4,7 +4,7 @@ import itertools
 import json
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
 from typing import Any
@@ -109,7 +109,7 @@ class Planner:
             if noise is None:
                 return {}
             check_noise(self.cases[0].gate, rms := noise(place))
-            return {"noise": rms and asdict(rms)}
+            return {"noise": rms and rms.stated()}
 
         shared = {"tolerance": self.tolerance} | ({} if varied_options else options(self.cases[0]))
         groups = (

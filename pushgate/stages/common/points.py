@@ -9,7 +9,8 @@ import numpy as np
 
 from pushgate.formats.variables import Variables
 from pushgate.model.arrays import Floats
-from pushgate.model.gate import Gate, estimated_amplitude
+from pushgate.model.estimates import estimated_amplitude
+from pushgate.model.gate import Gate
 from pushgate.model.pulses import GaussianPulse
 
 if TYPE_CHECKING:

@@ -1,0 +1,72 @@
+"""Measured modes, which stand in for a computed crystal."""
+
+import math
+import os
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pushgate import loaders
+from pushgate.errors import InputError
+from pushgate.model import checks, quantities
+from pushgate.model import fields as read
+from pushgate.model.constants import BOLTZMANN, HBAR
+from pushgate.model.crystal import MAX_IONS
+from pushgate.model.units import Units, dimensionless_values
+
+# With no trap to give ω, it is 2π × 1 MHz. So pulses keep their numbers when the modes move.
+_OMEGA = math.tau * 1e6
+MEGAHERTZ = Units(None, 1 / _OMEGA, None, HBAR * _OMEGA / BOLTZMANN)
+_MOST_MODES = 3 * MAX_IONS
+
+
+@dataclass(frozen=True)
+class MeasuredModes:
+    """frequencies: of the modes, as in "2.29 MHz".
+
+    lamb_dicke: a row for each mode, with the signed η of each ion. Without it the frequencies
+        replace those of a computed crystal, along the push.
+    """
+
+    frequencies: Any = None
+    lamb_dicke: Any = None
+
+    @property
+    def has_units(self) -> bool:
+        listed = self.frequencies if isinstance(self.frequencies, list | tuple) else ()
+        return any(map(quantities.has_unit, (self.frequencies, *listed)))
+
+    def in_oscillator_units(self, units: Units | None) -> "MeasuredModes":
+        """Return them as tuples, by rising frequency."""
+        if self.frequencies is None:
+            raise InputError("modes needs frequencies, and they are missing")
+        frequencies = dimensionless_values("frequencies", self.frequencies, "frequency", units)
+        order = frequencies.argsort(kind="stable")
+        rising = tuple(frequencies[order].tolist())
+        if self.lamb_dicke is None:
+            return MeasuredModes(rising)
+        checks.count("the number of modes", order.size, 1, _MOST_MODES)
+        each_mode = f"{order.size} rows, one for each of the frequencies"
+        given = read.items("lamb_dicke", self.lamb_dicke, each_mode, order.size)
+        each_ion = f"the η of 2 to {MAX_IONS} ions"
+        rows = [read.items("each row of lamb_dicke", row, each_ion, 2, MAX_IONS) for row in given]
+        if len(sizes := sorted(set(map(len, rows)))) > 1:
+            raise InputError(
+                f"each row of lamb_dicke must have an η for every ion, got rows of {sizes[0]} "
+                f"and of {sizes[-1]}"
+            )
+        table = np.array([_numbers(row) for row in rows])[order]
+        return MeasuredModes(rising, tuple(map(tuple, table.tolist())))
+
+
+def as_measured(given: Any) -> MeasuredModes:
+    """Read the `modes` of a gate: a record, a mapping of its fields, or the path of a table."""
+    if isinstance(given, str | os.PathLike):
+        return MeasuredModes(*loaders.modes(given))
+    return read.record("modes", given, MeasuredModes)
+
+
+def _numbers(row: list[Any]) -> Any:
+    plain = [quantities.plain_number("lamb_dicke", e) if isinstance(e, str) else e for e in row]
+    return checks.numbers("lamb_dicke", plain)
