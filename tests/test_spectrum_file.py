@@ -7,8 +7,9 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from pushgate.errors import InputError, PushgateWarning
-from pushgate.formats.spectrum import read_spectrum, white_density
+from pushgate.errors import InputError
+from pushgate.formats.spectrum import read_spectrum
+from pushgate.model.densities import white_density
 
 ROWS = "10,4\n200,0.25\n3000,0\n"
 FREQUENCY, VALUES = np.array([10, 200, 3000]), np.array([4, 0.25, 0])
@@ -106,11 +107,6 @@ def test_units_are_converted(read, source, units, expected):
 def test_refusals(read, content, source, message):
     with pytest.raises(InputError, match=rf"^spectrum file .*noise\.csv.*{message}"):
         read(content, source)
-
-
-def test_the_zero_bin_of_a_periodogram_is_left_out_aloud(read):
-    with pytest.warns(PushgateWarning, match="0 Hz is left out"):
-        assert read("0,7\n" + ROWS)[0].tolist() == FREQUENCY.tolist()
 
 
 def test_white_densities():

@@ -8,6 +8,7 @@ from pushgate.model.environment import Environment, stated_sources
 from pushgate.model.gate import Gate, stated
 from pushgate.model.laboratory import TRAP_KEYS, Trap
 from pushgate.model.noise import Noise
+from pushgate.model.quantities import as_text
 from pushgate.model.spectrum import Spectrum
 from pushgate.model.units import Units
 
@@ -22,7 +23,7 @@ def of_trap(trap: Trap | None) -> dict[str, Any]:
         return {}
     given = {name: each for name in TRAP_KEYS if (each := getattr(trap, name)) is not None}
     inputs = {
-        name: ", ".join(map(str, each)) if isinstance(each, tuple) else str(each)
+        name: ", ".join(map(as_text, each)) if isinstance(each, tuple) else as_text(each)
         for name, each in given.items()
     }
     count = {"count": len(trap.species)} if "count" in inputs else {}

@@ -125,11 +125,7 @@ def _environment(given: dict[str, Any], folder: Path, gate: Gate) -> Environment
         _check_given(
             {f"spectra.{name}": each for name, each in spectra.items() if each is not None}
         )
-        files = {
-            name: folder / os.path.expanduser(each)  # noqa: PTH111, which never raises
-            for name, each in spectra.items()
-            if is_path(each)
-        }
+        files = {name: _in_folder(each, folder) for name, each in spectra.items() if _is_file(each)}
         in_hertz = [
             name for name, each in spectra.items() if name in files or "hz" in str(each).lower()
         ]
@@ -142,6 +138,18 @@ def _environment(given: dict[str, Any], folder: Path, gate: Gate) -> Environment
     environment.strengths(gate, built)
     environment.fixed_phonons(gate, built)
     return built
+
+
+def _is_file(spectrum: Any) -> bool:
+    return is_path(spectrum) or (isinstance(spectrum, Mapping) and "file" in spectrum)
+
+
+def _in_folder(file: Any, folder: Path) -> Any:
+    """Count a path from `folder`, also one that stands in {file: …}."""
+    if isinstance(file, Mapping):
+        _check_given(file)
+        return {**file, "file": _in_folder(file["file"], folder)}
+    return folder / os.path.expanduser(as_path(file, what="file"))  # noqa: PTH111, never raises
 
 
 def _section(given: Any, valid: Collection[str]) -> dict[str, Any] | None:

@@ -30,7 +30,9 @@ def unit_of(value: Any) -> str:
     for holder in holders:
         for attribute in ("units", "unit"):
             if (found := getattr(holder, attribute, None)) is not None:
-                return "" if str(found) in _PLAIN_UNITS else str(found)
+                # pint would follow the user's default_format, which may be LaTeX.
+                text = f"{found:D}" if hasattr(found, "compatible_units") else str(found)
+                return "" if text in _PLAIN_UNITS else text
     return ""
 
 

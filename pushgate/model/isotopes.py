@@ -5,7 +5,8 @@ from typing import Any
 
 from pushgate.errors import InputError
 from pushgate.model.constants import ATOMIC_MASS, ELECTRON_MASS
-from pushgate.model.quantities import shown, without_superscripts
+from pushgate.model.quantities import shown
+from pushgate.model.unit_grammar import without_superscripts
 
 _ELEMENT = "(?P<element>[a-z]+)"
 _MASS_NUMBER = "(?P<mass_number>[0-9]{1,3})"

@@ -3,11 +3,12 @@
 import math
 import re
 import reprlib
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from pushgate.errors import InputError
-from pushgate.model import carriers, checks
+from pushgate.model import carriers, checks, unit_grammar
+from pushgate.model.unit_grammar import without_superscripts
 
 
 class Kind(NamedTuple):
@@ -30,7 +31,6 @@ KINDS = {
 }
 
 _MAX_CHARACTERS = 100
-_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-")
 _TIMES = "[×x*·⋅]"
 _NUMBER_AND_UNIT = re.compile(
     rf"(?P<digits>[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+))"
@@ -39,9 +39,10 @@ _NUMBER_AND_UNIT = re.compile(
 _TWO_PI = re.compile(
     rf"(?:{_TIMES} ?)?(?<![0-9.,])\(?2 ?{_TIMES}? ?(?:π|pi)\)?(?: ?{_TIMES})?", re.IGNORECASE
 )
-# pint evaluates what it parses, so it sees only a few names with one-digit powers.
-_FACTOR = r"[^\W\d]+(?:\^-?[0-9])?"
-_UNIT = re.compile(rf"(?:1 ?/ ?|°)?{_FACTOR}(?:(?: ?[*/·] ?| ){_FACTOR}){{0,2}}")
+
+
+def is_pint(value: Any) -> bool:
+    return hasattr(value, "to_root_units")
 
 
 def has_unit(value: Any) -> bool:
@@ -54,7 +55,7 @@ def has_unit(value: Any) -> bool:
 
 def like(carrier: Any, unit: str, magnitude: float) -> Any:
     """Return one number in the `unit` of `carrier`, in a form that `in_si` reads."""
-    return type(carrier)(magnitude, carrier.units) if _is_pint(carrier) else f"{magnitude!r} {unit}"
+    return type(carrier)(magnitude, carrier.units) if is_pint(carrier) else f"{magnitude!r} {unit}"
 
 
 def plain_number(name: str, value: Any) -> float:
@@ -72,7 +73,10 @@ def in_si(name: str, value: Any, kind: str) -> float:
 
 
 def _in_si(name: str, value: Any, kind: str) -> float:
-    return _magnitude(name, value, _quantity(name, value, kind, value), KINDS[kind].si_unit)
+    quantity = _quantity(name, value, kind, value)
+    if kind == "rate" and _is_angular(quantity):
+        raise InputError(f"{name} must be in Hz or per second, not angular, got {shown(value)}")
+    return _magnitude(name, value, quantity, KINDS[kind].si_unit)
 
 
 # pint takes as long over one quantity as a small gate does to propagate.
@@ -90,7 +94,7 @@ def angular_frequency(name: str, value: Any) -> float:
     units = [unit for unit, _ in quantity.to_tuple()[1]]
     if has_two_pi or (len(units) == 1 and units[0].endswith("hertz")):
         return math.tau * per_second
-    if ("radian", 1) in quantity.to_root_units().to_tuple()[1]:
+    if _is_angular(quantity):
         return per_second
     raise InputError(
         f"{name} must be in Hz (for ω/2π) or in rad/s (for ω), got {shown(value)}, "
@@ -104,27 +108,34 @@ def unit_in_si(unit: str, kind: str) -> float | None:
     return None if quantity is None else float(quantity.m_as(KINDS[kind].si_unit))
 
 
+def number_and_unit(name: str, value: Any) -> tuple[float, str] | None:
+    """Split text or a quantity of any kind. Return None if it does not start with a number."""
+    return _split(name, value, as_text(value))
+
+
+def as_text(value: Any) -> str:
+    """Write a quantity with all its digits, whatever format the user has set in pint."""
+    if is_pint(value):
+        return f"{value.magnitude} {value.units:~D}".strip()
+    if hasattr(value, "dimensionality") and hasattr(value, "compatible_units"):
+        return f"{value:~D}"
+    if unit := carriers.unit_of(value):
+        return f"{carriers.magnitude_of('a value', value)} {unit}"
+    return str(value)
+
+
 def shown(value: Any) -> str:
     """Quote a value for a message."""
-    if _is_pint(value):
-        value = f"{value:~}"
-    elif unit := carriers.unit_of(value):
-        value = f"{carriers.magnitude_of('a value', value)} {unit}"
-    return reprlib.repr(value)
-
-
-def without_superscripts(text: str) -> str:
-    """Write m² as m^2."""
-    return re.sub("[⁰¹²³⁴-⁹⁺⁻]+", lambda run: "^" + run[0].translate(_SUPERSCRIPTS), text)
+    return reprlib.repr(as_text(value) if is_pint(value) or carriers.unit_of(value) else value)
 
 
 def _quantity(name: str, value: Any, kind: str, written: Any) -> Any:
     """Return `written` as a pint quantity of the right kind. Messages quote `value`."""
     noun, si_unit, example, _ = KINDS[kind]
-    if not _is_pint(written) and (carried := carriers.unit_of(written)):
+    if not is_pint(written) and (carried := carriers.unit_of(written)):
         magnitude = checks.number(name, carriers.magnitude_of(name, written), checks.FINITE)
         written = like(written, carried, magnitude)
-    if _is_pint(written):
+    if is_pint(written):
         magnitude = checks.number(name, written.magnitude, checks.FINITE)
         quantity = type(written)(magnitude, written.units)
         if quantity.is_compatible_with(si_unit):
@@ -170,16 +181,18 @@ def _usual_spelling(unit: str, kind: str) -> str:
 
 def _with_unit(magnitude: float, unit: str, kind: str) -> Any:
     """Return a pint quantity, or None if `unit` is unknown or of another kind."""
-    unit = re.sub("^/", "1/", _tidy(unit))
-    if len(unit) > _MAX_CHARACTERS or not _UNIT.fullmatch(unit):
+    if (parsed := unit_grammar.parse(unit)) is None:
         return None
-    registry = unit_registry()
+    quantity = type(1.0 * parsed)(magnitude, parsed)
     try:
-        quantity = registry.Quantity(magnitude, registry.parse_units(unit))
         quantity.to(KINDS[kind].si_unit)
-    except Exception:  # pint's parser raises many types, not all of them its own
+    except Exception:  # pint raises many types, not all of them its own
         return None
     return quantity
+
+
+def _is_angular(quantity: Any) -> bool:
+    return ("radian", 1) in quantity.to_root_units().to_tuple()[1]
 
 
 def _magnitude(name: str, value: Any, quantity: Any, unit: str) -> float:
@@ -187,17 +200,6 @@ def _magnitude(name: str, value: Any, quantity: Any, unit: str) -> float:
     if not math.isfinite(result):
         raise InputError(f"{name} must be finite, got {shown(value)}")
     return result
-
-
-def _is_pint(value: Any) -> bool:
-    return hasattr(value, "to_root_units")
-
-
-@cache
-def unit_registry() -> Any:
-    import pint
-
-    return pint.UnitRegistry()
 
 
 def readable_unit(value: float, unit: str) -> tuple[float, str]:

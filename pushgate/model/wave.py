@@ -53,7 +53,7 @@ class Wave:
 
 def _angle(name: str, value: Any, other: str = "") -> float:
     if hasattr(value, "to_root_units"):
-        value = f"{value:~}"
+        value = quantities.as_text(value)
     text = value.strip().removesuffix("rad").strip() if isinstance(value, str) else ""
     try:
         if part := _DEGREES.fullmatch(text):

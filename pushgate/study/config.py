@@ -60,7 +60,7 @@ def _with_spectra_found(value: Any, folders: list[Path], place: str = "") -> Any
     """The path of a spectrum counts from the folder of the config."""
     if isinstance(value, Mapping):
         return {key: _with_spectra_found(v, folders, f"{place}.{key}") for key, v in value.items()}
-    if ".environment.spectra." not in place:
+    if ".environment.spectra." not in place or place.endswith((".column", ".unit")):
         return value
     if isinstance(value, list):
         return [_with_spectra_found(each, folders, place) for each in value]

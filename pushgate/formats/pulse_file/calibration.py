@@ -11,19 +11,18 @@ from pushgate.formats.pulse_file.columns import is_oscillator_unit, named, si_si
 from pushgate.formats.pulse_file.timebase import needs_a_trap
 from pushgate.formats.table.columns import TextColumn, TextTable
 from pushgate.formats.table.lines import Problem, quoted
-from pushgate.formats.units import size_in
 from pushgate.model import checks, quantities
 from pushgate.model.arrays import Floats
 from pushgate.model.laboratory import Trap, dimensionless
 from pushgate.model.pulses import SampledPulse
 from pushgate.model.splines import nearest_spline
+from pushgate.model.unit_grammar import size_in
 
 # The share of the record, at each end, that `baseline="ends"` takes to be idle.
 _IDLE_SHARE = 0.05
 # Ends that differ by this share of the peak, beyond their noise, are not both idle.
 _UNEQUAL_ENDS = 0.02
 _MOST_VOLTS = 20
-_NUMBER_AND_UNIT = re.compile(r"\s*([-+−]?[0-9.,]+(?:[eE][-+]?[0-9]+)?)\s*(.*?)\s*")
 _LOGARITHMIC = re.compile(r"(?i)dB\w*")
 
 
@@ -34,12 +33,11 @@ class Amount(NamedTuple):
 
 def amount(name: str, value: Any, example: str) -> Amount:
     """Split a number, text with a unit, or a pint quantity."""
-    text = f"{value:~}" if hasattr(value, "to_root_units") else value
-    if not isinstance(text, str):
+    if not isinstance(value, str) and not quantities.is_pint(value):
         return Amount(checks.number(name, value), "")
-    if not (parts := _NUMBER_AND_UNIT.fullmatch(text[:200])):
+    if not (parts := quantities.number_and_unit(name, value)):
         raise InputError(f"{name} must be {example}, got {quantities.shown(value)}")
-    return Amount(quantities.plain_number(name, parts[1]), parts[2])
+    return Amount(checks.number(name, parts[0]), parts[1])
 
 
 def is_force(table: TextTable, column: TextColumn) -> bool:
@@ -85,6 +83,8 @@ def force_scale(
             newtons = size_in(above, "N") if not below or size_in(below, below) else None
         else:
             newtons = size_in(f"{gain.unit}*{_unit(column)}", "N")
+            if size_in(_unit(column), "count"):
+                newtons = newtons or size_in(gain.unit, "N")
         if newtons is None:
             raise Problem(
                 f"gain must be a force per unit of the column {column}, such as "

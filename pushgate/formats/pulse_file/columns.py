@@ -1,26 +1,32 @@
-"""Which columns of a pulse file hold the time and the amplitude."""
+"""Which columns of a pulse file hold the time, the amplitude and the phase."""
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 
-from pushgate.formats.pulse_file.settings import FileSetting
+from pushgate.formats.table import choice
 from pushgate.formats.table.columns import TextColumn, TextTable
 from pushgate.formats.table.layout import Vocabulary
 from pushgate.formats.table.lines import Problem, quoted
+from pushgate.formats.table.settings import FileSetting
 from pushgate.model import quantities
+from pushgate.model.unit_grammar import without_superscripts
 
 # The kind of quantity that each role is in the laboratory.
 KINDS = {"time": "time", "amplitude": "force"}
 
 _ROLES = {
+    "duration": "(?:(?:segment|step|time)[ _])?(?:durations?|lengths?|width|interval)|"
+    "(?:segment|dwell|hold)[ _]time|dwell|time[ _]step|dt|Δt|delta[ _]t",
     "time": "times?|(?:omega|ω)[ _*·]?t|t",
     "amplitude": "amplitudes?|ampl?|force|push|pulse|value|f",
+    "phase": "phases?",
+    "detuning": "detunings?",
 }
 _PREFIX = "(?:pulse[ _]|push[ _])?"
 # Beside a column with a fuller name, these are something else, such as a temperature or a count.
 _VAGUE_NAMES = ("t", "f", "push", "pulse", "value")
-_COUNTER = re.compile(r"(?i)sequence|index|samples?|points?|n[or]?\.?|i|#|unnamed: ?0|level_0")
 _AXIS = re.compile(r"(?i)x(?:[ _-]?(?:axis|value))?")
 _CHANNEL = re.compile(r"(?i)(?:ch(?:an(?:nel)?)?|c|in(?:put)?|math|trace)[ _]?(?:\d+|\b[a-h])")
 _VOLTS = re.compile(r"[mµμuk]?V|(?i:volts?)")
@@ -28,7 +34,7 @@ _SECONDS = re.compile(r"(?i)[mµμunp]?s|secs?|(?:milli|micro|nano)?seconds?")
 # A name, perhaps with its symbol as in "Force F(t)".
 _NAMES = re.compile(
     rf"(?i)({_PREFIX}(?:{'|'.join(_ROLES.values())})(?![^\W_])|voltage(?![^\W_])|"
-    rf"{_CHANNEL.pattern[4:]}(?=m?V$|_m?V$))(?:[ _,]+(?:[tf]|ωt)\b)?(?:\(t\))?"
+    rf"{_CHANNEL.pattern[4:]}(?=m?V$|_m?V$))(?:[ _,]+(?:[tfφϕθδω]|ωt)\b)?(?:\(t\))?"
 )
 _NO_UNIT = "|1|-|au|arbu?|arb(?:itrary)?units?|dimensionless|none|osc(?:illator)?(?:units?)?"
 _OSCILLATOR_UNITS = {
@@ -36,6 +42,20 @@ _OSCILLATOR_UNITS = {
     "amplitude": re.compile(f"{_NO_UNIT}|ħω/a0?|mω2a0?"),
 }
 _SYMBOLS = {"omega": "ω", "hbar": "ħ", "ℏ": "ħ", "₀": "0", "−": "-", "–": "-", "—": "-"}
+
+
+class PulseColumns(NamedTuple):
+    """time: may only number the rows, or hold durations, and is None if there is neither."""
+
+    time: TextColumn | None
+    amplitude: TextColumn
+    phase: TextColumn | None
+    detuning: TextColumn | None
+    passed_over: list[TextColumn]
+
+    @property
+    def taken(self) -> list[TextColumn]:
+        return [each for each in (self.time, self.amplitude, self.phase, self.detuning) if each]
 
 
 def named(columns: list[TextColumn], role: str) -> list[TextColumn]:
@@ -46,7 +66,7 @@ def named(columns: list[TextColumn], role: str) -> list[TextColumn]:
 
 
 def is_oscillator_unit(unit: str, role: str) -> bool:
-    spelling = quantities.without_superscripts(unit).lower()
+    spelling = without_superscripts(unit).lower()
     for written, symbol in _SYMBOLS.items():
         spelling = spelling.replace(written, symbol)
     return bool(_OSCILLATOR_UNITS[role].fullmatch(re.sub(r"[\s.*·^_$\\{}()]", "", spelling)))
@@ -59,7 +79,7 @@ def si_size(unit: str, role: str) -> float | None:
 
 def is_counter(column: TextColumn) -> bool:
     """Say whether a column is named as one that may just number the rows."""
-    return not column.name or bool(_COUNTER.fullmatch(column.name) or _AXIS.fullmatch(column.name))
+    return choice.counts_rows(column._replace(unit="")) or bool(_AXIS.fullmatch(column.name))
 
 
 def _is_channel(column: TextColumn) -> bool:
@@ -72,8 +92,10 @@ def _in_seconds(column: TextColumn) -> bool:
 
 
 def _is_header(columns: list[TextColumn]) -> bool:
-    has_values = bool(named(columns, "amplitude")) or any(map(_is_channel, columns))
-    return bool(named(columns, "time")) and has_values
+    has_amplitude = bool(named(columns, "amplitude"))
+    if named(columns, "time"):
+        return has_amplitude or any(map(_is_channel, columns))
+    return has_amplitude and bool(named(columns, "duration"))
 
 
 def _has_axis(columns: list[TextColumn]) -> bool:
@@ -90,51 +112,39 @@ VOCABULARY = Vocabulary("time,amplitude", _NAMES, _is_header, _has_axis)
 
 def choose_columns(
     table: TextTable, settings: dict[str, FileSetting], wanted: str | None
-) -> tuple[TextColumn | None, TextColumn]:
-    """Return the columns of the time and the amplitude, with what the settings add to them.
-
-    The first may only number the rows, and is None if the file has nothing of the kind.
-    """
+) -> PulseColumns:
+    """Return the columns to read, with what the settings add to them."""
     columns = [_as_name_and_unit(each) for each in table.columns]
     filled = [each for each in columns if table.holds_numbers(each)]
     time = _time_column(table, columns, filled)
     if time and not table.header and settings.keys() & {"interval", "rate"}:
         steps = np.diff(table.numbers("time", time))
         time = time if steps.min() >= 0 and steps.any() else None
+    phase, detuning = (_optional(table, columns, role) for role in ("phase", "detuning"))
     # Channels that are saved side by side each repeat the time.
     channels = [
         each
         for each in filled
-        if not (time and each.position == time.position)
-        and not (table.header and each.name and is_counter(each))
-        and not (table.header and not each.name and not each.unit)
-        and each not in named(columns, "time")
+        if each not in (time, phase, detuning, *named(columns, "time"))
+        and not (table.header and (is_counter(each) if each.name else not each.unit))
         and not (time and len(filled) > 2 and _same(table, each, time))
     ]
     channels = [_described(x, settings, at, len(channels)) for at, x in enumerate(channels)]
     if wanted is not None:
-        return time, _wanted_column(table, channels, wanted)
-    if amplitudes := named(columns, "amplitude"):
-        chosen = _likeliest(table, amplitudes, "amplitude")
-        return time, next((x for x in channels if x.position == chosen.position), chosen)
-    # A channel that is switched off stays at one value.
-    live = [x for x in channels if _varies(table, x)] if table.header or settings else channels
-    live = live or channels
-    if len(live) == 1:
-        return time, live[0]
-    if not live:
-        line = table.header or table.lines[0]
-        raise Problem(f"{quoted(line.text)} has no amplitude column beside the time", line)
-    raise Problem(
-        f"the amplitude could be {_listed(live)}. Choose one with --column (in Python, column=)"
-        + ("" if table.header else ", or add a header that names time and amplitude"),
-        table.header or table.lines[0],
-    )
+        return PulseColumns(
+            time, choice.wanted_column(table, channels, wanted), phase, detuning, []
+        )
+    # An instrument's channel that is switched off stays at one value.
+    idle = [x for x in channels if (_is_channel(x) or not x.name) and not _varies(table, x)]
+    live = [x for x in channels if x not in idle or not (table.header or settings)]
+    amplitude = _amplitude_column(table, columns, channels, live)
+    others = [x for x in live if x != amplitude and not _is_twin(x, columns)]
+    return PulseColumns(time, amplitude, phase, detuning, others)
 
 
 def _as_name_and_unit(column: TextColumn) -> TextColumn:
     """Read a heading such as "Second" or "Volt" as a unit, and "Sequence" as none."""
-    if is_counter(column) and _COUNTER.fullmatch(column.unit):
+    if is_counter(column) and choice.COUNTER.fullmatch(column.unit):
         return column._replace(unit="")
     is_unit = not column.unit and (_in_seconds(column) or _VOLTS.fullmatch(column.name))
     return column._replace(name="", unit=column.name) if is_unit else column
@@ -147,8 +157,41 @@ def _time_column(
         return _likeliest(table, times, "time")
     if len(filled) < 2:
         return None
-    timed = [each for each in filled if _in_seconds(each)]
-    return timed[0] if timed else filled[0] if is_counter(filled[0]) else None
+    durations = named(filled, "duration")
+    timed = [each for each in filled if _in_seconds(each) and each not in durations]
+    timed = timed[:1] + [each for each in timed[1:] if not _same(table, each, timed[0])]
+    if len(timed) > 1:
+        timed = [x for x in timed if np.diff(table.numbers("time", x)).min() > 0] or timed
+    starts = [each for each in timed if re.search("(?i)start|begin", each.name)]
+    if candidates := starts or timed or durations:
+        return choice.only(table, candidates, "time", "Name one of them 'time'")
+    return filled[0] if is_counter(filled[0]) else None
+
+
+def _amplitude_column(
+    table: TextTable, columns: list[TextColumn], channels: list[TextColumn], live: list[TextColumn]
+) -> TextColumn:
+    if amplitudes := named(columns, "amplitude"):
+        chosen = _likeliest(table, amplitudes, "amplitude")
+        return next((x for x in channels if x.position == chosen.position), chosen)
+    if table.header:
+        live = [each for each in live if _varies(table, each)]
+    if len(candidates := live or channels) == 1:
+        return candidates[0]
+    if not candidates:
+        raise Problem(
+            f"{quoted(table.top.text)} has no amplitude column beside the time", table.top
+        )
+    raise Problem(
+        f"the amplitude could be {choice.listed(candidates)}. Choose one with --column (in Python, "
+        f"column=)" + ("" if table.header else ", or add a header that names time and amplitude"),
+        table.top,
+    )
+
+
+def _optional(table: TextTable, columns: list[TextColumn], role: str) -> TextColumn | None:
+    found = [each for each in named(columns, role) if not _is_channel(each)]
+    return choice.only(table, found, role, "Rename or remove one") if found else None
 
 
 def _likeliest(table: TextTable, candidates: list[TextColumn], role: str) -> TextColumn:
@@ -160,15 +203,13 @@ def _likeliest(table: TextTable, candidates: list[TextColumn], role: str) -> Tex
         or [each for each in candidates if si_size(each.unit, role)]
         or (candidates[:1] if role == "time" else candidates)
     )
-    if len(best) > 1:
-        first, second = best[:2]
-        raise Problem(
-            f"both column {first.position + 1}, {first}, and column {second.position + 1}, "
-            f"{second}, could be the {role}. Rename or remove one"
-            + (", or choose with --column" if role == "amplitude" else ""),
-            table.header,
-        )
-    return best[0]
+    advice = "Rename or remove one" + ", or choose with --column" * (role == "amplitude")
+    return choice.only(table, best, role, advice)
+
+
+def _is_twin(column: TextColumn, columns: list[TextColumn]) -> bool:
+    """Say whether a column repeats the amplitude in newtons, as in a file that we wrote."""
+    return column in named(columns, "amplitude") and column.unit.endswith("N")
 
 
 def _described(
@@ -176,35 +217,11 @@ def _described(
 ) -> TextColumn:
     name, unit = (
         settings[kind].of_channel(index, count) if kind in settings else ""
-        for kind in ("name", "unit")
+        for kind in ("name", "y_unit")
     )
     return column._replace(
         name=column.name or (name if _CHANNEL.fullmatch(name) else ""), unit=column.unit or unit
     )
-
-
-def _wanted_column(table: TextTable, channels: list[TextColumn], wanted: str) -> TextColumn:
-    def plain(text: str) -> str:
-        return re.sub(
-            r"^ch(?:an(?:nel)?)?(?=.$)|^c(?=\d$)", "ch", re.sub(r"[\W_]", "", text.lower())
-        )
-
-    key = plain(wanted)
-    found = [x for x in channels if key and key in (plain(x.name), plain(x.name + x.unit))]
-    if not found:
-        labels = (f"ch{key}", key.removeprefix("ch"))
-        found = [
-            x for x in channels if key and (plain(x.name) in labels or key == str(x.position + 1))
-        ]
-    if len(found) != 1:
-        cause = f"could be {_listed(found)}" if found else f"must be {_listed(channels)}"
-        raise Problem(f"column {cause}, got {wanted!r}. Give its name", table.header)
-    return found[0]
-
-
-def _listed(columns: list[TextColumn]) -> str:
-    names = [quoted(each.name) if each.name else str(each.position + 1) for each in columns]
-    return " or ".join(filter(None, [", ".join(names[:-1][:20]), *names[-1:]])) or "a channel"
 
 
 def _same(table: TextTable, one: TextColumn, other: TextColumn) -> bool:

@@ -13,11 +13,11 @@ from pushgate.formats.pulse_file import calibration, declarations, notes, units
 from pushgate.formats.pulse_file.calibration import Amount
 from pushgate.formats.pulse_file.columns import VOCABULARY, choose_columns, si_size
 from pushgate.formats.pulse_file.doubts import doubts, noise_that_passes
-from pushgate.formats.pulse_file.settings import find_settings
 from pushgate.formats.pulse_file.timebase import SHORTEST_PULSE, Timebase
+from pushgate.formats.table import choice, open_table
 from pushgate.formats.table.columns import TextColumn, TextTable
-from pushgate.formats.table.layout import find_table
-from pushgate.formats.table.lines import MAX_BYTES, Lines, Problem, blaming, comments_and_content
+from pushgate.formats.table.lines import MAX_BYTES, Lines, Problem, quoted
+from pushgate.formats.table.settings import find_settings
 from pushgate.formats.text import read_text
 from pushgate.model import checks
 from pushgate.model.arrays import Floats
@@ -106,14 +106,10 @@ def load_pulse_file(
         None if smooth is None else calibration.smoothing_time(smooth, trap),
         any_scale,
     )
-    text = read_text(path, what="pulse file", max_bytes=MAX_BYTES)
+    # The version comes first, since a newer format may have another table.
+    with open_table(path, "pulse file", VOCABULARY, declarations.check_version) as table:
+        file = _interpret(table, request)
     name = f"pulse file {os.fspath(path)}"
-    with blaming(name):
-        comments, content = comments_and_content(text)
-        del text
-        # First, since a newer format may have another table.
-        declarations.check_version(comments)
-        file = _interpret(find_table(content, comments, VOCABULARY), request)
     return file._replace(messages=[f"{name}: {message}." for message in file.messages])
 
 
@@ -132,13 +128,16 @@ def _interpret(table: TextTable, request: _Request) -> PulseFile:
     stamped = declarations.is_stamped(remarks)
     declared = declarations.declared_interpolation(remarks, request.interpolation)
     settings = {} if stamped else find_settings(table)
-    axis, column = choose_columns(table, settings, request.column)
-    table.check_decimal_marks(*filter(None, (axis, column)))
+    columns = choose_columns(table, settings, request.column)
+    axis, column = columns.time, columns.amplitude
+    if modulation := columns.phase or columns.detuning:
+        raise Problem(f"{modulation} cannot be played. Remove that column", table.header)
+    table.check_decimal_marks(*columns.taken)
     is_force = calibration.is_force(table, column)
     # Volts under the bare heading "Time,Ampl" show only in what the caller asks for.
     asked = request.gain is not None or (request.any_scale and trap is not None)
     timebase = Timebase(table, settings, trap, not is_force, asked and not stamped)
-    time = timebase.read(axis, stamped)
+    time = timebase.read(axis, stamped, declared)
     in_seconds = bool(axis and si_size(axis.unit, "time"))
     if in_seconds and column.name.lower() == "force" and not (column.unit or request.gain):
         raise Problem(
@@ -147,8 +146,14 @@ def _interpret(table: TextTable, request: _Request) -> PulseFile:
             table.header,
         )
     amplitude, messages = _amplitudes(table, column, request)
-    pulse, lines = SampledPulse(time, amplitude, declared or "cubic"), table.lines
+    # Durations give one time more than there are rows: the end of the last segment.
+    rows = np.arange(time.size).clip(max=len(table.lines) - 1)
+    pulse = SampledPulse(time, amplitude[rows], declared or "cubic")
+    lines = Lines(table.lines.numbers[rows], [""] * rows.size)
 
+    name = quoted(column.name) if column.name else column.position + 1
+    advice = f"If that is meant, say so with --column {name} (in Python, column=)"
+    messages += choice.passed_over(columns.taken, columns.passed_over, advice)
     messages += timebase.messages
     if not declared:
         messages += declarations.unheeded_interpolation(remarks)

@@ -1,13 +1,14 @@
-"""The times of the samples: from a column, or from a start and an increment."""
+"""The times of the samples: from a column, from durations, or from a start and an increment."""
 
 import re
 
 import numpy as np
 
 from pushgate.formats.pulse_file.columns import is_counter, is_oscillator_unit, named, si_size
-from pushgate.formats.pulse_file.settings import FileSetting, number_and_unit, sample_interval
 from pushgate.formats.table.columns import TextColumn, TextTable
 from pushgate.formats.table.lines import Line, Problem, quoted
+from pushgate.formats.table.settings import FileSetting
+from pushgate.model import checks, quantities
 from pushgate.model.arrays import Floats
 from pushgate.model.laboratory import Trap
 from pushgate.model.pulses import MAX_LENGTH
@@ -40,18 +41,24 @@ class Timebase:
         self.messages: list[str] = []
         self.has_unit, self._scaled = False, scaled
 
-    def read(self, column: TextColumn | None, stamped: bool) -> Floats:
+    def read(self, column: TextColumn | None, stamped: bool, interpolation: str | None) -> Floats:
+        """Return a time for each row, and for segments one more, at which the last ends."""
         table = self._table
         counts = bool(column and not column.unit and table.holds_integers(column))
         # Without a header, a first column is the time unless the settings give one.
-        may_count = table.header or (self._measured and sample_interval(self._settings))
+        may_count = table.header or (self._measured and _sample_interval(self._settings))
         if column is None or (counts and is_counter(column) and may_count):
             time = self._from_increment(column)
+        # No segment lasts 0 or less, so a column that starts so holds times, whatever its name.
+        elif named([column], "duration") and table.numbers("duration", column)[0] > 0:
+            time = self._from_durations(column, interpolation)
         else:
             time = table.numbers("time", column)
             if counts and not stamped:
                 self._doubt_row_numbers(time, column)
             time = self._in_order(self._converted(time, self._unit(column, time)), column)
+            if interpolation == "constant" and time[0] > 0 and table.header:
+                self._doubt_durations(column)
         if not (span := time[-1] - time[0]) <= MAX_LENGTH:
             raise Problem(
                 f"time must span at most {MAX_LENGTH:g} in units of 1/ω, got {span:g}. "
@@ -60,10 +67,32 @@ class Timebase:
             )
         return time
 
+    def _from_durations(self, column: TextColumn, interpolation: str | None) -> Floats:
+        table = self._table
+        if interpolation != "constant":
+            raise Problem(
+                f"{column} gives the lengths of segments. Add the line '# interpolation: constant' "
+                f"to hold each row for so long, or name the column 'time' if it holds times",
+                table.header,
+            )
+        durations = table.numbers("duration", column)
+        time = np.append(0, durations.cumsum())
+        time = self._converted(time, self._unit(column, time))
+        rule = "duration must be above 0, and not vanish beside the time before it"
+        table.require(column, np.diff(time) > _LEAST_STEP, rule)
+        return time
+
+    def _doubt_durations(self, column: TextColumn) -> None:
+        if column.name and not is_counter(column) and not named([column], "time"):
+            self.messages.append(
+                f"{column} is read as the time at which each segment starts. Name it 'time' if "
+                f"that is meant, or 'duration' if it is the segment's length"
+            )
+
     def _from_increment(self, counter: TextColumn | None) -> Floats:
         table = self._table
-        if not (interval := sample_interval(self._settings)):
-            line = table.header or table.lines[0]
+        if not (interval := _sample_interval(self._settings)):
+            line = table.top
             cause = "has only row numbers, such as the index of pandas, and" if counter else "has"
             raise Problem(
                 f"{quoted(line.text)} {cause} no time column. Add one named 'time' (in pandas, "
@@ -82,7 +111,7 @@ class Timebase:
         if counter:
             time = self._in_order(time, counter)
         # Where the record starts changes no result, so a start that is no time is passed over.
-        start = number_and_unit(self._settings["start"]) if "start" in self._settings else None
+        start = _number_and_unit(self._settings["start"]) if "start" in self._settings else None
         if start and (not start[1] or si_size(start[1], "time")):
             first = self._converted(np.array(start[0]), start[1] or unit, line)
             time = time + first if abs(first) < MAX_LENGTH else time
@@ -91,7 +120,7 @@ class Timebase:
         return time
 
     def _unit_of_increment(self, suits_seconds: bool) -> str:
-        named_unit = self._settings["time_unit"].values[0] if "time_unit" in self._settings else ""
+        named_unit = self._settings["x_unit"].values[0] if "x_unit" in self._settings else ""
         if not suits_seconds:
             return named_unit or "s" * self._measured
         # An instrument may name the unit of its screen, and still save seconds.
@@ -106,13 +135,13 @@ class Timebase:
         if column.unit:
             return column.unit
         table, span = self._table, np.ptp(time)
-        interval = sample_interval(self._settings) if self._measured else None
+        interval = _sample_interval(self._settings) if self._measured else None
         # An instrument may name the unit of its screen, and still save seconds.
         agrees = interval and abs(span / (time.size - 1) / interval[0] - 1) < 0.01
         if interval and agrees and (interval[1] or span < SHORTEST_PULSE):
             return interval[1] or "s"
-        if "time_unit" in self._settings:
-            return self._settings["time_unit"].values[0]
+        if "x_unit" in self._settings:
+            return self._settings["x_unit"].values[0]
         if (self._measured or self._scaled) and span < SHORTEST_PULSE:
             self.messages.append(
                 f"the times have no unit, and are read as seconds, since they span {span:g}"
@@ -151,7 +180,7 @@ class Timebase:
                 f"the times {time[0]:g}, {time[1]:g}, … have no unit and seem to be row numbers. "
                 f"If so, name the column 'sample' and add a line such as "
                 f"'# sample interval: 2 ns'. If they are times, state their unit, as 'time (ns)'",
-                table.header or table.lines[0],
+                table.top,
             )
         has_floats = not re.search(r"(?m)^-?[0-9]+$", table.texts[-1])
         if (self._trap is not None or table.header is None) and has_floats:
@@ -178,6 +207,31 @@ class Timebase:
             f"the later row and declare '# interpolation: constant'"
         )
         raise Problem(f"time {table.cell(column, at)} {cause}", table.lines[at])
+
+
+def _sample_interval(settings: dict[str, FileSetting]) -> tuple[float, str, Line] | None:
+    """Return the time between samples, its unit if it has one, and the line that says so."""
+    for kind in ("interval", "rate"):
+        if kind not in settings or not (parts := _number_and_unit(settings[kind])):
+            continue
+        (number, unit), line = parts, settings[kind].line
+        if kind == "rate":
+            hertz = re.sub(r"(?i:(?:sa?|samples?)(?:/s|ps))$|^$|(?<=^[kMG])$", "Hz", unit)
+            size = quantities.unit_in_si(hertz, "frequency")
+            number, unit = 1 / (number * size) if number and size else 0, "s"
+        if not checks.POSITIVE.holds(number):
+            raise Problem(f"{quoted(line.text)} gives no time between samples above 0", line)
+        return number, unit, line
+    return None
+
+
+def _number_and_unit(setting: FileSetting) -> tuple[float, str] | None:
+    parts = quantities.number_and_unit("setting", setting.values[0].replace(",", "."))
+    if not parts or re.search(r"^\W|\s", parts[1]):
+        return None
+    # "Sample Interval,2,ns"
+    beside = [each for each in setting.values[1:2] if each.isalpha()]
+    return parts[0], parts[1] or setting.unit or "".join(beside)
 
 
 def needs_a_trap(what: str, line: Line | None) -> Problem:

@@ -2,21 +2,30 @@
 
 import re
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from pushgate.formats.table import cells
-from pushgate.formats.table.lines import Line, Lines, quoted
+from pushgate.formats.table.lines import Line, Lines, Problem, quoted
+from pushgate.model import unit_grammar
 from pushgate.model.arrays import Floats
 
 _UNIT_LEAD = re.compile(r"^[\s_,:.]*(?:/\s*)?(?:in[ _]+)?(?:units?[ _]+of[ _]+)?", re.IGNORECASE)
 _BRACKETED = re.compile(r"\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\)|\[.*\]|\{.*\}|（.*）|［.*］")
 _UNIT_START = re.compile(r"[(\[{（［/]|\bin ")
+_ONLY_A_UNIT = re.compile(r"(?:(?:dB\w?|1|[^\W\d]?(?:V|Hz)|rad|pp[mb])(?:\^?2|²)?/.*)?[kMG]?Hz\)?")
+# Hertz always means ω/2π here, so "Ω/2π (kHz)" says no more than "Ω (kHz)".
+_OVER_TWO_PI = re.compile(r" ?/ ?(?:2 ?(?:π|pi)|\(2 ?(?:π|pi)\))(?=.*Hz)")
+_FURTHER_WORDS = re.compile(r"[ _-]+(?!(?i:in)[ _])(?P<first>[^\W\d_]+)[\w -]*(?P<next>.?)")
+_WORD_OF_A_UNIT = re.compile(r"(?i)(?<![^\W_])(?:per|sqrt|root|rt|units?|none|arb\w*|osc\w*)\b")
 
 
 class TextColumn(NamedTuple):
     position: int
     name: str  # empty without a header
     unit: str  # as written; empty if there is none
+    heading: str = ""  # both, as written
 
     def __str__(self) -> str:
         heading = f"{self.name} ({self.unit})".strip() if self.unit else self.name
@@ -39,6 +48,18 @@ class TextTable:
     texts: list[str]
     remarks: list[Line]
 
+    @property
+    def top(self) -> Line:
+        """The line to blame for what the columns are."""
+        return self.header or self.lines[0]
+
+    def require(self, column: TextColumn, holds: Any, rule: str, advice: str = "") -> None:
+        """Refuse the first row for which `holds` is false."""
+        if not np.all(holds):
+            at = int(np.argmin(holds))
+            cause = f"{rule}, got {self.cell(column, at)}"
+            raise Problem(f"{cause}. {advice}" if advice else cause, self.lines[at])
+
     def numbers(self, name: str, column: TextColumn) -> Floats:
         return cells.numbers(name, self.texts[column.position], self.lines)
 
@@ -58,12 +79,27 @@ class TextTable:
 
 
 def name_and_unit(heading: str, known: re.Pattern[str]) -> tuple[str, str]:
-    """Split a heading. Anything may follow a `known` name, the pattern's group 1, as its unit."""
-    heading = " ".join(heading.strip("'\"").split())
-    if name := known.match(heading):
+    """Split a heading. After a `known` name, the pattern's group 1, a unit needs no brackets."""
+    heading = _OVER_TWO_PI.sub("", " ".join(heading.strip("'\"").split()))
+    if (name := known.match(heading)) and not _goes_on(heading[name.end() :]):
         return name[1], bare_unit(heading[name.end() :])
+    if _ONLY_A_UNIT.fullmatch(heading):
+        return "", heading
     at = start.start() if (start := _UNIT_START.search(heading)) else len(heading)
     return heading[:at].strip(), bare_unit(heading[at:])
+
+
+def _goes_on(rest: str) -> bool:
+    """Tell more of a name, as in "Noise floor" or "PSD of A (1/Hz)", from a unit."""
+    words = _FURTHER_WORDS.match(rest)
+    if not words or _WORD_OF_A_UNIT.search(words[0]) or words["next"] in ("^", "*", "⁻"):
+        return False
+    if words["next"] in ("(", "["):
+        return True
+    # A short word is left for the reader to refuse, if it is no unit.
+    return len(words["first"]) > 3 and not any(
+        unit_grammar.parse(each) is not None for each in (words["first"], words["first"].lower())
+    )
 
 
 def bare_unit(text: str) -> str:

@@ -13,6 +13,7 @@ from pushgate.formats.table import cells
 from pushgate.formats.table.cells import SEPARATORS, SPACES, is_numeral, split_line
 from pushgate.formats.table.columns import TextColumn, TextTable, bare_unit, name_and_unit
 from pushgate.formats.table.lines import MAX_ROWS, Line, Lines, Problem, quoted, too_many_rows
+from pushgate.formats.table.settings import states_a_unit
 
 _MAX_TITLE_LINES = 200
 _ROWS_TO_SNIFF = 20
@@ -29,6 +30,7 @@ class Vocabulary(NamedTuple):
     names: re.Pattern[str]  # see name_and_unit
     is_header: Callable[[list[TextColumn]], bool]  # beyond doubt, wherever the line stands
     has_axis: Callable[[list[TextColumn]], bool]  # enough for a line right above the samples
+    fewest_rows: int = 2
 
 
 class _Header(NamedTuple):
@@ -65,33 +67,36 @@ def find_table(content: Lines, comments: list[Line], vocabulary: Vocabulary) -> 
     start = next(
         (at for at, line in enumerate(top) if shape.numeric and shape.fits(line)), len(top)
     )
-    above = top[:start]
+    units = [line for line in top[:start] if states_a_unit(line.text)]
+    above = [line for line in top[:start] if line not in units]
 
     header = _header(above, shape, vocabulary)
     if header:
-        start = above.index(header.line) + 1
-        titles = above[: start - 1]
+        titles = above[: above.index(header.line)]
+        start = top.index(header.line) + 1
     elif start == len(top):
-        raise _neither(top[0], vocabulary) if top else _too_few_rows(0)
+        raise _neither(top[0], vocabulary) if top else _too_few_rows(0, vocabulary)
     else:
         titles, header = above, _commented_header(comments, top[start], shape, vocabulary)
-    remarks = comments + titles
+    remarks = comments + titles + units
     if header and start < len(top) and _is_units_row(shape.split(top[start]), shape):
         header, settings = _with_units(header, top[start], shape)
         remarks, start = remarks + settings, start + 1
     lines = content.after(start)
-    if not 2 <= len(lines) <= MAX_ROWS:
-        raise _too_few_rows(len(lines)) if len(lines) < 2 else too_many_rows()
+    if len(lines) < vocabulary.fewest_rows:
+        raise _too_few_rows(len(lines), vocabulary)
+    if len(lines) > MAX_ROWS:
+        raise too_many_rows()
 
     if header:
         _check_above_header(titles, shape)
         columns, beside = header.columns, []
     else:
-        _check_without_header(titles, lines, shape, vocabulary)
+        _check_without_header(titles, bool(units), lines, shape, vocabulary)
         columns, beside = [TextColumn(at, "", "") for at in shape.numeric], _margin(lines, shape)
     line, separator = header.line if header else None, shape.separator
     # With only two columns, a run of tabs cannot hide an empty cell.
-    named = [each for each in columns if each.name or not header]
+    named = [each for each in columns if each.name or each.unit or not header]
     if separator == "\t" and not beside and len(named) == len(lines[-1].text.split()) == 2:
         separator, columns = SPACES, [x._replace(position=at) for at, x in enumerate(named)]
     texts = _column_texts(lines, separator, columns, line, len(beside) > 0)
@@ -110,13 +115,21 @@ def _shape(last: list[str], separator: str | None) -> _Shape:
 def _headed(line: Line, separator: str, vocabulary: Vocabulary) -> _Header:
     headings = enumerate(split_line(line.text, separator))
     return _Header(
-        line, [TextColumn(at, *name_and_unit(x, vocabulary.names)) for at, x in headings]
+        line, [TextColumn(at, *name_and_unit(x, vocabulary.names), x) for at, x in headings]
     )
 
 
 def _sure_header(line: Line, shape: _Shape, vocabulary: Vocabulary) -> _Header | None:
-    headers = (_headed(line, each, vocabulary) for each in (shape.separator, *SEPARATORS))
-    return next((each for each in headers if vocabulary.is_header(each.columns)), None)
+    """A known word at the start of a heading is enough to know a header by."""
+
+    def shortened(column: TextColumn) -> TextColumn:
+        known = vocabulary.names.match(column.heading.strip("'\""))
+        return column._replace(name=known[1]) if known else column
+
+    # Where the rows' separator divides the line, spaces only stand between words.
+    others = SEPARATORS[:-1] if len(shape.split(line)) > 1 else SEPARATORS
+    headers = (_headed(line, each, vocabulary) for each in (shape.separator, *others))
+    return next((x for x in headers if vocabulary.is_header([*map(shortened, x.columns)])), None)
 
 
 def _header(above: list[Line], shape: _Shape, vocabulary: Vocabulary) -> _Header | None:
@@ -197,7 +210,7 @@ def _check_above_header(titles: list[Line], shape: _Shape) -> None:
 
 
 def _check_without_header(
-    titles: list[Line], lines: Lines, shape: _Shape, vocabulary: Vocabulary
+    titles: list[Line], has_settings: bool, lines: Lines, shape: _Shape, vocabulary: Vocabulary
 ) -> None:
     for line in lines.first(3):
         if _sure_header(line, shape, vocabulary):
@@ -216,7 +229,8 @@ def _check_without_header(
         )
     rows = [list(filter(None, shape.split(line))) for line in titles]
     # One word and one number may be a damaged sample. Several such lines are settings.
-    are_settings = sum(len(row) > 1 and bool(_STARTS_WITH_A_WORD.match(row[0])) for row in rows) > 1
+    keyed = sum(len(row) > 1 and bool(_STARTS_WITH_A_WORD.match(row[0])) for row in rows)
+    are_settings = has_settings or keyed > 1
     for line, row in zip(titles, rows, strict=True):
         is_ruling = not any(map(str.isalnum, line.text))
         like_a_sample = len(row) == 2 or any(map(is_numeral, row[:2]))
@@ -276,5 +290,6 @@ def _above_the_header(line: Line) -> Problem:
     return Problem(f"{quoted(line.text)} {cause}", line)
 
 
-def _too_few_rows(found: int) -> Problem:
-    return Problem(f"the table needs at least two rows of samples, got {found}")
+def _too_few_rows(found: int, vocabulary: Vocabulary) -> Problem:
+    least = "two rows of samples" if vocabulary.fewest_rows == 2 else "one row of numbers"
+    return Problem(f"the table needs at least {least}, got {found}")

@@ -3,25 +3,22 @@
 import re
 from typing import NamedTuple
 
-from pushgate.errors import InputError
 from pushgate.formats.table.cells import is_numeral
 from pushgate.formats.table.columns import TextTable, bare_unit
-from pushgate.formats.table.lines import Line, Problem, quoted
-from pushgate.model import checks, quantities
+from pushgate.formats.table.lines import Line
 
 _KEYS = {
     "interval": r"(?:sampl(?:e|ing)|time)(?:interval|period|step)|[xt]?inc(?:rement)?|dt|"
     r"delta[tx]|hresolution",
     "rate": "(?:sampl(?:e|ing)|acquisition)(?:rate|frequency)",
     "start": "start(?:time)?|[tx]0|xorg|xorigin|xzero|hoffset",
-    "time_unit": "(?:horizontal|[hx]|time)units?",
-    "unit": "(?:vertical|[vy])units?",
+    "x_unit": "(?:horizontal|[hx]|time)units?",
+    "y_unit": "(?:vertical|[vy])units?",
     "name": "source|channel|trace(?:name)?",
 }
 _KEY_AND_VALUES = re.compile(r'([^:=,;\t(\[]*)(\([^)]*\)|\[[^]]*\])?[" ]*[:=,;\t][\s:=,;"]*(.*)')
 _ASSIGNMENT = re.compile(r"\w+ ?=[^,;\t]*")
 _CHANNEL_PREFIX = re.compile(r"^[A-Za-z]\w*: ?")
-_NUMBER_AND_UNIT = re.compile(r"([-+−]?[0-9.,]+(?:[eE][-+]?[0-9]+)?) ?(\S*)")
 
 
 class FileSetting(NamedTuple):
@@ -44,7 +41,7 @@ def find_settings(table: TextTable) -> dict[str, FileSetting]:
     for line, text in texts:
         if not (parts := _KEY_AND_VALUES.match(text[:500])):
             continue
-        key = re.sub("[^a-z0-9]", "", parts[1].lower())
+        key = _key(parts[1])
         cells = re.split("[,;\t]" if table.separator == "," else "[;\t]", parts[3])
         values = [_CHANNEL_PREFIX.sub("", cell.strip(' "')) for cell in cells if cell.strip(' "')]
         for kind, pattern in _KEYS.items():
@@ -57,29 +54,11 @@ def find_settings(table: TextTable) -> dict[str, FileSetting]:
     return found
 
 
-def sample_interval(settings: dict[str, FileSetting]) -> tuple[float, str, Line] | None:
-    """Return the time between samples, its unit if it has one, and the line that says so."""
-    for kind in ("interval", "rate"):
-        if kind not in settings or not (parts := number_and_unit(settings[kind])):
-            continue
-        (number, unit), line = parts, settings[kind].line
-        if kind == "rate":
-            hertz = re.sub(r"(?i:(?:sa?|samples?)(?:/s|ps))$|^$|(?<=^[kMG])$", "Hz", unit)
-            size = quantities.unit_in_si(hertz, "frequency")
-            number, unit = 1 / (number * size) if number and size else 0, "s"
-        if not checks.POSITIVE.holds(number):
-            raise Problem(f"{quoted(line.text)} gives no time between samples above 0", line)
-        return number, unit, line
-    return None
+def states_a_unit(text: str) -> bool:
+    """Say whether a line is a setting such as "y-Unit;dBc/Hz", which looks much like a header."""
+    parts = _KEY_AND_VALUES.match(text[:500])
+    return bool(parts and re.fullmatch(f"{_KEYS['x_unit']}|{_KEYS['y_unit']}", _key(parts[1])))
 
 
-def number_and_unit(setting: FileSetting) -> tuple[float, str] | None:
-    if not (parts := _NUMBER_AND_UNIT.fullmatch(setting.values[0])):
-        return None
-    try:
-        number = quantities.plain_number("setting", parts[1].replace(",", "."))
-    except InputError:
-        return None
-    # "Sample Interval,2,ns"
-    beside = [each for each in setting.values[1:2] if each.isalpha()]
-    return number, parts[2] or setting.unit or "".join(beside)
+def _key(text: str) -> str:
+    return re.sub("[^a-z0-9]", "", text.lower())
