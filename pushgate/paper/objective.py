@@ -18,12 +18,13 @@ from pushgate.dynamics.kernels.record import (
     NONE_PUSHED,
     ONE_PUSHED,
     PHASE,
-    TURN,
+    ROTATION,
 )
 from pushgate.dynamics.mesh import Mesh
 from pushgate.dynamics.pair import batch_from_records, constants_of
 from pushgate.model.arrays import Floats
 from pushgate.model.gate import Gate
+from pushgate.model.system import resolve
 
 _PUSHED = [ONE_PUSHED, BOTH_PUSHED]
 # Branch 01 also stands for its mirror image, 10.
@@ -47,7 +48,7 @@ class Objective:
     def __init__(self, gate: Gate, mesh: Mesh, target: float = math.pi) -> None:
         self.gate, self.target = gate, target
         self.nodes = np.append(mesh.starts(), mesh.edges[-1])
-        self._sizes, self._constants = mesh.sizes, constants_of(gate)
+        self._sizes, self._constants = mesh.sizes, constants_of(resolve(gate))
         self.weights = np.convolve(self._sizes, [0.5, 0.5])
         size = self.nodes.size
         self._adjoint = Adjoint(np.zeros((size, ITEMS, WIDTH)), np.zeros(size), np.zeros(size))
@@ -71,7 +72,7 @@ class Objective:
         pull = (motion_miss * _MULTIPLICITY).reshape(-1, 2, 2, len(_PUSHED))
         final = self._adjoint.costates[-1]
         final[PHASE, _PUSHED] = phase_miss * _PHASE_SIGNS
-        final[CENTRE:TURN, _PUSHED] = np.stack([pull[:, 1], -pull[:, 0]], 1).reshape(-1, 2)
+        final[CENTRE:ROTATION, _PUSHED] = np.stack([pull[:, 1], -pull[:, 0]], 1).reshape(-1, 2)
         arguments = (self.gate.G, self._constants, sweep.record, self._adjoint)
         sweep_backward(self._sizes, sweep.amplitude, *arguments)
         return self._adjoint.gradient
@@ -84,10 +85,12 @@ class Objective:
     def evolutions(self, records: Floats) -> Batch:
         """Unpack the `pushed_branches` of many sweeps."""
         lengths = np.full(len(records), self.nodes[-1] - self.nodes[0])
-        return batch_from_records(self.gate, records, lengths, np.zeros(len(records), np.int64))
+        return batch_from_records(
+            resolve(self.gate), records, lengths, np.zeros(len(records), np.int64)
+        )
 
     def _misses(self, sweep: Sweep) -> tuple[np.float64, Floats]:
-        motion = sweep.record[CENTRE:TURN]
+        motion = sweep.record[CENTRE:ROTATION]
         with np.errstate(over="ignore", invalid="ignore"):
             gate_phase = sweep.record[PHASE, _PUSHED] @ _PHASE_SIGNS
             return gate_phase - self.target, motion[:, _PUSHED] - motion[:, NONE_PUSHED, None]

@@ -4,7 +4,13 @@ import numpy as np
 
 from pushgate.errors import InputError
 from pushgate.model.arrays import Floats
-from pushgate.model.gate import Gate, is_paper_pair, potential
+from pushgate.model.gate import Gate
+from pushgate.model.pair import is_paper_pair, potential
+
+
+def has_well_formula(gate: Gate) -> bool:
+    """Say whether `well_of_ion_1` holds for this gate."""
+    return is_paper_pair(gate)
 
 
 def well_of_ion_1(gate: Gate, first: Floats, second: Floats) -> Floats:

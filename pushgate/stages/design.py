@@ -9,13 +9,15 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from pushgate.control.form import Form, check_designable
+from pushgate.control.options import DesignOptions
+from pushgate.dynamics.cost import propagation_cost
 from pushgate.errors import InputError, PushgateWarning
 from pushgate.figures.catalogue import Product, budget_of, group, scan_of
 from pushgate.formats import parameters
 from pushgate.formats.variables import Variables, attributes
 from pushgate.model import defaults
 from pushgate.model.environment import Environment
+from pushgate.model.experiment import Experiment
 from pushgate.model.noise import Noise
 from pushgate.stages.common.blocks import singles
 from pushgate.stages.common.cases import Case
@@ -44,6 +46,8 @@ from pushgate.stages.common.task import Task
 
 # Every design is also scored under this noise, so that designs can be compared.
 _REFERENCE_NOISE = Noise(amplitude=1e-3)
+# From this cost of a propagation, all offsets would outlast the design; one a decade is taken.
+_DEAR = 10
 _FORM = ("segments", "sample_rate", "optimise_beat")
 
 
@@ -77,10 +81,10 @@ def _options(case: Case) -> Settings:
 
 
 def _check(case: Case, durations: list[float], echoes: list[bool]) -> None:
-    form = Form(**{name: getattr(case.section, name) for name in _FORM})
-    check_designable(case.gate, form, case.section.splines)
+    chosen = case.section.model_dump(include={*_FORM, "max_amplitude", "splines"})
     for duration, echo in itertools.product(durations, echoes or [case.gate.echo]):
-        form.samples(duration * case.scales.get("duration", 1.0) / (2 if echo else 1))
+        options = DesignOptions(duration * case.scales.get("duration", 1.0), **chosen)
+        options.check(replace(case.gate, echo=echo))
 
 
 def _plan(stage: Planner) -> list[Job]:
@@ -92,7 +96,7 @@ def _plan(stage: Planner) -> list[Job]:
         raise InputError("echo is in the scan too; remove one of them")
     for case in stage.cases:
         _check(case, axes["duration"], axes.get("echo", []))
-    loops, noise = stage.loops(), section.noise and section.noise.build()
+    noise = section.noise and section.noise.build()
     if noise and not scan.axes("noise."):
         check_some(noise)
 
@@ -101,22 +105,21 @@ def _plan(stage: Planner) -> list[Job]:
         return replace(noise, **{key.removeprefix("noise."): rms for key, rms in place.items()})
 
     def options(case: Case) -> Settings:
-        return _options(case) | (loops and loops | {"units": case.gate.units})
+        return _options(case) | {"units": case.gate.units}
 
     whole = stage.work("design", Knows.STRENGTHS, axes, options, noise and noise_at)
     whole.settings.setdefault("noise", None)
     whole.settings.get("gate", {}).pop("echo", None)
     runs = singles(whole)
     shown = parameters.common(_options(case) | {"start": None} for case in stage.cases)
-    shown |= parameters.of_noise(noise) | {"target": section.target, "echo": None} | loops
+    shown |= parameters.of_noise(noise) | {"target": section.target, "echo": None}
     if section.segments or section.sample_rate:
         shown["interpolation"] = "constant"
     return [*runs, stage.aggregate(stage.name, whole, runs, Knows.STRENGTHS, **shown)]
 
 
 def design(task: Task) -> Variables:
-    from pushgate.control.design import DesignRun, Search
-    from pushgate.control.limits import Limits
+    from pushgate.control.design import DesignRun
     from pushgate.dynamics.propagation import propagate
     from pushgate.fidelity.budget import evaluate
     from pushgate.fidelity.sensitivity import OFFSETS, sensitivity
@@ -125,12 +128,17 @@ def design(task: Task) -> Variables:
     gate = task.gate(**{name: task.point(name) for name in ("G", "echo") if name in task.axes})
     environment = task.environment()
     temperature, tolerance = task.point("temperature"), task["tolerance"]
-    limits = Limits(task["max_amplitude"], task.point("non_negative"), task["max_slew"])
-    search = Search(task.pulse("start"), task["splines"], task["starts"], task["seed"])
-    form = Form(task.get("segments"), task.get("sample_rate"), bool(task.get("optimise_beat")))
-    problem = (gate, temperature, task.point("duration"), limits, task.noise())
-    run = DesignRun(*problem, search, environment, form, task.threads)
+    options = DesignOptions(
+        duration=task.point("duration"),
+        non_negative=task.point("non_negative"),
+        start=task.pulse("start"),
+        **{name: task[name] for name in ("max_amplitude", "max_slew", "splines", "starts", "seed")},
+        **{name: task[name] for name in _FORM if task.get(name)},
+    )
+    run = DesignRun(gate, temperature, options, task.noise(), environment, task.threads)
     finish(run, task.job, task.say)
+    for remark in run.remarks():
+        warnings.warn(remark, PushgateWarning, stacklevel=1)
     gate = run.best_gate()
 
     # What is reported is what a user gets from the file.
@@ -146,9 +154,10 @@ def design(task: Task) -> Variables:
         noisy = evaluate(
             gate, pulse, temperature, noise=_REFERENCE_NOISE, environment=state, tolerance=tolerance
         )
-    # Beyond the paper's pair all offsets would cost more than the design, so take one a decade.
-    offsets = OFFSETS[::4] if task.get("loops") else OFFSETS
-    curves = sensitivity(gate, pulse, temperature, tolerance, environment, offsets)
+    offsets = OFFSETS if propagation_cost(gate) < _DEAR else OFFSETS[::4]
+    curves = sensitivity(
+        Experiment(gate, temperature, environment, None, tolerance), pulse, offsets
+    )
     variables = (
         budget_variables(budget, gate, environment)
         | pulse_variables(pulse)
@@ -156,13 +165,12 @@ def design(task: Task) -> Variables:
     )
     variables["amplitude"] = ((), pulse.peak)
     variables["infidelity_with_noise"] = ((), noisy.infidelity)
-    if gate.wave and form.optimise_beat:
+    if gate.wave and options.optimise_beat:
         variables["best_beat"] = ((), gate.wave.beat)
         if gate.units:
             variables["best_beat_Hz"] = ((), gate.wave.beat / (math.tau * gate.units.time_unit))
-    if task.get("loops"):
-        path = propagate(gate, pulse, tolerance=tolerance, trajectory=True).trajectory
-        variables |= loop_variables(gate, pulse, path, temperature, environment, tolerance)
+    path = propagate(gate, pulse, tolerance=tolerance, trajectory=True).trajectory
+    variables |= loop_variables(gate, pulse, path, temperature, environment, tolerance)
     return at_point(task.axes, variables)
 
 
@@ -208,7 +216,7 @@ STAGE = Stage(
             Product("speed_limit", "tables:speed_limit", varied="duration"),
             Product("echo", "design:echo", varied="echo"),
             Product("echo", "tables:echo", varied="echo"),
-            Product("loops_design", "crystals:loops", loops=True),
+            Product("loops_design", "crystals:loops", needs="alpha_real"),
             *budget_of("design"),
             *scan_of("design"),
         ),

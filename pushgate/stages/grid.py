@@ -2,18 +2,24 @@
 
 from typing import Any
 
+from pushgate.dynamics.cost import propagation_cost
 from pushgate.figures.catalogue import Product, budget_of, group, scan_of
 from pushgate.formats.variables import Variables
-from pushgate.model.gate import coordinates, has_random_phase
+from pushgate.model.system import resolve
 from pushgate.paper.perturbative import has_breathing_estimate
 from pushgate.stages.common.jobs import Job
-from pushgate.stages.common.layout import arrays_of, evolution_variables, scored
+from pushgate.stages.common.layout import (
+    SMALL_EVOLUTION,
+    arrays_of,
+    evolution_size,
+    evolution_variables,
+    scored,
+)
 from pushgate.stages.common.planner import Knows, Planner
 from pushgate.stages.common.points import (
     PLANE,
     UNIT_GAUSSIAN,
     Arrays,
-    effort,
     gaussian_grid,
     in_chunks,
     on_axes,
@@ -24,7 +30,7 @@ from pushgate.stages.common.sections import Grid
 from pushgate.stages.common.stage import Stage
 from pushgate.stages.common.task import Task
 
-# Beyond two ions on the axis, evolution.nc is left out if it would hold more numbers than this.
+# Large evolutions are not kept if together they would hold more numbers than this.
 _MOST_NUMBERS = 25_000_000
 
 
@@ -46,10 +52,10 @@ def _plan(stage: Planner) -> list[Job]:
 def _keeps_evolution(stage: Planner) -> bool:
     """A random optical phase has no one evolution, and strings of several lengths no one shape."""
     gates = [case.gate for case in stage.cases]
-    rows, *others = {len(coordinates(gate)) for gate in gates}
-    numbers = len(gates) * len(stage.axes["G"]) * len(stage.axes["tau"]) * 4 * rows**2
-    fits = rows == 4 or numbers <= _MOST_NUMBERS
-    return fits and not others and not any(map(has_random_phase, gates))
+    size, *others = set(map(evolution_size, gates))
+    numbers = len(gates) * len(stage.axes["G"]) * len(stage.axes["tau"]) * size
+    fits = size <= SMALL_EVOLUTION or numbers <= _MOST_NUMBERS
+    return fits and not others and not any(resolve(each).profile.random_phase for each in gates)
 
 
 def propagate(task: Task) -> Variables:
@@ -60,10 +66,10 @@ def propagate(task: Task) -> Variables:
 
     def work(part: slice) -> Arrays:
         chunk = part_of(points, part)
-        batch = propagate_points(gate, UNIT_GAUSSIAN, chunk, task["tolerance"])
+        batch = propagate_points(resolve(gate), UNIT_GAUSSIAN, chunk, task["tolerance"])
         return {"amplitude": chunk.scale, **arrays_of(batch)}
 
-    arrays = in_chunks(work, points.G.size, task.threads, cost=effort(gate))
+    arrays = in_chunks(work, points.G.size, task.threads, cost=propagation_cost(gate))
     return evolution_variables(gate, arrays, PLANE, task.shape(PLANE))
 
 

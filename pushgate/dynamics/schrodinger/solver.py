@@ -21,8 +21,9 @@ from pushgate.errors import PhysicsError
 from pushgate.model import checks
 from pushgate.model.arrays import Complexes, Floats
 from pushgate.model.environment import Environment
-from pushgate.model.gate import Gate, has_random_phase
+from pushgate.model.gate import Gate
 from pushgate.model.pulses import Pulse
+from pushgate.model.system import resolve
 
 # The ladders of refinement. The lowest rung of each serves only for comparison.
 MARGINS = (4, 8, 13, 20, 30, 44, 64, 92, 130)
@@ -107,7 +108,7 @@ class _Refinement:
         self._score = score
         # Wide enough to hold a level of either mode.
         self._shell = float(np.max(coldness, where=coldness < _EMPTY, initial=CUTOFF_STEP))
-        self._first_phases = PHASES[1] if has_random_phase(gate) else 1
+        self._first_phases = PHASES[1] if resolve(gate).profile.random_phase else 1
         self._resolution = Resolution(FIRST_CUTOFF, (MARGINS[1],) * 2, PARTS[1], self._first_phases)
         self._cause = TOO_LONG
         self._passes = Passes(gate, pulse, coldness, self._resolution, progress)
