@@ -71,4 +71,4 @@ print(*{"numba", "xarray", "matplotlib"} & set(sys.modules))
 def test_each_step_has_a_rule_in_the_file_of_its_stage():
     for name, stage in all_stages().items():
         rules = (ROOT / f"workflow/rules/{name}.smk").read_text(encoding="utf-8")
-        assert re.findall(r"^rule (\w+):", rules, re.M) == [step.__name__ for step in stage.steps]
+        assert re.findall(r"^rule (\w+):", rules, re.M) == list(stage.steps)

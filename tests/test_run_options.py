@@ -38,7 +38,7 @@ def test_an_unknown_option_is_refused(line, message):
 
 def test_the_slurm_profile_has_each_step_and_a_unit_for_each_time():
     profile = yaml.safe_load((ROOT / "workflow/profiles/slurm/config.yaml").read_text())
-    steps = {step.__name__ for stage in all_stages().values() for step in stage.steps}
+    steps = {step for stage in all_stages().values() for step in stage.steps}
     assert set(profile["set-resources"]) == {*steps, "aggregate"}
     rules = [profile["default-resources"], *profile["set-resources"].values()]
     assert {str(each["runtime"]).lstrip("0123456789") for each in rules} == {"m"}

@@ -1,18 +1,15 @@
 """The work of the commands about one gate: evaluate, verify, design and modes."""
 
+import warnings
 from dataclasses import asdict, replace
 from types import SimpleNamespace
 from typing import Any
 
-import numpy as np
-
 from pushgate.cli import display, plots, records, reports
 from pushgate.cli.inputs import crystal_from, design_options, pulse_from, setting_from
-from pushgate.errors import InputError
+from pushgate.errors import InputError, PushgateWarning
 from pushgate.formats.files import check_writable
-from pushgate.model import defaults
-from pushgate.model.gate import duration
-from pushgate.model.pulses import SampledPulse
+from pushgate.stages.common.evaluation import designed, verification_of
 
 # Each command checks its input before it imports the kernels, so that a typo is answered at once.
 
@@ -22,7 +19,7 @@ def evaluate(given: SimpleNamespace) -> None:
     pulse = pulse_from(given, setting, whole_setup=True)
     plots.check_paths(given)
     pulse = records.corrected(setting, pulse) if given.correct_phase else pulse
-    record = records.of_budget(setting, pulse)
+    record = records.of_pulse(setting, pulse)
     record |= records.of_true_beam(setting, pulse, record, given.correct_phase)
     plots.draw(given, setting, pulse)
     display.show(record, given.json, reports.budget(setting, record, given.correct_phase))
@@ -35,47 +32,36 @@ def verify(given: SimpleNamespace) -> None:
     check_gate(setting.gate, setting.environment)
     pulse = pulse_from(given, setting, whole_setup=False)
     check_temperature(setting.temperature)
-    from pushgate.fidelity import verification
-
     pulse = records.corrected(setting, pulse) if given.correct_phase else pulse
-    options: dict[str, Any] = {"environment": setting.environment, "tolerance": setting.tolerance}
     with display.progress("Schrödinger equation") as progress:
-        result = verification.verify(
-            setting.gate, pulse, setting.temperature, **options, progress=progress
-        )
-    record = records.of_budget(replace(setting, noise=None), pulse) | asdict(result)
+        result = verification_of(setting, pulse, progress)
+    record = records.of_pulse(replace(setting, noise=None), pulse) | asdict(result)
     display.show(record, given.json, reports.verification(setting, record))
 
 
 def design(given: SimpleNamespace) -> None:
-    from pushgate.formats.pulse_file import notes, read_pulse, write_pulse
-
     setting = setting_from(given)
-    trap, options = setting.trap, design_options(given, setting)
+    options = design_options(given, setting)
     _check_output(given)
     plots.check_paths(given)
-    from pushgate.control import design as designer
+    from pushgate.control.design import shortfall
 
-    with display.progress("Designing") as progress:
-        result = designer.design(setting.gate, setting.temperature, **options, progress=progress)
-    setting = replace(setting, gate=result.gate)
-    described = notes.setup_notes(setting.gate, setting.environment, setting.noise)
-    described |= {
-        "temperature": setting.temperature,
-        "duration": duration(result.gate, result.pulse),
-    }
-    write_pulse(given.output, result.pulse, trap=trap, notes=described)
+    def finish(run: Any) -> None:
+        with display.progress("Designing") as progress:
+            for fraction, text in run.advance():
+                progress(fraction, text)
 
-    # What is reported is what a user gets from the file.
-    pulse = read_pulse(given.output, trap=trap)
-    is_rated = _are_same(pulse, result.pulse) and setting.tolerance == defaults.TOLERANCE
-    record = records.of_budget(setting, pulse, result.budget if is_rated else None)
-    record["output"] = str(given.output)
+    setting, pulse, budget = designed(
+        setting, options, finish, given.threads, given.output, setting.trap
+    )
+    if text := shortfall(budget.total_infidelity, options.target):
+        warnings.warn(text, PushgateWarning, stacklevel=1)
+    record = records.of_pulse(setting, pulse, budget) | {"output": str(given.output)}
     record |= records.of_true_beam(setting, pulse, record)
-    if given.optimise_beat:
+    if options.optimise_beat:
         record |= records.of_beat(setting)
-    if result.target_reached is not None:
-        record["target_reached"] = record["total_infidelity"] <= options["target"]
+    if options.target is not None:
+        record["target_reached"] = budget.total_infidelity <= options.target
     plots.draw(given, setting, pulse)
     display.show(record, given.json, reports.design(setting, record))
 
@@ -87,11 +73,6 @@ def modes(given: SimpleNamespace) -> None:
     if given.plot:
         plots.draw_crystal(setup, given.plot)
     display.show(record, given.json, reports.modes(setup, record), wrap=False)
-
-
-def _are_same(one: SampledPulse, other: SampledPulse) -> bool:
-    names = ("time", "amplitude", "interpolation")
-    return all(np.array_equal(getattr(one, name), getattr(other, name)) for name in names)
 
 
 def _check_output(given: SimpleNamespace) -> None:

@@ -7,8 +7,7 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
-import numpy as np
-
+from pushgate.control.options import DesignOptions
 from pushgate.errors import InputError, PushgateWarning
 from pushgate.formats.setup import (
     Setup,
@@ -18,19 +17,18 @@ from pushgate.formats.setup import (
     with_gate_keys,
 )
 from pushgate.model import defaults
-from pushgate.model.environment import check_setup, fixed_phonons
-from pushgate.model.laboratory import temperature_from_phonons
+from pushgate.model.environment import check_setup
+from pushgate.model.experiment import Experiment
+from pushgate.model.laboratory import Trap, temperature_from_phonons
 from pushgate.model.noise import NOISE_RANGES
 from pushgate.model.pulses import GaussianPulse, Pulse
 from pushgate.model.quantities import plain_number
 from pushgate.model.units import dimensionless
+from pushgate.stages.common.evaluation import idle_temperature
 
 _GATE_OPTIONS = ("origin", "echo", "ion", "trap_frequency", "distance", "waist", "offset")
 _FILE_OPTIONS = ("interpolation", "column", "gain", "baseline", "smooth")
-_PLAIN_DESIGN_OPTIONS = (
-    *("non_negative", "segments", "optimise_beat"),
-    *("splines", "starts", "seed", "threads"),
-)
+_PLAIN_DESIGN_OPTIONS = ("non_negative", "segments", "optimise_beat", "splines", "starts", "seed")
 _DESIGN_QUANTITIES = {
     "duration": "time",
     "max_amplitude": "force",
@@ -39,12 +37,11 @@ _DESIGN_QUANTITIES = {
 }
 
 
-@dataclass(frozen=True)
-class Setting(Setup):
-    """All about a gate but its pulse."""
+@dataclass(frozen=True, eq=False)
+class Setting(Experiment):
+    """An experiment, with the trap in whose units a command reads and prints."""
 
-    temperature: float
-    tolerance: float
+    trap: Trap | None = None
 
 
 def crystal_from(given: SimpleNamespace) -> Setup:
@@ -60,9 +57,13 @@ def setting_from(given: SimpleNamespace) -> Setting:
     gate = setup.gate
     if not (gate.wave or gate.waist or "G" in _mapping(sections.get("gate"))):
         raise InputError("G is missing: give --G or --waist with --offset")
-    check_setup(gate, setup.environment)
     tolerance = _numbers(given, "tolerance").get("tolerance", defaults.TOLERANCE)
-    return Setting(**vars(setup), temperature=_temperature(given, setup), tolerance=tolerance)
+    check_setup(gate, setup.environment)
+    setting = Setting(**vars(setup), temperatures=_temperature(given, setup), tolerance=tolerance)
+    if given.temperature or given.mean_phonon_number:
+        for doubt in idle_temperature(gate, setup.environment, str(given.setup)):
+            _warn(f"{doubt}. Change them there")
+    return setting
 
 
 def pulse_from(given: SimpleNamespace, setting: Setting, whole_setup: bool) -> Pulse:
@@ -83,17 +84,15 @@ def pulse_from(given: SimpleNamespace, setting: Setting, whole_setup: bool) -> P
     return GaussianPulse(tau, dimensionless("amplitude", given.amplitude, "force", setting.trap))
 
 
-def design_options(given: SimpleNamespace, setting: Setting) -> dict[str, Any]:
-    """Return the arguments of `design` that follow the temperature."""
+def design_options(given: SimpleNamespace, setting: Setting) -> DesignOptions:
     from pushgate.formats.pulse_file import read_pulse
 
     options = {name: getattr(given, name) for name in _PLAIN_DESIGN_OPTIONS}
     for name, kind in _DESIGN_QUANTITIES.items():
         if (text := getattr(given, name)) is not None:
             options[name] = dimensionless(name, text, kind, setting.trap)
-    options["start"] = given.start and read_pulse(given.start, trap=setting.trap)
-    surroundings = {"noise": setting.noise, "environment": setting.environment}
-    return options | _numbers(given, "target") | surroundings
+    start = given.start and read_pulse(given.start, trap=setting.trap)
+    return DesignOptions(**options, start=start, **_numbers(given, "target"))
 
 
 def _pulse_from_file(given: SimpleNamespace, setting: Setting, whole_setup: bool) -> Pulse:
@@ -135,26 +134,19 @@ def _built(given: SimpleNamespace, sections: dict[str, Any]) -> Setup:
     return setup
 
 
-def _temperature(given: SimpleNamespace, setup: Setup) -> float:
-    fixed = fixed_phonons(setup.gate, setup.environment)
+def _temperature(given: SimpleNamespace, setup: Setup) -> float | None:
     if given.temperature is not None:
-        temperature = dimensionless("temperature", given.temperature, "temperature", setup.trap)
-    elif given.mean_phonon_number is not None:
-        phonons = plain_number("mean_phonon_number", given.mean_phonon_number)
-        temperature = temperature_from_phonons(phonons)
-    elif fixed is not None:
-        return 0.0
-    else:
+        return dimensionless("temperature", given.temperature, "temperature", setup.trap)
+    if given.mean_phonon_number is not None:
+        return temperature_from_phonons(
+            plain_number("mean_phonon_number", given.mean_phonon_number)
+        )
+    if getattr(setup.environment, "phonons", None) is None:
         raise InputError(
             "temperature is missing: give --temperature or --mean-phonon-number, or phonons in "
             "the environment of a setup"
         )
-    if fixed is not None and not np.isnan(fixed).any():
-        _warn(
-            f"the temperature has no effect, since {given.setup} gives the phonons of every mode. "
-            "Change them there"
-        )
-    return temperature
+    return None
 
 
 def _warn(message: str) -> None:

@@ -1,6 +1,7 @@
 """The --plot options: each gathers a dataset, and has pushgate.figures draw it."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
@@ -16,7 +17,7 @@ from pushgate.model import checks, defaults
 from pushgate.model.gate import BRANCHES, COORDINATES, crystal, duration
 from pushgate.model.pulses import Pulse
 from pushgate.model.spectrum import Spectrum
-from pushgate.stages.common.crystal import loop_variables, mode_variables
+from pushgate.stages.common.crystal import loop_variables, mode_variables, trajectory_of
 
 _FREQUENCIES = 1500
 
@@ -55,27 +56,16 @@ def _save(figure: Any, path: Path) -> None:
         save(figure, aside, path.suffix[1:].lower(), defaults.FIGURE_DPI)
 
 
-def _trajectory(setting: Setting, pulse: Pulse) -> Any:
-    from pushgate.dynamics.propagation import propagate
-
-    return propagate(setting.gate, pulse, tolerance=setting.tolerance, trajectory=True).trajectory
-
-
 def _motion(setting: Setting, pulse: Pulse) -> Any:
     from pushgate.figures.motion import pulse_and_paths
     from pushgate.formats.datasets import labelled
+    from pushgate.stages.common.layout import trajectory_variables
 
-    gate, path, ions = setting.gate, _trajectory(setting, pulse), crystal(setting.gate)
+    gate, path, ions = setting.gate, trajectory_of(setting, pulse), crystal(setting.gate)
     by_axis = path.displacement.reshape(path.time.size, len(BRANCHES), 2, len(ions.axes), -1)
     along = np.tensordot(by_axis, gate.direction[-len(ions.axes) :], (3, 0))
     of_targets = along[..., np.subtract(gate.targets, 1)].reshape(*by_axis.shape[:2], -1)
-    variables: dict[str, Any] = {
-        "branch": (("branch",), list(BRANCHES)),
-        "row": (("row",), list(COORDINATES)),
-        "time": (("sample",), path.time),
-        "force": (("sample",), path.amplitude),
-        "path": (("sample", "branch", "row"), of_targets),
-    }
+    variables = trajectory_variables(replace(path, displacement=of_targets), COORDINATES)
     described = parameters.of_gate(gate) | parameters.of_trap(setting.trap)
     return pulse_and_paths(labelled(variables, described))
 
@@ -85,11 +75,8 @@ def _loops(setting: Setting, pulse: Pulse) -> Any:
 
     from pushgate.figures.modes import loops_of_modes
 
-    path = _trajectory(setting, pulse)
-    state = (setting.temperature, setting.environment, setting.tolerance)
-    return loops_of_modes(
-        xr.Dataset(loop_variables(setting.gate, pulse, path, *state, path.time.size))
-    )
+    path = trajectory_of(setting, pulse)
+    return loops_of_modes(xr.Dataset(loop_variables(setting, pulse, path, path.time.size)))
 
 
 def _filters(setting: Setting, pulse: Pulse) -> Any:
@@ -136,7 +123,7 @@ def _sensitivity(setting: Setting, pulse: Pulse) -> Any:
     from pushgate.stages.common.layout import sensitivity_variables
 
     gate, temperature = setting.gate, setting.temperature
-    curves = sensitivity(gate, pulse, temperature, setting.tolerance, setting.environment)
+    curves = sensitivity(setting, pulse)
     described = parameters.of_gate(gate) | parameters.of_environment(setting.environment)
     dataset = labelled(sensitivity_variables(curves), described)
     return design.sensitivity(dataset.assign_coords(G=gate.G, temperature=temperature))

@@ -11,7 +11,8 @@ from pushgate.cli.inputs import Setting
 from pushgate.errors import PhysicsError, PushgateWarning
 from pushgate.formats import parameters
 from pushgate.formats.setup import Setup
-from pushgate.model.environment import Environment
+from pushgate.formats.variables import IN_SI, attributes
+from pushgate.model.experiment import Experiment
 from pushgate.model.gate import duration, stated
 from pushgate.model.pulses import GaussianPulse, Pulse
 from pushgate.stages.common.crystal import mode_variables
@@ -22,52 +23,40 @@ Record = dict[str, Any]
 NEGLIGIBLE = 1e-8
 
 
-def corrected(setting: Setting, pulse: Pulse) -> Pulse:
-    from pushgate.control.phase import correct_phase
+def corrected(setting: Experiment, pulse: Pulse) -> Pulse:
+    from pushgate.control.phase import phase_correction_of
 
-    state: Record = {"temperature": setting.temperature, "environment": setting.environment}
-    return correct_phase(setting.gate, pulse, **state, tolerance=setting.tolerance).pulse
+    return phase_correction_of(setting, pulse).pulse
 
 
-def of_budget(setting: Setting, pulse: Pulse, errors: Any = None) -> Record:
+def of_pulse(setting: Setting, pulse: Pulse, errors: Any = None) -> Record:
     """Return the parameters of a pulse, and its `errors`, which are found if not given."""
-    from pushgate.fidelity.budget import evaluate
+    from pushgate.fidelity.budget import budget_of
 
-    gate, trap = setting.gate, setting.trap
-    surroundings: Record = {"noise": setting.noise, "environment": setting.environment}
-    errors = errors or evaluate(
-        gate, pulse, setting.temperature, **surroundings, tolerance=setting.tolerance
-    )
+    gate, trap, errors = setting.gate, setting.trap, errors or budget_of(setting, pulse)
     record = stated(gate) | {"temperature": setting.temperature}
     if isinstance(pulse, GaussianPulse):
         record |= {"tau": pulse.tau, "amplitude": pulse.amplitude}
     else:
         record["amplitude"] = pulse.peak
     record["duration"] = duration(gate, pulse)
-    if trap:
-        scales = {
-            "tau_s": trap.time_unit,
-            "duration_s": trap.time_unit,
-            "amplitude_N": trap.force_unit,
-            "temperature_K": trap.temperature_unit,
-        }
-        record |= {si: record[si[:-2]] * unit for si, unit in scales.items() if si[:-2] in record}
+    for name in filter(record.__contains__, ("tau", "duration", "amplitude", "temperature")):
+        unit, scale = IN_SI[attributes(name)["units"]]
+        record |= {f"{name}_{unit}": record[name] * getattr(trap, scale)} if trap else {}
     record |= parameters.of_trap(trap) | parameters.of_environment(setting.environment)
     return record | parameters.of_noise(setting.noise) | asdict(errors)
 
 
 def of_true_beam(setting: Setting, pulse: Pulse, record: Record, correct: bool = False) -> Record:
-    """Rate the motion in the beam that a polynomial stands for, and warn if that is much worse."""
-    from pushgate.fidelity.budget import evaluate
+    """Evaluate the motion in the beam that a polynomial stands for; warn if that is much worse."""
+    from pushgate.fidelity.budget import budget_of
 
     if setting.gate.profile != "polynomial" or setting.gate.waist is None:
         return {}
-    beam = replace(setting.gate, profile="beam")
-    phonons = setting.environment and Environment(phonons=setting.environment.phonons)
+    beam = replace(setting, gate=replace(setting.gate, profile="beam")).motion_only()
     try:
         with warnings.catch_warnings(action="ignore", category=PushgateWarning):
-            pulse = corrected(replace(setting, gate=beam), pulse) if correct else pulse
-            errors = evaluate(beam, pulse, setting.temperature, environment=phonons)
+            errors = budget_of(beam, corrected(beam, pulse) if correct else pulse)
     except PhysicsError as error:
         found, verdict = math.nan, f"has no result ({error})"
     else:
@@ -78,13 +67,13 @@ def of_true_beam(setting: Setting, pulse: Pulse, record: Record, correct: bool =
             return {"beam_infidelity": found}
     message = (
         f"in the true beam this pulse {verdict}. The figures below keep only the beam's second "
-        "order; to rate and design for all of it, put `profile: beam` in the gate of a setup file"
+        "order; to evaluate and design for all of it, put `profile: beam` in the gate of a setup file"
     )
     warnings.warn(message, PushgateWarning, stacklevel=1)
     return {"beam_infidelity": found}
 
 
-def of_beat(setup: Setup) -> Record:
+def of_beat(setup: Setting) -> Record:
     assert setup.gate.wave is not None
     beat, trap = setup.gate.wave.beat, setup.trap
     return {"beat": beat} | ({"beat_Hz": beat / (math.tau * trap.time_unit)} if trap else {})

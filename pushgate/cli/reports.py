@@ -5,23 +5,24 @@ import math
 from collections.abc import Iterator
 
 from pushgate.cli.advice import remedy
+from pushgate.cli.inputs import Setting
 from pushgate.cli.records import NEGLIGIBLE, Record
 from pushgate.errors import InputError
 from pushgate.fidelity.totals import THIRD_ORDER_LIMIT
 from pushgate.formats.setup import Setup
-from pushgate.model.environment import SOURCES, strengths
+from pushgate.model.environment import SOURCES
 from pushgate.model.gate import ALONG_Z, Gate, has_random_phase
 from pushgate.model.laboratory import Trap
+from pushgate.model.quantities import readable_unit
 
-_PREFIXES = dict(zip(range(-8, 4), [*"yzafpnµm", "", *"kMG"], strict=True))
 _MOST_IONS_IN_A_ROW = 10
 
 
 def budget(
-    setup: Setup, record: Record, corrected: bool = False, designed: bool = False
+    setting: Setting, record: Record, corrected: bool = False, designed: bool = False
 ) -> Iterator[str]:
-    yield from _setting(setup, record)
-    terms = _terms(setup, record)
+    yield from _heading(setting, record)
+    terms = _terms(setting, record)
     width = max(17, *map(len, terms))
     phase = record["gate_phase"]
     yield f"\n  {'gate_phase':<{width}} {phase: .6f} = {phase / math.pi:.6f} π"
@@ -36,43 +37,43 @@ def budget(
         yield f"  {name:<{width}} {record[name]: .4e}{without}"
     for name in ("total_infidelity", "bell_state_error"):
         yield f"  {name:<{width}} {record[name]: .4e}"
-    first, second = setup.gate.targets
+    first, second = setting.gate.targets
     yield (
         f"\nFor a controlled-Z, rotate about Z by {record['z_rotation_1']:.6f} rad on qubit "
         f"{first} and {record['z_rotation_2']:.6f} rad on qubit {second}."
     )
     missing = [key for name, key in SOURCES.items() if name not in terms]
-    if missing := missing + ["shot-to-shot noise"] * (setup.noise is None):
+    if missing := missing + ["shot-to-shot noise"] * (setting.noise is None):
         yield f"Not given, and so not in the total: {', '.join(missing)}."
     yield ""
     if not record["second_order_valid"]:
         yield "The errors are too large for the three terms to add up; the infidelities hold."
     if max(record["infidelity"], NEGLIGIBLE) < abs(record["anharmonic_error"]) <= THIRD_ORDER_LIMIT:
-        check = " `pushgate verify` checks it." * _can_verify(setup.gate)
+        check = " `pushgate verify` checks it." * _can_verify(setting.gate)
         yield f"The third order outweighs the infidelity, so quote the total.{check}"
     largest = max(terms, key=terms.__getitem__)
     if math.isfinite(terms[largest]):
-        advice = remedy(largest, setup.gate, corrected, designed)
-        if record["total_infidelity"] < NEGLIGIBLE and not setup.gate.wave:
+        advice = remedy(largest, setting.gate, corrected, designed)
+        if record["total_infidelity"] < NEGLIGIBLE and not setting.gate.wave:
             advice = "It is far below other errors of a real gate."
         yield f"The largest term is the {largest.replace('_', ' ')}. {advice}"
 
 
-def design(setup: Setup, record: Record) -> Iterator[str]:
-    yield from budget(setup, record, designed=True)
+def design(setting: Setting, record: Record) -> Iterator[str]:
+    yield from budget(setting, record, designed=True)
     half = " It holds one half of the echo." if record["echo"] else ""
     yield f"\nWrote {record['output']}; the figures above are those of that file.{half}"
     if "beat" in record:
-        beat = f"{record['beat_Hz'] / 1e6:.9g} MHz" if setup.trap else f"{record['beat']:.9g}"
+        beat = f"{record['beat_Hz'] / 1e6:.9g} MHz" if setting.trap else f"{record['beat']:.9g}"
         yield f"Set the beat frequency to {beat}, in the laboratory and as wave.beat of the setup."
 
 
-def verification(setup: Setup, record: Record) -> Iterator[str]:
-    yield from _setting(setup, record)
+def verification(setting: Setting, record: Record) -> Iterator[str]:
+    yield from _heading(setting, record)
     yield "\nInfidelity"
     model, exact = record["infidelity"], record["schrodinger_infidelity"]
     yield f"  Gaussian model        {model: .4e}"
-    if setup.gate.profile != "polynomial":
+    if setting.gate.profile != "polynomial":
         model += record["anharmonic_error"]
         yield f"  with the third order  {model: .4e}"
     yield (
@@ -80,7 +81,7 @@ def verification(setup: Setup, record: Record) -> Iterator[str]:
         f"   ({record['fock_states']} Fock states, {record['grid_points']} grid points)"
     )
     yield f"  difference            {exact - model: .1e}"
-    if setup.noise or strengths(setup.gate, setup.environment):
+    if setting.noise or setting.strengths:
         yield "\nThese are errors of motion. `pushgate evaluate` adds environment and noise."
 
 
@@ -121,24 +122,24 @@ def _can_verify(gate: Gate) -> bool:
     return True
 
 
-def _terms(setup: Setup, record: Record) -> dict[str, float]:
+def _terms(setting: Setting, record: Record) -> dict[str, float]:
     """Return the terms that this setup has, the largest first."""
     present = {
         **dict.fromkeys(("phase_error", "sloshing_error", "breathing_error"), True),
-        "noise_error": setup.noise is not None,
-        "optical_phase_error": has_random_phase(setup.gate),
-        "anharmonic_error": setup.gate.profile != "polynomial",
-        **dict.fromkeys(strengths(setup.gate, setup.environment), True),
+        "noise_error": setting.noise is not None,
+        "optical_phase_error": has_random_phase(setting.gate),
+        "anharmonic_error": setting.gate.profile != "polynomial",
+        **dict.fromkeys(setting.strengths, True),
     }
     names = [name for name in present if present[name]]
     names.sort(key=lambda name: -abs(record[name]) if math.isfinite(record[name]) else math.inf)
     return {name: record[name] for name in names}
 
 
-def _setting(setup: Setup, record: Record) -> Iterator[str]:
-    gate = setup.gate
-    if setup.trap:
-        yield _trap(setup.trap)
+def _heading(setting: Setting, record: Record) -> Iterator[str]:
+    gate = setting.gate
+    if setting.trap:
+        yield _trap(setting.trap)
     names = ["G"] * (not gate.wave) + ["epsilon", "a_over_d"] * (not gate.common_well)
     names += ["temperature"] * bool(record["temperature"] or "phonons" not in record)
     parts = [_quantities(record, *names), _phonons(record.get("phonons"))]
@@ -201,6 +202,5 @@ def _quantities(record: Record, *names: str) -> str:
 
 
 def _in_si(value: float, unit: str) -> str:
-    thousands = math.floor(math.log10(abs(value) or 1) / 3)
-    thousands = min(max(thousands, min(_PREFIXES)), max(_PREFIXES) if unit == "Hz" else 0)
-    return f"{value / 1000.0**thousands:.5g} {_PREFIXES[thousands]}{unit}"
+    size, multiple = readable_unit(value, unit)
+    return f"{value / size:.5g} {multiple}"

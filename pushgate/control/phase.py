@@ -6,22 +6,22 @@ the logarithms, kept inside a bracket, then takes over.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from pushgate.dynamics.points import Points, Turns
-from pushgate.dynamics.propagation import describe, points_of, propagate_points
+from pushgate.dynamics.cost import propagation_cost
+from pushgate.dynamics.points import Points, points_of
+from pushgate.dynamics.propagation import describe
 from pushgate.dynamics.status import Status, raise_on_failure
-from pushgate.fidelity.optical_phase import FEWEST_PHASES, Arrays, even_turns, in_pieces
-from pushgate.fidelity.terms import entangling, gate_phases, generators
-from pushgate.fidelity.thermal import in_modes
+from pushgate.fidelity.evaluation import phases_to_correct
 from pushgate.model import checks
 from pushgate.model.arrays import Floats, Integers, Mask
 from pushgate.model.defaults import TOLERANCE
-from pushgate.model.environment import Environment, check_setup, fixed_phonons, one_temperature
-from pushgate.model.gate import Gate, estimated_amplitude, is_paper_pair
+from pushgate.model.environment import Environment
+from pushgate.model.experiment import Experiment
+from pushgate.model.gate import Gate, estimated_amplitude
 from pushgate.model.pulses import Pulse
 
 # The paper's rule gets this many steps, and more while each shrinks the miss by _STALL.
@@ -78,12 +78,14 @@ def correct_phase(
 
     Raises PhysicsError if no amplitude gives π.
     """
-    checks.instance("gate", gate, Gate)
+    warmth = 0.0 if temperature is None else temperature
+    return phase_correction_of(Experiment(gate, warmth, environment, None, tolerance), pulse)
+
+
+def phase_correction_of(experiment: Experiment, pulse: Pulse) -> PhaseCorrection:
     checks.instance("pulse", pulse, Pulse)
-    check_setup(gate, environment)
-    warmth = one_temperature(0.0 if temperature is None else temperature, gate, environment)
-    tolerance = checks.number("tolerance", tolerance)
-    found = correct_points(gate, pulse, points_of(gate.G), tolerance, warmth, environment)
+    gate, one = experiment.gate, replace(experiment, temperatures=experiment.temperature)
+    found = correct_points(one, pulse, points_of(gate.G))
     factors, phases = found.factors[:, 0], found.gate_phases[:, 0]
     if found.status[0] != Status.OK:
         reached = np.abs(phases[np.isfinite(phases)])
@@ -94,36 +96,31 @@ def correct_phase(
     return PhaseCorrection(pulse.scaled(factors[-1]), factors, phases, methods)
 
 
-def correct_points(
-    gate: Gate,
-    pulse: Pulse,
-    points: Points,
-    tolerance: float,
-    temperature: float = 0.0,
-    environment: Environment | None = None,
-) -> Corrections:
+def correct_points(experiment: Experiment, pulse: Pulse, points: Points) -> Corrections:
     """Correct every point of a batch. The factors multiply `points.scale`.
 
-    The temperature and the environment matter only in a wave.
+    The state of the ions matters only in a wave, where there must be one temperature.
     """
-    size, allowed, polish = points.G.size, 10 * tolerance, not is_paper_pair(gate)
+    size, gate, allowed = points.G.size, experiment.gate, 10 * experiment.tolerance
+    # One step more makes the thermal part that is left independent of the way to it. The
+    # cheapest gates go without, since their sweeps are dense and must stay quick.
+    polish = propagation_cost(gate) > 1
     if gate.wave is not None:
-        tolerance = allowed = min(_LENIENCE_IN_A_WAVE * tolerance, _LOOSEST)
-        polish = False
+        allowed, polish = min(_LENIENCE_IN_A_WAVE * experiment.tolerance, _LOOSEST), False
+        experiment = replace(experiment, tolerance=allowed)
     search = _Search(_ceilings(gate, pulse, points))
     status = np.full(size, Status.NOT_CONVERGED, dtype=np.int64)
     steps, active = np.zeros(size, dtype=np.int64), np.ones(size, dtype=bool)
     phase, close, history = np.full(size, np.nan), ~active, []
     for step in range(_MAX_STEPS):
         factor = np.exp(search.position)
-        trial = points_of(points.G[active], (points.scale * factor)[active], points.stretch[active])
-        phase[active] = _phases(gate, pulse, trial, tolerance, temperature, environment)
+        trial = points._replace(scale=points.scale * factor).select(active)
+        phase[active] = phases_to_correct(experiment, pulse, trial)
         history.append((factor, phase.copy(), search.searching.copy()))
         steps[active] = step
 
         miss = np.abs(np.abs(phase) - math.pi)
         close, was_close = miss <= allowed, close
-        # One step more makes the thermal part that is left independent of the way to it.
         solved = active & ((miss <= 1e-10) | (close & (was_close | (not polish))))
         search.observe(phase)
         hopeless = active & ~solved & search.exhausted()
@@ -136,35 +133,11 @@ def correct_points(
     return Corrections(factors, phases, searched, steps, status)
 
 
-def _phases(
-    gate: Gate,
-    pulse: Pulse,
-    points: Points,
-    tolerance: float,
-    temperature: float,
-    environment: Environment | None,
-) -> Floats:
-    """Return the phase that is to be ±π, for each point."""
-
-    def piece(chosen: Integers, turns: Turns) -> Arrays:
-        batch = propagate_points(gate, pulse, points.select(chosen), tolerance, turns)
-        state = in_modes(batch, fixed_phonons(gate, environment))
-        if gate.wave is None:
-            return {"phase": gate_phases(state)}
-        thermal = generators(state).thermal_phases(state.phonons(np.array([temperature])))
-        return {"phase": entangling(thermal)[:, 0]}
-
-    # A fixed number keeps the mean smooth in the amplitude.
-    turns = even_turns(gate, FEWEST_PHASES)
-    phases = in_pieces(gate, [np.arange(points.G.size)], turns, piece)["phase"]
-    return phases.reshape(-1, len(turns)).mean(axis=1)
-
-
 def _ceilings(gate: Gate, pulse: Pulse, points: Points) -> Floats:
     """Return the log of the largest factor worth trying."""
     if not pulse.peak:
         return np.zeros(points.G.size)
-    tau = (pulse.end - pulse.start) * points.stretch / 10
+    tau = (pulse.end - pulse.start) * points.time_scale / 10
     needed = estimated_amplitude(gate, tau) / (pulse.peak * np.abs(points.scale))
     return np.log(_MAX_FACTOR * np.maximum(needed, 1))
 

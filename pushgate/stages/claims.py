@@ -42,7 +42,7 @@ STAGE = Stage(
     describe=_describe,
     section=Section,
     plan=_plan,
-    steps=(check_claims,),
+    steps={"check_claims": check_claims},
     meanings={
         "origin": ("what d and the push refer to", "1"),
         "claim": ("what the paper says", "1"),

@@ -1,5 +1,6 @@
 """The paper's combined strategy: modulate, correct the phase, and run Krotov's method."""
 
+from pushgate.dynamics.points import points_of
 from pushgate.dynamics.status import Status, raise_on_failure
 from pushgate.figures.catalogue import Product, group, scan_of
 from pushgate.formats.variables import Variables
@@ -8,10 +9,10 @@ from pushgate.model.gate import duration
 from pushgate.paper.pair import check_combined
 from pushgate.stages.common.blocks import singles
 from pushgate.stages.common.checkpoints import finish
+from pushgate.stages.common.evaluation import errors_of
 from pushgate.stages.common.jobs import Job
 from pushgate.stages.common.layout import at_point, pulse_variables
 from pushgate.stages.common.planner import Knows, Planner
-from pushgate.stages.common.rating import Rating
 from pushgate.stages.common.sections import Grid, Iterations
 from pushgate.stages.common.stage import Stage
 from pushgate.stages.common.task import Task
@@ -35,17 +36,17 @@ def _plan(stage: Planner) -> list[Job]:
 
 def combine(task: Task) -> Variables:
     from pushgate.control.limits import Limits
-    from pushgate.dynamics.propagation import points_of
     from pushgate.paper.combined import STEPS, prepare
     from pushgate.paper.krotov import KrotovRun
 
-    gate, temperature = task.gate(task.point("G")), task.point("temperature")
-    before = prepare(gate, task.point("tau"), temperature, task["tolerance"])
+    experiment = task.experiment(task.point("G"))
+    gate = experiment.gate
+    before = prepare(gate, task.point("tau"), experiment.temperature, experiment.tolerance)
     run = KrotovRun(gate, before[-1], Limits(), task["iterations"])
     finish(run, task.job, task.say)
     result = run.result()
     pulses = [*before, result.pulse]
-    budgets = [Rating.of(task)(pulse, points_of(gate.G)) for pulse in pulses]
+    budgets = [errors_of(experiment, pulse, points_of(gate.G)) for pulse in pulses]
     variables: Variables = {
         name: (("step",), [budget[name].item() for budget in budgets]) for name in budgets[0]
     }
@@ -63,11 +64,9 @@ def combine(task: Task) -> Variables:
 STAGE = Stage(
     section=Combined,
     plan=_plan,
-    steps=(combine,),
+    steps={"combine": combine},
     exported_as="linear",
-    meanings={
-        "depth": ("depth of the cosine modulation", "1"),
-    },
+    meanings={"depth": ("depth of the cosine modulation", "1")},
     groups={
         "combined": group(
             "combined",

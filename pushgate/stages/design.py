@@ -3,50 +3,40 @@
 import itertools
 import math
 import warnings
-from dataclasses import replace
+from dataclasses import asdict, replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
 
 from pushgate.control.options import DesignOptions
+from pushgate.dynamics.cost import propagation_cost
 from pushgate.errors import InputError, PushgateWarning
 from pushgate.figures.catalogue import Product, budget_of, group, scan_of
 from pushgate.formats import parameters
 from pushgate.formats.variables import Variables, attributes
 from pushgate.model import defaults
-from pushgate.model.environment import Environment
 from pushgate.model.noise import Noise
 from pushgate.stages.common.blocks import singles
 from pushgate.stages.common.cases import Case
 from pushgate.stages.common.checkpoints import finish
-from pushgate.stages.common.crystal import loop_variables
-from pushgate.stages.common.fields import (
-    Number,
-    PulseFile,
-    Switch,
-    Switches,
-    Values,
-    whole,
-)
+from pushgate.stages.common.crystal import loop_variables, trajectory_of
+from pushgate.stages.common.evaluation import designed, stored
+from pushgate.stages.common.fields import Number, PulseFile, Switch, Switches, Values, whole
 from pushgate.stages.common.jobs import Job
-from pushgate.stages.common.layout import (
-    at_point,
-    budget_variables,
-    pulse_variables,
-    sensitivity_variables,
-)
+from pushgate.stages.common.layout import at_point, pulse_variables, sensitivity_variables
 from pushgate.stages.common.planner import Knows, Planner, Settings, samples
-from pushgate.stages.common.points import effort
 from pushgate.stages.common.scan import Place
 from pushgate.stages.common.sections import NoiseSection, OverTemperature, check_some
 from pushgate.stages.common.stage import Stage
 from pushgate.stages.common.task import Task
 
-# Every design is also scored under this noise, so that designs can be compared.
+# Every design is also evaluated under this noise, so that designs can be compared.
 _REFERENCE_NOISE = Noise(amplitude=1e-3)
 # From this cost of a propagation, all offsets would outlast the design; one a decade is taken.
 _DEAR = 10
+_SEARCH = ("max_amplitude", "max_slew", "splines", "starts", "seed")
 _FORM = ("segments", "sample_rate", "optimise_beat")
 
 
@@ -72,9 +62,7 @@ class Design(OverTemperature):
 
 
 def _options(case: Case) -> Settings:
-    chosen = case.section.model_dump(
-        include={"max_amplitude", "max_slew", "splines", "starts", "seed"}
-    )
+    chosen = case.section.model_dump(include=set(_SEARCH))
     form = case.section.model_dump(include=set(_FORM), exclude_defaults=True)
     return chosen | form | {"start": samples(case.section.start)}
 
@@ -118,56 +106,35 @@ def _plan(stage: Planner) -> list[Job]:
 
 
 def design(task: Task) -> Variables:
-    from pushgate.control.design import DesignRun
-    from pushgate.dynamics.propagation import propagate
-    from pushgate.fidelity.budget import evaluate
+    from pushgate.fidelity import budget as budgets
     from pushgate.fidelity.sensitivity import OFFSETS, sensitivity
-    from pushgate.formats.pulse_file import read_pulse, write_pulse
 
-    gate = task.gate(**{name: task.point(name) for name in ("G", "echo") if name in task.axes})
-    environment = task.environment()
-    temperature, tolerance = task.point("temperature"), task["tolerance"]
+    experiment = task.experiment(**{n: task.point(n) for n in ("G", "echo") if n in task.axes})
     options = DesignOptions(
         duration=task.point("duration"),
         non_negative=task.point("non_negative"),
         start=task.pulse("start"),
-        **{name: task[name] for name in ("max_amplitude", "max_slew", "splines", "starts", "seed")},
+        **{name: task[name] for name in _SEARCH},
         **{name: task[name] for name in _FORM if task.get(name)},
     )
-    run = DesignRun(gate, temperature, options, task.noise(), environment, task.threads)
-    finish(run, task.job, task.say)
-    for remark in run.remarks():
-        warnings.warn(remark, PushgateWarning, stacklevel=1)
-    gate = run.best_gate()
-
-    # What is reported is what a user gets from the file.
     file = Path(task.job.outputs[0]).with_suffix(".csv")
-    write_pulse(file, run.best_pulse())
-    pulse = read_pulse(file)
-    budget = evaluate(
-        gate, pulse, temperature, noise=task.noise(), environment=environment, tolerance=tolerance
-    )
-    state = environment and Environment(phonons=environment.phonons)
+    resumed = partial(finish, job=task.job, say=task.say)
+    experiment, pulse, budget = designed(experiment, options, resumed, task.threads, file)
     # The budget has warned already.
     with warnings.catch_warnings(action="ignore", category=PushgateWarning):
-        noisy = evaluate(
-            gate, pulse, temperature, noise=_REFERENCE_NOISE, environment=state, tolerance=tolerance
-        )
-    offsets = OFFSETS if effort(gate) < _DEAR else OFFSETS[::4]
-    curves = sensitivity(gate, pulse, temperature, tolerance, environment, offsets)
-    variables = (
-        budget_variables(budget, gate, environment)
-        | pulse_variables(pulse)
-        | sensitivity_variables(curves)
-    )
-    variables["amplitude"] = ((), pulse.peak)
-    variables["infidelity_with_noise"] = ((), noisy.infidelity)
+        noisy = budgets.budget_of(replace(experiment.motion_only(), noise=_REFERENCE_NOISE), pulse)
+    gate = experiment.gate
+    offsets = OFFSETS if propagation_cost(gate) < _DEAR else OFFSETS[::4]
+    figures = stored(asdict(budget), experiment)
+    figures |= {"amplitude": pulse.peak, "infidelity_with_noise": noisy.infidelity}
+    variables: Variables = {name: ((), value) for name, value in figures.items()}
+    variables |= pulse_variables(pulse)
+    variables |= sensitivity_variables(sensitivity(experiment, pulse, offsets))
     if gate.wave and options.optimise_beat:
         variables["best_beat"] = ((), gate.wave.beat)
         if gate.units:
             variables["best_beat_Hz"] = ((), gate.wave.beat / (math.tau * gate.units.time_unit))
-    path = propagate(gate, pulse, tolerance=tolerance, trajectory=True).trajectory
-    variables |= loop_variables(gate, pulse, path, temperature, environment, tolerance)
+    variables |= loop_variables(experiment, pulse, trajectory_of(experiment, pulse))
     return at_point(task.axes, variables)
 
 
@@ -193,7 +160,7 @@ def _finish(task: Task, designs: Any) -> Any:
 STAGE = Stage(
     section=Design,
     plan=_plan,
-    steps=(design,),
+    steps={"design": design},
     finish=_finish,
     exported_as="cubic",
     meanings={

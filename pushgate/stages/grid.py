@@ -6,32 +6,25 @@ from pushgate.figures.catalogue import Product, budget_of, group, scan_of
 from pushgate.formats.variables import Variables
 from pushgate.model.gate import has_random_phase
 from pushgate.paper.perturbative import has_breathing_estimate
+from pushgate.stages.common.evaluation import measured
 from pushgate.stages.common.jobs import Job
 from pushgate.stages.common.layout import (
     SMALL_EVOLUTION,
-    arrays_of,
+    evaluate_stored,
     evolution_size,
     evolution_variables,
-    scored,
+    evolutions_of,
 )
 from pushgate.stages.common.planner import Knows, Planner
-from pushgate.stages.common.points import (
-    PLANE,
-    UNIT_GAUSSIAN,
-    Arrays,
-    effort,
-    gaussian_grid,
-    in_chunks,
-    on_axes,
-    part_of,
-)
-from pushgate.stages.common.rating import RATING_COST, Rating
+from pushgate.stages.common.points import PLANE, UNIT_GAUSSIAN, gaussian_grid, on_axes
 from pushgate.stages.common.sections import Grid
 from pushgate.stages.common.stage import Stage
 from pushgate.stages.common.task import Task
 
 # Large evolutions are not kept if together they would hold more numbers than this.
 _MOST_NUMBERS = 25_000_000
+# A budget with the environment costs about this many propagations.
+BUDGET_COST = 5
 
 
 def _plan(stage: Planner) -> list[Job]:
@@ -42,7 +35,7 @@ def _plan(stage: Planner) -> list[Job]:
         jobs += [*blocks, stage.aggregate("evolution", whole, blocks, Knows.GATE)]
     whole = stage.work("rate", Knows.SOURCES, stage.axes)
     reuses = keeps_evolution and stage.evolution_tells_all()
-    parts = stage.scores(blocks) if reuses else stage.blocks(whole, RATING_COST)
+    parts = stage.evaluations(blocks) if reuses else stage.blocks(whole, BUDGET_COST)
     errors = stage.aggregate("errors", whole, parts, Knows.SOURCES)
     phonons = getattr(stage.scan.environment({}), "phonons", None)
     errors.settings["estimate"] = all(has_breathing_estimate(c.gate, phonons) for c in stage.cases)
@@ -59,45 +52,31 @@ def _keeps_evolution(stage: Planner) -> bool:
 
 
 def propagate(task: Task) -> Variables:
-    from pushgate.dynamics.propagation import propagate_points
-
-    gate = task.gate()
-    points = gaussian_grid(gate, task.axis("G"), task.axis("tau"))
-
-    def work(part: slice) -> Arrays:
-        chunk = part_of(points, part)
-        batch = propagate_points(gate, UNIT_GAUSSIAN, chunk, task["tolerance"])
-        return {"amplitude": chunk.scale, **arrays_of(batch)}
-
-    arrays = in_chunks(work, points.G.size, task.threads, cost=effort(gate))
-    return evolution_variables(gate, arrays, PLANE, task.shape(PLANE))
+    experiment = task.experiment()
+    points = gaussian_grid(experiment.gate, task.axis("G"), task.axis("tau"))
+    arrays = measured(experiment, UNIT_GAUSSIAN, points, task.threads, evolutions_of)
+    return evolution_variables(experiment.gate, arrays, PLANE, task.shape(PLANE))
 
 
-def score(task: Task) -> Variables:
-    return scored(task)
-
-
-def rate(task: Task) -> Variables:
-    """Propagate and score at once, where errors gather along the way."""
-    rating = Rating.of(task)
-    points = gaussian_grid(rating.gate, task.axis("G"), task.axis("tau"))
-    return on_axes(rating(UNIT_GAUSSIAN, points), PLANE, task.shape(PLANE))
+def evaluate_grid(task: Task) -> Variables:
+    """Keep no evolution, where errors gather along the way."""
+    experiment = task.experiment()
+    points = gaussian_grid(experiment.gate, task.axis("G"), task.axis("tau"))
+    errors = measured(experiment, UNIT_GAUSSIAN, points, task.threads)
+    return on_axes(errors, PLANE, task.shape(PLANE))
 
 
 def _finish(task: Task, dataset: Any) -> Any:
     from pushgate.formats.datasets import with_breathing_estimate
 
-    return (
-        with_breathing_estimate(dataset)
-        if task.get("estimate") and "amplitude" in dataset
-        else dataset
-    )
+    has_estimate = task.get("estimate") and "amplitude" in dataset
+    return with_breathing_estimate(dataset) if has_estimate else dataset
 
 
 STAGE = Stage(
     section=Grid,
     plan=_plan,
-    steps=(propagate, score, rate),
+    steps={"propagate": propagate, "score": evaluate_stored, "rate": evaluate_grid},
     finish=_finish,
     groups={
         "phase_and_sloshing": group(

@@ -6,30 +6,30 @@ from typing import Self
 import numpy as np
 from pydantic import model_validator
 
+from pushgate.dynamics.points import points_of
 from pushgate.errors import InputError
 from pushgate.figures.catalogue import Product, group, scan_of
 from pushgate.formats import parameters
 from pushgate.formats.variables import FORCE, Variables
 from pushgate.model import defaults
-from pushgate.model.environment import strengths
 from pushgate.model.gate import Gate
 from pushgate.model.pulses import GaussianPulse, SampledPulse
 from pushgate.paper.pair import check_krotov
 from pushgate.stages.common.blocks import singles
 from pushgate.stages.common.cases import Case
 from pushgate.stages.common.checkpoints import finish
+from pushgate.stages.common.evaluation import errors_of
 from pushgate.stages.common.fields import Number, PulseFile, Switch
 from pushgate.stages.common.jobs import Job
 from pushgate.stages.common.layout import (
     arrays_of,
     at_point,
+    evaluate_stored,
     evolution_variables,
     pulse_variables,
-    scored,
     without_evolutions,
 )
 from pushgate.stages.common.planner import Knows, Planner, Settings, samples
-from pushgate.stages.common.rating import Rating
 from pushgate.stages.common.sections import Grid, Iterations
 from pushgate.stages.common.stage import Stage
 from pushgate.stages.common.task import Task, over_cases
@@ -75,14 +75,10 @@ def _plan(stage: Planner) -> list[Job]:
     plane = {name: values for name, values in stage.axes.items() if name != "temperature"}
     runs = singles(stage.work("krotov", Knows.GATE, plane, _options))
     # Krotov's objective knows neither temperature nor environment, so the aggregate adds those.
-    rated = stage.work("krotov", Knows.SOURCES, stage.axes, _options)
+    whole = stage.work("krotov", Knows.SOURCES, stage.axes, _options)
     shown = parameters.common(_options(case) | {"start": None} for case in stage.cases)
-    joined = stage.aggregate(stage.name, rated, runs, Knows.SOURCES, **shown)
-    joined.settings["rating"] = {
-        "axes": rated.axes,
-        "settings": rated.settings,
-        "cases": rated.cases,
-    }
+    joined = stage.aggregate(stage.name, whole, runs, Knows.SOURCES, **shown)
+    joined.settings["whole"] = {name: vars(whole)[name] for name in ("axes", "settings", "cases")}
     return [*runs, joined]
 
 
@@ -115,34 +111,32 @@ def _complete(task: Task) -> Variables:
     """Replace the histories of evolutions by their errors."""
     if "phase" not in task.source:
         return task.source
-    scores = over_cases(replace(task, job=Job("krotov", **task["rating"])), _rate_histories)
-    return without_evolutions(task.source) | scores
+    errors = over_cases(replace(task, job=Job("krotov", **task["whole"])), _evaluate_histories)
+    return without_evolutions(task.source) | errors
 
 
-def _rate_histories(task: Task) -> Variables:
-    from pushgate.dynamics.propagation import points_of
-
-    scores = {n: each for n, each in scored(task).items() if n == "status" or n not in task.source}
-    rating = Rating.of(task)
-    if not (terms := strengths(rating.gate, rating.environment)):
-        return scores
+def _evaluate_histories(task: Task) -> Variables:
+    experiment, found = task.experiment(), evaluate_stored(task)
+    errors = {n: each for n, each in found.items() if n == "status" or n not in task.source}
+    if not (terms := experiment.strengths):
+        return errors
     # The environment acts along the way, and only the last iteration has kept its pulse.
-    dimensions, infidelity = scores["infidelity"]
-    scores |= {name: (dimensions, np.full_like(infidelity, np.nan)) for name in terms}
+    dimensions, infidelity = errors["infidelity"]
+    errors |= {name: (dimensions, np.full_like(infidelity, np.nan)) for name in terms}
     time, force, objective = (task.source[name][1] for name in ("time", "force", "objective"))
     for run in map(tuple, np.argwhere(np.isfinite(objective[..., 0]))):
         kept, last = np.isfinite(time[run]), np.isfinite(objective[run]).sum() - 1
         pulse = SampledPulse(time[run][kept], force[run][kept], "linear")
-        found = rating(pulse, points_of(task.axis("G")[run[0]]))
+        final = errors_of(experiment, pulse, points_of(task.axis("G")[run[0]]))
         for name in terms:
-            scores[name][1][(*run, last)] = found[name][0]
-    return scores
+            errors[name][1][(*run, last)] = final[name][0]
+    return errors
 
 
 STAGE = Stage(
     section=Krotov,
     plan=_plan,
-    steps=(krotov,),
+    steps={"krotov": krotov},
     complete=_complete,
     exported_as="linear",
     meanings={

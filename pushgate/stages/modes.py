@@ -45,7 +45,7 @@ def _describe(modes: Any) -> str:
 STAGE = Stage(
     section=Section,
     plan=_plan,
-    steps=(find_modes,),
+    steps={"find_modes": find_modes},
     describe=_describe,
     meanings={
         "masses": ("mass of the ion over that of the first", "1"),

@@ -2,19 +2,14 @@
 
 from pushgate.figures.catalogue import Product, budget_of, group, scan_of
 from pushgate.formats import parameters
-from pushgate.formats.variables import Variables
 from pushgate.stages.common.jobs import Job
 from pushgate.stages.common.planner import Knows, Planner
-from pushgate.stages.common.points import (
-    PLANE,
-    UNIT_GAUSSIAN,
-    gaussian_grid,
-    on_axes,
-)
-from pushgate.stages.common.rating import NOISE_COST, Rating
 from pushgate.stages.common.sections import NoiseSection, check_some
 from pushgate.stages.common.stage import Stage
-from pushgate.stages.common.task import Task
+from pushgate.stages.grid import evaluate_grid
+
+# A point costs about this many plain propagations.
+_COST = 50
 
 
 def _plan(stage: Planner) -> list[Job]:
@@ -22,26 +17,17 @@ def _plan(stage: Planner) -> list[Job]:
     if not stage.scan.axes("noise."):
         check_some(noise)
     whole = stage.work("average_noise", Knows.SOURCES, stage.axes, noise=stage.scan.noise)
-    blocks, shown = stage.blocks(whole, NOISE_COST), parameters.of_noise(noise)
+    blocks, shown = stage.blocks(whole, _COST), parameters.of_noise(noise)
     return [*blocks, stage.aggregate(stage.name, whole, blocks, Knows.SOURCES, **shown)]
-
-
-def average_noise(task: Task) -> Variables:
-    rating = Rating.of(task)
-    points = gaussian_grid(rating.gate, task.axis("G"), task.axis("tau"))
-    return on_axes(rating(UNIT_GAUSSIAN, points), PLANE, task.shape(PLANE))
 
 
 STAGE = Stage(
     section=NoiseSection,
     plan=_plan,
-    steps=(average_noise,),
+    steps={"average_noise": evaluate_grid},
     groups={
         "noise": group(
-            "noise",
-            Product("noise", "curves:noise"),
-            *budget_of("noise"),
-            *scan_of("noise"),
-        ),
+            "noise", Product("noise", "curves:noise"), *budget_of("noise"), *scan_of("noise")
+        )
     },
 )

@@ -5,15 +5,16 @@ from typing import Annotated, Any
 
 from pydantic import PlainValidator, ValidationInfo
 
+from pushgate.dynamics.points import points_of
 from pushgate.figures.catalogue import Product, budget_of, group, scan_of
 from pushgate.formats.variables import Variables
 from pushgate.model.pulses import SampledPulse
 from pushgate.stages.common.cases import Case
+from pushgate.stages.common.evaluation import corrected, measured
 from pushgate.stages.common.fields import Switch, listed, read_pulse_file
 from pushgate.stages.common.jobs import Job
 from pushgate.stages.common.planner import Knows, Planner, Settings, samples
 from pushgate.stages.common.points import on_axes
-from pushgate.stages.common.rating import Rating
 from pushgate.stages.common.sections import OverTemperature
 from pushgate.stages.common.stage import Stage
 from pushgate.stages.common.task import Task
@@ -53,8 +54,8 @@ def _plan(stage: Planner) -> list[Job]:
     from pushgate.formats.pulse_file import warn_of_other_echo
 
     def options(name: str, case: Case) -> Settings:
-        corrected = {"correct_phase": True} if stage.section.correct_phase else {}
-        return {"pulse": samples(case.section.files[name])} | corrected
+        scaled = {"correct_phase": True} if stage.section.correct_phase else {}
+        return {"pulse": samples(case.section.files[name])} | scaled
 
     wholes, blocks = [], []
     for name in stage.section.files:
@@ -69,25 +70,22 @@ def _plan(stage: Planner) -> list[Job]:
     return [*blocks, stage.aggregate(stage.name, whole, blocks, Knows.SOURCES, **shown)]
 
 
-def score_file(task: Task) -> Variables:
-    from pushgate.dynamics.propagation import points_of
-
+def evaluate_file(task: Task) -> Variables:
     pulse, points = task.pulse("pulse"), points_of(task.axis("G"))
     assert pulse is not None
-    scores = Rating.of(task)(pulse, points, bool(task.get("correct_phase")))
-    factor = scores.pop("amplitude")
+    route = corrected if task.get("correct_phase") else measured
+    errors = route(task.experiment(), pulse, points, task.threads)
+    factor = errors.pop("amplitude")
     if task.get("correct_phase"):
-        scores["amplitude"] = factor * pulse.peak
-    return on_axes(scores, ("pulse", "G"), (1, points.G.size))
+        errors["amplitude"] = factor * pulse.peak
+    return on_axes(errors, ("pulse", "G"), (1, points.G.size))
 
 
 STAGE = Stage(
     section=Pulses,
     plan=_plan,
-    steps=(score_file,),
-    meanings={
-        "pulse": ("pulse file", "1"),
-    },
+    steps={"score_file": evaluate_file},
+    meanings={"pulse": ("pulse file", "1")},
     groups={
         "pulses": group(
             "pulses",

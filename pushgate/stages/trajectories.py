@@ -6,12 +6,10 @@ from pushgate.dynamics.status import PointFailure
 from pushgate.errors import InputError
 from pushgate.figures.catalogue import Product, group
 from pushgate.formats.variables import Variables
-from pushgate.model.gate import (
-    coordinates,
-)
+from pushgate.model.gate import coordinates
 from pushgate.paper.pair import has_well_formula, well_of_ion_1
 from pushgate.stages.common.assembly import assemble
-from pushgate.stages.common.crystal import loop_variables
+from pushgate.stages.common.crystal import loop_variables, trajectory_of
 from pushgate.stages.common.fields import Values
 from pushgate.stages.common.jobs import Job
 from pushgate.stages.common.layout import at_point, trajectory_variables
@@ -58,23 +56,18 @@ def trace(task: Task) -> Variables:
 
 
 def _trace_point(task: Task, place: Place, G: float, tau: float) -> Variables:
-    from pushgate.dynamics.propagation import propagate
-
-    gate, axes = (
-        task.gate(G),
-        {name: [value] for name, value in place.items()},
-    )
+    experiment, axes = task.experiment(G), {name: [value] for name, value in place.items()}
+    gate = experiment.gate
     pulse = gate.gaussian(tau)
     try:
-        evolution = propagate(gate, pulse, tolerance=task["tolerance"], trajectory=True)
+        path = trajectory_of(experiment, pulse)
     except PointFailure as failure:
         return at_point(axes, {}, failure.status)
-    variables = trajectory_variables(evolution)
-    state = (0.0, task.environment(), task["tolerance"])
-    variables |= loop_variables(gate, pulse, evolution.trajectory, *state)
+    variables = trajectory_variables(path, coordinates(gate))
+    variables |= loop_variables(experiment, pulse, path)
     if task["wells"]:
         # In the second half of an echo the push of branch 10 is on ion 2.
-        force, first_half = variables["force"][1], variables["time"][1] <= pulse.end
+        force, first_half = path.amplitude, path.time <= pulse.end
         well = well_of_ion_1(gate, force * first_half, force * ~first_half)
         variables["well"] = (("sample",), well)
     return at_point(axes, variables)
@@ -89,10 +82,8 @@ STAGE = Stage(
     describe=_describe,
     section=Trajectories,
     plan=_plan,
-    steps=(trace,),
-    meanings={
-        "well": ("position of ion 1 at the potential minimum of branch 10", "a0"),
-    },
+    steps={"trace": trace},
+    meanings={"well": ("position of ion 1 at the potential minimum of branch 10", "a0")},
     groups={
         "trajectories": group(
             "trajectories",

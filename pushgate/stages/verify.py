@@ -8,6 +8,7 @@ from pushgate.formats.variables import Variables
 from pushgate.messages import now_and_then
 from pushgate.model.pulses import Pulse
 from pushgate.stages.common.blocks import singles
+from pushgate.stages.common.evaluation import verification_of
 from pushgate.stages.common.fields import Switch
 from pushgate.stages.common.jobs import Job
 from pushgate.stages.common.layout import at_point
@@ -36,20 +37,14 @@ def _plan(stage: Planner) -> list[Job]:
 
 
 def verify(task: Task) -> Variables:
-    from pushgate.control.phase import correct_phase
-    from pushgate.fidelity import verification
+    from pushgate.control.phase import phase_correction_of
 
     G, tau, temperature = (task.point(name) for name in ("G", "tau", "temperature"))
-    gate, setting = (
-        task.gate(G),
-        {"environment": task.environment(), "tolerance": task["tolerance"]},
-    )
-    pulse: Pulse = gate.gaussian(tau)
+    experiment = task.experiment(G)
+    pulse: Pulse = experiment.gate.gaussian(tau)
     if task["correct_phase"]:
-        pulse = correct_phase(gate, pulse, temperature=temperature, **setting).pulse
-    result = verification.verify(
-        gate, pulse, temperature, progress=now_and_then(task.say), **setting
-    )
+        pulse = phase_correction_of(experiment, pulse).pulse
+    result = verification_of(experiment, pulse, now_and_then(task.say))
     task.say(
         f"G = {G:g}, tau = {tau:g}, temperature = {temperature:g}: infidelity "
         f"{result.infidelity:.4e} from the Gaussian model, {result.schrodinger_infidelity:.4e} "
@@ -69,7 +64,7 @@ STAGE = Stage(
     describe=_describe,
     section=Verify,
     plan=_plan,
-    steps=(verify,),
+    steps={"verify": verify},
     meanings={
         "schrodinger_infidelity": ("infidelity from the Schrodinger equation", "1"),
         "difference": ("Schrodinger infidelity minus that of the Gaussian model", "1"),

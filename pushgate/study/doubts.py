@@ -5,11 +5,9 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-import numpy as np
-
 from pushgate.formats.setup import Setup, wave_without_units
-from pushgate.model.environment import fixed_phonons
 from pushgate.stages.common.cases import StageAxes
+from pushgate.stages.common.evaluation import idle_temperature
 from pushgate.stages.common.scan import Scan
 
 # Checking this many gates takes a few seconds.
@@ -30,9 +28,7 @@ def doubts(config: Any, scan: Scan, stages: Mapping[str, StageAxes]) -> Iterator
     if isinstance(other := scan.setup(last), Setup):
         yield from wave_without_units(scan.gate_keys(last), other)
 
-    fixed = fixed_phonons(setup.gate, scan.environment({}))
-    warm = any(any(each.values.get("temperature", ())) for each in stages.values())
-    if warm and fixed is not None and not np.isnan(fixed).any():
-        yield "the temperature has no effect, since the environment gives the phonons of every mode"
+    if any(any(each.values.get("temperature", ())) for each in stages.values()):
+        yield from idle_temperature(setup.gate, scan.environment({}), "the environment")
     if config.noise and config.design and not config.design.noise:
         yield "noise reaches only the grid's Gaussians. To design for it too, give design.noise"

@@ -71,7 +71,7 @@ def _make_products(task: Task) -> None:
 
 def _compute(task: Task) -> None:
     job = task.job
-    steps = {step.__name__: step for stage in all_stages().values() for step in stage.steps}
+    steps = {name: step for stage in all_stages().values() for name, step in stage.steps.items()}
     source = netcdf.read(job.input_paths[0]) if job.inputs else {}
     variables = over_cases(replace(task, source=source), steps[job.step])
     axes: Variables = {name: ((name,), values) for name, values in job.axes.items()}

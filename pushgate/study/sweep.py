@@ -11,20 +11,17 @@ from pushgate.formats import parameters
 from pushgate.formats.datasets import labelled, with_breathing_estimate
 from pushgate.formats.variables import Variables
 from pushgate.model import checks, defaults
-from pushgate.model.environment import Environment, check_setup, temperatures_of
+from pushgate.model.environment import Environment
+from pushgate.model.experiment import Experiment
 from pushgate.model.gate import Gate, check_nonlinearity
 from pushgate.model.laboratory import Trap
-from pushgate.model.noise import Noise, check_noise
+from pushgate.model.noise import Noise
 from pushgate.model.threads import thread_count
 from pushgate.model.units import Units, dimensionless_values
 from pushgate.paper.perturbative import has_breathing_estimate
+from pushgate.stages.common.evaluation import corrected, measured
 from pushgate.stages.common.limits import check_size
-from pushgate.stages.common.points import (
-    UNIT_GAUSSIAN,
-    gaussian_grid,
-    on_axes,
-)
-from pushgate.stages.common.rating import Rating
+from pushgate.stages.common.points import UNIT_GAUSSIAN, gaussian_grid, on_axes
 
 
 def sweep(
@@ -58,37 +55,31 @@ def sweep(
     """
     if G is None and gate is None:
         raise InputError("G is missing: give it, or a gate")
-    gate = (
-        _gate(epsilon, a_over_d, origin, echo, trap)
-        if gate is None
-        else _as_given(gate, epsilon, a_over_d, origin, echo, trap)
-    )
+    given = (epsilon, a_over_d, origin, echo, trap)
+    gate = _gate(*given) if gate is None else _as_given(gate, *given)
     checks.switch("correct_phase", correct_phase)
-    check_noise(gate, noise)
-    check_setup(gate, environment)
-    tolerance = checks.number("tolerance", tolerance)
     threads = thread_count(threads)
-    G = checks.numbers("G", gate.G if G is None else G)
+    experiment = Experiment(gate, temperature, environment, noise, tolerance)
+    temperature, G = experiment.temperatures, checks.numbers("G", gate.G if G is None else G)
     check_nonlinearity(gate, G)
     if tau is None:
         raise InputError("tau is missing: give one width of the Gaussian pulse, or a list")
     tau = dimensionless_values("tau", tau, "time", trap or gate.units)
-    temperature = temperatures_of(temperature, gate, environment)
     check_size("the sweep", G.size * tau.size, temperature.size)
 
-    rating = Rating(gate, temperature, environment, noise, tolerance, threads)
-    scores = with_totals(rating(UNIT_GAUSSIAN, gaussian_grid(gate, G, tau), correct_phase))
-    warn_of_failures(scores["status"])
-    warn_of_large_terms(scores)
+    route = corrected if correct_phase else measured
+    found = with_totals(route(experiment, UNIT_GAUSSIAN, gaussian_grid(gate, G, tau), threads))
+    warn_of_failures(found["status"])
+    warn_of_large_terms(found)
     axes: Variables = {
         name: ((name,), values)
         for name, values in {"G": G, "tau": tau, "temperature": temperature}.items()
     }
-    settings = {"tolerance": tolerance, "correct_phase": correct_phase}
+    settings = {"tolerance": experiment.tolerance, "correct_phase": correct_phase}
     described = parameters.of_gate(gate) | (gate.units._asdict() if gate.units else {})
     described |= parameters.of_trap(trap) | parameters.of_noise(noise)
     described |= parameters.of_environment(environment) | settings
-    errors = labelled(axes | on_axes(scores, ("G", "tau"), (G.size, tau.size)), described)
+    errors = labelled(axes | on_axes(found, ("G", "tau"), (G.size, tau.size)), described)
     estimated = has_breathing_estimate(gate, environment and environment.phonons)
     return with_breathing_estimate(errors) if estimated else errors
 

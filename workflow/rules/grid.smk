@@ -25,7 +25,7 @@ rule score:
 
 
 rule rate:
-    """Propagate and rate a block at once, for a beam, a wave or an environment."""
+    """Propagate and evaluate a block at once, for a beam, a wave or an environment."""
     output:
         "results/points/rate/{family}/{job}.nc",
     log:

@@ -1,5 +1,5 @@
 rule correct_phase:
-    """Scale a block of pulses to a phase of pi. The rule `score` rates each step."""
+    """Scale a block of pulses to a phase of pi. The rule `score` evaluates each step."""
     output:
         "results/points/correct_phase/{family}/{job}.nc",
     log:
@@ -11,7 +11,7 @@ rule correct_phase:
 
 
 rule correct_and_rate:
-    """The same with the rating included, where the evolution does not tell all."""
+    """The same with the errors included, where the evolution does not tell all."""
     output:
         "results/points/correct_and_rate/{family}/{job}.nc",
     log:

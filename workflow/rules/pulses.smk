@@ -1,5 +1,5 @@
 rule score_file:
-    """Rate one of the user's pulse files over G and temperature."""
+    """Evaluate one of the user's pulse files over G and temperature."""
     output:
         "results/points/score_file/{family}/{job}.nc",
     log:

@@ -20,7 +20,7 @@ from pushgate.stages.common.stage import Stage
 from pushgate.stages.common.task import Task
 
 # What describes a pulse or a run, and not its errors, stays the same for every strength of noise.
-_NOT_SCORES = {"sample", "parameter"}
+_NOT_ERRORS = {"sample", "parameter"}
 
 
 def aggregate(task: Task, stage: Stage) -> None:
@@ -94,16 +94,16 @@ def _with_status(task: Task, data: xr.Dataset) -> xr.Dataset:
 
 
 def _with_strengths(task: Task, data: xr.Dataset) -> xr.Dataset:
-    scores = {str(name): data.variables[name] for name in data.data_vars}
+    errors = {str(name): data.variables[name] for name in data.data_vars}
     for term, table in (task.get("strengths") or {}).items():
         shape = [len(task.job.axes[key]) for key in table["keys"]]
-        scores[term] = scores[term] * xr.Variable(table["keys"], np.reshape(table["sizes"], shape))
-    scores = with_totals({name: each for name, each in scores.items() if name not in TOTALS})
+        errors[term] = errors[term] * xr.Variable(table["keys"], np.reshape(table["sizes"], shape))
+    errors = with_totals({name: each for name, each in errors.items() if name not in TOTALS})
     scanned = {key: len(values) for key, values in task.job.scanned.items()}
-    for name, each in scores.items():
-        if not _NOT_SCORES.intersection(each.dims):
-            scores[name] = each.set_dims(scanned | dict(each.sizes))
-    return data.assign(scores)
+    for name, each in errors.items():
+        if not _NOT_ERRORS.intersection(each.dims):
+            errors[name] = each.set_dims(scanned | dict(each.sizes))
+    return data.assign(errors)
 
 
 def _twin_meaning(name: str) -> dict[str, tuple[str, str]]:

@@ -1,17 +1,14 @@
 """A crystal's modes by rising frequency, and what a pulse does to each, as variables."""
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from pushgate.dynamics.evolution import Trajectory
 from pushgate.formats.variables import Variables
-from pushgate.model.environment import Environment
+from pushgate.model.experiment import Experiment
 from pushgate.model.gate import BRANCHES, Gate, crystal, target_shares
 from pushgate.model.pulses import Pulse
-
-if TYPE_CHECKING:
-    from pushgate.dynamics.evolution import Trajectory
 
 # Enough to draw a loop. A study keeps those of every mode at every point.
 _MOMENTS = 1000
@@ -37,26 +34,30 @@ def mode_variables(gate: Gate) -> Variables:
     return variables
 
 
+def trajectory_of(experiment: Experiment, pulse: Pulse) -> Trajectory:
+    from pushgate.dynamics.propagation import propagate
+
+    path = propagate(
+        experiment.gate, pulse, tolerance=experiment.tolerance, trajectory=True
+    ).trajectory
+    assert path is not None
+    return path
+
+
 def loop_variables(
-    gate: Gate,
-    pulse: Pulse,
-    path: "Trajectory | None",
-    temperature: float,
-    environment: Environment | None,
-    tolerance: float,
-    moments: int = _MOMENTS,
+    experiment: Experiment, pulse: Pulse, path: Trajectory, moments: int = _MOMENTS
 ) -> Variables:
     """Return α of each mode in its rotating frame, and the mode's share of the error."""
     from pushgate.fidelity.attribution import mode_errors
 
-    assert path is not None
+    gate = experiment.gate
     modes = crystal(gate).modes
     order = modes.frequencies.argsort(kind="stable")
     kept = np.linspace(0, path.time.size - 1, min(path.time.size, moments)).round().astype(int)
     position, momentum = np.split(path.displacement[kept] @ modes.to_scaled().T, 2, axis=-1)
     turning = np.exp(1j * modes.frequencies * (path.time[kept] - path.time[0])[:, None, None])
     alpha = ((position + 1j * momentum) * turning / np.sqrt(2))[..., order]
-    errors = mode_errors(gate, pulse, temperature, environment, tolerance)
+    errors = mode_errors(experiment, pulse)
     dimensions = ("moment", "branch", "mode")
     return {
         "branch": (("branch",), list(BRANCHES)),

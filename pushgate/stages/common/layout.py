@@ -1,23 +1,23 @@
 """Evolutions, budgets and pulses as the variables of a file, and back."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pushgate.dynamics.evolution import Batch, Evolution
-from pushgate.fidelity.totals import TOTALS
+from pushgate.dynamics.cost import propagation_cost
+from pushgate.dynamics.evolution import Batch, Trajectory
+from pushgate.dynamics.points import Points
 from pushgate.formats.variables import Variables
-from pushgate.model.environment import SOURCES, Environment, fixed_phonons, strengths
-from pushgate.model.gate import BRANCHES, Gate, coordinates, modes
-from pushgate.model.pulses import SampledPulse
+from pushgate.model.experiment import Experiment
+from pushgate.model.gate import BRANCHES, Gate, coordinates
+from pushgate.model.pulses import Pulse, SampledPulse
 from pushgate.stages.common.assembly import placed
-from pushgate.stages.common.points import Arrays, effort, in_chunks, on_axes
+from pushgate.stages.common.evaluation import stored
+from pushgate.stages.common.points import Arrays, in_chunks, on_axes
 from pushgate.stages.common.task import Task
 
 if TYPE_CHECKING:
-    from pushgate.fidelity.budget import ErrorBudget
     from pushgate.fidelity.sensitivity import Sensitivity
 
 # An evolution of up to this many numbers is no larger than its errors at a few temperatures.
@@ -45,6 +45,12 @@ def arrays_of(batch: Batch) -> Arrays:
     return arrays | {"status": batch.status.astype(np.int8)}
 
 
+def evolutions_of(experiment: Experiment, pulse: Pulse, points: Points) -> Arrays:
+    from pushgate.dynamics.propagation import propagate_points
+
+    return arrays_of(propagate_points(experiment.system, pulse, points, experiment.tolerance))
+
+
 def evolution_variables(
     gate: Gate, arrays: Arrays, dimensions: tuple[str, ...], shape: tuple[int, ...]
 ) -> Variables:
@@ -55,12 +61,11 @@ def evolution_variables(
     }
 
 
-def scored(task: Task) -> Variables:
+def evaluate_stored(task: Task) -> Variables:
     """Replace the evolutions among the variables of the task's source by their errors."""
-    from pushgate.fidelity.scoring import score
+    from pushgate.fidelity.evaluation import evaluate_evolutions
 
-    variables, gate, temperatures = task.source, task.gate(), task.axis("temperature")
-    phonons = fixed_phonons(gate, task.environment())
+    variables, experiment = task.source, task.experiment().motion_only()
     (*leading, _), phases = variables["phase"]
     dimensions, shape = tuple(leading), phases.shape[:-1]
     flat = {
@@ -69,18 +74,21 @@ def scored(task: Task) -> Variables:
     }
     # Where the status has fewer dimensions, NaN marks the padding and the failed points alike.
     status_dimensions, status = variables["status"]
-    batch = Batch(**flat, status=np.isnan(flat["phase"][:, 0]).astype(np.int64), modes=modes(gate))
-    scores = in_chunks(
-        lambda part: stored(score(batch.select(part), temperatures, phonons), gate, None),
+    lost = np.isnan(flat["phase"][:, 0])
+    batch = Batch(**flat, status=lost.astype(np.int64), modes=experiment.system.modes)
+    errors = in_chunks(
+        lambda part: stored(
+            evaluate_evolutions(batch.select(part), experiment.phonons), experiment
+        ),
         len(batch),
         task.threads,
-        temperatures.size,
-        effort(gate),
+        experiment.temperatures.size,
+        propagation_cost(experiment.gate),
     )
-    unscored = (scores.pop("status") * (batch.status == 0)).reshape(*status.shape, -1).max(axis=-1)
+    later = (errors.pop("status") * ~lost).reshape(*status.shape, -1).max(axis=-1)
     kept = without_evolutions(variables)
-    kept["status"] = (status_dimensions, np.where(status, status, unscored).astype(np.int8))
-    return kept | on_axes(scores, dimensions, shape)
+    kept["status"] = (status_dimensions, np.where(status, status, later).astype(np.int8))
+    return kept | on_axes(errors, dimensions, shape)
 
 
 def without_evolutions(variables: Variables) -> Variables:
@@ -89,31 +97,12 @@ def without_evolutions(variables: Variables) -> Variables:
     }
 
 
-def stored(scores: Arrays, gate: Gate, environment: Environment | None) -> Arrays:
-    """Keep the terms that this setup has. The aggregate adds them up, with the true strengths."""
-    absent = {*TOTALS, *SOURCES} - set(strengths(gate, environment))
-    if gate.wave:
-        scores = {"optical_phase_error": 0 * scores["infidelity"]} | scores
-    else:
-        absent.add("optical_phase_error")
-    return {name: values for name, values in scores.items() if name not in absent}
-
-
-def budget_variables(
-    budget: "ErrorBudget", gate: Gate, environment: Environment | None
-) -> Variables:
-    return {name: ((), value) for name, value in stored(asdict(budget), gate, environment).items()}
-
-
 def pulse_variables(pulse: SampledPulse) -> Variables:
     return {"time": (("sample",), pulse.time), "force": (("sample",), pulse.amplitude)}
 
 
-def trajectory_variables(evolution: Evolution) -> Variables:
-    path = evolution.trajectory
-    assert path is not None
-    assert evolution._source is not None
-    labels = _labels(coordinates(evolution._source.gate))
+def trajectory_variables(path: Trajectory, rows: Iterable[str]) -> Variables:
+    labels = _labels(rows)
     return {
         "branch": labels["branch"],
         "row": labels["row"],

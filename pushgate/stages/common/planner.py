@@ -9,6 +9,7 @@ from enum import IntEnum
 from functools import cached_property
 from typing import Any
 
+from pushgate.dynamics.cost import propagation_cost
 from pushgate.formats import parameters
 from pushgate.model.environment import fixed_phonons, stated_sources
 from pushgate.model.noise import check_noise
@@ -17,14 +18,13 @@ from pushgate.model.units import Units
 from pushgate.stages.common.blocks import cover, size_of
 from pushgate.stages.common.cases import Case, StageAxes
 from pushgate.stages.common.jobs import RESULTS, Job, identity_of
-from pushgate.stages.common.points import effort
 from pushgate.stages.common.scan import Axes, Place, Scan, places
 from pushgate.stages.common.scan_keys import KEYS
 from pushgate.stages.common.strengths import at_unit_strength, proportional_axes, strength_tables
 
 Settings = dict[str, Any]
 
-# Bounds the memory of a scoring job.
+# Bounds the memory of a job that evaluates stored evolutions.
 _RESULTS_PER_JOB = 2_000_000
 # Setting up one gate of a scan costs as much as this many plain propagations.
 _CASE_COST = 50
@@ -145,20 +145,20 @@ class Planner:
     def blocks(self, whole: Job, cost: float = 1) -> list[Job]:
         """Split the work of a step whose points cost that many propagations of their gate."""
         size, plain = size_of(whole), self.points_per_job / cost
-        cost *= max(effort(case.gate) for case in self.cases)
+        cost *= max(propagation_cost(case.gate) for case in self.cases)
         cost += _CASE_COST * len(whole.cases) / size
         usual = self.points_per_job / cost
         most = min(max(usual, size / _FEW_JOBS), _MOST_GROWTH * usual, plain)
         return cover(whole, math.ceil(most), self.points_per_job)
 
-    def scores(self, blocks: list[Job]) -> list[Job]:
+    def evaluations(self, blocks: list[Job]) -> list[Job]:
         """Return the jobs that turn blocks of evolutions into errors."""
-        rating = self.work("score", Knows.PHONONS, {})
+        whole = self.work("score", Knows.PHONONS, {})
         phonons, temperatures = self._environment_axes(Knows.PHONONS), self.axes["temperature"]
         states = [{"environment": self._environment(Knows.PHONONS, at)} for at in places(phonons)]
         jobs = []
         for block in blocks:
-            settings = rating.settings | {"of": block.family.as_posix()}
+            settings = whole.settings | {"of": block.family.as_posix()}
             layers = [block.cases] * bool(block.cases) + [_as_json(states)] * bool(phonons)
             most = max(_RESULTS_PER_JOB // (size_of(block) * len(states)), 1)
             for first in range(0, len(temperatures), most):

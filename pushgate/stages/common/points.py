@@ -3,23 +3,15 @@
 import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from pushgate.dynamics.points import Points, points_of
 from pushgate.formats.variables import Variables
 from pushgate.model.arrays import Floats
-from pushgate.model.gate import (
-    Gate,
-    coordinates,
-    estimated_amplitude,
-    has_random_phase,
-    is_paper_pair,
-)
+from pushgate.model.gate import Gate, estimated_amplitude
 from pushgate.model.pulses import GaussianPulse
-
-if TYPE_CHECKING:
-    from pushgate.dynamics.points import Points
 
 PLANE = ("G", "tau")
 # Every Gaussian is this one, scaled by its amplitude and stretched by its tau.
@@ -30,22 +22,8 @@ _CHUNK, _RESULTS_PER_CHUNK = 4096, 50_000
 Arrays = dict[str, Any]
 
 
-def gaussian_grid(gate: Gate, G: Floats, tau: Floats) -> "Points":
-    from pushgate.dynamics.propagation import points_of
-
+def gaussian_grid(gate: Gate, G: Floats, tau: Floats) -> Points:
     return points_of(G[:, None], estimated_amplitude(gate, tau), tau)
-
-
-def part_of(points: "Points", part: slice) -> "Points":
-    return type(points)(*(values[part] for values in points))
-
-
-def effort(gate: Gate) -> float:
-    """Return roughly how many propagations of the paper's pair one of this gate costs."""
-    if is_paper_pair(gate):
-        return 1
-    modes = len(coordinates(gate)) / 2
-    return 10 * modes**2 * (4 if has_random_phase(gate) else 1)
 
 
 def in_chunks(
@@ -78,12 +56,12 @@ def in_chunks(
     return joined
 
 
-def on_axes(scores: Arrays, dimensions: tuple[str, ...], shape: tuple[int, ...]) -> Variables:
-    """Unfold the first axis of `scores` into `dimensions`. A second axis is the temperature."""
+def on_axes(arrays: Arrays, dimensions: tuple[str, ...], shape: tuple[int, ...]) -> Variables:
+    """Unfold the first axis of `arrays` into `dimensions`. A second axis is the temperature."""
     return {
         name: (
             (*dimensions, "temperature")[: len(dimensions) + values.ndim - 1],
             values.reshape(*shape, *values.shape[1:]),
         )
-        for name, values in scores.items()
+        for name, values in arrays.items()
     }

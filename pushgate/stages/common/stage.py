@@ -18,7 +18,7 @@ class Stage:
 
     section: its part of the config. The section's `dimensions` name the stage's axes.
     plan: returns its jobs.
-    steps: what those jobs run. Each has a rule of its name.
+    steps: what those jobs run, by the name of its rule. Profiles and stored jobs hold those names.
     meanings: of the variables that only this stage writes.
     groups: the figures and tables that it feeds.
     complete: works on the joined variables of an aggregate, before they get their labels.
@@ -29,7 +29,7 @@ class Stage:
 
     section: type[Section]
     plan: Callable[[Planner], list[Job]]
-    steps: tuple[Callable[[Task], Variables], ...]
+    steps: Mapping[str, Callable[[Task], Variables]]
     meanings: Meanings = field(default_factory=dict)
     groups: Mapping[str, Group] = field(default_factory=dict)
     complete: Callable[[Task], Variables] = lambda task: task.source

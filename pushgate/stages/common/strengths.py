@@ -1,6 +1,6 @@
 """Each term of the environment is proportional to the strength of its source.
 
-So jobs rate every source at a strength of 1, and only the aggregate knows the true strengths. A new
+So jobs take every source at a strength of 1, and only the aggregate knows the true strengths. A new
 heating rate, or a thousand of them, then costs no propagation.
 """
 
@@ -46,7 +46,7 @@ def strength_tables(scan: Scan) -> dict[str, dict[str, Any]]:
 
 
 def _proportional(scan: Scan) -> dict[str, float]:
-    """A source whose scan lists files is rated as it is, also where the list has a number."""
+    """A source whose scan lists files is evaluated as it is, also where the list has a number."""
     choices = scan.axes("environment.").keys() - proportional_axes(scan).keys()
     sizes = _sizes(scan.environment({}))
     return {

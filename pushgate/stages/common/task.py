@@ -13,6 +13,7 @@ from pushgate.errors import PhysicsError
 from pushgate.formats.variables import Variables
 from pushgate.model.arrays import Floats
 from pushgate.model.environment import Environment
+from pushgate.model.experiment import Experiment
 from pushgate.model.gate import Gate
 from pushgate.model.noise import Noise
 from pushgate.model.pulses import SampledPulse
@@ -60,14 +61,15 @@ class Task:
     def gate(self, G: float = 0.0, **more: Any) -> Gate:
         return Gate(G, **{"units": self.get("units")} | self["gate"] | more)
 
-    def environment(self) -> Environment | None:
-        return self.get("environment") and Environment(**self["environment"])
+    def experiment(self, G: float = 0.0, **more: Any) -> Experiment:
+        """A step without temperatures finds the ions in their ground state."""
+        temperatures = self.axis("temperature") if "temperature" in self.job.axes else 0.0
+        environment = self.get("environment") and Environment(**self["environment"])
+        noise = self.get("noise") and Noise(**self["noise"])
+        return Experiment(self.gate(G, **more), temperatures, environment, noise, self["tolerance"])
 
     def pulse(self, setting: str) -> SampledPulse | None:
         return self[setting] and SampledPulse(**self[setting])
-
-    def noise(self) -> Noise | None:
-        return self.get("noise") and Noise(**self["noise"])
 
 
 def over_cases(task: Task, step: Callable[[Task], Variables]) -> Variables:
