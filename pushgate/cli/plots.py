@@ -14,7 +14,7 @@ from pushgate.formats import parameters
 from pushgate.formats.files import check_writable, replacing
 from pushgate.formats.setup import Setup
 from pushgate.model import checks, defaults
-from pushgate.model.gate import BRANCHES, COORDINATES, crystal, duration
+from pushgate.model.gate import BRANCHES, COORDINATES, duration
 from pushgate.model.pulses import Pulse
 from pushgate.model.spectrum import Spectrum
 from pushgate.stages.common.crystal import loop_variables, mode_variables, trajectory_of
@@ -61,7 +61,7 @@ def _motion(setting: Setting, pulse: Pulse) -> Any:
     from pushgate.formats.datasets import labelled
     from pushgate.stages.common.layout import trajectory_variables
 
-    gate, path, ions = setting.gate, trajectory_of(setting, pulse), crystal(setting.gate)
+    gate, path, ions = setting.gate, trajectory_of(setting, pulse), setting.system.crystal
     by_axis = path.displacement.reshape(path.time.size, len(BRANCHES), 2, len(ions.axes), -1)
     along = np.tensordot(by_axis, gate.direction[-len(ions.axes) :], (3, 0))
     of_targets = along[..., np.subtract(gate.targets, 1)].reshape(*by_axis.shape[:2], -1)
@@ -91,7 +91,7 @@ def _filters(setting: Setting, pulse: Pulse) -> Any:
     spectra = {name: each for name, each in given.items() if each} or {"amplitude": math.nan}
     second = setting.trap.time_unit if setting.trap else 1.0
     length = duration(gate, pulse) * second
-    fastest = crystal(gate).frequencies.max() + (abs(gate.wave.beat) if gate.wave else 0)
+    fastest = setting.system.modes.frequencies.max() + (abs(gate.wave.beat) if gate.wave else 0)
     high = max(2.5 * fastest / (math.tau * second), 10 / length)
     rows = [np.array(each.frequency) for each in spectra.values() if isinstance(each, Spectrum)]
     low = min([0.01 / length, *(each[0] for each in rows)])

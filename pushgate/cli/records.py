@@ -67,7 +67,7 @@ def of_true_beam(setting: Setting, pulse: Pulse, record: Record, correct: bool =
             return {"beam_infidelity": found}
     message = (
         f"in the true beam this pulse {verdict}. The figures below keep only the beam's second "
-        "order; to evaluate and design for all of it, put `profile: beam` in the gate of a setup file"
+        "order; to keep all of it, put `profile: beam` in the gate of a setup file"
     )
     warnings.warn(message, PushgateWarning, stacklevel=1)
     return {"beam_infidelity": found}

@@ -10,10 +10,10 @@ from pushgate.cli.records import NEGLIGIBLE, Record
 from pushgate.errors import InputError
 from pushgate.fidelity.totals import THIRD_ORDER_LIMIT
 from pushgate.formats.setup import Setup
-from pushgate.model.environment import SOURCES
-from pushgate.model.gate import ALONG_Z, Gate, has_random_phase
+from pushgate.model.gate import ALONG_Z, Gate
 from pushgate.model.laboratory import Trap
 from pushgate.model.quantities import readable_unit
+from pushgate.model.sources import SOURCES
 
 _MOST_IONS_IN_A_ROW = 10
 
@@ -127,7 +127,7 @@ def _terms(setting: Setting, record: Record) -> dict[str, float]:
     present = {
         **dict.fromkeys(("phase_error", "sloshing_error", "breathing_error"), True),
         "noise_error": setting.noise is not None,
-        "optical_phase_error": has_random_phase(setting.gate),
+        "optical_phase_error": setting.system.profile.random_phase,
         "anharmonic_error": setting.gate.profile != "polynomial",
         **dict.fromkeys(setting.strengths, True),
     }

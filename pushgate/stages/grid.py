@@ -4,7 +4,7 @@ from typing import Any
 
 from pushgate.figures.catalogue import Product, budget_of, group, scan_of
 from pushgate.formats.variables import Variables
-from pushgate.model.gate import has_random_phase
+from pushgate.model.system import resolve
 from pushgate.paper.perturbative import has_breathing_estimate
 from pushgate.stages.common.evaluation import measured
 from pushgate.stages.common.jobs import Job
@@ -48,7 +48,7 @@ def _keeps_evolution(stage: Planner) -> bool:
     size, *others = set(map(evolution_size, gates))
     numbers = len(gates) * len(stage.axes["G"]) * len(stage.axes["tau"]) * size
     fits = size <= SMALL_EVOLUTION or numbers <= _MOST_NUMBERS
-    return fits and not others and not any(map(has_random_phase, gates))
+    return fits and not others and not any(resolve(each).profile.random_phase for each in gates)
 
 
 def propagate(task: Task) -> Variables:

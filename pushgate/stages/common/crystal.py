@@ -7,15 +7,16 @@ import numpy as np
 from pushgate.dynamics.evolution import Trajectory
 from pushgate.formats.variables import Variables
 from pushgate.model.experiment import Experiment
-from pushgate.model.gate import BRANCHES, Gate, crystal, target_shares
+from pushgate.model.gate import BRANCHES, Gate
 from pushgate.model.pulses import Pulse
+from pushgate.model.system import resolve
 
 # Enough to draw a loop. A study keeps those of every mode at every point.
 _MOMENTS = 1000
 
 
 def mode_variables(gate: Gate) -> Variables:
-    ions = crystal(gate)
+    ions = resolve(gate).crystal
     order = ions.modes.frequencies.argsort(kind="stable")
     frequencies = ions.modes.frequencies[order]
     variables: Variables = {
@@ -26,7 +27,7 @@ def mode_variables(gate: Gate) -> Variables:
         "vectors": (("mode", "site"), ions.vectors.swapaxes(1, 2).reshape(-1, ions.count)[order]),
     }
     if gate.wave:
-        spread = target_shares(gate)[:, order] / np.sqrt(2 * frequencies)
+        spread = resolve(gate).couplings[:, order] / math.sqrt(2)
         variables["lamb_dicke"] = (("mode", "target"), math.tau / gate.wave.period * spread.T)
     if gate.units:
         variables["positions_m"] = (("site",), ions.positions * gate.units.length_unit)

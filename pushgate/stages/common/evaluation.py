@@ -17,11 +17,12 @@ from pushgate.dynamics.points import Points, points_of
 from pushgate.dynamics.status import Status
 from pushgate.errors import PushgateWarning
 from pushgate.fidelity.totals import TOTALS
-from pushgate.model.environment import SOURCES, Environment, fixed_phonons
+from pushgate.model.environment import Environment, fixed_phonons
 from pushgate.model.experiment import Experiment
 from pushgate.model.gate import Gate, duration
 from pushgate.model.laboratory import Trap
 from pushgate.model.pulses import Pulse, SampledPulse
+from pushgate.model.sources import SOURCES
 from pushgate.stages.common.points import Arrays, in_chunks
 
 if TYPE_CHECKING:
