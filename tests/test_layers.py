@@ -4,6 +4,7 @@ import ast
 import re
 import subprocess
 import sys
+from collections import Counter
 
 from pushgate.stages import all_stages
 from running import ROOT, Study
@@ -35,6 +36,27 @@ def test_imports_run_one_way():
             allowed -= {"dynamics", "fidelity", "control", "paper"}
         for path in (package / layer).rglob("*.py"):
             assert set(imported(path)) <= allowed, path
+
+
+# The name of the question, the closed forms of the pair, and its size: two ions, or four rows.
+THE_PAIR = re.compile(
+    r"is_paper_pair|(model|dynamics|system|\))\.pair\b|kernels\.(branches|adjoint)\b"
+    r"|(masses|coordinates|rows|frequencies|count)\b[\w.()\[\]]* *(==|!=) *(2\b|4\b|\(1, 1\))"
+)
+
+
+def test_only_three_layers_ask_for_the_pair_of_the_paper():
+    for layer in set(LAYERS) - {"model", "dynamics", "paper"}:
+        for path in (ROOT / "pushgate" / layer).rglob("*.py"):
+            assert not (asked := THE_PAIR.search(path.read_text(encoding="utf-8"))), (path, asked)
+
+
+def test_no_two_classes_have_one_name():
+    sources = (path.read_text(encoding="utf-8") for path in (ROOT / "pushgate").rglob("*.py"))
+    names = Counter(
+        name for text in sources for name in re.findall(r"^class ([A-Z]\w*)", text, re.M)
+    )
+    assert [name for name, count in names.items() if count > 1] == []
 
 
 def test_a_study_treats_the_pair_of_the_paper_like_its_mirror_image(tmp_path):

@@ -52,7 +52,7 @@ def loop_variables(
     from pushgate.fidelity.attribution import mode_errors
 
     gate = experiment.gate
-    modes = crystal(gate).modes
+    modes = experiment.system.modes
     order = modes.frequencies.argsort(kind="stable")
     kept = np.linspace(0, path.time.size - 1, min(path.time.size, moments)).round().astype(int)
     position, momentum = np.split(path.displacement[kept] @ modes.to_scaled().T, 2, axis=-1)

@@ -112,7 +112,8 @@ def designed(
     from pushgate.fidelity.budget import budget_of
     from pushgate.formats.pulse_file import notes, read_pulse, write_pulse
 
-    finish(run := DesignRun(experiment, options, threads))
+    state = (experiment.noise, experiment.environment, threads)
+    finish(run := DesignRun(experiment.gate, experiment.temperature, options, *state))
     gate, best = run.best_gate(), run.best_pulse()
     described = notes.setup_notes(gate, experiment.environment, experiment.noise)
     described |= {"temperature": experiment.temperature, "duration": duration(gate, best)}
