@@ -52,11 +52,12 @@ def test_only_three_layers_ask_for_the_pair_of_the_paper():
 
 
 def test_no_two_classes_have_one_name():
+    """Each kernel has its own Workspace, which never leaves it."""
     sources = (path.read_text(encoding="utf-8") for path in (ROOT / "pushgate").rglob("*.py"))
     names = Counter(
         name for text in sources for name in re.findall(r"^class ([A-Z]\w*)", text, re.M)
     )
-    assert [name for name, count in names.items() if count > 1] == []
+    assert {name for name, count in names.items() if count > 1} <= {"Workspace"}
 
 
 def test_a_study_treats_the_pair_of_the_paper_like_its_mirror_image(tmp_path):

@@ -8,8 +8,7 @@ from pushgate.cli import gate_options as o
 from pushgate.cli.options import examples, taking
 
 commands = typer.Typer()
-_GATE = (o.SetupFlags, o.GateFlags, o.TrapFlags)
-_PULSE = (o.Tolerance, o.PulseFlags, o.Signal)
+_GATE = o.SETUP + o.GATE + o.TRAP
 
 
 @commands.command(
@@ -21,7 +20,7 @@ _PULSE = (o.Tolerance, o.PulseFlags, o.Signal)
         "--tau 0.24us --temperature 240uK",
     )
 )
-@taking(*_GATE, *_PULSE, o.Laboratory, o.NoiseFlags, o.Json, o.Plots)
+@taking(_GATE, o.TOLERANCE, o.PULSE, o.LABORATORY, o.NOISE, o.JSON, o.PLOTS)
 def evaluate(given: SimpleNamespace) -> None:
     """Print the error budget of one pulse, and what reduces its largest term."""
     from pushgate.cli import gates
@@ -35,7 +34,7 @@ def evaluate(given: SimpleNamespace) -> None:
         "verify --setup setup.yaml --pulse pulse.csv --json",
     )
 )
-@taking(*_GATE, *_PULSE, o.Laboratory, o.Json)
+@taking(_GATE, o.TOLERANCE, o.PULSE, o.LABORATORY, o.JSON)
 def verify(given: SimpleNamespace) -> None:
     """Check an infidelity against the two-body Schrödinger equation."""
     from pushgate.cli import gates
@@ -52,7 +51,7 @@ def verify(given: SimpleNamespace) -> None:
         "--optimise-beat --output pulse.csv",
     )
 )
-@taking(o.DesignFlags, *_GATE, o.Laboratory, o.NoiseFlags, o.Json, o.Plots)
+@taking(o.DESIGN, _GATE, o.LABORATORY, o.NOISE, o.JSON, o.PLOTS)
 def design(given: SimpleNamespace) -> None:
     """Find the pulse with the least total error within your limits, and write it to a file."""
     from pushgate.cli import gates
@@ -66,7 +65,7 @@ def design(given: SimpleNamespace) -> None:
         "modes --ion 40Ca+ --trap-frequency 1MHz --json",
     )
 )
-@taking(o.SetupFlags, o.TrapFlags, o.Json, o.CrystalPlot)
+@taking(o.SETUP, o.TRAP, o.JSON, o.CRYSTAL_PLOT)
 def modes(given: SimpleNamespace) -> None:
     """Print where the ions rest, and the frequency and vector of each normal mode."""
     from pushgate.cli import gates

@@ -1,7 +1,6 @@
 """From a setup file and the text of the options to gates, pulses and their surroundings."""
 
 import warnings
-from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from types import SimpleNamespace
@@ -9,8 +8,10 @@ from typing import Any
 
 from pushgate.control.options import DesignOptions
 from pushgate.errors import InputError, PushgateWarning
+from pushgate.formats.parameters import KINDS
 from pushgate.formats.setup import (
     Setup,
+    as_mapping,
     build_setup,
     read_sections,
     wave_without_units,
@@ -29,12 +30,7 @@ from pushgate.stages.common.evaluation import idle_temperature
 _GATE_OPTIONS = ("origin", "echo", "ion", "trap_frequency", "distance", "waist", "offset")
 _FILE_OPTIONS = ("interpolation", "column", "gain", "baseline", "smooth")
 _PLAIN_DESIGN_OPTIONS = ("non_negative", "segments", "optimise_beat", "splines", "starts", "seed")
-_DESIGN_QUANTITIES = {
-    "duration": "time",
-    "max_amplitude": "force",
-    "max_slew": "slew",
-    "sample_rate": "rate",
-}
+_DESIGN_QUANTITIES = ("duration", "max_amplitude", "max_slew", "sample_rate")
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +51,7 @@ def setting_from(given: SimpleNamespace) -> Setting:
     sections = _sections(given)
     setup = _built(given, sections)
     gate = setup.gate
-    if not (gate.wave or gate.waist or "G" in _mapping(sections.get("gate"))):
+    if not (gate.wave or gate.waist or "G" in as_mapping(sections.get("gate"))):
         raise InputError("G is missing: give --G or --waist with --offset")
     tolerance = _numbers(given, "tolerance").get("tolerance", defaults.TOLERANCE)
     check_setup(gate, setup.environment)
@@ -78,19 +74,15 @@ def pulse_from(given: SimpleNamespace, setting: Setting, whole_setup: bool) -> P
     for name in _FILE_OPTIONS:
         if getattr(given, name) is not None:
             raise InputError(f"--{name} goes with --pulse, not with --tau")
-    tau = dimensionless("tau", given.tau, "time", setting.trap)
-    if given.amplitude is None:
-        return setting.gate.gaussian(tau)
-    return GaussianPulse(tau, dimensionless("amplitude", given.amplitude, "force", setting.trap))
+    tau, amplitude = (_quantity(given, name, setting.trap) for name in ("tau", "amplitude"))
+    return setting.gate.gaussian(tau) if amplitude is None else GaussianPulse(tau, amplitude)
 
 
 def design_options(given: SimpleNamespace, setting: Setting) -> DesignOptions:
     from pushgate.formats.pulse_file import read_pulse
 
     options = {name: getattr(given, name) for name in _PLAIN_DESIGN_OPTIONS}
-    for name, kind in _DESIGN_QUANTITIES.items():
-        if (text := getattr(given, name)) is not None:
-            options[name] = dimensionless(name, text, kind, setting.trap)
+    options |= {name: _quantity(given, name, setting.trap) for name in _DESIGN_QUANTITIES}
     start = given.start and read_pulse(given.start, trap=setting.trap)
     return DesignOptions(**options, start=start, **_numbers(given, "target"))
 
@@ -118,7 +110,7 @@ def _sections(given: SimpleNamespace) -> dict[str, Any]:
     sections = with_gate_keys(sections, keys | _numbers(given, "G", "epsilon", "a_over_d"))
     if rms := _numbers(given, *(f"noise_{name}" for name in NOISE_RANGES)):
         flags = {name.removeprefix("noise_"): each for name, each in rms.items()}
-        sections["noise"] = {**_mapping(sections.get("noise")), **flags}
+        sections["noise"] = {**as_mapping(sections.get("noise")), **flags}
     return sections
 
 
@@ -136,7 +128,7 @@ def _built(given: SimpleNamespace, sections: dict[str, Any]) -> Setup:
 
 def _temperature(given: SimpleNamespace, setup: Setup) -> float | None:
     if given.temperature is not None:
-        return dimensionless("temperature", given.temperature, "temperature", setup.trap)
+        return _quantity(given, "temperature", setup.trap)
     if given.mean_phonon_number is not None:
         return temperature_from_phonons(
             plain_number("mean_phonon_number", given.mean_phonon_number)
@@ -153,8 +145,9 @@ def _warn(message: str) -> None:
     warnings.warn(message, PushgateWarning, stacklevel=2)
 
 
-def _mapping(section: Any) -> Mapping[str, Any]:
-    return section if isinstance(section, Mapping) else {}
+def _quantity(given: SimpleNamespace, name: str, trap: Trap | None) -> Any:
+    text = getattr(given, name)
+    return None if text is None else dimensionless(name, text, KINDS[name], trap)
 
 
 def _numbers(given: SimpleNamespace, *names: str) -> dict[str, Any]:

@@ -2,13 +2,14 @@
 
 import inspect
 from collections.abc import Callable
+from pathlib import Path
 from types import SimpleNamespace
-from typing import Any
+from typing import Annotated, Any, NamedTuple
 
 import typer
 
-# Numbers arrive as text, since they may carry a unit.
-Text = str | None
+REQUIRED = inspect.Parameter.empty
+_METAVARS = {str: "X", int: "N", Path: "FILE", bool: ""}
 
 
 def option(flag: str, text: str, panel: str | None = None, metavar: str = "X") -> Any:
@@ -23,18 +24,33 @@ def examples(*commands: str) -> str:
     return "\n\n".join(["Examples:", *(f"pushgate {command}" for command in commands)])
 
 
-def taking(*groups: type) -> Callable[[Callable[[SimpleNamespace], None]], Callable[..., None]]:
-    """Give a command the options that these classes declare, and hand it their values as one."""
-    parameters = [
-        inspect.Parameter(
-            name,
-            inspect.Parameter.KEYWORD_ONLY,
-            annotation=annotation,
-            default=getattr(group, name, inspect.Parameter.empty),
-        )
-        for group in groups
-        for name, annotation in inspect.get_annotations(group).items()
-    ]
+class Flag(NamedTuple):
+    """An option. Numbers arrive as text, since they may carry a unit."""
+
+    name: str
+    text: str
+    kind: type = str
+    default: Any = None  # a switch without a default can be turned off too
+    metavar: str = ""
+
+
+def panel(title: str | None, *flags: Flag) -> list[inspect.Parameter]:
+    """Return options that the help shows under one title."""
+    parameters = []
+    for name, text, kind, default, metavar in flags:
+        word = name.replace("_", "-")
+        flag = f"--{word}" + f"/--no-{word}" * (kind is bool and default is None)
+        typed = Annotated[kind | None, option(flag, text, title, metavar or _METAVARS[kind])]  # type: ignore[valid-type]
+        by_name = inspect.Parameter.KEYWORD_ONLY
+        parameters.append(inspect.Parameter(name, by_name, annotation=typed, default=default))
+    return parameters
+
+
+def taking(
+    *panels: list[inspect.Parameter],
+) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Give a command these options, and hand it their values as one."""
+    parameters = [each for one in panels for each in one]
 
     def decorate(work: Callable[[SimpleNamespace], None]) -> Callable[..., None]:
         def command(**given: Any) -> None:

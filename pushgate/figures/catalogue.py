@@ -32,6 +32,7 @@ class Product(NamedTuple):
 class Group(NamedTuple):
     """What one job makes. Importing Matplotlib costs about as much as two figures."""
 
+    name: str
     result: str
     products: tuple[Product, ...]
     also_reads: tuple[str, ...] = ()  # other results, which makers get by keyword if they exist
@@ -43,22 +44,19 @@ class Group(NamedTuple):
         return [p for p in self.products if p.varied in varied and p.needs not in lacking]
 
 
-def group(result: str, *products: Product, also_reads: tuple[str, ...] = ()) -> Group:
-    return Group(result, products, also_reads)
-
-
-def budget_of(result: str) -> tuple[Product, ...]:
-    name = _named("budget", result)
-    return Product(name, "budget:along_each_axis"), Product(name, "scan_tables:budget")
-
-
-def scan_of(result: str) -> tuple[Product, ...]:
-    return (
-        Product(_named("scan", result), "maps:scan", varied="scan"),
-        Product(_named("scan", result), "scan_tables:scan", varied="scan"),
-        Product(_named("pairs", result), "maps:pairs", varied="gate.targets"),
-    )
-
-
-def _named(kind: str, result: str) -> str:
-    return kind if result == "errors" else f"{kind}_{result}"
+def group(
+    result: str,
+    *own: Product,
+    name: str = "",
+    budget: bool = False,
+    scan: bool = False,
+    also_reads: tuple[str, ...] = (),
+) -> Group:
+    """`budget` and `scan` add the figures and tables that several stages have."""
+    suffix, products = f"_{result}" * (result != "errors"), list(own)
+    for maker in ("budget:along_each_axis", "scan_tables:budget") * budget:
+        products.append(Product(f"budget{suffix}", maker))
+    if scan:
+        products += [Product(f"scan{suffix}", m, "scan") for m in ("maps:scan", "scan_tables:scan")]
+        products.append(Product(f"pairs{suffix}", "maps:pairs", "gate.targets"))
+    return Group(name or result, result, tuple(products), also_reads)

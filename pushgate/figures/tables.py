@@ -10,15 +10,8 @@ from pushgate.figures.cases import cases, few, matching_designs, with_limits
 from pushgate.figures.findings import ADDED_TERMS, merit
 from pushgate.figures.table import Table
 
-_BUDGET = (
-    "gate_phase",
-    "phase_error",
-    "sloshing_error",
-    "breathing_error",
-    "infidelity",
-    "worst_infidelity",
-    "second_order_valid",
-)
+_MOTION = ("gate_phase", "phase_error", "sloshing_error", "breathing_error", "infidelity")
+_BUDGET = (*_MOTION, "worst_infidelity", "second_order_valid")
 _ADDED = ("optical_phase_error", *ADDED_TERMS, "total_infidelity", "bell_state_error")
 _ROTATIONS = ("z_rotation_1", "z_rotation_2")
 _MOST_VALUES_OF_G = 50
@@ -49,17 +42,15 @@ def krotov(runs: xr.Dataset) -> Table:
             continue
         done = int(np.isfinite(case["objective"]).sum()) - 1
         start = {"start_sloshing_error": case["sloshing_error"][0].item()}
-        end = _values(case.isel(iteration=done), *_BUDGET[:5], *_ADDED)
+        end = _values(case.isel(iteration=done), *_MOTION, *_ADDED)
         rows.append(_row(case, dimensions, "stop_reason") | {"iterations": done} | start | end)
     return Table("Krotov's method: the errors at the end, and the sloshing at the start", rows)
 
 
 def combined_strategy(combined: xr.Dataset, design: xr.Dataset | None = None) -> Table:
     def rows() -> Iterator[dict[str, Any]]:
-        dimensions, names = (
-            ("G", "tau", "temperature"),
-            ("duration", "amplitude", *_BUDGET, *_ADDED),
-        )
+        dimensions = ("G", "tau", "temperature")
+        names = ("duration", "amplitude", *_BUDGET, *_ADDED)
         for point, steps in cases(combined, dimensions):
             yield from _rows(steps, (*dimensions, "step"), *names)
             for case in matching_designs(design, point["G"], point["temperature"]):
@@ -72,16 +63,8 @@ def combined_strategy(combined: xr.Dataset, design: xr.Dataset | None = None) ->
 
 def design(designs: xr.Dataset) -> Table:
     dimensions = ("G", "temperature", "duration", "non_negative", "echo")
-    names = (
-        "amplitude",
-        *_BUDGET,
-        *_ROTATIONS,
-        "infidelity_with_noise",
-        "target_reached",
-        *_ADDED,
-        "best_beat",
-    )
-    return Table("Designed pulses", _rows(designs, dimensions, *names))
+    names = ("amplitude", *_BUDGET, *_ROTATIONS, "infidelity_with_noise", "target_reached")
+    return Table("Designed pulses", _rows(designs, dimensions, *names, *_ADDED, "best_beat"))
 
 
 def _side_by_side(
@@ -120,15 +103,8 @@ def pulse_files(errors: xr.Dataset) -> Table:
 
 
 def verify(checks: xr.Dataset) -> Table:
-    names = (
-        "infidelity",
-        "schrodinger_infidelity",
-        "difference",
-        "uncertainty",
-        "fock_states",
-        "anharmonic_error",
-    )
-    rows = _rows(checks, ("G", "tau", "temperature"), *names)
+    names = ("infidelity", "schrodinger_infidelity", "difference", "uncertainty", "fock_states")
+    rows = _rows(checks, ("G", "tau", "temperature"), *names, "anharmonic_error")
     return Table("The Gaussian model against the Schrödinger equation", rows)
 
 

@@ -11,6 +11,15 @@ from pushgate.model.noise import Noise
 from pushgate.model.spectrum import Spectrum
 from pushgate.model.units import Units
 
+# The kind of each quantity that options and stages may give with a unit.
+KINDS = {
+    **dict.fromkeys(("tau", "duration"), "time"),
+    **dict.fromkeys(("amplitude", "max_amplitude"), "force"),
+    "temperature": "temperature",
+    "max_slew": "slew",
+    "sample_rate": "rate",
+}
+
 
 def of_gate(gate: Gate) -> dict[str, Any]:
     """Leave out G, which is an axis."""

@@ -32,8 +32,8 @@ STUDY_KEYS = (
 )
 # Two ways to say one thing. An override of either kind displaces the file's other kind.
 _RIVALS = (({"G"}, {"waist", "offset"}), ({"ions"}, {"ion", "count"}))
-_TRUE, _FALSE = ("true", "yes", "on", "1"), ("false", "no", "off", "0")
-_EMPTY = (None, "", "null", "~")
+TRUE, FALSE = ("true", "yes", "on", "1"), ("false", "no", "off", "0")
+EMPTY = (None, "", "null", "~")
 
 
 @dataclass(frozen=True)
@@ -65,19 +65,27 @@ def read_sections(file: Path) -> dict[str, Any]:
                     f"{astray[0]} belongs in the section `{section}:`; indent it there"
                 )
         checks.keys(config, (*SECTIONS, *STUDY_KEYS))
-        version = checks.count("format_version", config.get("format_version", 1), 1, 10**6)
-        if version > FORMAT_VERSION:
-            raise InputError(
-                f"format_version is {version}, and this pushgate reads up to {FORMAT_VERSION}. "
-                "Upgrade pushgate"
-            )
+        format_version(config.get("format_version", 1))
     return {name: config[name] for name in SECTIONS if name in config}
+
+
+def format_version(given: Any) -> int:
+    if (version := checks.count("format_version", given, 1, 10**6)) > FORMAT_VERSION:
+        raise InputError(
+            f"format_version is {version}, and this pushgate reads up to {FORMAT_VERSION}. "
+            "Upgrade pushgate"
+        )
+    return version
+
+
+def as_mapping(section: Any) -> Mapping[str, Any]:
+    return section if isinstance(section, Mapping) else {}
 
 
 def with_gate_keys(sections: Mapping[str, Any], keys: Mapping[str, Any]) -> dict[str, Any]:
     """Return `sections` with `keys` laid over their gate. A mapping for `wave` merges."""
     gate = sections.get("gate")
-    if not keys or not (isinstance(gate, Mapping) or gate in _EMPTY):
+    if not keys or not (isinstance(gate, Mapping) or gate in EMPTY):
         return dict(sections)
     gate = dict(gate) if isinstance(gate, Mapping) else {}
     for one, other in (*_RIVALS, *(pair[::-1] for pair in _RIVALS)):
@@ -147,7 +155,7 @@ def _environment(given: dict[str, Any], folder: Path, gate: Gate) -> Environment
 def _section(given: Any, valid: Collection[str]) -> dict[str, Any] | None:
     """Return None for a section that is absent or turned off."""
     if not isinstance(given, Mapping):
-        if given in _EMPTY or str(given).lower() in _TRUE + _FALSE:
+        if given in EMPTY or str(given).lower() in TRUE + FALSE:
             return None
         raise InputError(f"must be a section of keys ({', '.join(valid)}), got {shown(given)}")
     checks.keys(given, valid)
@@ -157,13 +165,13 @@ def _section(given: Any, valid: Collection[str]) -> dict[str, Any] | None:
 
 def _check_given(given: Mapping[str, Any]) -> None:
     for key, value in given.items():
-        if isinstance(value, str | None) and value in _EMPTY:
+        if isinstance(value, str | None) and value in EMPTY:
             raise InputError(f"{key} has no value; give it one, or remove the key")
 
 
 def _switch(value: Any) -> Any:
     text = value.lower() if isinstance(value, str) else ""
-    return text in _TRUE if text in _TRUE + _FALSE else value
+    return text in TRUE if text in TRUE + FALSE else value
 
 
 @contextlib.contextmanager

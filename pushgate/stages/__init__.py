@@ -23,4 +23,4 @@ def all_stages() -> "dict[str, Stage]":
 
 def all_groups() -> "dict[str, Group]":
     """Return the figures and tables of all stages, in the groups that one job makes."""
-    return {name: group for stage in all_stages().values() for name, group in stage.groups.items()}
+    return {group.name: group for stage in all_stages().values() for group in stage.groups}

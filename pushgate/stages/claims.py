@@ -49,7 +49,5 @@ STAGE = Stage(
         "found": ("what this run found", "1"),
         "agrees": ("the finding agrees with the paper", "1"),
     },
-    groups={
-        "claims": group("claims", Product("claims", "tables:claims")),
-    },
+    groups=[group("claims", Product("claims", "tables:claims"))],
 )

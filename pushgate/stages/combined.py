@@ -2,7 +2,7 @@
 
 from pushgate.dynamics.points import points_of
 from pushgate.dynamics.status import Status, raise_on_failure
-from pushgate.figures.catalogue import Product, group, scan_of
+from pushgate.figures.catalogue import Product, group
 from pushgate.formats.variables import Variables
 from pushgate.model import defaults
 from pushgate.model.gate import duration
@@ -67,13 +67,13 @@ STAGE = Stage(
     steps={"combine": combine},
     exported_as="linear",
     meanings={"depth": ("depth of the cosine modulation", "1")},
-    groups={
-        "combined": group(
+    groups=[
+        group(
             "combined",
             Product("combined_strategy", "combined:strategy"),
             Product("combined_strategy", "tables:combined_strategy"),
-            *scan_of("combined"),
+            scan=True,
             also_reads=("design",),
-        ),
-    },
+        )
+    ],
 )

@@ -13,7 +13,7 @@ import numpy as np
 from pushgate.control.options import DesignOptions
 from pushgate.dynamics.cost import propagation_cost
 from pushgate.errors import InputError, PushgateWarning
-from pushgate.figures.catalogue import Product, budget_of, group, scan_of
+from pushgate.figures.catalogue import Product, group
 from pushgate.formats import parameters
 from pushgate.formats.variables import Variables, attributes
 from pushgate.model import defaults
@@ -170,8 +170,8 @@ STAGE = Stage(
         "target_reached": ("total_infidelity is at most the target", "1"),
         "infidelity_with_noise": ("infidelity with 0.1% rms amplitude noise", "1"),
     },
-    groups={
-        "design": group(
+    groups=[
+        group(
             "design",
             Product("designed_pulses", "design:pulses"),
             Product("sensitivity", "design:sensitivities"),
@@ -181,8 +181,8 @@ STAGE = Stage(
             Product("echo", "design:echo", varied="echo"),
             Product("echo", "tables:echo", varied="echo"),
             Product("loops_design", "crystals:loops", needs="alpha_real"),
-            *budget_of("design"),
-            *scan_of("design"),
-        ),
-    },
+            budget=True,
+            scan=True,
+        )
+    ],
 )

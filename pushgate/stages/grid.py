@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from pushgate.figures.catalogue import Product, budget_of, group, scan_of
+from pushgate.figures.catalogue import Product, group
 from pushgate.formats.variables import Variables
 from pushgate.model.system import resolve
 from pushgate.paper.perturbative import has_breathing_estimate
@@ -78,18 +78,20 @@ STAGE = Stage(
     plan=_plan,
     steps={"propagate": propagate, "score": evaluate_stored, "rate": evaluate_grid},
     finish=_finish,
-    groups={
-        "phase_and_sloshing": group(
+    groups=[
+        group(
             "errors",
             Product("phase_error", "curves:phase_error"),
             Product("sloshing_error", "curves:sloshing_error"),
+            name="phase_and_sloshing",
         ),
-        "breathing_and_infidelity": group(
+        group(
             "errors",
             Product("breathing_error", "curves:breathing_error"),
             Product("infidelity", "curves:infidelity"),
-            *budget_of("errors"),
-            *scan_of("errors"),
+            budget=True,
+            scan=True,
+            name="breathing_and_infidelity",
         ),
-    },
+    ],
 )

@@ -8,7 +8,7 @@ from pydantic import model_validator
 
 from pushgate.dynamics.points import points_of
 from pushgate.errors import InputError
-from pushgate.figures.catalogue import Product, group, scan_of
+from pushgate.figures.catalogue import Product, group
 from pushgate.formats import parameters
 from pushgate.formats.variables import FORCE, Variables
 from pushgate.model import defaults
@@ -145,13 +145,13 @@ STAGE = Stage(
         "start_force": ("the pulse before optimisation, at each sample", FORCE),
         "resonant_amplitude": ("first-order amplitude of the cosine that cancels sloshing", FORCE),
     },
-    groups={
-        "krotov": group(
+    groups=[
+        group(
             "krotov",
             Product("krotov_convergence", "krotov:convergence"),
             Product("krotov_pulses", "krotov:pulses"),
             Product("krotov", "tables:krotov"),
-            *scan_of("krotov"),
-        ),
-    },
+            scan=True,
+        )
+    ],
 )

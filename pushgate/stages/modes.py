@@ -56,5 +56,5 @@ STAGE = Stage(
         "vectors": ("share of the ion in the mode", "1"),
         "lamb_dicke": ("Lamb-Dicke parameter of the target in the mode", "1"),
     },
-    groups={"modes": group("modes", Product("crystal", "crystals:crystal"))},
+    groups=[group("modes", Product("crystal", "crystals:crystal"))],
 )

@@ -1,6 +1,6 @@
 """The grid's errors, averaged over shot-to-shot noise."""
 
-from pushgate.figures.catalogue import Product, budget_of, group, scan_of
+from pushgate.figures.catalogue import Product, group
 from pushgate.formats import parameters
 from pushgate.stages.common.jobs import Job
 from pushgate.stages.common.planner import Knows, Planner
@@ -25,9 +25,5 @@ STAGE = Stage(
     section=NoiseSection,
     plan=_plan,
     steps={"average_noise": evaluate_grid},
-    groups={
-        "noise": group(
-            "noise", Product("noise", "curves:noise"), *budget_of("noise"), *scan_of("noise")
-        )
-    },
+    groups=[group("noise", Product("noise", "curves:noise"), budget=True, scan=True)],
 )

@@ -1,6 +1,6 @@
 """Gaussian pulses scaled to a phase of π, with the errors after each correction."""
 
-from pushgate.figures.catalogue import Product, budget_of, group, scan_of
+from pushgate.figures.catalogue import Product, group
 from pushgate.formats.variables import Variables
 from pushgate.stages.common.evaluation import Measure, corrected, errors_of
 from pushgate.stages.common.jobs import Job
@@ -63,12 +63,12 @@ STAGE = Stage(
     plan=_plan,
     steps={"correct_phase": correct_and_store, "correct_and_rate": correct_and_evaluate},
     meanings={"steps": ("number of corrections until the phase was pi", "1")},
-    groups={
-        "phase_correction": group(
+    groups=[
+        group(
             "phase_correction",
             Product("phase_correction", "curves:phase_correction"),
-            *budget_of("phase_correction"),
-            *scan_of("phase_correction"),
-        ),
-    },
+            budget=True,
+            scan=True,
+        )
+    ],
 )

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from pydantic import PlainValidator, ValidationInfo
 
 from pushgate.dynamics.points import points_of
-from pushgate.figures.catalogue import Product, budget_of, group, scan_of
+from pushgate.figures.catalogue import Product, group
 from pushgate.formats.variables import Variables
 from pushgate.model.pulses import SampledPulse
 from pushgate.stages.common.cases import Case
@@ -86,13 +86,13 @@ STAGE = Stage(
     plan=_plan,
     steps={"score_file": evaluate_file},
     meanings={"pulse": ("pulse file", "1")},
-    groups={
-        "pulses": group(
+    groups=[
+        group(
             "pulses",
             Product("pulse_files", "curves:pulse_files"),
             Product("pulse_files", "tables:pulse_files"),
-            *budget_of("pulses"),
-            *scan_of("pulses"),
-        ),
-    },
+            budget=True,
+            scan=True,
+        )
+    ],
 )

@@ -24,7 +24,7 @@ from pushgate.stages.common.task import Task
 _COST = 50
 
 
-class Trajectories(OverG):
+class Paths(OverG):
     tau: Values | None = None
 
     @property
@@ -80,15 +80,15 @@ def _describe(paths: Any) -> str:
 
 STAGE = Stage(
     describe=_describe,
-    section=Trajectories,
+    section=Paths,
     plan=_plan,
     steps={"trace": trace},
     meanings={"well": ("position of ion 1 at the potential minimum of branch 10", "a0")},
-    groups={
-        "trajectories": group(
+    groups=[
+        group(
             "trajectories",
             Product("phase_space", "motion:phase_space", needs="well"),
             Product("loops", "crystals:loops", needs="alpha_real"),
-        ),
-    },
+        )
+    ],
 )

@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
-from pushgate.figures.catalogue import Product, group, scan_of
+from pushgate.figures.catalogue import Product, group
 from pushgate.formats.variables import Variables
 from pushgate.messages import now_and_then
 from pushgate.model.pulses import Pulse
@@ -72,7 +72,5 @@ STAGE = Stage(
         "fock_states": ("Fock states that cover the thermal state", "1"),
         "grid_points": ("size of the Schrodinger solver's grid", "1"),
     },
-    groups={
-        "verify": group("verify", Product("verify", "tables:verify"), *scan_of("verify")),
-    },
+    groups=[group("verify", Product("verify", "tables:verify"), scan=True)],
 )

@@ -2,9 +2,9 @@
 
 from typing import Annotated, Any
 
-from pydantic import create_model
+from pydantic import PlainValidator, create_model
 
-from pushgate.errors import InputError
+from pushgate.formats import setup
 from pushgate.model import checks, defaults
 from pushgate.model.laboratory import Trap
 from pushgate.stages import all_stages
@@ -26,16 +26,8 @@ class Figures(Section):
     dpi: Annotated[int, whole(*defaults.DPI_RANGE)] = defaults.FIGURE_DPI
 
 
-def _format_version(name: str, value: Any, trap: Trap | None) -> int:
-    if (version := checks.count(name, value, 1, 10**6)) > FORMAT_VERSION:
-        raise InputError(
-            f"{name} is {version}, and this pushgate reads up to {FORMAT_VERSION}. Upgrade pushgate"
-        )
-    return version
-
-
 class _TopLevel(Section):
-    format_version: Annotated[int, field(_format_version)] = FORMAT_VERSION
+    format_version: Annotated[int, PlainValidator(setup.format_version)] = FORMAT_VERSION
     # These three are read by Scan, as the setups that they make.
     gate: Any = None
     environment: Any = None
@@ -50,9 +42,8 @@ class _TopLevel(Section):
         """A stage's bare name turns it on, and `false` turns it off."""
         if key in OPTIONAL_STAGES:
             return not is_off(value)
-        return key in ("gate", "environment", "scan", "grid", "figures") or super()._keeps(
-            key, value
-        )
+        may_be_empty = key in ("gate", "environment", "scan", "grid", "figures")
+        return may_be_empty or super()._keeps(key, value)
 
 
 _SECTIONS: dict[str, Any] = {

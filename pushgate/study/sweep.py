@@ -55,8 +55,13 @@ def sweep(
     """
     if G is None and gate is None:
         raise InputError("G is missing: give it, or a gate")
-    given = (epsilon, a_over_d, origin, echo, trap)
-    gate = _gate(*given) if gate is None else _as_given(gate, *given)
+    given: dict[str, Any] = {
+        "epsilon": epsilon,
+        "a_over_d": a_over_d,
+        "echo": None if echo is False else echo,
+    }
+    given["origin"] = None if origin == defaults.ORIGIN else origin
+    gate = _gate(gate, trap, {name: each for name, each in given.items() if each is not None})
     checks.switch("correct_phase", correct_phase)
     threads = thread_count(threads)
     experiment = Experiment(gate, temperature, environment, noise, tolerance)
@@ -84,32 +89,17 @@ def sweep(
     return with_breathing_estimate(errors) if estimated else errors
 
 
-def _gate(
-    epsilon: float | None, a_over_d: float | None, origin: str, echo: bool, trap: Trap | None
-) -> Gate:
-    given = {"epsilon": epsilon, "a_over_d": a_over_d}
-    given_numbers: dict[str, Any] = {
-        name: value for name, value in given.items() if value is not None
-    }
-    if trap is None:
-        return Gate(origin=origin, echo=echo, **given_numbers)
-    checks.instance("trap", trap, Trap)
-    for name, value in given_numbers.items():
-        raise InputError(f"give either {name} or trap, not both: got {name} = {value} and {trap}")
-    return trap.gate(origin=origin, echo=echo)
-
-
-def _as_given(
-    gate: Gate, epsilon: Any, a_over_d: Any, origin: str, echo: bool, trap: Trap | None
-) -> Gate:
-    checks.instance("gate", gate, Gate)
-    others = {"epsilon": epsilon, "a_over_d": a_over_d, "echo": echo or None}
-    others["origin"] = None if origin == defaults.ORIGIN else origin
-    for name, value in others.items():
-        if value is not None:
-            raise InputError(f"give either {name} or gate, not both: got {name} = {value}")
+def _gate(gate: Gate | None, trap: Trap | None, given: dict[str, Any]) -> Gate:
     if trap is not None:
         checks.instance("trap", trap, Trap)
-        if gate.units != tuple(getattr(trap, name) for name in Units._fields):
-            raise InputError(f"gate must come from the trap that is given with it, {trap}")
+    if gate is None:
+        for name in sorted(given.keys() & {"epsilon", "a_over_d"}, reverse=True) if trap else ():
+            got = f"{name} = {given[name]} and {trap}"
+            raise InputError(f"give either {name} or trap, not both: got {got}")
+        return trap.gate(**given) if trap else Gate(**given)
+    checks.instance("gate", gate, Gate)
+    for name, value in given.items():
+        raise InputError(f"give either {name} or gate, not both: got {name} = {value}")
+    if trap and gate.units != tuple(getattr(trap, name) for name in Units._fields):
+        raise InputError(f"gate must come from the trap that is given with it, {trap}")
     return gate

@@ -42,9 +42,8 @@ class Span:
         with localcontext(Context(prec=34)):
             first, steps = Decimal(self.first), max(self.points - 1, 1)
             ratio = ((Decimal(self.last) / first).ln() / steps).exp()
-            return list(itertools.accumulate([ratio] * (steps - 1), operator.mul, initial=first))[
-                1:
-            ]
+            values = itertools.accumulate([ratio] * (steps - 1), operator.mul, initial=first)
+            return list(values)[1:]
 
 
 @dataclass(frozen=True)

@@ -50,10 +50,8 @@ def singles(whole: Job) -> list[Job]:
     """Give each point that can exist a job of its own."""
     if (count := math.prod(map(len, whole.axes.values()))) > MAX_JOBS:
         raise InputError(
-            f"its {count:,} points take a job each, and the limit is {MAX_JOBS:,}. "
-            "Give this section shorter axes of its own"
-            + ", or shorten the scan"
-            * bool(whole.cases)
+            f"its {count:,} points take a job each, and the limit is {MAX_JOBS:,}. Give this "
+            f"section shorter axes of its own{', or shorten the scan' * bool(whole.cases)}"
         )
     cases, points = _cases(whole), itertools.product(*whole.axes.values())
     axes = ({name: [each] for name, each in zip(whole.axes, at, strict=True)} for at in points)

@@ -9,18 +9,19 @@ from typing import Any
 import numpy as np
 
 from pushgate.errors import InputError
+from pushgate.formats.parameters import KINDS
 from pushgate.formats.setup import Setup
 from pushgate.model import checks
 from pushgate.model.environment import check_setup
 from pushgate.model.gate import Gate, check_nonlinearity, stated
 from pushgate.model.laboratory import Trap, temperature_from_phonons
+from pushgate.model.units import oscillator_unit
 from pushgate.stages.common.axes import Axis
 from pushgate.stages.common.blame import located
 from pushgate.stages.common.scan import Axes, Place, Scan
 
 # The two ways to give an axis, for those that have two.
 _KEYS = {"G": ("G", "offset"), "temperature": ("temperature", "mean_phonon_number")}
-_UNITS = {"tau": "time_unit", "duration": "time_unit", "temperature": "temperature_unit"}
 _BEAM_KEYS = ("gate.G", "gate.waist", "gate.offset")
 
 
@@ -162,7 +163,8 @@ class StageAxes:
 
     def _scales(self, setup: Setup) -> dict[str, float]:
         in_si = [name for name, (_, _, axis) in self._sources.items() if axis.in_si]
-        scales = {name: 1 / getattr(setup.trap, _UNITS[name]) for name in in_si}
+        units = setup.gate.units
+        scales = {name: 1 / oscillator_unit(units, KINDS[name]) for name in in_si if units}
         if self._own_G and self._G_follows_the_scan:
             scales["G"] = setup.gate.G
         elif self._waist and setup.trap and self._scan.changes_units:

@@ -8,6 +8,8 @@ from typing import Annotated, Any
 from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationInfo, model_validator
 
 from pushgate.errors import InputError
+from pushgate.formats.parameters import KINDS
+from pushgate.formats.setup import EMPTY, FALSE, TRUE
 from pushgate.model import checks, quantities
 from pushgate.model.laboratory import (
     Trap,
@@ -18,17 +20,6 @@ from pushgate.model.laboratory import (
 from pushgate.model.pulses import SampledPulse
 from pushgate.stages.common.axes import Axis, numbers_in, read_axis, rounded
 from pushgate.stages.common.jobs import PULSES
-
-_TRUE, _FALSE = ("true", "yes", "on", "1"), ("false", "no", "off", "0")
-EMPTY = (None, "", "null", "~")
-_KINDS = {
-    "tau": "time",
-    "duration": "time",
-    "temperature": "temperature",
-    "max_amplitude": "force",
-    "max_slew": "slew",
-    "sample_rate": "rate",
-}
 
 
 class Section(BaseModel):
@@ -44,7 +35,7 @@ class Section(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, given: Any) -> Any:
-        if given in EMPTY or str(given).lower() in _TRUE:
+        if given in EMPTY or str(given).lower() in TRUE:
             return {}
         if not isinstance(given, Mapping):
             keys = ", ".join(cls.model_fields) or "none, so write {}"
@@ -60,7 +51,7 @@ class Section(BaseModel):
 
 
 def is_off(value: Any) -> bool:
-    return not isinstance(value, Mapping | list) and str(value).lower() in _FALSE
+    return not isinstance(value, Mapping | list) and str(value).lower() in FALSE
 
 
 def field(read: Callable[[str, Any, Trap | None], Any]) -> Any:
@@ -73,8 +64,8 @@ def field(read: Callable[[str, Any, Trap | None], Any]) -> Any:
 
 
 def _number(name: str, value: Any, trap: Trap | None) -> float:
-    if name in _KINDS:
-        return dimensionless(name, value, _KINDS[name], trap)
+    if name in KINDS:
+        return dimensionless(name, value, KINDS[name], trap)
     if name in ("waist", "offset"):
         return length_in_metres(name, value)
     if name == "mean_phonon_number":
@@ -84,7 +75,7 @@ def _number(name: str, value: Any, trap: Trap | None) -> float:
 
 def _axis(value: Any, info: ValidationInfo) -> Axis:
     name, context = str(info.field_name), info.context or {}
-    if name in _KINDS and context.get("changes_units"):
+    if name in KINDS and context.get("changes_units"):
         with_unit = {quantities.has_unit(each) for each in numbers_in(listed(name, value))}
         if len(with_unit) > 1:
             raise InputError(
@@ -92,16 +83,14 @@ def _axis(value: Any, info: ValidationInfo) -> Axis:
                 f"oscillator units, got {quantities.shown(value)}"
             )
         if True in with_unit:
-            axis = read_axis(
-                name, value, lambda e: rounded(quantities.in_si(name, e, _KINDS[name]))
-            )
+            axis = read_axis(name, value, lambda e: rounded(quantities.in_si(name, e, KINDS[name])))
             return replace(axis, in_si=True)
     return read_axis(name, value, lambda each: _number(name, each, context.get("trap")))
 
 
 def read_switch(name: str, value: Any, trap: Trap | None = None) -> bool:
     text = "" if isinstance(value, Mapping | list) else str(value).lower()
-    return text in _TRUE if text in _TRUE + _FALSE else checks.switch(name, value)
+    return text in TRUE if text in TRUE + FALSE else checks.switch(name, value)
 
 
 def _switches(name: str, value: Any, trap: Trap | None) -> tuple[bool, ...]:
@@ -134,7 +123,9 @@ def whole(low: int, high: int) -> Any:
 
 
 def within(allowed: checks.Range) -> Any:
-    return field(lambda name, value, _: checks.number(name, _number(name, value, None), allowed))
+    return field(
+        lambda name, value, _: checks.number(name, quantities.plain_number(name, value), allowed)
+    )
 
 
 Number = Annotated[float, field(_number)]

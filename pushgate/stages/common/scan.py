@@ -9,14 +9,14 @@ from typing import Any
 
 from pushgate.dynamics.status import Status
 from pushgate.errors import InputError, UnstableError
-from pushgate.formats.setup import SECTIONS, Setup, build_setup
+from pushgate.formats.setup import EMPTY, SECTIONS, Setup, as_mapping, build_setup
 from pushgate.model import checks
 from pushgate.model.crystal import MAX_IONS
 from pushgate.model.environment import Environment
 from pushgate.model.noise import Noise
 from pushgate.model.quantities import readable_unit, shown
 from pushgate.stages.common.blame import blaming
-from pushgate.stages.common.fields import EMPTY, is_off
+from pushgate.stages.common.fields import is_off
 from pushgate.stages.common.limits import MAX_SCAN
 from pushgate.stages.common.scan_keys import KEYS, check_keys, every_pair, read_dimension
 
@@ -39,7 +39,7 @@ class Scan:
         with blaming("scan"):
             given = self._entries(config.get("scan"))
         gate = config.get("gate")
-        has_trap = "gate.trap_frequency" in given or "trap_frequency" in _as_mapping(gate)
+        has_trap = "gate.trap_frequency" in given or "trap_frequency" in as_mapping(gate)
         self._values: dict[str, dict[Any, Any]] = {}
         dimensions = {}
         for key in filter(given.__contains__, KEYS):
@@ -71,7 +71,7 @@ class Scan:
     def _spelt_out(self, key: str, given: Mapping[str, Any]) -> Any:
         if key != "gate.targets" or given[key] != "all":
             return given[key]
-        gate = _as_mapping(self._sections.get("gate"))
+        gate = as_mapping(self._sections.get("gate"))
         if "gate.count" in given:
             return every_pair(max(read_dimension("gate.count", given["gate.count"], False).build()))
         strings = given.get("gate.ions") or [gate.get("ions")]
@@ -179,10 +179,6 @@ class Scan:
         return result
 
 
-def _as_mapping(section: Any) -> Mapping[str, Any]:
-    return section if isinstance(section, Mapping) else {}
-
-
 def _with(section: Any, path: list[str], value: Any) -> Any:
     if not path:
         return value
@@ -198,4 +194,4 @@ def _with(section: Any, path: list[str], value: Any) -> Any:
             f"config, at environment: with phonons.{name} in the scan, give phonons by axis "
             f"or not at all, got {shown(section)}"
         )
-    return {**_as_mapping(section), name: _with(_as_mapping(section).get(name), rest, value)}
+    return {**as_mapping(section), name: _with(as_mapping(section).get(name), rest, value)}

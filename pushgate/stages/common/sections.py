@@ -7,13 +7,7 @@ from pydantic import model_validator
 from pushgate.errors import InputError
 from pushgate.model import defaults
 from pushgate.model.noise import NOISE_RANGES, Noise
-from pushgate.stages.common.fields import (
-    Number,
-    Section,
-    Values,
-    whole,
-    within,
-)
+from pushgate.stages.common.fields import Number, Section, Values, whole, within
 
 Iterations = Annotated[int, whole(1, defaults.MAX_ITERATIONS)]
 

@@ -1,6 +1,6 @@
 """What a stage tells the study about itself."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -31,7 +31,7 @@ class Stage:
     plan: Callable[[Planner], list[Job]]
     steps: Mapping[str, Callable[[Task], Variables]]
     meanings: Meanings = field(default_factory=dict)
-    groups: Mapping[str, Group] = field(default_factory=dict)
+    groups: Sequence[Group] = ()
     complete: Callable[[Task], Variables] = lambda task: task.source
     finish: Callable[[Task, Any], Any] = lambda task, dataset: dataset
     describe: Callable[[Any], str] | None = None
