@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 
-from pushgate.dynamics.cost import propagation_cost
 from pushgate.dynamics.points import Points, points_of
 from pushgate.dynamics.propagation import describe
 from pushgate.dynamics.status import Status, raise_on_failure
@@ -31,6 +30,7 @@ _MAX_STEPS = 60
 # The search ends at this multiple of the amplitude that a linear push would need.
 _MAX_FACTOR = 100.0
 _NARROWEST_BRACKET = 1e-6
+_EXACT = 1e-10
 # A wave is dear to propagate, and leaves no thermal part of the phase for a miss to add to.
 _LENIENCE_IN_A_WAVE, _LOOSEST = 1000, 1e-4
 
@@ -102,26 +102,24 @@ def correct_points(experiment: Experiment, pulse: Pulse, points: Points) -> Corr
     The state of the ions matters only in a wave, where there must be one temperature.
     """
     size, gate, allowed = points.G.size, experiment.gate, 10 * experiment.tolerance
-    # One step more makes the thermal part that is left independent of the way to it. The
-    # cheapest gates go without, since their sweeps are dense and must stay quick.
-    polish = propagation_cost(gate) > 1
     if gate.wave is not None:
-        allowed, polish = min(_LENIENCE_IN_A_WAVE * experiment.tolerance, _LOOSEST), False
+        allowed = min(_LENIENCE_IN_A_WAVE * experiment.tolerance, _LOOSEST)
         experiment = replace(experiment, tolerance=allowed)
     search = _Search(_ceilings(gate, pulse, points))
     status = np.full(size, Status.NOT_CONVERGED, dtype=np.int64)
     steps, active = np.zeros(size, dtype=np.int64), np.ones(size, dtype=bool)
-    phase, close, history = np.full(size, np.nan), ~active, []
+    phase, history = np.full(size, np.nan), []
     for step in range(_MAX_STEPS):
-        factor = np.exp(search.position)
-        trial = points._replace(scale=points.scale * factor).select(active)
+        trial = points._replace(scale=points.scale * np.exp(search.position)).select(active)
         phase[active] = phases_to_correct(experiment, pulse, trial)
-        history.append((factor, phase.copy(), search.searching.copy()))
-        steps[active] = step
-
         miss = np.abs(np.abs(phase) - math.pi)
-        close, was_close = miss <= allowed, close
-        solved = active & ((miss <= 1e-10) | (close & (was_close | (not polish))))
+        solved, steps[active] = active & (miss <= max(allowed, _EXACT)), step
+        if step and gate.wave is None:
+            # Rescaling once more needs no propagation, and makes the thermal part that is left
+            # independent of the way to it.
+            close = solved & (miss > _EXACT)
+            search.position[close] += np.log(math.pi / np.abs(phase[close])) / 2
+        history.append((np.exp(search.position), phase.copy(), search.searching.copy()))
         search.observe(phase)
         hopeless = active & ~solved & search.exhausted()
         status[solved], status[hopeless] = Status.OK, Status.PHASE_UNREACHABLE

@@ -75,9 +75,9 @@ def in_pieces(
 
     A piece has some of the points at all phases, or one point at some of them.
     """
-    if len(groups) == len(cycles) == 1 and system.modes.frequencies.size == 2:
-        return work(groups[0], cycles)
     n = system.modes.frequencies.size
+    if len(groups) == len(cycles) == 1 and groups[0].size * 64 * n**3 <= _FLOATS_IN_A_CHUNK:
+        return work(groups[0], cycles)
     cases = max(_FLOATS_IN_A_CHUNK // (n**3 * 8 + 4096), 1)
     most = max(cases // len(cycles), 1)
     # Opposite phases may share their trajectories, and so stay together.

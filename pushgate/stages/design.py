@@ -36,6 +36,8 @@ from pushgate.stages.common.task import Task
 _REFERENCE_NOISE = Noise(amplitude=1e-3)
 # From this cost of a propagation, all offsets would outlast the design; one a decade is taken.
 _DEAR = 10
+# Raise it when the search finds other pulses: designs are then made anew, and nothing else.
+_SEARCH_VERSION = 2
 _SEARCH = ("max_amplitude", "max_slew", "splines", "starts", "seed")
 _FORM = ("segments", "sample_rate", "optimise_beat")
 
@@ -92,7 +94,7 @@ def _plan(stage: Planner) -> list[Job]:
         return replace(noise, **{key.removeprefix("noise."): rms for key, rms in place.items()})
 
     def options(case: Case) -> Settings:
-        return _options(case) | {"units": case.gate.units}
+        return _options(case) | {"units": case.gate.units, "search": _SEARCH_VERSION}
 
     whole = stage.work("design", Knows.STRENGTHS, axes, options, noise and noise_at)
     whole.settings.setdefault("noise", None)
