@@ -8,6 +8,7 @@ from scipy.interpolate import CubicSpline
 import oracle
 from pushgate import Gate, Noise, PushgateWarning, design, evaluate
 from pushgate.control.design import DesignOptions, DesignRun
+from pushgate.model.experiment import Experiment
 from running import pushgate
 
 GATE = Gate(2e-3)
@@ -77,7 +78,7 @@ def test_a_start_of_the_users_is_improved_on():
 
 def test_a_seed_fixes_the_pulse_even_across_a_restore():
     def new_run(seed):
-        return DesignRun(GATE, 1, DesignOptions(8, 12, splines=8, starts=3, seed=seed))
+        return DesignRun(Experiment(GATE, 1), DesignOptions(8, 12, splines=8, starts=3, seed=seed))
 
     whole, resumed, other = new_run(1), new_run(1), new_run(2)
     states = [{name: each.copy() for name, each in whole.state().items()} for _ in whole.advance()]
@@ -89,7 +90,9 @@ def test_a_seed_fixes_the_pulse_even_across_a_restore():
 
 
 def test_a_checkpoint_of_the_first_release_starts_the_design_afresh():
-    fresh, resumed = (DesignRun(GATE, 1, DesignOptions(8, 12, splines=8, starts=3)) for _ in "12")
+    fresh, resumed = (
+        DesignRun(Experiment(GATE, 1), DesignOptions(8, 12, splines=8, starts=3)) for _ in "12"
+    )
     resumed.restore({"candidates": np.ones((3, 8)), "errors": np.ones(3), "fits_done": np.array(4)})
     assert list(resumed.advance()) == list(fresh.advance())
 

@@ -26,6 +26,7 @@ from pushgate.control.design.descent import Region
 from pushgate.control.design.lamb_dicke import LambDicke
 from pushgate.control.design.problem import DesignProblem
 from pushgate.control.design.residuals import Residuals
+from pushgate.model.experiment import Experiment
 
 LOCKED = setup("light-shift-locked")
 BEAM = setup("beam", echo=False, waist="2 um", offset="0.8 um").gate
@@ -153,7 +154,7 @@ def test_a_poor_beat_is_replaced_by_a_good_one():
 def test_a_seed_fixes_the_pulse_with_any_threads_and_across_a_restore():
     def new_run(threads):
         options = DesignOptions(8, 12, splines=8, starts=4, seed=1)
-        return DesignRun(LOCKED.gate, 0, options, threads=threads)
+        return DesignRun(Experiment(LOCKED.gate, 0), options, threads)
 
     whole, resumed = new_run(1), new_run(2)
     states = [{name: each.copy() for name, each in whole.state().items()} for _ in whole.advance()]
@@ -198,7 +199,7 @@ def test_bad_options_are_refused(gate, options, message):
 )
 def test_the_lowest_order_is_the_limit_of_a_weak_push(name, keys, noise):
     gate, basis = setup(name, **keys).gate, SplineBasis(9.0, 10)
-    problem = DesignProblem(gate, 0.3, basis, DesignOptions(9, 1), noise, None)
+    problem = DesignProblem(Experiment(gate, 0.3, noise=noise), basis, DesignOptions(9, 1))
     c = 0.01 * np.random.default_rng(1).normal(size=basis.size)
     true, lowest = Residuals(problem, basis, 1.0)(gate, c[None]), LambDicke(problem, gate)
     # A gate phase near 0 misses π or −π.

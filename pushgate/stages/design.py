@@ -135,7 +135,7 @@ def design(task: Task) -> Variables:
         **{name: task[name] for name in ("max_amplitude", "max_slew", "splines", "starts", "seed")},
         **{name: task[name] for name in _FORM if task.get(name)},
     )
-    run = DesignRun(gate, temperature, options, task.noise(), environment, task.threads)
+    run = DesignRun(Experiment(gate, temperature, environment, task.noise()), options, task.threads)
     finish(run, task.job, task.say)
     for remark in run.remarks():
         warnings.warn(remark, PushgateWarning, stacklevel=1)

@@ -91,7 +91,7 @@ class GaussianFitter:
         if candidate.is_guess:
             c, _ = self._fit_to_lowest_order(lowest, c, _LOWEST_ORDER_STEPS)
         # A pulse this good may have bought its gain with orders that the total leaves out.
-        is_good = candidate.error < matters_below(resolve(problem.gate), problem.phonons)
+        is_good = candidate.error < matters_below(problem.experiment.system, problem.phonons)
         beyond_third = self._by_differences and is_good
         smooth = self._residuals(problem.basis.smooth, beyond_third=beyond_third)
         residuals = self._residuals(problem.basis, beyond_third=beyond_third) if is_last else smooth

@@ -29,7 +29,7 @@ class Scattering:
 
     def __init__(self, problem: DesignProblem, peak: float) -> None:
         gate, basis = problem.gate, problem.basis.smooth
-        rate = problem.environment and problem.environment.scattering
+        rate = problem.experiment.environment and problem.experiment.environment.scattering
         times, weights = quadrature(basis.edges, 10 * basis.edges.size / basis.length)
         kept = weights * (rate or 0) > 0
         self._points = basis.at(times[kept])

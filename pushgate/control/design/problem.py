@@ -18,12 +18,10 @@ from pushgate.fidelity.evaluation import evaluate_points
 from pushgate.fidelity.optical_phase import FEWEST_PHASES, even_phases
 from pushgate.model.arrays import Floats
 from pushgate.model.defaults import TOLERANCE
-from pushgate.model.environment import Environment
 from pushgate.model.experiment import Experiment
 from pushgate.model.gate import Gate
 from pushgate.model.noise import Noise
 from pushgate.model.pulses import SampledPulse
-from pushgate.model.system import resolve
 
 # Keeps the curve inside the limits when its samples are turned into a spline again.
 _INSIDE = 1e-10
@@ -38,20 +36,21 @@ class Candidate(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class DesignProblem:
-    gate: Gate
-    temperature: float
+    experiment: Experiment
     basis: Basis
     options: DesignOptions
-    noise: Noise | None
-    environment: Environment | None
+
+    @property
+    def gate(self) -> Gate:
+        return self.experiment.gate
 
     @cached_property
     def shots(self) -> list[Shots]:
-        return list(_star(self.noise or Noise()))
+        return list(_star(self.experiment.noise or Noise()))
 
     @cached_property
     def optical_phases(self) -> OpticalPhases:
-        return even_phases(resolve(self.gate), FEWEST_PHASES)
+        return even_phases(self.experiment.system, FEWEST_PHASES)
 
     @cached_property
     def weights(self) -> Floats:
@@ -60,7 +59,7 @@ class DesignProblem:
 
     @cached_property
     def phonons(self) -> Floats:
-        return Experiment(self.gate, self.temperature, self.environment).phonons[0]
+        return self.experiment.phonons[0]
 
     @property
     def bounds(self) -> tuple[float, float]:
@@ -89,7 +88,7 @@ class DesignProblem:
         self, gate: Gate, coefficients: Floats, tolerance: float = TOLERANCE
     ) -> float:
         """Return what `evaluate` would, or infinity where it would fail."""
-        experiment = Experiment(gate, self.temperature, self.environment, self.noise, tolerance)
+        experiment = replace(self.experiment, gate=gate, tolerance=tolerance)
         try:
             pulse = self.pulse(coefficients)
             errors = evaluate_points(experiment, pulse, points_of(gate.G), warn=False)

@@ -21,7 +21,6 @@ from pushgate.fidelity.terms import CONTRASTS, generators, miss_of_pi, part_weig
 from pushgate.fidelity.thermal import in_modes
 from pushgate.fidelity.third_order import driven_modes, third_order
 from pushgate.model.arrays import Floats, Integers
-from pushgate.model.environment import strengths
 from pushgate.model.gate import Gate, halves
 from pushgate.model.pulses import SampledPulse
 from pushgate.model.system import resolve
@@ -58,7 +57,7 @@ class Residuals:
     ) -> None:
         self._beyond_third = beyond_third
         self._problem, self._basis, gate = problem, basis, problem.gate
-        given = strengths(gate, problem.environment)
+        given = problem.experiment.strengths
         self.sources = {name: given[name] for name in SHAPED if given.get(name)}
         self._outline = SampledPulse(basis.edges, np.full(basis.edges.size, peak), "linear")
         self._frequency = float(resolve(gate).pushed_frequency(gate.G, peak))
@@ -91,7 +90,7 @@ class Residuals:
     def unshaped_error(self) -> float:
         """Return the sum of the terms that no pulse changes."""
         problem = self._problem
-        given = strengths(problem.gate, problem.environment)
+        given = problem.experiment.strengths
         sources = {name: given[name] for name in _UNSHAPED if given.get(name)}
         variants = self._variants(
             problem.gate, np.zeros((1, self._basis.size)), problem.optical_phases[:1]

@@ -2,15 +2,16 @@
 
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from pushgate.control.design.run import DesignRun
 from pushgate.control.options import DesignOptions
 from pushgate.errors import PushgateWarning
-from pushgate.fidelity.budget import ErrorBudget, evaluate
+from pushgate.fidelity.budget import ErrorBudget, budget_of
 from pushgate.model import checks, defaults
 from pushgate.model.environment import Environment
+from pushgate.model.experiment import Experiment
 from pushgate.model.gate import Gate
 from pushgate.model.noise import Noise
 from pushgate.model.pulses import Pulse, SampledPulse
@@ -98,12 +99,13 @@ def design(
         starts=starts,
         seed=seed,
     )
-    run = DesignRun(gate, temperature, options, noise, environment, threads)
+    experiment = Experiment(gate, temperature, environment, noise)
+    run = DesignRun(experiment, options, threads)
     for fraction, text in run.advance():
         if progress:
             progress(fraction, text)
     pulse, gate = run.best_pulse(), run.best_gate()
-    budget = evaluate(gate, pulse, temperature, noise=noise, environment=environment)
+    budget = budget_of(replace(experiment, gate=gate), pulse)
     for text in filter(None, [shortfall(budget.total_infidelity, options.target), *run.remarks()]):
         warnings.warn(text, PushgateWarning, stacklevel=2)
     reached = None if options.target is None else budget.total_infidelity <= options.target

@@ -7,7 +7,6 @@ from dataclasses import replace
 from functools import partial
 from operator import attrgetter
 from threading import Event
-from typing import Any
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
@@ -19,10 +18,8 @@ from pushgate.control.options import DesignOptions
 from pushgate.errors import PhysicsError
 from pushgate.model import defaults
 from pushgate.model.arrays import Floats
-from pushgate.model.environment import Environment
 from pushgate.model.experiment import Experiment
 from pushgate.model.gate import Gate
-from pushgate.model.noise import Noise
 from pushgate.model.pulses import SampledPulse
 from pushgate.model.threads import thread_count
 
@@ -36,18 +33,11 @@ class DesignRun:
     """A design that can be saved after any local fit, and continued to the same result."""
 
     def __init__(
-        self,
-        gate: Gate,
-        temperature: Any,
-        options: DesignOptions,
-        noise: Noise | None = None,
-        environment: Environment | None = None,
-        threads: int | None = None,
+        self, experiment: Experiment, options: DesignOptions, threads: int | None = None
     ) -> None:
-        temperature = Experiment(gate, temperature, environment, noise).temperature
-        options.check(gate)
-        basis = basis_of(gate, options)
-        self._problem = DesignProblem(gate, temperature, basis, options, noise, environment)
+        options.check(experiment.gate)
+        experiment = replace(experiment, temperatures=experiment.temperature)
+        self._problem = DesignProblem(experiment, basis_of(experiment.gate, options), options)
         self._threads, self._fits_done = thread_count(threads), 0
         # Threads of the linear algebra reorder sums, and a long fit would carry that rounding to
         # another pulse.
@@ -106,7 +96,9 @@ class DesignRun:
             return
         options = replace(problem.options, splines=splines, start=self.best_pulse())
         if (basis := basis_of(gate, options)).size > size:
-            wider = GaussianFitter(replace(problem, gate=gate, basis=basis, options=options))
+            wider = GaussianFitter(
+                DesignProblem(replace(problem.experiment, gate=gate), basis, options)
+            )
             if (reached := wider.trial()) < _LEFT_BY_MORE_SPLINES * error:
                 yield (
                     f"the bandwidth of {size} splines limits this pulse: a short trial with "
