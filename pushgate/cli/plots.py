@@ -1,6 +1,7 @@
 """The --plot options: each gathers a dataset, and has pushgate.figures draw it."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
@@ -13,12 +14,10 @@ from pushgate.formats import parameters
 from pushgate.formats.files import check_writable, replacing
 from pushgate.formats.setup import Setup
 from pushgate.model import checks, defaults
-from pushgate.model.experiment import Experiment
 from pushgate.model.gate import BRANCHES, COORDINATES, duration
 from pushgate.model.pulses import Pulse
 from pushgate.model.spectrum import Spectrum
-from pushgate.model.system import resolve
-from pushgate.stages.common.crystal import loop_variables, mode_variables
+from pushgate.stages.common.crystal import loop_variables, mode_variables, trajectory_of
 
 _FREQUENCIES = 1500
 
@@ -57,27 +56,16 @@ def _save(figure: Any, path: Path) -> None:
         save(figure, aside, path.suffix[1:].lower(), defaults.FIGURE_DPI)
 
 
-def _trajectory(setting: Setting, pulse: Pulse) -> Any:
-    from pushgate.dynamics.propagation import propagate
-
-    return propagate(setting.gate, pulse, tolerance=setting.tolerance, trajectory=True).trajectory
-
-
 def _motion(setting: Setting, pulse: Pulse) -> Any:
     from pushgate.figures.motion import pulse_and_paths
     from pushgate.formats.datasets import labelled
+    from pushgate.stages.common.layout import trajectory_variables
 
-    gate, path, ions = setting.gate, _trajectory(setting, pulse), resolve(setting.gate).crystal
+    gate, path, ions = setting.gate, trajectory_of(setting, pulse), setting.system.crystal
     by_axis = path.displacement.reshape(path.time.size, len(BRANCHES), 2, len(ions.axes), -1)
     along = np.tensordot(by_axis, gate.direction[-len(ions.axes) :], (3, 0))
     of_targets = along[..., np.subtract(gate.targets, 1)].reshape(*by_axis.shape[:2], -1)
-    variables: dict[str, Any] = {
-        "branch": (("branch",), list(BRANCHES)),
-        "row": (("row",), list(COORDINATES)),
-        "time": (("sample",), path.time),
-        "force": (("sample",), path.amplitude),
-        "path": (("sample", "branch", "row"), of_targets),
-    }
+    variables = trajectory_variables(replace(path, displacement=of_targets), COORDINATES)
     described = parameters.of_gate(gate) | parameters.of_trap(setting.trap)
     return pulse_and_paths(labelled(variables, described))
 
@@ -87,11 +75,8 @@ def _loops(setting: Setting, pulse: Pulse) -> Any:
 
     from pushgate.figures.modes import loops_of_modes
 
-    path = _trajectory(setting, pulse)
-    state = (setting.temperature, setting.environment, setting.tolerance)
-    return loops_of_modes(
-        xr.Dataset(loop_variables(setting.gate, pulse, path, *state, path.time.size))
-    )
+    path = trajectory_of(setting, pulse)
+    return loops_of_modes(xr.Dataset(loop_variables(setting, pulse, path, path.time.size)))
 
 
 def _filters(setting: Setting, pulse: Pulse) -> Any:
@@ -106,7 +91,7 @@ def _filters(setting: Setting, pulse: Pulse) -> Any:
     spectra = {name: each for name, each in given.items() if each} or {"amplitude": math.nan}
     second = setting.trap.time_unit if setting.trap else 1.0
     length = duration(gate, pulse) * second
-    fastest = resolve(gate).crystal.frequencies.max() + (abs(gate.wave.beat) if gate.wave else 0)
+    fastest = setting.system.modes.frequencies.max() + (abs(gate.wave.beat) if gate.wave else 0)
     high = max(2.5 * fastest / (math.tau * second), 10 / length)
     rows = [np.array(each.frequency) for each in spectra.values() if isinstance(each, Spectrum)]
     low = min([0.01 / length, *(each[0] for each in rows)])
@@ -138,9 +123,7 @@ def _sensitivity(setting: Setting, pulse: Pulse) -> Any:
     from pushgate.stages.common.layout import sensitivity_variables
 
     gate, temperature = setting.gate, setting.temperature
-    curves = sensitivity(
-        Experiment(gate, temperature, setting.environment, None, setting.tolerance), pulse
-    )
+    curves = sensitivity(setting, pulse)
     described = parameters.of_gate(gate) | parameters.of_environment(setting.environment)
     dataset = labelled(sensitivity_variables(curves), described)
     return design.sensitivity(dataset.assign_coords(G=gate.G, temperature=temperature))

@@ -11,17 +11,17 @@ from typing import Any
 
 import numpy as np
 
-from pushgate.dynamics.cost import propagation_cost
-from pushgate.dynamics.points import Points
-from pushgate.dynamics.propagation import describe, points_of
+from pushgate.dynamics.points import Points, points_of
+from pushgate.dynamics.propagation import describe
 from pushgate.dynamics.status import Status, raise_on_failure
 from pushgate.fidelity.evaluation import phases_to_correct
 from pushgate.model import checks
 from pushgate.model.arrays import Floats, Integers, Mask
 from pushgate.model.defaults import TOLERANCE
 from pushgate.model.environment import Environment
+from pushgate.model.estimates import estimated_amplitude
 from pushgate.model.experiment import Experiment
-from pushgate.model.gate import Gate, estimated_amplitude
+from pushgate.model.gate import Gate
 from pushgate.model.pulses import Pulse
 
 # The paper's rule gets this many steps, and more while each shrinks the miss by _STALL.
@@ -31,6 +31,7 @@ _MAX_STEPS = 60
 # The search ends at this multiple of the amplitude that a linear push would need.
 _MAX_FACTOR = 100.0
 _NARROWEST_BRACKET = 1e-6
+_EXACT = 1e-10
 # A wave is dear to propagate, and leaves no thermal part of the phase for a miss to add to.
 _LENIENCE_IN_A_WAVE, _LOOSEST = 1000, 1e-4
 
@@ -78,10 +79,14 @@ def correct_phase(
 
     Raises PhysicsError if no amplitude gives π.
     """
-    state = 0.0 if temperature is None else temperature
-    experiment = Experiment(gate, state, environment, None, tolerance)
+    warmth = 0.0 if temperature is None else temperature
+    return phase_correction_of(Experiment(gate, warmth, environment, None, tolerance), pulse)
+
+
+def phase_correction_of(experiment: Experiment, pulse: Pulse) -> PhaseCorrection:
     checks.instance("pulse", pulse, Pulse)
-    found = correct_points(experiment, pulse, points_of(gate.G))
+    gate, one = experiment.gate, replace(experiment, temperatures=experiment.temperature)
+    found = correct_points(one, pulse, points_of(gate.G))
     factors, phases = found.factors[:, 0], found.gate_phases[:, 0]
     if found.status[0] != Status.OK:
         reached = np.abs(phases[np.isfinite(phases)])
@@ -93,30 +98,29 @@ def correct_phase(
 
 
 def correct_points(experiment: Experiment, pulse: Pulse, points: Points) -> Corrections:
-    """Correct every point of a batch, at one temperature. The factors multiply `points.scale`."""
-    gate, size, tolerance = experiment.gate, points.G.size, experiment.tolerance
-    allowed, polish = 10 * tolerance, propagation_cost(gate) > 1
+    """Correct every point of a batch. The factors multiply `points.scale`.
+
+    The state of the ions matters only in a wave, where there must be one temperature.
+    """
+    size, gate, allowed = points.G.size, experiment.gate, 10 * experiment.tolerance
     if gate.wave is not None:
-        tolerance = allowed = min(_LENIENCE_IN_A_WAVE * tolerance, _LOOSEST)
-        polish = False
-    experiment = replace(experiment, temperatures=experiment.temperature, tolerance=tolerance)
+        allowed = min(_LENIENCE_IN_A_WAVE * experiment.tolerance, _LOOSEST)
+        experiment = replace(experiment, tolerance=allowed)
     search = _Search(_ceilings(gate, pulse, points))
     status = np.full(size, Status.NOT_CONVERGED, dtype=np.int64)
     steps, active = np.zeros(size, dtype=np.int64), np.ones(size, dtype=bool)
-    phase, close, history = np.full(size, np.nan), ~active, []
+    phase, history = np.full(size, np.nan), []
     for step in range(_MAX_STEPS):
-        factor = np.exp(search.position)
-        trial = points_of(
-            points.G[active], (points.scale * factor)[active], points.time_scale[active]
-        )
+        trial = points._replace(scale=points.scale * np.exp(search.position)).select(active)
         phase[active] = phases_to_correct(experiment, pulse, trial)
-        history.append((factor, phase.copy(), search.searching.copy()))
-        steps[active] = step
-
         miss = np.abs(np.abs(phase) - math.pi)
-        close, was_close = miss <= allowed, close
-        # One step more makes the thermal part that is left independent of the way to it.
-        solved = active & ((miss <= 1e-10) | (close & (was_close | (not polish))))
+        solved, steps[active] = active & (miss <= max(allowed, _EXACT)), step
+        if step and gate.wave is None:
+            # Rescaling once more needs no propagation, and makes the thermal part that is left
+            # independent of the way to it.
+            close = solved & (miss > _EXACT)
+            search.position[close] += np.log(math.pi / np.abs(phase[close])) / 2
+        history.append((np.exp(search.position), phase.copy(), search.searching.copy()))
         search.observe(phase)
         hopeless = active & ~solved & search.exhausted()
         status[solved], status[hopeless] = Status.OK, Status.PHASE_UNREACHABLE

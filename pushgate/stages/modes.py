@@ -45,7 +45,7 @@ def _describe(modes: Any) -> str:
 STAGE = Stage(
     section=Section,
     plan=_plan,
-    steps=(find_modes,),
+    steps={"find_modes": find_modes},
     describe=_describe,
     meanings={
         "masses": ("mass of the ion over that of the first", "1"),
@@ -56,5 +56,5 @@ STAGE = Stage(
         "vectors": ("share of the ion in the mode", "1"),
         "lamb_dicke": ("Lamb-Dicke parameter of the target in the mode", "1"),
     },
-    groups={"modes": group("modes", Product("crystal", "crystals:crystal"))},
+    groups=[group("modes", Product("crystal", "crystals:crystal"))],
 )
