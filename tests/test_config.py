@@ -97,7 +97,7 @@ def test_overrides_are_text_and_merge_key_by_key(study):
         (GRID + "pulses: {files: gone.csv}", "gone.csv: there is no such file"),
         (GRID + "pulses: {files: results/pulses/a.csv}", "Copy the file beside the config"),
         (GRID + "design: {tau: 5}", "did you mean duration"),
-        (GRID + "format_version: 2", "Upgrade pushgate"),
+        (GRID + "format_version: 3", "Upgrade pushgate"),
         (GRID + "krotov: {G: {from: 0, to: 1, points: 9999}}", "9,999 points take a job each"),
         (
             "grid: {G: {from: 0, to: 1, points: 1e9}, tau: {from: 1, to: 2, points: 1e9}, "

@@ -83,7 +83,7 @@ def design_options(given: SimpleNamespace, setting: Setting) -> DesignOptions:
 
     options = {name: getattr(given, name) for name in _PLAIN_DESIGN_OPTIONS}
     options |= {name: _quantity(given, name, setting.trap) for name in _DESIGN_QUANTITIES}
-    start = given.start and read_pulse(given.start, trap=setting.trap)
+    start = given.start and read_pulse(given.start, gate=setting.gate)
     return DesignOptions(**options, start=start, **_numbers(given, "target"))
 
 
@@ -91,7 +91,7 @@ def _pulse_from_file(given: SimpleNamespace, setting: Setting, whole_setup: bool
     from pushgate.formats.pulse_file import load_pulse_file, notes
 
     options = {name: getattr(given, name) for name in _FILE_OPTIONS}
-    file = load_pulse_file(given.pulse, setting.trap, **options, any_scale=given.correct_phase)
+    file = load_pulse_file(given.pulse, gate=setting.gate, **options, any_scale=given.correct_phase)
     file.warn()
     doubts = list(notes.other_gate(file.comments, setting.gate))
     if whole_setup:

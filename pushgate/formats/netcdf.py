@@ -14,7 +14,12 @@ from pushgate.errors import StorageError
 from pushgate.formats.files import replacing
 from pushgate.formats.parameters import flat
 from pushgate.formats.variables import Meanings, Variables, attributes
-from pushgate.versions import FORMAT_VERSION, NUMERICS_VERSION, PACKAGE_VERSION
+from pushgate.versions import (
+    FORMAT_VERSION,
+    NUMERICS_VERSION,
+    PACKAGE_VERSION,
+    RESULT_FORMAT_VERSION,
+)
 
 
 def _library() -> Any:
@@ -31,7 +36,7 @@ def stamped(parameters: Mapping[str, Any]) -> dict[str, Any]:
     return {
         **{name: int(value) if isinstance(value, bool) else value for name, value in given.items()},
         "pushgate_version": PACKAGE_VERSION,
-        "format_version": FORMAT_VERSION,
+        "format_version": RESULT_FORMAT_VERSION,
         "numerics_version": NUMERICS_VERSION,
     }
 

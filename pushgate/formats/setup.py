@@ -10,7 +10,7 @@ from typing import Any
 from pushgate.errors import InputError
 from pushgate.formats.config_file import read_yaml
 from pushgate.formats.text import as_path, is_path
-from pushgate.model import checks, environment
+from pushgate.model import checks, defaults, environment
 from pushgate.model.environment import Environment
 from pushgate.model.gate import Gate
 from pushgate.model.laboratory import TRAP_KEYS, Trap, gate_and_trap
@@ -27,12 +27,16 @@ _ENVIRONMENT_KEYS = [each.name for each in fields(Environment)]
 SECTIONS = ("gate", "environment", "noise")
 # A study's config is a setup file too, so its other keys pass. A test keeps this list whole.
 STUDY_KEYS = (
-    *("format_version", "scan", "tolerance", "points_per_job", "figures"),
+    *("format_version", "model", "scan", "tolerance", "points_per_job", "figures"),
     # A stage's section has the name of its module, which need not be imported for that.
     *(module.stem for module in sorted(Path(__file__).parents[1].glob("stages/[a-z]*.py"))),
 )
 # Two ways to say one thing. An override of either kind displaces the file's other kind.
-_RIVALS = (({"G"}, {"waist", "offset"}), ({"ions"}, {"ion", "count"}))
+_RIVALS = (
+    ({"G"}, {"waist", "offset"}),
+    ({"ions"}, {"ion", "count"}),
+    ({"beat"}, {"mode", "detuning"}),
+)
 _LIKELY_UNITS = {"period": "nm", "beat": "MHz", "detuning": "kHz"}
 TRUE, FALSE = ("true", "yes", "on", "1"), ("false", "no", "off", "0")
 EMPTY = (None, "", "null", "~")
@@ -40,12 +44,13 @@ EMPTY = (None, "", "null", "~")
 
 @dataclass(frozen=True)
 class Setup:
-    """An apparatus. Each part that the file does not give is None, but for the gate."""
+    """An apparatus. Each part that the file does not give is None, but for gate and model."""
 
     gate: Gate
     trap: Trap | None
     environment: Environment | None
     noise: Noise | None
+    model: str = defaults.MODEL
 
 
 def read_setup(path: str | os.PathLike[str], **gate: Any) -> Setup:
@@ -68,7 +73,7 @@ def read_sections(file: Path) -> dict[str, Any]:
                 )
         checks.keys(config, (*SECTIONS, *STUDY_KEYS))
         format_version(config.get("format_version", 1))
-    return {name: config[name] for name in SECTIONS if name in config}
+    return {name: config[name] for name in (*SECTIONS, "model") if name in config}
 
 
 def format_version(given: Any) -> int:
@@ -89,14 +94,21 @@ def with_gate_keys(sections: Mapping[str, Any], keys: Mapping[str, Any]) -> dict
     gate = sections.get("gate")
     if not keys or not (isinstance(gate, Mapping) or gate in EMPTY):
         return dict(sections)
-    gate = dict(gate) if isinstance(gate, Mapping) else {}
+    # The path of an override counts from the current folder, not from the file's.
+    if isinstance(modes := keys.get("modes"), str | os.PathLike):
+        keys = {**keys, "modes": _in_folder(modes, Path.cwd())}
+    return {**sections, "gate": _overridden(as_mapping(gate), keys)}
+
+
+def _overridden(section: Mapping[str, Any], keys: Mapping[str, Any]) -> dict[str, Any]:
+    result = dict(section)
     for one, other in (*_RIVALS, *(pair[::-1] for pair in _RIVALS)):
         if one & set(keys):
-            gate = {name: value for name, value in gate.items() if name not in other}
+            result = {name: value for name, value in result.items() if name not in other}
     for name, value in keys.items():
-        both = isinstance(value, Mapping) and isinstance(gate.get(name), Mapping)
-        gate[name] = {**gate[name], **value} if both else value
-    return {**sections, "gate": {name: each for name, each in gate.items() if each is not None}}
+        both = isinstance(value, Mapping) and isinstance(result.get(name), Mapping)
+        result[name] = _overridden(result[name], value) if both else value
+    return {name: each for name, each in result.items() if each is not None}
 
 
 def build_setup(sections: Mapping[str, Any], folder: Path, where: str = "config") -> Setup:
@@ -109,6 +121,8 @@ def build_setup(sections: Mapping[str, Any], folder: Path, where: str = "config"
             keys["profile"] = keys["profile"].lower()
         for name in {"G", "epsilon", "a_over_d"} & set(keys):
             keys[name] = plain_number(name, keys[name])
+        if isinstance(keys.get("modes"), str | os.PathLike):
+            keys["modes"] = _in_folder(keys["modes"], folder)
         gate, trap = gate_and_trap(**keys)
     with _blaming(where, "environment"):
         given = _section(sections.get("environment"), _ENVIRONMENT_KEYS)
@@ -117,7 +131,10 @@ def build_setup(sections: Mapping[str, Any], folder: Path, where: str = "config"
         rms = _section(sections.get("noise"), NOISE_RANGES)
         noise = Noise(**rms) if rms else None
         check_noise(gate, noise)
-    return Setup(gate, trap, surroundings, noise)
+    with _blaming(where):
+        model = str(sections.get("model", defaults.MODEL)).lower()
+        checks.choice("model", model, defaults.MODELS)
+    return Setup(gate, trap, surroundings, noise, model)
 
 
 def wave_without_units(gate_keys: Any, setup: Setup) -> Iterator[str]:

@@ -144,6 +144,7 @@ def _with_units(
 ) -> tuple[TextColumn, TextColumn]:
     """Fill in the units that an analyser's settings or the user state."""
     units = {kind: each.of_channel(0, 1) for kind, each in find_settings(table).items()}
+    axis, column = (x._replace(unit="") if x.unit == "-" else x for x in (axis, column))
     stated = column.unit or units.get("y_unit", "")
     if given and stated and _meaning(stated, source) not in (None, _meaning(given, source)):
         raise Problem(

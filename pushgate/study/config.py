@@ -53,17 +53,18 @@ class Study:
 
 def read_study(files: list[Path], overrides: Mapping[str, Any]) -> Study:
     given = read_config(files, overrides)
-    return check_study(_with_spectra_found(given, [file.parent for file in reversed(files)]))
+    return check_study(_with_tables_found(given, [file.parent for file in reversed(files)]))
 
 
-def _with_spectra_found(value: Any, folders: list[Path], place: str = "") -> Any:
-    """The path of a spectrum counts from the folder of the config."""
+def _with_tables_found(value: Any, folders: list[Path], place: str = "") -> Any:
+    """The path of a spectrum or of measured modes counts from the folder of the config."""
     if isinstance(value, Mapping):
-        return {key: _with_spectra_found(v, folders, f"{place}.{key}") for key, v in value.items()}
-    if ".environment.spectra." not in place or place.endswith((".column", ".unit")):
+        return {key: _with_tables_found(v, folders, f"{place}.{key}") for key, v in value.items()}
+    is_spectrum = ".environment.spectra." in place and not place.endswith((".column", ".unit"))
+    if not (is_spectrum or place.endswith(".gate.modes")):
         return value
     if isinstance(value, list):
-        return [_with_spectra_found(each, folders, place) for each in value]
+        return [_with_tables_found(each, folders, place) for each in value]
     found = (folder / str(value) for folder in folders)
     return next((Path(os.path.relpath(e)).as_posix() for e in found if os.path.isfile(e)), value)  # noqa: PTH113
 

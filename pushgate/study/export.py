@@ -48,6 +48,8 @@ def setups_of(stage: Planner, runs: list[Job]) -> list[dict[str, Any]]:
             "trap": setup.trap and {key: getattr(setup.trap, key) for key in TRAP_KEYS},
             "surroundings": {n: notes[n] for n in ("environment", "noise") if "noise" in settings},
         }
+        if setup.gate.wave and setup.gate.units:
+            setups[name]["units"] = list(setup.gate.units)
     return [setups[name] for name in sorted(setups)]
 
 
@@ -81,11 +83,13 @@ def _export(
         kept = np.isfinite(case["time"].values)
         if not kept.any():
             continue
-        pulse = SampledPulse(case["time"].values[kept], case["force"].values[kept], interpolation)
+        time, force = (case[name].values[kept] for name in ("time", "force"))
+        phase = np.nan_to_num(case["phase"].values[kept]) if "phase" in case else np.zeros(0)
+        pulse = SampledPulse(time, force, interpolation, phase if phase.any() else None)
         numbers = {name: point[name] for name in _AXES if name in point}
         switches = {name: bool(case[name]) for name in _SWITCHES if name in case.coords}
         echo = {"echo": switches["echo"]} if "echo" in switches else {}
-        gate = Gate(case["G"].item(), **setup["gate"] | echo)
+        gate = Gate(case["G"].item(), **setup["gate"] | echo | {"units": setup.get("units")})
         if gate.wave and "best_beat" in case:
             gate = replace(gate, wave=replace(gate.wave, beat=case["best_beat"].item()))
         shown = (name for name in numbers if name not in named and not is_idle(dataset, name))
@@ -94,7 +98,9 @@ def _export(
         notes = setup_notes(gate, None, None)
         notes = {n: v for n, v in notes.items() if n not in ("environment", "noise")}
         notes |= setup["surroundings"] | numbers | switches
-        write_pulse(folder / f"{'_'.join([stem, *words])}.csv", pulse, trap=trap, notes=notes)
+        write_pulse(
+            folder / f"{'_'.join([stem, *words])}.csv", pulse, trap=trap, gate=gate, notes=notes
+        )
 
 
 def _word(axis: "xr.DataArray", value: Any) -> str:

@@ -9,14 +9,15 @@ import numpy as np
 from pushgate.errors import InputError
 from pushgate.formats.pulse_file.columns import is_oscillator_unit, named, si_size
 from pushgate.formats.pulse_file.timebase import needs_a_trap
+from pushgate.formats.table import measures
 from pushgate.formats.table.columns import TextColumn, TextTable
 from pushgate.formats.table.lines import Problem, quoted
 from pushgate.model import checks, quantities
 from pushgate.model.arrays import Floats
-from pushgate.model.laboratory import Trap, dimensionless
 from pushgate.model.pulses import SampledPulse
 from pushgate.model.splines import nearest_spline
 from pushgate.model.unit_grammar import size_in
+from pushgate.model.units import Scales, dimensionless
 
 # The share of the record, at each end, that `baseline="ends"` takes to be idle.
 _IDLE_SHARE = 0.05
@@ -72,7 +73,7 @@ def without_baseline(
 
 
 def force_scale(
-    table: TextTable, column: TextColumn, gain: Amount | None, trap: Trap | None
+    table: TextTable, column: TextColumn, gain: Amount | None, units: Scales | None
 ) -> float:
     """Return the amplitude, in oscillator units, for which a 1 in the column stands."""
     check_linear(table, column)
@@ -102,9 +103,28 @@ def force_scale(
             f"Python, gain=), or let --correct-phase find the scale",
             table.header,
         )
-    if trap is None:
+    if units is None:
         raise needs_a_trap(what, table.header)
-    return (gain.number if gain else 1.0) * newtons / trap.force_unit
+    if units.force_unit is None:
+        raise Problem(
+            f"{what} gives a force, but measured modes know no mass and no period. Give the "
+            f"drive as 'rabi_frequency (kHz)'",
+            table.header,
+        )
+    return (gain.number if gain else 1.0) * newtons / units.force_unit
+
+
+def rabi_scale(table: TextTable, column: TextColumn, rabi_unit: float | None) -> float:
+    """Return the amplitude for which a 1 in a column of Rabi frequencies stands."""
+    if not (hertz := measures.hertz_in(column.unit)):
+        raise measures.needs_a_unit(table, column, "Rabi frequency", "Hz, kHz, MHz or rad/s", "kHz")
+    if rabi_unit is None:
+        raise Problem(
+            f"the column {column} is a Rabi frequency, and so needs a gate with profile wave or "
+            f"ms, and a trap or measured modes. Give such a setup (in Python, gate=)",
+            table.header,
+        )
+    return hertz / rabi_unit
 
 
 def looks_like_counts(table: TextTable, column: TextColumn, values: Floats) -> bool:
@@ -120,8 +140,8 @@ def check_linear(table: TextTable, column: TextColumn) -> None:
         )
 
 
-def smoothing_time(value: Any, trap: Trap | None) -> float:
-    return checks.number("smooth", dimensionless("smooth", value, "time", trap), checks.POSITIVE)
+def smoothing_time(value: Any, units: Scales | None) -> float:
+    return checks.number("smooth", dimensionless("smooth", value, "time", units), checks.POSITIVE)
 
 
 def smoothed(pulse: SampledPulse, spacing: float) -> SampledPulse:

@@ -16,17 +16,18 @@ from pushgate.model.unit_grammar import without_superscripts
 # The kind of quantity that each role is in the laboratory.
 KINDS = {"time": "time", "amplitude": "force"}
 
+_RABI = "rabi(?:[ _](?:frequency|freq|rate))?|omega|Ω"
 _ROLES = {
     "duration": "(?:(?:segment|step|time)[ _])?(?:durations?|lengths?|width|interval)|"
     "(?:segment|dwell|hold)[ _]time|dwell|time[ _]step|dt|Δt|delta[ _]t",
     "time": "times?|(?:omega|ω)[ _*·]?t|t",
-    "amplitude": "amplitudes?|ampl?|force|push|pulse|value|f",
+    "amplitude": f"amplitudes?|ampl?|force|push|pulse|value|f|{_RABI}",
     "phase": "phases?",
     "detuning": "detunings?",
 }
 _PREFIX = "(?:pulse[ _]|push[ _])?"
 # Beside a column with a fuller name, these are something else, such as a temperature or a count.
-_VAGUE_NAMES = ("t", "f", "push", "pulse", "value")
+_VAGUE_NAMES = ("t", "f", "push", "pulse", "value", "omega", "ω")
 _AXIS = re.compile(r"(?i)x(?:[ _-]?(?:axis|value))?")
 _CHANNEL = re.compile(r"(?i)(?:ch(?:an(?:nel)?)?|c|in(?:put)?|math|trace)[ _]?(?:\d+|\b[a-h])")
 _VOLTS = re.compile(r"[mµμuk]?V|(?i:volts?)")
@@ -63,6 +64,10 @@ def named(columns: list[TextColumn], role: str) -> list[TextColumn]:
     pattern = re.compile(f"(?i){_PREFIX}({_ROLES[role]})")
     names = {each: name[1].lower() for each in columns if (name := pattern.fullmatch(each.name))}
     return [each for each in names if names[each] not in _VAGUE_NAMES] or list(names)
+
+
+def is_rabi(column: TextColumn) -> bool:
+    return bool(re.fullmatch(f"(?i){_RABI}", column.name))
 
 
 def is_oscillator_unit(unit: str, role: str) -> bool:
@@ -120,12 +125,18 @@ def choose_columns(
     if time and not table.header and settings.keys() & {"interval", "rate"}:
         steps = np.diff(table.numbers("time", time))
         time = time if steps.min() >= 0 and steps.any() else None
-    phase, detuning = (_optional(table, columns, role) for role in ("phase", "detuning"))
+    phases, detunings = (modulating(columns, role) for role in ("phase", "detuning"))
+    # A file that we wrote has the detuning in both kinds of unit, as it has the time.
+    alike = [x for x in detunings if bool(x.unit) == bool(time and time.unit)]
+    phase, detuning = (
+        choice.only(table, found, role, "Rename or remove one") if found else None
+        for role, found in (("phase", phases), ("detuning", alike or detunings))
+    )
     # Channels that are saved side by side each repeat the time.
     channels = [
         each
         for each in filled
-        if each not in (time, phase, detuning, *named(columns, "time"))
+        if each not in (time, *phases, *detunings, *named(columns, "time"))
         and not (table.header and (is_counter(each) if each.name else not each.unit))
         and not (time and len(filled) > 2 and _same(table, each, time))
     ]
@@ -189,14 +200,14 @@ def _amplitude_column(
     )
 
 
-def _optional(table: TextTable, columns: list[TextColumn], role: str) -> TextColumn | None:
-    found = [each for each in named(columns, role) if not _is_channel(each)]
-    return choice.only(table, found, role, "Rename or remove one") if found else None
+def modulating(columns: list[TextColumn], role: str) -> list[TextColumn]:
+    """Return the columns of the phase or the detuning. One in volts is a recorded signal."""
+    return [each for each in named(columns, role) if not _is_channel(each)]
 
 
 def _likeliest(table: TextTable, candidates: list[TextColumn], role: str) -> TextColumn:
     """Prefer oscillator units to laboratory units, and those to any other."""
-    plain = [each for each in candidates if is_oscillator_unit(each.unit, role)]
+    plain = [x for x in candidates if is_oscillator_unit(x.unit, role) and not is_rabi(x)]
     best = (
         [each for each in plain if each.name.lower() == role]
         or plain
@@ -208,8 +219,8 @@ def _likeliest(table: TextTable, candidates: list[TextColumn], role: str) -> Tex
 
 
 def _is_twin(column: TextColumn, columns: list[TextColumn]) -> bool:
-    """Say whether a column repeats the amplitude in newtons, as in a file that we wrote."""
-    return column in named(columns, "amplitude") and column.unit.endswith("N")
+    """Say whether a column repeats the amplitude in SI, as in a file that we wrote."""
+    return column in named(columns, "amplitude") and (column.unit.endswith("N") or is_rabi(column))
 
 
 def _described(

@@ -1,4 +1,4 @@
-"""What a file says about itself: its format version and its interpolation."""
+"""What a file says about itself: its format version, its interpolation, and how its phase runs."""
 
 import difflib
 import re
@@ -44,6 +44,14 @@ def is_stamped(remarks: list[Line]) -> bool:
     return any(_key_and_value(line.text)[0] == "formatversion" for line in remarks)
 
 
+def forbids_unwrapping(remarks: list[Line]) -> bool:
+    declared = [(line, *_key_and_value(line.text)) for line in remarks]
+    values = {value.lower(): line for line, key, value in declared if key == "unwrap"}
+    for value in values.keys() - {"true", "false"}:
+        raise Problem(f"unwrap must be true or false, got {quoted(value)}", values[value])
+    return "false" in values
+
+
 def requested_interpolation(argument: Any) -> str | None:
     """Return the interpolation that a caller asks for, under its usual name."""
     if argument is None:
@@ -87,7 +95,7 @@ def is_reserved(comment: str) -> bool:
     """Say whether the reader would act on this comment line."""
     remarks, _ = comments_and_content(comment)
     try:
-        return is_stamped(remarks) or any(map(_declaration, remarks))
+        return is_stamped(remarks) or forbids_unwrapping(remarks) or any(map(_declaration, remarks))
     except Problem:
         return True
 

@@ -19,7 +19,9 @@ _LEAST_ZIGZAGS = 10
 _DECLARE = "declare '# interpolation: linear' or 'constant'"
 
 
-def doubts(pulse: SampledPulse, lines: Lines, smoothed: bool, levelled: bool) -> Iterator[str]:
+def doubts(
+    pulse: SampledPulse, lines: Lines, smoothed: bool, levelled: bool, may_be_square: bool
+) -> Iterator[str]:
     """Yield the warnings for a pulse whose sample i stands on `lines[i]`."""
     peak = float(np.abs(pulse.amplitude).max())
     if peak == 0:
@@ -28,7 +30,8 @@ def doubts(pulse: SampledPulse, lines: Lines, smoothed: bool, levelled: bool) ->
         # Such a pulse is made of jumps, so those at its ends are no surprise.
         yield from _unused_last_value(pulse, lines)
         return
-    yield from _jumps_at_the_ends(pulse, lines, peak, levelled)
+    if not may_be_square:
+        yield from _jumps_at_the_ends(pulse, lines, peak, levelled)
     if pulse.interpolation == "cubic" and not smoothed:
         # Noise makes a spline overshoot too, but calls for another remedy.
         yield from list(_noise(pulse, peak)) or _overshoot(pulse, lines, peak)

@@ -21,7 +21,7 @@ _MOST_NAMED = 4
 
 def setup_notes(gate: Gate, environment: Environment | None, noise: Noise | None) -> dict[str, Any]:
     """Return notes for `write_pulse`. What the paper's gate lacks is JSON, in oscillator units."""
-    described = stated(gate)
+    described = _described(gate)
     notes = {name: described.pop(name) for name in _OWN_LINES}
     sections = {"gate": described, **_surroundings(environment, noise)}
     return notes | {name: json.dumps(each) for name, each in sections.items()}
@@ -40,7 +40,7 @@ def other_gate(comments: list[str], gate: Gate) -> Iterator[str]:
     # A spreadsheet cuts the JSON into cells, and then nothing is known of the rest.
     if isinstance(rest := notes.get("gate", {}), dict):
         made = defaults | made | rest
-    used = defaults | stated(gate)
+    used = defaults | _described(gate)
     # Without the true beam, its waist changes no motion.
     idle = {"echo", *(() if gate.profile == "beam" else ("waist", "offset_sign"))}
     made = {name: each for name, each in made.items() if name not in idle}
@@ -57,6 +57,17 @@ def other_surroundings(
         if isinstance(made, dict) and (differences := _differences(made, used, None)):
             other = "other noise" if name == "noise" else "another environment"
             yield f"was made for {other}: {differences}"
+
+
+def _described(gate: Gate) -> dict[str, Any]:
+    """Of measured modes keep the targets' η, and few digits, so that a note stays one line."""
+    described = stated(gate)
+    if modes := gate.modes:
+        rows = modes.lamb_dicke or ()
+        etas = {f"ion_{ion}": [row[ion - 1] for row in rows] for ion in gate.targets if rows}
+        lists = {"frequencies": modes.frequencies, **etas}
+        described["modes"] = {n: [float(f"{x:.8g}") for x in each] for n, each in lists.items()}
+    return described
 
 
 def _surroundings(environment: Environment | None, noise: Noise | None) -> dict[str, Any]:

@@ -9,32 +9,44 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pushgate.errors import InputError, PushgateWarning
-from pushgate.formats.pulse_file import calibration, declarations, notes, units
+from pushgate.formats.pulse_file import calibration, declarations, modulation, notes, units
 from pushgate.formats.pulse_file.calibration import Amount
-from pushgate.formats.pulse_file.columns import VOCABULARY, choose_columns, si_size
+from pushgate.formats.pulse_file.columns import (
+    VOCABULARY,
+    PulseColumns,
+    choose_columns,
+    is_rabi,
+    si_size,
+)
 from pushgate.formats.pulse_file.doubts import doubts, noise_that_passes
 from pushgate.formats.pulse_file.timebase import SHORTEST_PULSE, Timebase
-from pushgate.formats.table import choice, open_table
+from pushgate.formats.table import choice, measures, open_table
 from pushgate.formats.table.columns import TextColumn, TextTable
 from pushgate.formats.table.lines import MAX_BYTES, Lines, Problem, quoted
-from pushgate.formats.table.settings import find_settings
+from pushgate.formats.table.settings import FileSetting, find_settings
 from pushgate.formats.text import read_text
 from pushgate.model import checks
 from pushgate.model.arrays import Floats
-from pushgate.model.gate import Gate
+from pushgate.model.gate import Gate, rabi_unit
 from pushgate.model.laboratory import Trap
 from pushgate.model.pulses import SampledPulse
+from pushgate.model.units import Scales
 
 
 @dataclass(frozen=True)
 class _Request:
-    trap: Trap | None
+    units: Scales | None
+    gate: Gate | None
     interpolation: str | None
     column: str | None
     gain: Amount | None
     baseline: Amount | str | None
     smooth: float | None
     any_scale: bool
+
+    @property
+    def rabi_unit(self) -> float | None:
+        return rabi_unit(self.gate) if self.gate else None
 
 
 class PulseFile(NamedTuple):
@@ -53,6 +65,7 @@ def read_pulse(
     path: str | os.PathLike[str],
     *,
     trap: Trap | None = None,
+    gate: Gate | None = None,
     interpolation: str | None = None,
     column: str | int | None = None,
     gain: Any = None,
@@ -62,6 +75,8 @@ def read_pulse(
     """Read a CSV file with the columns `time,amplitude`, or an oscilloscope's export.
 
     trap: converts columns in laboratory units, such as `time (µs),force (aN)`.
+    gate: does so too, and in a wave converts `rabi_frequency (kHz)`. A `phase` or a `detuning`
+        beside it modulates the wave.
     interpolation: "cubic", "linear" or "constant", for a file that declares none. Without
         either, the pulse is the cubic spline through the samples.
     column: the channel to read, by name or by its position counted from 1.
@@ -73,7 +88,7 @@ def read_pulse(
 
     A file that cannot be read without guessing raises InputError, with the line and the cause.
     """
-    file = load_pulse_file(path, trap, interpolation, column, gain, baseline, smooth)
+    file = load_pulse_file(path, trap, interpolation, column, gain, baseline, smooth, gate=gate)
     file.warn(stacklevel=2)
     return file.pulse
 
@@ -87,10 +102,10 @@ def load_pulse_file(
     baseline: Any = None,
     smooth: Any = None,
     any_scale: bool = False,
+    gate: Gate | None = None,
 ) -> PulseFile:
     """As `read_pulse`. With `any_scale` the caller will scale the pulse, so volts need no gain."""
-    if trap is not None:
-        checks.instance("trap", trap, Trap)
+    scales = units.scales_of(trap, gate)
     if gain is not None:
         gain = calibration.amount("gain", gain, "a number, or a force per unit such as '2 aN/V'")
         if not gain.number:
@@ -98,12 +113,13 @@ def load_pulse_file(
     if baseline is not None and not (isinstance(baseline, str) and baseline == "ends"):
         baseline = calibration.amount("baseline", baseline, "'ends' or a level such as '12 mV'")
     request = _Request(
-        trap,
+        scales,
+        gate,
         declarations.requested_interpolation(interpolation),
         None if column is None else str(column),
         gain,
         baseline,
-        None if smooth is None else calibration.smoothing_time(smooth, trap),
+        None if smooth is None else calibration.smoothing_time(smooth, scales),
         any_scale,
     )
     # The version comes first, since a newer format may have another table.
@@ -123,44 +139,46 @@ def warn_of_other_echo(path: str | os.PathLike[str], echo: bool) -> None:
 
 
 def _interpret(table: TextTable, request: _Request) -> PulseFile:
-    remarks, trap = table.remarks, request.trap
+    remarks = table.remarks
     declarations.check_version(remarks)
     stamped = declarations.is_stamped(remarks)
     declared = declarations.declared_interpolation(remarks, request.interpolation)
     settings = {} if stamped else find_settings(table)
-    columns = choose_columns(table, settings, request.column)
-    axis, column = columns.time, columns.amplitude
-    if modulation := columns.phase or columns.detuning:
-        raise Problem(f"{modulation} cannot be played. Remove that column", table.header)
-    table.check_decimal_marks(*columns.taken)
-    is_force = calibration.is_force(table, column)
+    columns, messages = _columns(table, settings, request)
+    column = columns.amplitude
+    is_drive = calibration.is_force(table, column) or _holds_rabi(column, request)
     # Volts under the bare heading "Time,Ampl" show only in what the caller asks for.
-    asked = request.gain is not None or (request.any_scale and trap is not None)
-    timebase = Timebase(table, settings, trap, not is_force, asked and not stamped)
-    time = timebase.read(axis, stamped, declared)
-    in_seconds = bool(axis and si_size(axis.unit, "time"))
+    asked = request.gain is not None or (request.any_scale and request.units is not None)
+    timebase = Timebase(table, settings, request.units, not is_drive, asked and not stamped)
+    time = timebase.read(columns.time, stamped, declared)
+    in_seconds = bool(columns.time and si_size(columns.time.unit, "time"))
     if in_seconds and column.name.lower() == "force" and not (column.unit or request.gain):
         raise Problem(
-            f"{axis} has a unit but 'force' has none. Write 'force (aN)', say, or "
+            f"{columns.time} has a unit but 'force' has none. Write 'force (aN)', say, or "
             f"'amplitude' for units of ħω/a₀",
             table.header,
         )
-    amplitude, messages = _amplitudes(table, column, request)
+    amplitude, said = _amplitudes(table, column, request)
     # Durations give one time more than there are rows: the end of the last segment.
     rows = np.arange(time.size).clip(max=len(table.lines) - 1)
     pulse = SampledPulse(time, amplitude[rows], declared or "cubic")
     lines = Lines(table.lines.numbers[rows], [""] * rows.size)
+    if columns.phase or columns.detuning:
+        unwrap = not declarations.forbids_unwrapping(remarks)
+        pulse = modulation.modulated(pulse, table, columns, request.units, timebase.in_si, unwrap)
+        said += [] if stamped else modulation.unlikely_radians(table, columns)
 
-    name = quoted(column.name) if column.name else column.position + 1
-    advice = f"If that is meant, say so with --column {name} (in Python, column=)"
-    messages += choice.passed_over(columns.taken, columns.passed_over, advice)
-    messages += timebase.messages
+    messages += said + timebase.messages
     if not declared:
         messages += declarations.unheeded_interpolation(remarks)
-    if trap is not None:
-        messages += units.other_trap(table, {"time": axis, "amplitude": column}, trap)
-    if not timebase.has_unit and (not is_force or not any(x.unit for x in table.columns)):
-        messages += units.forgotten_units(pulse, remarks, trap, stamped)
+    if request.units is not None:
+        messages += units.other_trap(table, columns, request.units)
+    if not timebase.has_unit and (not is_drive or not any(x.unit for x in table.columns)):
+        messages += units.forgotten_units(pulse, remarks, request.units, stamped)
+    elif not timebase.has_unit and _holds_rabi(column, request):
+        raise Problem(
+            f"{column} has a unit but the time has none. Write 'time (µs)', say", table.top
+        )
     elif timebase.has_unit and (span := time[-1] - time[0]) < SHORTEST_PULSE and not stamped:
         messages.append(f"the times span only {span:g} in units of 1/ω. Check their unit")
     if in_seconds and not asked:
@@ -170,8 +188,46 @@ def _interpret(table: TextTable, request: _Request) -> PulseFile:
         pulse = calibration.smoothed(pulse, request.smooth)
         nearest = np.searchsorted(time, pulse.time).clip(max=time.size - 1)
         lines = Lines(lines.numbers[nearest], [""] * nearest.size)
-    messages += doubts(pulse, lines, request.smooth is not None, request.baseline is not None)
+    # A slow gate is often switched on at once, and a Rabi frequency has no offset to remove.
+    may_be_square = any(map(is_rabi, table.columns))
+    smoothed, levelled = request.smooth is not None, request.baseline is not None
+    messages += doubts(pulse, lines, smoothed, levelled, may_be_square)
     return PulseFile(pulse, messages, [line.text for line in remarks])
+
+
+def _columns(
+    table: TextTable, settings: dict[str, FileSetting], request: _Request
+) -> tuple[PulseColumns, list[str]]:
+    columns = choose_columns(table, settings, request.column)
+    messages: list[str] = []
+    table.check_decimal_marks(*columns.taken)
+    if request.units and request.rabi_unit and request.column is None:
+        columns, messages = units.in_the_laboratorys_words(
+            table, columns, request.units, request.rabi_unit
+        )
+        table.check_decimal_marks(*columns.taken)
+    if modulating := columns.phase or columns.detuning:
+        if request.gate and not request.gate.wave:
+            raise Problem(
+                f"{modulating} modulates a wave, but the profile is {request.gate.profile}. Remove "
+                f"that column, or give profile wave or ms",
+                table.header,
+            )
+        if request.smooth is not None:
+            raise Problem(f"smooth is for a recorded signal, and cannot keep {modulating}")
+    name = (
+        quoted(columns.amplitude.name) if columns.amplitude.name else columns.amplitude.position + 1
+    )
+    advice = f"If that is meant, say so with --column {name} (in Python, column=)"
+    return columns, [*messages, *choice.passed_over(columns.taken, columns.passed_over, advice)]
+
+
+def _holds_rabi(column: TextColumn, request: _Request) -> bool:
+    """In a wave an amplitude may be a Rabi frequency, here as on the command line."""
+    if is_rabi(column):
+        return not (request.gain and request.gain.unit)
+    is_amplitude = column.unit and column.name.lower().startswith("amp") and not request.gain
+    return bool(is_amplitude and request.rabi_unit and measures.hertz_in(column.unit))
 
 
 def _amplitudes(
@@ -181,7 +237,10 @@ def _amplitudes(
     messages: list[str] = []
     if request.baseline is not None:
         values, messages = calibration.without_baseline(values, column, request.baseline)
-    if request.any_scale and request.gain is None and not calibration.is_force(table, column):
+    if _holds_rabi(column, request):
+        factor = request.gain.number if request.gain else 1.0
+        values = values * factor * calibration.rabi_scale(table, column, request.rabi_unit)
+    elif request.any_scale and request.gain is None and not calibration.is_force(table, column):
         calibration.check_linear(table, column)
         if -values.min() > 10 * values.max():
             messages.append(
@@ -189,12 +248,13 @@ def _amplitudes(
                 f"--gain -1"
             )
         return values / (np.abs(values).max() or 1), messages
-    if request.gain and calibration.looks_like_counts(table, column, values):
-        messages.append(
-            f"the signal has whole numbers up to {np.abs(values).max():g}, as the raw counts of an "
-            f"instrument do, but is read as volts. For counts, give the gain of one count"
-        )
-    values = values * calibration.force_scale(table, column, request.gain, request.trap)
+    else:
+        if request.gain and calibration.looks_like_counts(table, column, values):
+            messages.append(
+                f"the signal has whole numbers up to {np.abs(values).max():g}, as the raw counts "
+                f"of an instrument do, but is read as volts. For counts, give the gain of one count"
+            )
+        values = values * calibration.force_scale(table, column, request.gain, request.units)
     allowed = checks.RANGES["amplitude"]
     if (outside := np.flatnonzero(~allowed.holds(values))).size:
         at = outside[0]

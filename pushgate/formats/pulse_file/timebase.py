@@ -10,8 +10,8 @@ from pushgate.formats.table.lines import Line, Problem, quoted
 from pushgate.formats.table.settings import FileSetting
 from pushgate.model import checks, quantities
 from pushgate.model.arrays import Floats
-from pushgate.model.laboratory import Trap
 from pushgate.model.pulses import MAX_LENGTH
+from pushgate.model.units import Scales
 
 # A span of bare numbers below this is far likelier to be in seconds than in oscillator units.
 SHORTEST_PULSE = 5e-3
@@ -33,13 +33,13 @@ class Timebase:
         self,
         table: TextTable,
         settings: dict[str, FileSetting],
-        trap: Trap | None,
+        units: Scales | None,
         measured: bool,
         scaled: bool,
     ) -> None:
-        self._table, self._settings, self._trap, self._measured = table, settings, trap, measured
+        self._table, self._settings, self._units, self._measured = table, settings, units, measured
         self.messages: list[str] = []
-        self.has_unit, self._scaled = False, scaled
+        self.has_unit, self.in_si, self._scaled = False, False, scaled
 
     def read(self, column: TextColumn | None, stamped: bool, interpolation: str | None) -> Floats:
         """Return a time for each row, and for segments one more, at which the last ends."""
@@ -161,9 +161,10 @@ class Timebase:
                 f"µs or ns, or in units of 1/ω",
                 line,
             )
-        if self._trap is None:
+        if self._units is None:
             raise needs_a_trap(f"the time, in {quoted(unit)},", line)
-        return time * size / self._trap.time_unit
+        self.in_si = True
+        return time * size / self._units.time_unit
 
     def _doubt_row_numbers(self, time: Floats, column: TextColumn) -> None:
         table = self._table
@@ -183,7 +184,7 @@ class Timebase:
                 table.top,
             )
         has_floats = not re.search(r"(?m)^-?[0-9]+$", table.texts[-1])
-        if (self._trap is not None or table.header is None) and has_floats:
+        if (self._units is not None or table.header is None) and has_floats:
             self.messages.append(
                 f"{column} counts the rows, as the index of pandas or of an instrument does, but "
                 f"is read as the time in units of 1/ω. If that is meant, name it 'time (1/ω)'"
@@ -237,6 +238,6 @@ def _number_and_unit(setting: FileSetting) -> tuple[float, str] | None:
 def needs_a_trap(what: str, line: Line | None) -> Problem:
     return Problem(
         f"{what} is in laboratory units, and so needs a trap. Give ion, trap_frequency and "
-        f"distance, or a setup (in Python, trap=Trap(...))",
+        f"distance, or a setup (in Python, trap= or gate=)",
         line,
     )

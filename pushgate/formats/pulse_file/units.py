@@ -1,4 +1,4 @@
-"""Warnings about a pulse file's units: left out, arbitrary, or those of another trap."""
+"""A pulse file's units where they are in doubt: left out, arbitrary, or those of another trap."""
 
 import math
 import re
@@ -6,15 +6,29 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pushgate.formats.pulse_file.columns import KINDS, is_oscillator_unit, named, si_size
+from pushgate.errors import InputError
+from pushgate.formats.pulse_file.columns import (
+    KINDS,
+    PulseColumns,
+    is_oscillator_unit,
+    is_rabi,
+    modulating,
+    named,
+    si_size,
+)
 from pushgate.formats.pulse_file.timebase import SHORTEST_PULSE
+from pushgate.formats.table import measures
 from pushgate.formats.table.columns import TextColumn, TextTable
 from pushgate.formats.table.lines import Line, quoted
-from pushgate.model.laboratory import Trap, oscillator_unit
+from pushgate.model import checks
+from pushgate.model.arrays import Floats
+from pushgate.model.gate import Gate
+from pushgate.model.laboratory import Trap
 from pushgate.model.pulses import SampledPulse
+from pushgate.model.units import Scales, oscillator_unit
 
 # Relative to a column's largest value. Six printed digits stay inside it.
-_TRAP_TOLERANCE = 1e-5
+_TRAP_TOLERANCE, _SAME_DIGITS = 1e-5, 1e-13
 # Bare numbers below this are far likelier to be newtons than oscillator units.
 _WEAKEST_PULSE = 1e-12
 _ARBITRARY = re.compile(r"a\W*u|arb", re.IGNORECASE)
@@ -26,30 +40,75 @@ _UNIT_IN_PROSE = re.compile(
 )
 
 
-def other_trap(table: TextTable, chosen: dict[str, TextColumn | None], trap: Trap) -> Iterator[str]:
+def scales_of(trap: Trap | None, gate: Gate | None) -> Scales | None:
+    """Return the oscillator units that the arguments of a reader or a writer give."""
+    for name, given, kind in (("trap", trap, Trap), ("gate", gate, Gate)):
+        if given is not None:
+            checks.instance(name, given, kind)
+    if not (gate and gate.units):
+        return trap
+    if trap and not all(
+        math.isclose(getattr(trap, name), each or 0) for name, each in gate.units._asdict().items()
+    ):
+        raise InputError("trap and gate have different units. Give only the gate")
+    return gate.units
+
+
+def other_trap(table: TextTable, columns: PulseColumns, units: Scales) -> Iterator[str]:
     """Compare the columns that were read with their twins in laboratory units."""
-    for role, column in chosen.items():
+    for role, column in (("time", columns.time), ("amplitude", columns.amplitude)):
         if column not in named(table.columns, role) or not is_oscillator_unit(column.unit, role):
             continue
         for twin in named(table.columns, role):
-            if not (size := si_size(twin.unit, role)):
+            if not (size := si_size(twin.unit, role)) or (role != "time" and not units.force_unit):
                 continue
-            values = table.numbers(role, column)
-            converted = table.numbers(role, twin) * size / oscillator_unit(trap, KINDS[role])
-            gap = np.abs(converted - values).max()
-            largest = max(np.abs(converted).max(), np.abs(values).max())
-            if gap > _TRAP_TOLERANCE * largest:
+            converted = table.numbers(role, twin) * size / oscillator_unit(units, KINDS[role])
+            if (gap := _gap(table.numbers(role, column), converted)) > _TRAP_TOLERANCE:
                 yield (
                     f"in the given trap the columns {column} and {twin} differ by "
-                    f"{100 * gap / largest:.2g}%, so the file was made for another ion or "
+                    f"{100 * gap:.2g}%, so the file was made for another ion or "
                     f"trap_frequency, or was rounded or edited. The columns in oscillator units "
                     f"are used; remove them to use those in laboratory units"
                 )
                 return
 
 
+def in_the_laboratorys_words(
+    table: TextTable, columns: PulseColumns, units: Scales, rabi_unit: float
+) -> tuple[PulseColumns, list[str]]:
+    """Turn to a file's seconds and Rabi frequencies, unless its other columns say just the same.
+
+    Those hold in any setup, where oscillator units and forces change with the modes and the wave.
+    """
+    rabi = next((x for x in table.columns if is_rabi(x) and measures.hertz_in(x.unit)), None)
+    seconds = next((x for x in named(table.columns, "time") if si_size(x.unit, "time")), None)
+    if not (rabi and seconds and columns.time) or rabi == columns.amplitude:
+        return columns, []
+    hertz = next((x for x in modulating(table.columns, "detuning") if x.unit), columns.detuning)
+    chosen = columns._replace(time=seconds, amplitude=rabi, detuning=hertz)
+    if not is_oscillator_unit(columns.amplitude.unit, "amplitude"):
+        return chosen, []
+    pairs = [(columns.amplitude, measures.in_hertz(table, rabi, "Rabi frequency") / rabi_unit)]
+    if columns.time != seconds:
+        pairs.append((columns.time, measures.in_seconds(table, seconds, "time") / units.time_unit))
+    if hertz and columns.detuning and columns.detuning != hertz:
+        angular = math.tau * units.time_unit * measures.in_hertz(table, hertz, "detuning")
+        pairs.append((columns.detuning, angular))
+    gap = max(_gap(table.numbers(x.name, x), converted) for x, converted in pairs)
+    doubt = (
+        f"in this setup the columns in oscillator units differ from the others by "
+        f"{100 * gap:.2g}%, so the file was made for another setup, or was edited. "
+        f"{seconds} and {rabi} are used"
+    )
+    return columns if gap < _SAME_DIGITS else chosen, [doubt] * (gap > _TRAP_TOLERANCE)
+
+
+def _gap(one: Floats, other: Floats) -> float:
+    return float(np.abs(one - other).max() / (np.abs([one, other]).max() or 1))
+
+
 def forgotten_units(
-    pulse: SampledPulse, remarks: list[Line], trap: Trap | None, stamped: bool
+    pulse: SampledPulse, remarks: list[Line], trap: Scales | None, stamped: bool
 ) -> Iterator[str]:
     span, peak = pulse.time[-1] - pulse.time[0], np.abs(pulse.amplitude).max()
     # Someone who gives a trap thinks in microseconds, and few gates are shorter than its period.

@@ -25,7 +25,7 @@ def digest(content: Any) -> str:
 
 
 def identity_of(*content: Any) -> str:
-    return digest([*content, versions.NUMERICS_VERSION, versions.FORMAT_VERSION])
+    return digest([*content, versions.NUMERICS_VERSION, versions.RESULT_FORMAT_VERSION])
 
 
 @dataclass(frozen=True)
