@@ -47,7 +47,9 @@ def qutip_solver(
     }
     solver = qutip.SESolver(qutip.QobjEvo(terms), options=options)
     start = qutip.Qobj(equation.start)
-    return lambda: equation.overlaps(solver.run(start, pulse.time).final_state.full().ravel())
+    return lambda: equation.overlaps(
+        solver.run(start, pulse.breakpoints).final_state.full().ravel()
+    )
 
 
 def dynamiqs_solver(

@@ -79,7 +79,7 @@ class _Branch:
 def schrodinger_equation(gate: Gate, phonons: float, space: Space) -> Equation:
     """Follow branch 00 at half of the optical phases and 01 at all, from each initial state."""
     even, odd = _Branch(gate, space, True), _Branch(gate, space, False)
-    levels, weights = _thermal(phonons, space.quanta)
+    levels, weights = thermal(phonons, space.quanta)
     phases, half = math.tau * np.arange(space.phases) / space.phases, space.phases // 2
     blocks = [(even, phase) for phase in phases[:half]] + [(odd, phase) for phase in phases]
     reflection = np.outer((-1) ** levels[:, 1], (-1) ** even.levels[:, 1])
@@ -98,7 +98,7 @@ def schrodinger_equation(gate: Gate, phonons: float, space: Space) -> Equation:
     pushes = [(branch.energy, branch.push(phase)) for branch, phase in blocks]
     terms = [(energy - zero, *push) for energy, push in pushes for zero in zeros]
     start = np.ravel([branch.onto(levels).T for branch, _ in blocks])
-    return _joined(terms, start, overlaps, space)
+    return joined(terms, start, overlaps, space)
 
 
 def master_equation(
@@ -109,7 +109,7 @@ def master_equation(
     `heating` and `dephasing` are the strengths D of white noise on Σy and on each a†a.
     """
     even, odd = _Branch(gate, space, True), _Branch(gate, space, False)
-    levels, weights = _thermal(phonons, space.quanta)
+    levels, weights = thermal(phonons, space.quanta)
     phases, half = math.tau * np.arange(space.phases) / space.phases, space.phases // 2
     blocks = [(even, odd, phase, phase) for phase in phases]
     blocks += [(each, each, at, at + math.pi) for each in (even, odd) for at in phases[:half]]
@@ -134,7 +134,7 @@ def master_equation(
         across, evens, odds = (part.mean() for part in np.split(each, [2 * half, 3 * half]))
         return _matrix(across, evens.real, odds.real)
 
-    return _joined(terms, start, overlaps, space)
+    return joined(terms, start, overlaps, space)
 
 
 def without_unreached(equation: Equation) -> Equation:
@@ -147,13 +147,13 @@ def without_unreached(equation: Equation) -> Equation:
     return Equation(still, in_phase, quadrature, start[kept], lambda y: overlaps(expand @ y))
 
 
-def _thermal(phonons: float, quanta: int) -> tuple[Any, Floats]:
+def thermal(phonons: float, quanta: int) -> tuple[Any, Floats]:
     levels = np.array([(n, m) for n in range(quanta + 1) for m in range(quanta + 1 - n)])
     weights = (phonons / (1 + phonons)) ** levels.sum(axis=1)
     return levels, weights / weights.sum()
 
 
-def _joined(terms: list[Any], start: Floats, overlaps: Any, space: Space) -> Equation:
+def joined(terms: list[Any], start: Floats, overlaps: Any, space: Space) -> Equation:
     blocks = ([sparse.csr_matrix(block) for block in each] for each in zip(*terms, strict=True))
     still, in_phase, quadrature = (sparse.block_diag(each, "csr") for each in blocks)
     for push in (in_phase, quadrature):

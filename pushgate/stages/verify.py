@@ -1,6 +1,5 @@
 """The Gaussian model, checked against the Schrödinger equation."""
 
-from dataclasses import asdict
 from typing import Any
 
 from pushgate.figures.catalogue import Product, group
@@ -50,7 +49,7 @@ def verify(task: Task) -> Variables:
         f"{result.infidelity:.4e} from the Gaussian model, {result.schrodinger_infidelity:.4e} "
         f"from the Schrödinger equation, difference {result.difference:.1e}"
     )
-    return at_point(task.axes, {name: ((), value) for name, value in asdict(result).items()})
+    return at_point(task.axes, {name: ((), value) for name, value in result.numbers().items()})
 
 
 def _describe(checks: Any) -> str:

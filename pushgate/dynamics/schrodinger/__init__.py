@@ -5,7 +5,7 @@ written as ψ = e^(−iφ) D(α) χ. That change of frame is exact and takes out
 which lets χ fit on a small grid, where it feels every order of the potential.
 """
 
-from pushgate.dynamics.schrodinger.limits import check_gate, check_temperature
+from pushgate.dynamics.schrodinger.limits import check_gate, check_temperature, takes
 from pushgate.dynamics.schrodinger.solver import Solution, solve
 
-__all__ = ["Solution", "check_gate", "check_temperature", "solve"]
+__all__ = ["Solution", "check_gate", "check_temperature", "solve", "takes"]

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pushgate.dynamics.schrodinger.ensemble import coldness
-from pushgate.dynamics.schrodinger.limits import check_gate, check_temperature
+from pushgate.dynamics.schrodinger.limits import check_gate, check_temperature, takes
 from pushgate.dynamics.schrodinger.passes import (
     TOO_LONG,
     GridTooSmallError,
@@ -17,7 +17,7 @@ from pushgate.dynamics.schrodinger.passes import (
     Resolution,
     check_contact,
 )
-from pushgate.errors import PhysicsError
+from pushgate.errors import InputError, PhysicsError
 from pushgate.model import checks
 from pushgate.model.arrays import Complexes, Floats
 from pushgate.model.environment import Environment
@@ -86,6 +86,11 @@ def solve(
     check_gate(gate, environment)
     checks.instance("pulse", pulse, Pulse)
     check_temperature(temperature)
+    if not takes(gate, pulse, temperature, environment):
+        raise InputError(
+            "the solver in a moving frame takes no Mølmer-Sørensen gate, measured modes, modulated "
+            "pulse or warm wave; `verify` hands those waves to the solver in a Fock space"
+        )
     progress = progress or (lambda fraction, description: None)
     progress(0.0, "choosing time steps")
     cold = coldness(gate, float(temperature), environment)

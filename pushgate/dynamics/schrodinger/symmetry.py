@@ -7,7 +7,8 @@ from pushgate.model.gate import Gate
 
 def is_mirror_symmetric(gate: Gate) -> bool:
     """Say whether branch 10 is the mirror image of branch 01."""
-    return gate.masses == (1, 1) and gate.wave is None and gate.signs[0] != gate.signs[1]
+    alike = gate.masses == (1, 1) and gate.strengths[0] == gate.strengths[1]
+    return alike and gate.wave is None and gate.signs[0] != gate.signs[1]
 
 
 def propagated_branches(gate: Gate) -> tuple[int, ...]:
