@@ -73,6 +73,7 @@ def test_a_spectrum_lies_beside_its_setup_or_at_home(read, tmp_path, monkeypatch
     [
         ("", "`gate:` and `environment:`"),
         ("gate:\nion: 40Ca+", "ion belongs in the section `gate:`"),
+        ("gate:\nmodes: modes.csv", "modes belongs in the section `gate:`"),
         ("gate: {}\n---\ngate: {}", "line 2: expected a single document"),
         (f"{CALCIUM}environment: {{spectra: {{field: }}}}", "spectra.field has no value"),
         (WAVE.replace("µm", "µm, phase: pie"), "pi/2 or 90 deg, or random, got 'pie'"),

@@ -67,13 +67,20 @@ def read_sections(file: Path) -> dict[str, Any]:
     config = read_yaml(file, "setup file")
     with _blaming(str(file)):
         for section, keys in (("gate", GATE_KEYS), ("environment", _ENVIRONMENT_KEYS)):
-            if astray := [key for key in config if key in keys]:
+            if astray := [key for key in config if key in keys and not _is_stage(key, config)]:
                 raise InputError(
                     f"{astray[0]} belongs in the section `{section}:`; indent it there"
                 )
         checks.keys(config, (*SECTIONS, *STUDY_KEYS))
         format_version(config.get("format_version", 1))
     return {name: config[name] for name in (*SECTIONS, "model") if name in config}
+
+
+def _is_stage(key: str, config: Mapping[str, Any]) -> bool:
+    """`modes` names a stage as well as a key of the gate, which has a file or frequencies."""
+    value = config[key]
+    is_file = isinstance(value, str) and value.lower() not in (*TRUE, *FALSE, *EMPTY)
+    return key in STUDY_KEYS and not (is_file or "frequencies" in as_mapping(value))
 
 
 def format_version(given: Any) -> int:
