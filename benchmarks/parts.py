@@ -17,6 +17,7 @@ class Part(NamedTuple):
     module: str
     function: str
     cores: int
+    takes_revision: bool = False
 
 
 SPEED = {
@@ -28,7 +29,8 @@ SPEED = {
     "pair": Part("peers", "compare", 1),
     "designs": Part("designs", "in_real_setups", 2),
     "threads": Part("threads", "two_over_one", 2),
-    "commands": Part("commands", "start_and_design", 1),
+    "commands": Part("commands", "start_and_design", 1, takes_revision=True),
+    "slow": Part("slow_gates", "compare", 1, takes_revision=True),
 }
 # Too slow to run with the others.
 ON_REQUEST = {"slanted": Part("strings", "slanted_push", 1)}

@@ -13,6 +13,10 @@ def setup(name: str, **gate: Any) -> Any:
     return pushgate.read_setup(FOLDER / f"{name}.yaml", **gate)
 
 
+def slow_setup(name: str) -> Any:
+    return pushgate.read_setup(FOLDER.with_name("slow") / f"{name}.yaml")
+
+
 def five_segments() -> pushgate.SampledPulse:
     return pushgate.read_pulse(FOLDER / "five-segments.csv")
 
