@@ -61,6 +61,11 @@ class Pulse(ABC):
         return 0.0, 0.0
 
     @property
+    def fingerprint(self) -> Any:
+        """A key that is equal only for the same curve."""
+        return self
+
+    @property
     def start(self) -> float:
         return float(self.breakpoints[0])
 
@@ -203,6 +208,11 @@ class SampledPulse(Pulse):
     def _definition(self) -> dict[str, Any]:
         names = ("time", "amplitude", "interpolation", "phase", "detuning")
         return {name: getattr(self, name) for name in names}
+
+    @property
+    def fingerprint(self) -> Any:
+        parts = self._definition().values()
+        return tuple(each.tobytes() if isinstance(each, np.ndarray) else each for each in parts)
 
     def __repr__(self) -> str:
         return (

@@ -1,0 +1,124 @@
+"""Which model of the motion suits a pulse. Planning asks too, so nothing here loads a kernel."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pushgate.dynamics.points import Points, points_of
+from pushgate.errors import InputError
+from pushgate.model.arrays import Floats, Mask
+from pushgate.model.experiment import Experiment
+from pushgate.model.pulses import Pulse
+from pushgate.model.system import System
+
+# In periods of the fastest motion.
+FEWEST_PERIODS, MOST_PERIODS = 15, 100_000
+# The weak model's error of motion is off by about the squeezing, as a share of itself.
+TRUSTED_SQUEEZING, MOST_SQUEEZING = 0.04, 0.25
+# In radians. Beyond this the carrier has undone two thirds of the force.
+MOST_CARRIER_ANGLE = 2.0
+# A gate's own phase squeezes the packets too, but that harms the model this much less.
+_SHARE_OF_THE_PHASE = 0.04
+
+
+class Demands(NamedTuple):
+    """What each point asks of the weak model."""
+
+    periods: Floats
+    squeezing: Floats  # of a wave packet, by the wave's curvature
+    carrier_angle: Floats  # through which the carrier swings a qubit
+
+    def are_within(self, squeezing: float) -> Mask:
+        return (self.squeezing <= squeezing) & (self.carrier_angle <= MOST_CARRIER_ANGLE)
+
+
+def choose_model(experiment: Experiment, pulse: Pulse, points: Points | None = None) -> str:
+    """Return "weak" or "gaussian", for all of the points together.
+
+    "auto" takes the weak model for a wave that lasts many periods and hardly squeezes the ions.
+    """
+    profile, wanted = experiment.system.profile, experiment.model
+    if wanted == "weak" and not profile.wavenumber:
+        raise InputError(f"model weak needs profile wave or ms, got {experiment.gate.profile}")
+    if not profile.wavenumber:
+        return "gaussian"
+    found = demands(experiment, pulse, points)
+    if (periods := found.periods.max()) > MOST_PERIODS:
+        raise InputError(
+            f"duration must be at most {MOST_PERIODS:,} periods of the beat and of the fastest "
+            f"driven mode, got {periods:,.0f}. Check its unit"
+        )
+    if reason := _needs_the_weak_model(experiment):
+        if wanted == "gaussian":
+            raise InputError(f"model must be weak or auto for {reason}, got gaussian")
+        return "weak"
+    if wanted != "auto":
+        return wanted
+    is_slow = found.periods.min() >= FEWEST_PERIODS
+    return "weak" if is_slow and found.are_within(TRUSTED_SQUEEZING).all() else "gaussian"
+
+
+def check_weak_drive(experiment: Experiment, pulse: Pulse) -> None:
+    """Say why one pulse is too strong for the weak model, if it is."""
+    found = demands(experiment, pulse)
+    if found.are_within(MOST_SQUEEZING).all():
+        return
+    if (angle := found.carrier_angle[0]) > MOST_CARRIER_ANGLE:
+        raise InputError(
+            f"the drive is too strong for model weak: the carrier swings the qubits by {angle:.2g} "
+            f"rad, and the limit is {MOST_CARRIER_ANGLE:g}. The Rabi frequency must stay below "
+            "the beat"
+        )
+    other = "" if _needs_the_weak_model(experiment) else ", or use model gaussian"
+    raise InputError(
+        f"the drive is too strong for model weak: it squeezes a wave packet by about "
+        f"{found.squeezing[0]:.2g}, and the limit is {MOST_SQUEEZING:g}. Weaken it, cool the "
+        f"ions{other}"
+    )
+
+
+def demands(experiment: Experiment, pulse: Pulse, points: Points | None = None) -> Demands:
+    """Estimate them from the pulse's peak and its range of beats, at the highest temperature."""
+    system, points = experiment.system, points or points_of(0.0)
+    wave, phonons = system.profile, experiment.phonons.max(axis=0)
+    rabi = np.abs(system.weights).max() * pulse.peak * np.abs(points.scale) / wave.wavenumber
+    length, beats = (pulse.end - pulse.start) * points.time_scale, beat_range(system, pulse)
+    fastest = max(system.driven_frequencies.max(), np.abs(beats).max())
+    lowest, highest = np.sort(np.abs(beats))
+    lowest *= beats[0] * beats[1] > 0
+
+    def gap(frequencies: Floats) -> Floats:
+        return np.maximum(lowest - frequencies, 0) + np.maximum(frequencies - highest, 0)
+
+    driven = np.abs(system.couplings).max(axis=0) > 1e-9
+    frequencies = system.modes.frequencies[driven]
+    etas = np.abs(system.couplings[:, driven]).max(axis=0) * wave.wavenumber / math.sqrt(2)
+    widths = etas**2 * (2 * phonons[driven] + 1)
+    # The curvature makes and exchanges pairs of phonons, for as long as it stays in step with them.
+    sums = np.add.outer(frequencies, frequencies), np.subtract.outer(frequencies, frequencies)
+    gaps, detunings = gap(np.abs(sums)) ** 2, gap(frequencies)
+    lengths, of_point = np.unique(length, return_inverse=True)
+    direct, by_phase = np.empty((2, lengths.size))
+    for index, each in enumerate(lengths):
+        direct[index] = math.sqrt((widths @ (1 / (gaps + each**-2)) @ widths).sum())
+        by_phase[index] = etas**2 @ (each / np.hypot(detunings, math.tau / each))
+    size = system.packet_sizes(phonons).max() * system.halves * _SHARE_OF_THE_PHASE
+    squeezing = np.maximum(rabi * direct[of_point], size * rabi**2 * by_phase[of_point])
+    angle = 2 * rabi / np.hypot(lowest, 1 / length) * wave.has_carrier
+    return Demands(system.halves * length * fastest / math.tau, squeezing, angle)
+
+
+def beat_range(system: System, pulse: Pulse, time_scale: Any = 1.0) -> Floats:
+    """Return the least and the greatest δ + dθ/dt."""
+    return system.profile.beat + np.array(pulse.detunings) / time_scale
+
+
+def _needs_the_weak_model(experiment: Experiment) -> str:
+    """Name what only the weak model follows in this experiment, if anything."""
+    profile, sources = experiment.system.profile, experiment.strengths
+    if profile.has_carrier:
+        return "a phase-sensitive Mølmer-Sørensen gate, whose carrier flips the branches"
+    drifts = experiment.noise and experiment.noise.qubit_frequency
+    noisy = drifts or sources.keys() & {"qubit_dephasing_error", "qubit_frequency_noise_error"}
+    return "noise on the qubits of a Mølmer-Sørensen gate" if profile.flips_qubits and noisy else ""

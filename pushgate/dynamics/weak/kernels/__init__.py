@@ -1,0 +1,1 @@
+"""The compiled loops of the weak model, over the nodes of its even grid."""

@@ -1,0 +1,99 @@
+"""The motion of the four branches in the weak model, with control of the step."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from pushgate.dynamics.status import PointFailure
+from pushgate.dynamics.weak import grid
+from pushgate.dynamics.weak.drive import Drive
+from pushgate.dynamics.weak.kernels.centres import COSINES, POSITIONS, SINES, follow_centres
+from pushgate.dynamics.weak.remainder import Remainder, remainder
+from pushgate.model.arrays import Complexes, Floats
+
+_MOST_STEPS_IN_A_PERIOD, _MOST_NODES = 200, 3_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class WeakMotion:
+    """U = exp(−iφ) D(α) for each branch, in the frame of the free modes, and the remainder.
+
+    signals: (3, 4, 2, nodes) s, c and X of each target along the centre of each branch.
+    displacements: (4, modes) α at the end, for the modes of the drive.
+    """
+
+    drive: Drive
+    signals: Floats
+    displacements: Complexes
+
+    @property
+    def energies(self) -> Floats:
+        return self.signals[SINES]
+
+    @property
+    def forces(self) -> Floats:
+        return self.signals[COSINES]
+
+    @cached_property
+    def remainder(self) -> Remainder:
+        return remainder(self.drive, self.signals[:POSITIONS])
+
+    @cached_property
+    def phases(self) -> Floats:
+        """φ of each branch, with the remainder's part."""
+        work = np.einsum("bjn,bjn->b", self.forces, self.signals[POSITIONS])
+        return self.drive.step * (self.energies.sum(axis=(1, 2)) - work / 2) + self.remainder.phases
+
+    @cached_property
+    def running_phases(self) -> Floats:
+        """φ of each centre up to each node."""
+        rates = (self.energies - self.forces * self.signals[POSITIONS] / 2).sum(axis=1)
+        return grid.running_integral(rates, self.drive.step)
+
+    @cached_property
+    def log_overlaps(self) -> Complexes:
+        """log R with shape (4, 4), without the remainder's odd orders."""
+        alpha, phases = self.displacements, self.phases
+        apart = np.abs(alpha[:, None] - alpha) ** 2 @ (self.drive.phonons + 0.5)
+        turned = (alpha @ alpha.conj().T).imag - (phases[:, None] - phases)
+        return 1j * turned - apart + self.remainder.even
+
+
+def solve(drive: Drive, tolerance: float) -> WeakMotion:
+    """Move the centres on the coarsest grid on which aliases add less than `tolerance` of error."""
+    swing = 2 * drive.peak / drive.fastest * drive.system.profile.has_carrier
+    needed = _steps_in_a_period(drive, swing + 0.3, tolerance)
+    while True:
+        if needed > drive.steps_in_a_period:
+            drive = replace(drive, steps_in_a_period=needed)
+        if needed > _MOST_STEPS_IN_A_PERIOD or drive.size > _MOST_NODES:
+            raise PointFailure(
+                "the ions sweep through so much of the wave that the weak model does not converge; "
+                "weaken or shorten the pulse"
+            )
+        signals, last = np.empty((3, 4, 2, drive.size)), np.empty((4, drive.modes.size, 2))
+        follow_centres(drive.response, drive.etas, drive.light, drive.system.weights, signals, last)
+        reach = max(signals[POSITIONS].max(), -signals[POSITIONS].min())
+        if (needed := _steps_in_a_period(drive, swing + reach, tolerance)) <= drive.steps_in_a_period:
+            end = (drive.size - grid.MARGIN) * drive.step
+            return WeakMotion(drive, signals, last.view(complex)[..., 0] * np.exp(1j * drive.frequencies * end))
+
+
+def _steps_in_a_period(drive: Drive, reach: float, tolerance: float) -> int:
+    """Return how many keep every alias small, for ions that swing through `reach` radians.
+
+    The signals' harmonic n is below (reach/2)ⁿ⁻¹/(n − 1)!, and the kernels' harmonic p below
+    (k²⟨x²⟩)ᵖ/p!. A grid mistakes the two for a resonance if n + p steps make a period.
+    """
+    area = drive.peak * drive.length * drive.system.halves
+    packet = float((drive.etas**2 @ (2 * drive.phonons + 1)).max())
+    signals, kernels = [1.0], [1.0]
+    for count in range(2, _MOST_STEPS_IN_A_PERIOD + 1):
+        signals.append(signals[-1] * min(reach, 100) / 2 / (count - 1))
+        kernels.append(kernels[-1] * min(packet, 100) / (count - 1))
+        alias = math.fsum(min(n, 1) ** 2 * p for n, p in zip(signals, kernels[::-1], strict=True))
+        if area**2 * alias <= tolerance:
+            return count
+    return _MOST_STEPS_IN_A_PERIOD + 1
