@@ -42,10 +42,8 @@ class Mesh:
         return (widths / self.counts).repeat(self.counts)
 
     def starts(self) -> Floats:
-        within = np.arange(self.sizes.size) - (self.counts.cumsum() - self.counts).repeat(
-            self.counts
-        )
-        return self.edges[:-1].repeat(self.counts) + within * self.sizes
+        firsts = np.concatenate([[0], self.counts.cumsum()])
+        return np.interp(np.arange(firsts[-1]), firsts, self.edges)
 
     def kick_times(self) -> Floats:
         """Return the times at which the pulse is read, with shape (steps, STAGES)."""
@@ -71,4 +69,4 @@ def cover(pulse: Pulse, density: float) -> Mesh:
     else:
         edges, density_in_piece = pulse.breakpoints, np.array(density)
     counts = np.ceil((edges[1:] - edges[:-1]) * density_in_piece)
-    return Mesh(edges, np.clip(counts, 1, 1e12).astype(np.int64))
+    return Mesh(edges, np.minimum(np.maximum(counts, 1), 1e12).astype(np.int64))

@@ -19,15 +19,19 @@ class Points(NamedTuple):
     time_scale: Floats
 
     def select(self, chosen: Any) -> "Points":
-        return Points(*(values[chosen] for values in self))
+        return Points(self.G[chosen], self.scale[chosen], self.time_scale[chosen])
 
     def by_timing(self, among: Integers) -> list[Integers]:
         """Split some of the points into sets that share their timing."""
-        time_scale = self.time_scale[among]
-        if time_scale.min() == time_scale.max():
-            return [among]
-        order = time_scale.argsort(kind="stable")
-        return np.split(among[order], np.flatnonzero(np.diff(time_scale[order])) + 1)
+        return split_by(self.time_scale, among)
+
+
+def split_by(values: Any, among: Integers) -> list[Integers]:
+    """Split the indices `among` into sets that share their value."""
+    if among.size == 1 or (chosen := values[among]).min() == chosen.max():
+        return [among]
+    order = chosen.argsort(kind="stable")
+    return np.split(among[order], np.flatnonzero(np.diff(chosen[order])) + 1)
 
 
 def points_of(G: Any, scale: Any = 1.0, time_scale: Any = 1.0) -> Points:

@@ -10,7 +10,7 @@ import numpy as np
 
 from pushgate.dynamics.evolution import Batch
 from pushgate.dynamics.mesh import REFINEMENT, Mesh, cover
-from pushgate.dynamics.points import Points
+from pushgate.dynamics.points import Points, split_by
 from pushgate.dynamics.status import Status
 from pushgate.model.arrays import Floats, Integers, Mask
 from pushgate.model.pulses import Pulse
@@ -37,9 +37,9 @@ class Refinement(ABC):
 
     def solve(self) -> Batch:
         length = self._pulse.end - self._pulse.start
-        rungs = np.rint(np.log(length * self.densities()) / math.log(_RUNG)).astype(np.int64)
+        rungs = np.rint(np.log(length * self.densities()) / math.log(_RUNG)).astype(np.int16)
         for members in self._groups(rungs):
-            density = _RUNG ** rungs[members[0]] / length / REFINEMENT
+            density = _RUNG ** int(rungs[members[0]]) / length / REFINEMENT
             self.converge(cover(self._pulse, density), members)
         return self.batch()
 
@@ -87,8 +87,7 @@ class Refinement(ABC):
 
     def _groups(self, rungs: Integers) -> list[Integers]:
         """Return the sets of points that share their meshes."""
-        present = np.flatnonzero(np.bincount(rungs - rungs.min())) + rungs.min()
-        return [np.flatnonzero(rungs == rung) for rung in present]
+        return split_by(rungs, np.arange(rungs.size))
 
     def _has_settled(self, error: Floats, chosen: Integers) -> Mask:
         settled = error <= self._tolerance

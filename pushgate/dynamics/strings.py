@@ -1,18 +1,18 @@
 """Propagation of any string of ions, with the general kernel."""
 
-import math
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from pushgate.dynamics.evolution import Batch
-from pushgate.dynamics.kernels.crystal import PHASE, PHASE_AT_REST, ROTATION, Motions, Schedule
+from pushgate.dynamics.kernels.crystal import SUMMARY, Schedule
 from pushgate.dynamics.kernels.scheme import EIGHTH_ORDER, ORDER
 from pushgate.dynamics.mesh import Mesh, own_frequency
 from pushgate.dynamics.points import AS_GIVEN, OpticalPhases, Points
 from pushgate.dynamics.refinement import Refinement
 from pushgate.dynamics.status import Status
-from pushgate.dynamics.trajectories import Trajectories, lags
+from pushgate.dynamics.trajectories import Trajectories, lags, reach
 from pushgate.model.arrays import Floats, Integers, Mask
 from pushgate.model.pulses import Pulse
 from pushgate.model.system import System
@@ -30,42 +30,41 @@ def on_mesh(
     start: Any = 0.0,
 ) -> Batch:
     """All `points` must have the same time scale. `start` is the first centre, in scaled modes."""
-    steps = _schedule(system, mesh, forces, points.time_scale[0])
-    trajectories = _advanced(system, steps, points, cycles, start)
-    cases = Motions(*(each[trajectories.index] for each in trajectories.motions))
-    finite = np.isfinite(cases.maps).all(axis=(1, 2, 3)) & np.isfinite(cases.notes).all(axis=(1, 2))
-    return _batch(system, cases, np.where(finite, Status.OK, Status.NOT_CONVERGED))
+    times, time_scale = mesh.kick_times(), points.time_scale[0]
+    running = lags(system, None, times, mesh.edges[0], time_scale)
+    steps = Schedule(mesh.sizes * time_scale, running, np.ascontiguousarray(forces))
+    solutions, summaries = _solve(system, steps, points, cycles, start)
+    finite = np.isfinite(solutions).all(axis=(1, 2))
+    return _batch(system, solutions, summaries, np.where(finite, Status.OK, Status.NOT_CONVERGED))
 
 
-def _schedule(
-    system: System, mesh: Mesh, forces: Floats, time_scale: float, pulse: Pulse | None = None
-) -> Schedule:
-    """`pulse` gives the phase, if it has one."""
-    times = mesh.starts()[:, None] + mesh.sizes[:, None] * np.append(EIGHTH_ORDER.times, 1.0)
-    running = lags(system, pulse, times, mesh.edges[0], time_scale)
-    no_nodes = np.full(len(times), -1)
-    return Schedule(running, mesh.sizes * time_scale, np.ascontiguousarray(forces), no_nodes)
-
-
-def _advanced(
+def _solve(
     system: System, steps: Schedule, points: Points, cycles: OpticalPhases, start: Any = 0.0
-) -> Trajectories:
+) -> tuple[Floats, Any]:
+    """Return for each branch of each case φ, c and S in one row, and its SUMMARY."""
     trajectories = Trajectories(system, points, cycles)
-    trajectories.motions.centres[:] = start
+    (centres, maps, summaries), index = trajectories.motions, trajectories.index
+    centres[:] = start
     for half in range(system.halves):
         trajectories.advance(half, EIGHTH_ORDER, steps)
-    return trajectories
+    rows = [summaries["phase"][:, None], centres, maps.reshape(len(maps), -1)]
+    return np.concatenate(rows, axis=1).take(index, axis=0), summaries.take(index)
 
 
-def _batch(system: System, cases: Motions, status: Integers) -> Batch:
-    found = system.modes
-    to_ions, to_modes = found.from_scaled(), found.to_scaled()
+def _batch(system: System, solutions: Floats, summaries: Any, status: Integers) -> Batch:
+    to_ions, to_modes = _bases(system)
+    size, rows = len(to_ions), solutions.reshape(status.size, 4, -1)
+    centres, maps = rows[..., 1 : 1 + size], rows[..., 1 + size :].reshape(-1, 4, size, size)
+    summaries = summaries.reshape(-1, 4)
     with np.errstate(all="ignore"):
-        phase = cases.notes[..., PHASE] + cases.notes[..., PHASE_AT_REST]
-        displacement, symplectic = cases.centres @ to_ions.T, to_ions @ cases.maps @ to_modes
-    return Batch(
-        phase, displacement, symplectic, cases.notes[..., ROTATION], status, found
-    ).blanked()
+        phase = summaries["phase"] + summaries["phase_at_rest"]
+        motion = centres @ to_ions.T, to_ions @ maps @ to_modes
+    return Batch(phase, *motion, summaries["rotation"].copy(), status, system.modes).blanked()
+
+
+@lru_cache(maxsize=64)
+def _bases(system: System) -> tuple[Floats, Floats]:
+    return system.modes.from_scaled(), system.modes.to_scaled()
 
 
 class StringRefinement(Refinement):
@@ -82,8 +81,8 @@ class StringRefinement(Refinement):
         super().__init__(system, pulse, points, tolerance)
         self._cycles = cycles
         shape, size = (points.G.size, 4 * len(cycles)), 2 * system.modes.frequencies.size
-        self._found = Motions(*(np.zeros((*shape, *each)) for each in ([size], [size] * 2, [5])))
-        self._closest, self._farthest = np.ones(points.G.size), np.zeros(points.G.size)
+        self._solutions = np.zeros((*shape, 1 + size + size**2))
+        self._summaries = np.zeros(shape, SUMMARY)
 
     def densities(self) -> Floats:
         G, scale, time_scale = self._points
@@ -93,23 +92,23 @@ class StringRefinement(Refinement):
         return np.hypot(fastest * time_scale, own_frequency(self._pulse)) / step
 
     def batch(self) -> Batch:
-        cases = Motions(*(each.reshape(-1, 4, *each.shape[2:]) for each in self._found))
-        return _batch(self._system, cases, self.status.repeat(len(self._cycles)))
+        status = self.status.repeat(len(self._cycles))
+        return _batch(self._system, self._solutions, self._summaries, status)
 
     def centres(self, mesh: Mesh) -> Floats:
         """Return c of the first point after each step, with shape (steps, 4, 2n)."""
-        trajectories, found = Trajectories(self._system, self._points, AS_GIVEN), self._system.modes
-        steps = self._steps(mesh, 1.0)._replace(nodes=np.arange(mesh.steps))
-        halves = []
-        for half in range(self._system.halves):
-            path = trajectories.empty_path(mesh.steps, np.empty((0, found.frequencies.size)))
+        system, steps, halves = self._system, self._steps(mesh, 1.0), []
+        trajectories = Trajectories(system, self._points, AS_GIVEN)
+        for half in range(system.halves):
+            path = trajectories.empty_path(np.full(mesh.steps, True), system.couplings[:0])
             trajectories.advance(half, EIGHTH_ORDER, steps, path)
             halves.append(path.centres[trajectories.index[0]].swapaxes(0, 1))
-        return np.concatenate(halves) @ found.from_scaled().T
+        return np.concatenate(halves) @ system.modes.from_scaled().T
 
     def _steps(self, mesh: Mesh, time_scale: float) -> Schedule:
-        forces = self._pulse(mesh.kick_times())[None]
-        return _schedule(self._system, mesh, forces, time_scale, self._pulse)
+        times = mesh.kick_times()
+        running = lags(self._system, self._pulse, times, mesh.edges[0], time_scale)
+        return Schedule(mesh.sizes * time_scale, running, self._pulse(times)[None])
 
     def _groups(self, rungs: Integers) -> list[Integers]:
         return [each for rung in super()._groups(rungs) for each in self._points.by_timing(rung)]
@@ -117,35 +116,25 @@ class StringRefinement(Refinement):
     def _advance(self, mesh: Mesh, chosen: Integers) -> Floats:
         points = self._points.select(chosen)
         steps = self._steps(mesh, points.time_scale[0])
-        trajectories = _advanced(self._system, steps, points, self._cycles)
-        index = trajectories.index.reshape(chosen.size, -1)
-        old = _solution(self._found, chosen)
-        for whole, part in zip(self._found, trajectories.motions, strict=True):
-            whole[chosen] = part[index]
-        closest, farthest = trajectories.extents()
-        self._closest[chosen] = np.fmin.reduce(closest[index], axis=1)
-        self._farthest[chosen] = np.fmax.reduce(farthest[index], axis=1)
+        solutions, summaries = _solve(self._system, steps, points, self._cycles)
+        old = self._solutions[chosen]
+        self._solutions[chosen] = new = solutions.reshape(old.shape)
+        self._summaries[chosen] = summaries.reshape(chosen.size, -1)
         with np.errstate(invalid="ignore", over="ignore"):
-            return np.abs(_solution(self._found, chosen) - old).max(axis=1)
+            return np.abs(new - old).max(axis=(1, 2))
 
     def _largest(self, chosen: Integers) -> Floats:
-        return np.abs(_solution(self._found, chosen)).max(axis=1)
+        return np.abs(self._solutions[chosen]).max(axis=(1, 2))
 
     def _extents(self, chosen: Integers) -> tuple[Floats, Floats]:
-        return self._closest[chosen], self._farthest[chosen]
+        closest, farthest = (self._summaries[name][chosen] for name in ("closest", "farthest"))
+        return np.fmin.reduce(closest, 1), reach(self._system) * np.fmax.reduce(farthest, 1)
 
     def _unconfined(self, chosen: Integers) -> Mask:
         """Only a polynomial can: a beam or a wave has a bounded potential."""
         system, (G, scale, _) = self._system, self._points.select(chosen)
         shares = system.couplings
         compliance = np.linalg.eigvalsh(shares / system.modes.frequencies @ shares.T).max()
-        pushes = np.outer(system.weights, self._pulse.extremes) * (
-            not system.profile.has_third_order
-        )
-        return np.outer(2 * compliance * G * scale, pushes).min(axis=1) < -1
-
-
-def _solution(found: Motions, chosen: Any) -> Floats:
-    """Return a row of the numbers whose error is controlled, for each point."""
-    parts = found.notes[chosen, :, PHASE], found.centres[chosen], found.maps[chosen]
-    return np.hstack([each.reshape(len(each), math.prod(each.shape[1:])) for each in parts])
+        pushes = np.outer(system.weights, self._pulse.extremes)
+        inverted = np.outer(2 * compliance * G * scale, pushes).min(axis=1) < -1
+        return inverted & (not system.profile.has_third_order)

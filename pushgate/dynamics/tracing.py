@@ -11,7 +11,8 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from pushgate.dynamics.kernels.crystal import CLOSEST, Schedule
+from pushgate.dynamics.kernels.crystal import Schedule
+from pushgate.dynamics.kernels.panels import FEWEST_NODES, MOST_NODES, gauss_panels
 from pushgate.dynamics.kernels.scheme import gauss_scheme
 from pushgate.dynamics.mesh import own_frequency
 from pushgate.dynamics.points import OpticalPhases, Points
@@ -27,9 +28,6 @@ MAX_NODES = 4_000_000
 
 # Between two nodes there are three kicks, or two from this tolerance on.
 _FINE_SCHEME, _COARSE_SCHEME, _COARSE_TOLERANCE = gauss_scheme(3), gauss_scheme(2), 1e-6
-# The radians of an oscillation that panels of 3 to 8 nodes integrate to 1e-6. A tolerance above
-# the default widens them, so that the error grows with its square root.
-_ORDERS, _REACH = np.arange(3, 9), np.array([1.1, 2.5, 4.3, 6.4, 8.7, 11.2])
 # An oscillation this much faster than planned is still integrated to 1e-4.
 _MARGIN = 1.35
 _FLOATS_IN_A_PART = 2**20
@@ -53,12 +51,17 @@ class Variants(NamedTuple):
     def duration(self) -> float:
         return self.system.halves * (self.pulse.end - self.pulse.start) * self.points.time_scale[0]
 
+    def frequencies(self) -> tuple[float, float]:
+        """Return the highest frequency of the modes, and that of the push."""
+        G, scale, time_scale = self.points
+        of_modes = self.system.pushed_frequency(G, self.pulse.peak * np.abs(scale)).max()
+        own = 4 * own_frequency(self.pulse) / time_scale[0]
+        return float(of_modes), float(abs(self.system.profile.beat) + own)
+
     def bandwidth(self, order: int) -> float:
         """Return the highest frequency in a product of the push and `order` coordinates."""
-        G, scale, time_scale = self.points
-        frequency = self.system.pushed_frequency(G, self.pulse.peak * np.abs(scale)).max()
-        own = 4 * own_frequency(self.pulse) / time_scale[0]
-        return float(order * frequency + abs(self.system.profile.beat) + own)
+        of_modes, of_push = self.frequencies()
+        return order * of_modes + of_push
 
 
 class Snapshots(NamedTuple):
@@ -69,7 +72,7 @@ class Snapshots(NamedTuple):
     weights: Floats
     branches: Integers  # (cases, 4) the trajectory of each branch
     centres: Floats
-    pushes: Floats  # f is in them
+    pushes: Floats
     rows: Floats
     maps: Floats
 
@@ -103,21 +106,12 @@ def follow(
 
 def quadrature(edges: Floats, bandwidth: float) -> tuple[Floats, Floats]:
     """Return rising times from the first edge to the last, and their weights, 0 at the edges."""
-    angles = (edges[1:] - edges[:-1]) * bandwidth
-    if angles.sum() > MAX_NODES or 3 * angles.size > MAX_NODES:
+    if not max((edges[-1] - edges[0]) * bandwidth, FEWEST_NODES * edges.size) <= MAX_NODES:
         raise PointFailure(
             f"the errors along the way need more than {MAX_NODES:,} times to converge; "
             "shorten the pulse, or cut the highest frequencies from a spectrum"
         )
-    panels = np.ceil(angles / _REACH[-1]).astype(np.int64)
-    orders = _REACH[:-1].searchsorted(angles / panels).repeat(panels)
-    widths = ((edges[1:] - edges[:-1]) / panels).repeat(panels)[:, None]
-    within = np.arange(orders.size) - (panels.cumsum() - panels).repeat(panels)
-    nodes, weights = (table[orders] for table in _rules())
-    kept = nodes > 0
-    kept[:, -1] = within == panels.repeat(panels) - 1
-    times = edges[:-1].repeat(panels)[:, None] + widths * (within[:, None] + nodes)
-    return np.append(edges[0], times[kept]), np.append(0.0, (widths * weights)[kept])
+    return gauss_panels(np.array(edges, dtype=float), float(bandwidth))
 
 
 @cache
@@ -130,17 +124,6 @@ def _keep_freed_memory() -> None:
     np.empty(31 * 2**20, dtype=np.uint8)
 
 
-@cache
-def _rules() -> tuple[Floats, Floats]:
-    """Return a padded row for each order. The last column is the end of the panel."""
-    nodes, weights = np.zeros((2, _ORDERS.size, _ORDERS[-1] + 1))
-    for row, order in enumerate(_ORDERS):
-        x, w = np.polynomial.legendre.leggauss(order)
-        nodes[row, :order], weights[row, :order] = (1 + x) / 2, w / 2
-    nodes[:, -1] = 1.0
-    return nodes, weights
-
-
 def _trace(
     variants: Variants,
     bandwidth: float,
@@ -150,44 +133,34 @@ def _trace(
     extra: int,
 ) -> Iterator[Snapshots]:
     system, pulse, time_scale = variants.system, variants.pulse, variants.points.time_scale[0]
-    trajectories, frequencies = (
-        Trajectories(system, variants.points, variants.cycles),
-        system.modes.frequencies,
-    )
-    widening = max(variants.tolerance / TOLERANCE, 1) ** (1 / (4 * _ORDERS[-1]))
+    trajectories = Trajectories(system, variants.points, variants.cycles)
+    frequencies = system.modes.frequencies
+    # A tolerance above the default widens the panels, so that the error grows with its square root.
+    widening = max(variants.tolerance / TOLERANCE, 1) ** (1 / (4 * MOST_NODES))
     own_times, own_weights = quadrature(pulse.breakpoints, planned * time_scale / widening)
     scheme = _FINE_SCHEME if variants.tolerance < _COARSE_TOLERANCE else _COARSE_SCHEME
-    size = 2 * frequencies.size
+    kicks_and_end, size = np.concatenate([scheme.times, [1.0]]), 2 * frequencies.size
     per_node = trajectories.points.size * (size * (1 + len(probes) + size * with_maps) + 8 + extra)
     most = max(_FLOATS_IN_A_PART // per_node, 32)
-    # Momenta of the modes → the rate at which a target sweeps the phase of a wave.
-    sweeping = (system.couplings * frequencies).T * system.profile.wavenumber
+    # Momenta of the modes → how fast a target sweeps the phase of a wave.
+    sweeping = system.couplings * frequencies * system.profile.wavenumber
     for half in range(system.halves):
         for first in range(0, own_times.size - 1, most):
             times = own_times[first : first + most + 1]
             weights, sizes = own_weights[first + 1 : first + most + 1], times[1:] - times[:-1]
-            kept = weights > 0
-            nodes, at_nodes = np.where(kept, kept.cumsum() - 1, -1), times[1:][kept]
-            within = times[:-1, None] + sizes[:, None] * np.append(scheme.times, 1.0)
-            forces = variants.forces(within[:, :-1])
+            within, kept = times[:-1, None] + sizes[:, None] * kicks_and_end, weights > 0
             running = lags(system, pulse, within, pulse.start, time_scale)
-            path = trajectories.empty_path(at_nodes.size, probes, with_maps)
-            trajectories.advance(
-                half, scheme, Schedule(running, sizes * time_scale, forces, nodes), path
-            )
-            if not at_nodes.size:
+            steps = Schedule(sizes * time_scale, running, variants.forces(within))
+            path = trajectories.empty_path(kept, probes, with_maps)
+            trajectories.advance(half, scheme, steps, path)
+            if not path.centres.size:
                 continue
             # Lost ions give NaN, which passes here and reaches the result.
             with np.errstate(all="ignore"):
-                crowding = max(trajectories.motions.notes[:, CLOSEST].min(), 0.1) ** -1.5
-                speed = np.abs(path.centres[..., frequencies.size :] @ sweeping).max()
+                crowding = max(trajectories.motions.summaries["closest"].min(), 0.1) ** -1.5
+                speed = np.abs(sweeping @ path.centres.reshape(-1, size)[:, size // 2 :].T).max()
             if _MARGIN * planned < (needed := bandwidth * crowding + 1.5 * speed) < math.inf:
                 raise _TooCoarse(_MARGIN * needed)
-            force = variants.forces(at_nodes)
-            pushes = (
-                path.pushes
-                * (force[trajectories.points] if len(force) > 1 else force)[..., None, None]
-            )
-            since = (at_nodes - pulse.start + half * (pulse.end - pulse.start)) * time_scale
-            motion = (path.centres, pushes, path.rows, path.maps)
+            since = (times[1:][kept] - pulse.start + half * (pulse.end - pulse.start)) * time_scale
+            motion = (path.centres, path.pushes, path.rows, path.maps)
             yield Snapshots(half, since, weights[kept] * time_scale, trajectories.index, *motion)

@@ -11,18 +11,10 @@ import numpy as np
 
 from pushgate.dynamics.kernels import profiles
 from pushgate.dynamics.kernels.coulomb import Chain
-from pushgate.dynamics.kernels.crystal import (
-    CLOSEST,
-    FARTHEST,
-    NOTES,
-    Motions,
-    Path,
-    Schedule,
-    advance_crystal,
-)
+from pushgate.dynamics.kernels.crystal import SUMMARY, Motions, Path, Schedule, advance_crystal
 from pushgate.dynamics.kernels.scheme import Scheme
 from pushgate.dynamics.points import OpticalPhases, Points
-from pushgate.model.arrays import Floats, Integers
+from pushgate.model.arrays import Floats, Integers, Mask
 from pushgate.model.pulses import Pulse
 from pushgate.model.system import System
 
@@ -36,47 +28,35 @@ class Trajectories:
 
     def __init__(self, system: System, points: Points, cycles: OpticalPhases) -> None:
         self.chain, self._push = _constants(system)
-        weights, phases, index = _distinct(system, cycles)
-        size, each = points.G.size, phases.size
-        # The last trajectory is free motion, which all points share.
-        free = bool((index < 0).any())
-        first = each * np.arange(size)[:, None, None]
-        self.index = np.where(index < 0, size * each, first + index).reshape(-1, 4)
-        self.points = np.arange(size * each + free) // max(each, 1) % size
-        self._settings = np.zeros((len(weights), self.points.size, profiles.SETTINGS))
-        pushed = self._settings[:, : size * each].reshape(len(weights), size, each, -1)
-        pushed[..., :2] = weights[:, None] * points.scale[:, None, None]
-        pushed[..., profiles.OPTICAL_PHASE] = phases
+        self.index, self.points, settings = _layout(system, cycles, points.G.size)
+        self._settings = settings.copy()
+        weights = self._settings[..., :2]
+        np.multiply(weights, points.scale[self.points, None], out=weights, where=weights != 0)
         G = self._settings[..., profiles.NONLINEARITY] = points.G[self.points]
         if system.profile.has_third_order:
             self._settings[..., profiles.DEPTH] = system.profile.depth(G)
-        n, count = self.chain.frequencies.size, self.points.size
-        self.motions = Motions(
-            np.zeros((count, 2 * n)), np.empty((count, 2 * n, 2 * n)), np.zeros((count, NOTES))
-        )
-        self.motions.maps[:], self.motions.notes[:, CLOSEST] = np.eye(2 * n), 1.0
+        size, count = 2 * self.chain.frequencies.size, self.points.size
+        maps, summaries = np.zeros((count, size * size)), np.zeros(count, SUMMARY)
+        maps[:, :: size + 1] = summaries["closest"] = 1.0
+        self.motions = Motions(np.zeros((count, size)), maps.reshape(-1, size, size), summaries)
 
     def advance(self, half: int, scheme: Scheme, steps: Schedule, path: Path | None = None) -> None:
         """Take steps within one playing. The forces have one row, or one for each point."""
-        pulses = self.points if len(steps.forces) > 1 else np.zeros_like(self.points)
+        pulses = self.points % len(steps.forces)
         arguments = (self._settings[half], pulses, self.motions, path or _NO_PATH)
         advance_crystal(self.chain, self._push, scheme, steps, *arguments)
 
-    def empty_path(self, nodes: int, probes: Floats, with_maps: bool = False) -> Path:
+    def empty_path(self, kept: Mask, probes: Floats, with_maps: bool = False) -> Path:
         """Return room for a path. `probes` (any, n) combines the positions of scaled modes."""
-        count, size = self.motions.centres.shape
+        (count, size), nodes = self.motions.centres.shape, np.count_nonzero(kept)
         return Path(
-            np.ascontiguousarray(probes[:, self.chain.places]),
+            kept,
+            probes.take(self.chain.places, axis=1),
             np.zeros((count, nodes, size)),
             np.empty((count, nodes, 2, 4)),
             np.empty((count, nodes, len(probes), size)),
             np.zeros((count, nodes * with_maps, size, size)),
         )
-
-    def extents(self) -> tuple[Floats, Floats]:
-        """Return how close the ions came and how far they went, over their distance at rest."""
-        reach = np.abs(self.chain.to_ions).max() * self.chain.inverse_gaps.max()
-        return self.motions.notes[:, CLOSEST], reach * self.motions.notes[:, FARTHEST]
 
 
 def lags(system: System, pulse: Pulse | None, times: Floats, start: float, scale: float) -> Floats:
@@ -85,7 +65,16 @@ def lags(system: System, pulse: Pulse | None, times: Floats, start: float, scale
     return running + pulse.phase_at(times) if pulse and pulse.is_modulated else running
 
 
-_NO_PATH = Path(*(np.empty((0,) * dimensions) for dimensions in (2, 3, 4, 4, 4)))
+_NO_PATH = Path(
+    np.empty(0, dtype=bool), *(np.empty((0,) * dimensions) for dimensions in (2, 3, 4, 4, 4))
+)
+
+
+@lru_cache(maxsize=64)
+def reach(system: System) -> float:
+    """Return how far a unit of a scaled mode can move an ion, over the least distance at rest."""
+    chain, _ = _constants(system)
+    return float(np.abs(chain.to_ions).max() * chain.inverse_gaps.max())
 
 
 @lru_cache(maxsize=64)
@@ -124,20 +113,26 @@ def _constants(system: System) -> tuple[Chain, profiles.Push]:
     return chain, push
 
 
-@lru_cache(maxsize=256)
-def _distinct(system: System, cycles: OpticalPhases) -> tuple[Floats, Floats, Integers]:
-    """Return the weights (halves, each, 2) and optical phases of one point's trajectories.
+@lru_cache(maxsize=128)
+def _layout(system: System, cycles: OpticalPhases, size: int) -> tuple[Integers, Integers, Floats]:
+    """Return `index` and `points` of Trajectories for `size` points, and their unscaled settings.
 
-    The index (cycles, 4) into them is −1 for free motion. Half a cycle only flips the sign of a
-    wave, so with opposite weights it only swaps the branches.
+    Half a cycle only flips the sign of a wave, so with opposite weights it only swaps the branches.
     """
-    by_branch = system.weights.swapaxes(0, 1)
     found: dict[tuple[float, ...], int] = {}
-    index = np.full((len(cycles), 4), -1)
+    own = np.full((len(cycles), 4), -1)
     for row, cycle in enumerate(cycles):
-        for branch, weights in enumerate(by_branch * (1 if cycle < 0.5 else -1)):
+        for branch, weights in enumerate(system.weights.swapaxes(0, 1) * (-1) ** (cycle >= 0.5)):
             if weights.any():
-                index[row, branch] = found.setdefault((cycle % 0.5, *weights.ravel()), len(found))
-    table = np.array(list(found)).reshape(len(found), 1 + by_branch[0].size)
-    weights = table[:, 1:].reshape(len(found), *by_branch[0].shape).swapaxes(0, 1)
-    return weights, system.profile.locked_phase + math.tau * table[:, 0], index
+                key = (round(cycle % 0.5, 14), *weights.ravel())
+                own[row, branch] = found.setdefault(key, len(found))
+    each = len(found)
+    # The last trajectory is free motion, which all points share.
+    index = np.where(own < 0, size * each, each * np.arange(size)[:, None, None] + own)
+    points = np.arange(index.max() + 1) // max(each, 1) % size
+    settings = np.zeros((system.halves, points.size, profiles.SETTINGS))
+    for place, (cycle, *both) in enumerate(found):
+        pushed = settings[:, place : size * each : each]
+        pushed[..., :2] = np.reshape(both, (-1, 1, 2))
+        pushed[..., profiles.OPTICAL_PHASE] = system.profile.locked_phase + math.tau * cycle
+    return index.reshape(-1, 4), points, settings

@@ -1,7 +1,8 @@
 """The errors that the environment adds. One mechanism serves all: an operator and a spectrum."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections import deque
+from collections.abc import Callable, Container, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -11,17 +12,14 @@ from pushgate.dynamics.mesh import own_frequency
 from pushgate.dynamics.points import AS_GIVEN, OpticalPhases, Points, points_of
 from pushgate.dynamics.status import PointFailure
 from pushgate.dynamics.tracing import Snapshots, Variants, follow, quadrature
-from pushgate.fidelity.filtering import Filter, White
+from pushgate.fidelity.filtering import Filter, Sources, White, integrate
 from pushgate.fidelity.operators import COUPLINGS
-from pushgate.fidelity.optical_phase import Arrays, in_pieces, mean_over_phases
+from pushgate.fidelity.optical_phase import NOISE_AGREES, Arrays, in_pieces, mean_over_phases
+from pushgate.fidelity.third_order import ThirdOrder, gather_third_order
 from pushgate.model import checks
 from pushgate.model.arrays import Floats, Integers, Mask
 from pushgate.model.defaults import TOLERANCE
-from pushgate.model.environment import (
-    Environment,
-    Spectra,
-    density_scale,
-)
+from pushgate.model.environment import Environment, Spectra, density_scale
 from pushgate.model.experiment import Experiment
 from pushgate.model.gate import Gate
 from pushgate.model.pulses import Pulse
@@ -29,21 +27,17 @@ from pushgate.model.spectrum import Spectrum
 from pushgate.model.system import System
 from pushgate.model.units import Units, dimensionless_values, is_single
 
-Sources = Mapping[str, float | Spectrum]
-# The share of an error that may lie at frequencies where F is only estimated.
-_UNRESOLVED = 0.01
-# Means over the optical phase that agree this well are right to far better than 1%.
-_PHASES_AGREE = 0.02
-_TOP_STEP = 4.0
 
-
-def environment_terms(experiment: Experiment, pulse: Pulse, points: Points) -> dict[str, Floats]:
-    """Return the term of each source that is given, with shape (points, temperatures).
+def environment_terms(
+    experiment: Experiment, pulse: Pulse, points: Points, known: Container[str] = ()
+) -> dict[str, Floats]:
+    """Return the term of each source not `known`, with shape (points, temperatures).
 
     Each is linear in the strength of its source. The points must be ones that propagate. They
     may differ in their time scale, and a random optical phase is averaged over.
     """
-    system, phonons, sources = experiment.system, experiment.phonons, dict(experiment.strengths)
+    system, phonons = experiment.system, experiment.phonons
+    sources = {name: each for name, each in experiment.strengths.items() if name not in known}
     scattering, terms = sources.pop("scattering_error", None), {}
     if sources:
         variants = Variants(system, points, AS_GIVEN, pulse, experiment.tolerance)
@@ -75,66 +69,72 @@ def _cut_at_zeros(pulse: Pulse) -> Floats:
 
 def noise_errors(variants: Variants, phonons: Floats, sources: Sources) -> dict[str, Floats]:
     """Return the error of each source for each case, with shape (cases, temperatures)."""
-    spectra = {name: each for name, each in sources.items() if isinstance(each, Spectrum)}
-    own = (variants.bandwidth(2) + 50 / variants.duration) / math.tau
-    tops = {name: min(spectrum.frequency[-1], own) for name, spectrum in spectra.items()}
-    found: Arrays = {}
-    pending = list(sources)
-    while pending:
-        for name, gathered in _gather(variants, phonons, pending, tops).items():
-            if name not in spectra:
-                found[name] = sources[name] * np.stack([each.errors() for each in gathered], 1)
-                continue
-            errors, bounds = np.stack([each.errors(spectra[name]) for each in gathered], 2)
-            if (bounds > _UNRESOLVED * errors + 1e-16).any():
-                tops[name] = min(_TOP_STEP * tops[name], spectra[name].frequency[-1])
-            else:
-                found[name] = errors
-        pending = [name for name in pending if name not in found]
-    return found
+    top = (variants.bandwidth(2) + 50 / variants.duration) / math.tau
+    return integrate(sources, top, lambda tops: _gather(variants, phonons, tops))
+
+
+def white_sources(strengths: Sources) -> Sources:
+    """Return the sources of noise if all are white. A spectrum needs a trace of its own anyway."""
+    sources = {name: each for name, each in strengths.items() if name in COUPLINGS}
+    return {} if any(isinstance(each, Spectrum) for each in sources.values()) else sources
+
+
+def third_order_and_noise(
+    variants: Variants, phonons: Floats, sources: Sources
+) -> tuple[ThirdOrder, dict[str, Floats]]:
+    """Return the third order, and the errors of some white sources, from one trace."""
+    gathered = _gather(variants, phonons, dict.fromkeys(sources), with_third_order=True)
+    return gathered["third_order"], integrate(sources, math.inf, lambda tops: gathered)
 
 
 def _gather(
-    variants: Variants, phonons: Floats, names: list[str], tops: Mapping[str, float]
-) -> dict[str, list[Any]]:
+    variants: Variants,
+    phonons: Floats,
+    tops: Mapping[str, float | None],
+    with_third_order: bool = False,
+) -> dict[str, Any]:
     """Return a Filter for each name that has a top frequency, else a White; one a temperature."""
-    if tops:
+    system, cases = variants.system, variants.points.G.size * len(variants.cycles)
+    couplings, n = {name: COUPLINGS[name] for name in tops}, phonons.shape[1]
+    probes = {name: coupling.probes(system) for name, coupling in couplings.items()}
+    targets = system.couplings[: 2 * with_third_order]
+
+    def through(trace: Iterator[Snapshots], totals: dict[str, Any]) -> Iterator[Snapshots]:
+        for snapshots in trace:
+            end = len(targets)
+            for name, own in probes.items():
+                rows, end = snapshots.rows[:, :, end : end + len(own)], end + len(own)
+                operator = couplings[name].build(snapshots, rows, own)
+                for total, row in zip(totals[name], phonons, strict=True):
+                    operator.add_to(total, row, snapshots)
+            yield snapshots
+
+    def gather(trace: Iterator[Snapshots]) -> dict[str, Any]:
+        totals = {
+            name: [Filter(cases, variants.duration, top) if top else White(cases) for _ in phonons]
+            for name, top in tops.items()
+        }
+        if with_third_order:
+            return totals | {"third_order": gather_third_order(system, through(trace, totals))}
+        deque(through(trace, totals), maxlen=0)
+        return totals
+
+    of_modes, of_push = variants.frequencies()
+    # The squares of white noise oscillate faster still, but that part of them is small.
+    needs = [(1 + each.order) * of_modes + 2 * of_push for each in couplings.values()]
+    needs += [3 * of_modes + of_push] * with_third_order
+    if filtered := {name: top for name, top in tops.items() if top}:
+        needs.append(2 * of_modes + of_push + math.tau * max(filtered.values()))
         # The area beyond a top is a small difference, which a coarse trace would swamp.
         variants = variants._replace(tolerance=TOLERANCE)
-    system, cases = variants.system, variants.points.G.size * len(variants.cycles)
-    couplings, n = {name: COUPLINGS[name] for name in names}, phonons.shape[1]
-    probes = {name: coupling.probes(system) for name, coupling in couplings.items()}
-    ends = np.cumsum([len(each) for each in probes.values()])
-
-    def gather(trace: Iterator[Snapshots]) -> dict[str, list[Any]]:
-        gathered = {
-            name: [
-                Filter(cases, row, variants.duration, tops[name])
-                if name in tops
-                else White(cases, row)
-                for row in phonons
-            ]
-            for name in names
-        }
-        for snapshots in trace:
-            for (name, own), end in zip(probes.items(), ends, strict=True):
-                rows, centres = (
-                    snapshots.rows[:, :, end - len(own) : end],
-                    snapshots.centres[..., :n],
-                )
-                operator = couplings[name].build(snapshots, rows, centres @ own.T)
-                for each in gathered[name]:
-                    each.add(operator, snapshots.times, snapshots.weights)
-        return gathered
-
-    # The squares of white noise oscillate faster still, but that part of them is small.
-    order = 1 + max(coupling.order for coupling in couplings.values())
-    filters = (variants.bandwidth(2) + math.tau * tops[name] for name in names if name in tops)
-    bandwidth = max([variants.bandwidth(order) + variants.bandwidth(0), *filters])
     with_maps = any(coupling.needs_maps for coupling in couplings.values())
-    quadratic = any(couplings[name].order == 2 and name in tops for name in names)
-    extra = 8 * n * n if quadratic or "trap_frequency_noise_error" in names else 8 * n
-    return follow(variants, bandwidth, gather, np.vstack(list(probes.values())), with_maps, extra)
+    quadratic = "trap_frequency_noise_error" in tops or any(
+        couplings[name].order == 2 for name in filtered
+    )
+    extra = 8 * n * n if quadratic else 8 * n * bool(tops)
+    return follow(
+        variants, max(needs), gather, np.concatenate([targets, *probes.values()]), with_maps, extra
+    )
 
 
 def _averaged(variants: Variants, find: Callable[[Variants], Arrays], floor: float = 0.0) -> Arrays:
@@ -148,11 +148,11 @@ def _averaged(variants: Variants, find: Callable[[Variants], Arrays], floor: flo
         return in_pieces(system, points.by_timing(chosen), cycles, piece)
 
     def mean(samples: Arrays) -> Arrays:
-        return {name: values.mean(axis=1) for name, values in samples.items()}
+        return {name: values.sum(axis=1) / values.shape[1] for name, values in samples.items()}
 
     def agree(coarse: Arrays, fine: Arrays) -> Mask:
         before, after = (np.hstack(list(each.values())) for each in (coarse, fine))
-        allowed = _PHASES_AGREE * (after + floor * after.max(axis=1, keepdims=True)) + 1e-16
+        allowed = NOISE_AGREES * (after + floor * after.max(axis=1, keepdims=True)) + 1e-16
         return np.asarray(~(np.abs(after - before) > allowed).any(axis=1))
 
     result, counts = mean_over_phases(system, points.G.size, work, mean, agree)
@@ -191,7 +191,7 @@ def filter_function(
 
     def find(variants: Variants) -> Arrays:
         top = max(cycles.max(), 1 / variants.duration)
-        return {name: _gather(variants, phonons, [name], {name: top})[name][0].values(cycles)}
+        return {name: _gather(variants, phonons, {name: top})[name][0].values(cycles)}
 
     # The far wings and the zeros of F need not settle to their own size.
     values = _averaged(

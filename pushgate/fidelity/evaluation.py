@@ -12,10 +12,12 @@ from pushgate.fidelity.averaging import averaged_log_overlaps
 from pushgate.fidelity.exact import fidelities
 from pushgate.fidelity.optical_phase import (
     FEWEST_PHASES,
+    NOISE_AGREES,
     Arrays,
     even_phases,
     log_of_mean,
     mean_over_phases,
+    phases_to_start_with,
     relative_tolerance,
 )
 from pushgate.fidelity.totals import with_totals
@@ -57,10 +59,11 @@ def evaluate_points(
     if experiment.strengths:
         from pushgate.fidelity.environment import environment_terms
 
-        errors |= {
-            name: np.full_like(errors["infidelity"], np.nan) for name in experiment.strengths
-        }
-        terms = environment_terms(experiment, pulse, points.select(sound)) if sound.size else {}
+        terms = (
+            environment_terms(experiment, pulse, points.select(sound), errors) if sound.size else {}
+        )
+        for name in experiment.strengths:
+            errors.setdefault(name, np.full_like(errors["infidelity"], np.nan))
         for name, values in terms.items():
             errors[name][sound] = values
             errors["status"][sound[np.isnan(values[:, 0])]] = Status.NOT_CONVERGED
@@ -80,7 +83,7 @@ def phases_to_correct(experiment: Experiment, pulse: Pulse, points: Points) -> F
 
 
 def _motion(experiment: Experiment, pulse: Pulse, points: Points) -> tuple[Errors, Integers]:
-    """Return the errors without noise or environment, and the optical phases that they took."""
+    """Return the errors of motion and any that come with them, and the phases they took."""
 
     def work(chosen: Integers, cycles: OpticalPhases) -> Arrays:
         return gaussian.motion(experiment, pulse, points.select(chosen), cycles)
@@ -89,9 +92,13 @@ def _motion(experiment: Experiment, pulse: Pulse, points: Points) -> tuple[Error
         names = ("infidelity", "anharmonic_error")
         before, after = (np.array([each[name] for name in names]) for each in (coarse, fine))
         change, size = np.abs(after - before).sum(axis=0), np.abs(after).sum(axis=0)
-        return ~(change > relative_tolerance(experiment.tolerance) * size + 1e-14).any(axis=1)
+        differs = change > relative_tolerance(experiment.tolerance) * size + 1e-14
+        for name in experiment.strengths.keys() & fine.keys():
+            differs |= np.abs(fine[name] - coarse[name]) > NOISE_AGREES * fine[name] + 1e-16
+        return ~differs.any(axis=1)
 
-    errors, counts = mean_over_phases(experiment.system, points.G.size, work, _mean, agree)
+    count = phases_to_start_with(experiment.system, experiment.tolerance)
+    errors, counts = mean_over_phases(experiment.system, points.G.size, work, _mean, agree, count)
     if not counts.all():
         for values in errors.values():
             values[counts == 0] = np.nan if values.dtype.kind == "f" else 0

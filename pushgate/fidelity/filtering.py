@@ -2,62 +2,87 @@
 
     F(ν) = (1/20) Σ_{α<β} ⟨|∫ e^(2πiνt) ΔB(t) dt|²⟩,        error = ∫ S(ν) F(ν) dν
 
-The nodes of the trace are spread onto an even grid with a B-spline, which only multiplies the
+Any model of the motion can give ΔB, as `differences` with shape (cases, 3, nodes, any): the three
+orthonormal contrasts of the branches, in real components whose squares add up to ⟨ΔB²⟩.
+
+The nodes are spread onto an even grid with a B-spline, which only multiplies the
 transform by a known factor. F is then a cosine series in the grid's autocorrelation, exact at
 any frequency, so the integral can follow the spectrum's own rows and steps over no line.
 """
 
 import math
+from collections.abc import Callable, Mapping
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
 from pushgate.errors import PhysicsError
-from pushgate.fidelity.kernels.variances import add_variances
-from pushgate.fidelity.operators import Operator
-from pushgate.fidelity.terms import CONTRASTS
 from pushgate.model.arrays import Floats
 from pushgate.model.spectrum import Spectrum
 
 # With this order and four grid points in a period, aliases are below 1e-7 of the power.
 _ORDER, _POINTS_IN_A_PERIOD = 8, 4
 _NODES_AT_A_TIME, _MOST_FLOATS = 256, 2**28
-# With more rows than this, forming x₂ by matrix products is the faster way to its norm.
-_FEW_ROWS = 6
 _GAUSS = np.polynomial.legendre.leggauss(4)
+# The share of an error that may lie at frequencies where F is only estimated.
+_UNRESOLVED, _TOP_STEP = 0.01, 4.0
+
+# By the name of its term, the strength D of white noise, or a spectrum.
+Sources = Mapping[str, float | Spectrum]
+
+
+def integrate(
+    sources: Sources, top: float, gather: Callable[[dict[str, float | None]], Mapping[str, Any]]
+) -> dict[str, Floats]:
+    """Return the error of each source, with shape (cases, temperatures).
+
+    `gather` fills, for each name, a list over the temperatures: of Filters up to the frequency
+    that it is given, or of Whites for None. That frequency starts at `top`, above the gate's own,
+    and rises until little is in doubt.
+    """
+    tops = {
+        name: min(top, source.frequency[-1]) if isinstance(source, Spectrum) else None
+        for name, source in sources.items()
+    }
+    found = {}
+    while tops:
+        gathered, higher = gather(tops), {}
+        for name, reached in tops.items():
+            if not isinstance(source := sources[name], Spectrum):
+                found[name] = source * np.array([each.errors() for each in gathered[name]]).T
+                continue
+            found[name], doubts = np.stack([each.errors(source) for each in gathered[name]], 2)
+            if reached and (doubts > _UNRESOLVED * found[name] + 1e-16).any():
+                higher[name] = min(_TOP_STEP * reached, source.frequency[-1])
+        tops = dict(higher)
+    return found
 
 
 class White:
     """Gathers (1/20) Σ_{α<β} ∫ ⟨ΔB²⟩ dt, the error for D = 1, for each case."""
 
-    def __init__(self, cases: int, phonons: Floats) -> None:
-        self._phonons, self._sums = phonons, np.zeros(cases)
+    def __init__(self, cases: int) -> None:
+        self.power = np.zeros(cases)
 
-    def add(self, operator: Operator, times: Floats, weights: Floats) -> None:
-        value, slope, bend, rows, index = operator
-        if rows.shape[2] > _FEW_ROWS:
-            self._sums += _power(_differences(operator, self._phonons), weights)
-            return
-        bend = np.zeros(slope.shape) if bend is None else bend
-        arrays = map(np.ascontiguousarray, (value, slope, bend, rows))
-        add_variances(*arrays, index, weights, self._phonons + 0.5, self._sums)
+    def add(self, differences: Floats, times: Floats, weights: Floats) -> None:
+        self.power += _power(differences, weights)
 
     def errors(self) -> Floats:
-        return np.maximum(self._sums, 0) / 5
+        return np.maximum(self.power, 0) / 5
 
 
 class Filter:
-    """Gathers F up to the frequency `top`, for each case."""
+    """Gathers F up to the frequency `top`, for each case. Times rise from 0 to `duration`."""
 
-    def __init__(self, cases: int, phonons: Floats, duration: float, top: float) -> None:
-        self._phonons, self._duration, self._top = phonons, duration, top
+    def __init__(self, cases: int, duration: float, top: float) -> None:
+        self._duration, self._top = duration, top
         self._spacing = min(1 / (_POINTS_IN_A_PERIOD * top), duration / 4)
         self._size = math.ceil(duration / self._spacing) + _ORDER
         self._grid: Floats = np.zeros(0)
         self._power = np.zeros(cases)
 
-    def add(self, operator: Operator, times: Floats, weights: Floats) -> None:
-        differences = _differences(operator, self._phonons)
+    def add(self, differences: Floats, times: Floats, weights: Floats) -> None:
         self._power += _power(differences, weights)
         if not self._grid.size:
             shape = (*differences.shape[:2], self._size, differences.shape[3])
@@ -106,13 +131,6 @@ class Filter:
             transform = fft.rfft(self._grid[..., used[part]], size, axis=2)
             power += (transform.real**2 + transform.imag**2).sum(axis=(1, 3))
         return fft.irfft(power)[:, : self._size] / 5
-
-
-def _differences(operator: Operator, phonons: Floats) -> Floats:
-    """Return the components with shape (cases, 3, nodes, any)."""
-    by_branch = operator.components(phonons)[operator.branches]
-    contrasts = CONTRASTS @ by_branch.reshape(len(by_branch), 4, -1)
-    return contrasts.reshape(len(by_branch), 3, *by_branch.shape[2:])
 
 
 def _power(differences: Floats, weights: Floats) -> Floats:

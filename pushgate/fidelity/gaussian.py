@@ -19,28 +19,34 @@ from pushgate.model.pulses import Pulse
 
 
 def motion(experiment: Experiment, pulse: Pulse, points: Points, cycles: OpticalPhases) -> Arrays:
-    """Return the gate phase, the terms of motion, log R and the status."""
+    """Return the gate phase, the terms of motion, log R and the status.
+
+    The third order needs a trace of the motion, which may give the terms of white noise too.
+    """
     system, phonons, tolerance = experiment.system, experiment.phonons, experiment.tolerance
+    traced, everything = system.profile.has_third_order, np.arange(points.G.size)
 
     def piece(chosen: Integers, some: OpticalPhases) -> Arrays:
         part = points.select(chosen)
         batch = propagate_points(system, pulse, part, tolerance, some)
-        found = motion_of(batch, phonons, with_displacements=system.profile.has_third_order)
-        if not system.profile.has_third_order:
+        found = motion_of(batch, phonons, with_displacements=traced)
+        if not traced:
             return found
         from pushgate.dynamics.tracing import Variants
-        from pushgate.fidelity.third_order import third_order
+        from pushgate.fidelity.environment import third_order_and_noise, white_sources
 
-        sound, displacements = batch.status == Status.OK, found.pop("displacements")
-        found["anharmonic_error"] = np.full((len(batch), len(phonons)), np.nan)
+        sound, displacements = batch.status == Status.OK.value, found.pop("displacements")
+        sources = white_sources(experiment.strengths)
+        for name in ("anharmonic_error", *sources):
+            found[name] = np.full((len(batch), len(phonons)), np.nan)
         if sound.any():
             variants = Variants(system, part.select(sound[:: len(some)]), some, pulse, tolerance)
-            errors = third_order(variants).errors(displacements[sound], phonons)
-            found["anharmonic_error"][sound] = errors
+            third_order, terms = third_order_and_noise(variants, phonons, sources)
+            terms["anharmonic_error"] = third_order.errors(displacements[sound], phonons)
+            for name, values in terms.items():
+                found[name][sound] = values
         return found
 
-    everything = np.arange(points.G.size)
-    traced = system.profile.has_third_order
     return in_pieces(
         system, points.by_timing(everything) if traced else [everything], cycles, piece
     )

@@ -90,6 +90,6 @@ def _rim(phonons: Floats) -> Floats:
     """Return starts that give each mode its mean energy, at evenly spaced angles in any order."""
     random = np.random.default_rng(0)
     slots = random.permuted(np.tile(np.arange(_RIM_POINTS), (phonons.size, 1)), axis=1).T
-    half_turns = random.integers(2, size=slots.shape) + random.random(phonons.size)
-    angles = math.pi * (slots / _RIM_POINTS + half_turns)
+    half_cycles = random.integers(2, size=slots.shape) + random.random(phonons.size)
+    angles = math.pi * (slots / _RIM_POINTS + half_cycles)
     return np.hstack([np.cos(angles), np.sin(angles)]) * np.sqrt(2 * np.tile(phonons, 2) + 1)

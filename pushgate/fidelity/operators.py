@@ -10,9 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from pushgate.dynamics.tracing import Snapshots
+from pushgate.fidelity.filtering import Filter, White
+from pushgate.fidelity.kernels.variances import add_variances
+from pushgate.fidelity.terms import CONTRASTS
 from pushgate.model.arrays import Floats, Integers
 from pushgate.model.sources import TERMS
 from pushgate.model.system import QUBITS, System
+
+# With more rows than this, forming x₂ by matrix products is the faster way to its norm.
+_FEW_ROWS = 6
 
 
 class Operator(NamedTuple):
@@ -30,11 +36,16 @@ class Operator(NamedTuple):
     rows: Floats
     branches: Integers
 
-    def components(self, phonons: Floats) -> Floats:
-        """Return real numbers whose squares add up to ⟨B²⟩, with shape (trajectories, nodes, any).
+    def add_to(self, total: White | Filter, phonons: Floats, snapshots: Snapshots) -> None:
+        if isinstance(total, Filter) or self.rows.shape[2] > _FEW_ROWS:
+            total.add(self._differences(phonons), snapshots.times, snapshots.weights)
+            return
+        bend = np.zeros(self.slope.shape) if self.bend is None else self.bend
+        arrays = map(np.ascontiguousarray, (self.value, self.slope, bend, self.rows))
+        add_variances(*arrays, self.branches, snapshots.weights, phonons + 0.5, total.power)
 
-        They are linear in B, so those of a difference or of a Fourier transform follow from them.
-        """
+    def _differences(self, phonons: Floats) -> Floats:
+        """Return the contrasts of real numbers that are linear in B, and whose norm is ⟨B²⟩."""
         spread = np.tile(phonons + 0.5, 2)
         linear = np.einsum("tnrc,tnrcq->tncq", self.slope, self.rows) * np.sqrt(spread)
         parts = [self.value[..., None], linear] if self.rows.shape[2] else [self.value[..., None]]
@@ -49,14 +60,15 @@ class Operator(NamedTuple):
             for product, weight in ((bent @ z, keeping + 0.5), (bent @ z.conj(), keeping)):
                 scaled = product[..., a, b] * np.sqrt(weight * (1 + (a < b)))
                 parts += [scaled.real, scaled.imag]
-        return np.concatenate(parts, axis=3).reshape(*self.value.shape[:2], -1)
+        by_branch = np.concatenate(parts, axis=3).reshape(len(self.value), -1)[self.branches]
+        return (CONTRASTS @ by_branch).reshape(len(by_branch), 3, self.value.shape[1], -1)
 
 
 class Coupling(NamedTuple):
     """How a source acts.
 
     probes: the combinations of the modes' positions that it needs.
-    build: (snapshots, the probes' rows, the probes' values at the centre) → Operator.
+    build: (snapshots, the probes' rows, the probes) → Operator.
     """
 
     probes: Callable[[System], Floats]
@@ -74,33 +86,38 @@ def _no_probes(system: System) -> Floats:
     return system.couplings[:0]
 
 
-def _uniform_field(snapshots: Snapshots, rows: Floats, centres: Floats) -> Operator:
-    rows = rows[:, :, None]
-    return Operator(centres, np.ones(rows.shape[:-1]), None, rows, snapshots.branches)
+def _probed(snapshots: Snapshots, probes: Floats) -> Floats:
+    return snapshots.centres[..., : probes.shape[1]] @ probes.T
 
 
-def _push(snapshots: Snapshots, rows: Floats, centres: Floats) -> Operator:
+def _uniform_field(snapshots: Snapshots, rows: Floats, probes: Floats) -> Operator:
+    value, rows = _probed(snapshots, probes), rows[:, :, None]
+    return Operator(value, np.ones(rows.shape[:-1]), None, rows, snapshots.branches)
+
+
+def _push(snapshots: Snapshots, rows: Floats, probes: Floats) -> Operator:
     value, slope, bend = (snapshots.pushes[..., order, None] for order in range(3))
     return Operator(value.sum(axis=2), slope, bend, rows[:, :, :, None], snapshots.branches)
 
 
-def _trap(snapshots: Snapshots, rows: Floats, centres: Floats) -> Operator:
-    y = centres[..., None]
+def _trap(snapshots: Snapshots, rows: Floats, probes: Floats) -> Operator:
+    y = _probed(snapshots, probes)[..., None]
     return Operator(
         (y**2).sum(axis=2), 2 * y, np.full(y.shape, 2.0), rows[:, :, :, None], snapshots.branches
     )
 
 
-def _phonon_numbers(snapshots: Snapshots, rows: Floats, centres: Floats) -> Operator:
+def _phonon_numbers(snapshots: Snapshots, rows: Floats, probes: Floats) -> Operator:
     c = snapshots.centres.reshape(*snapshots.centres.shape[:2], 2, -1)
     maps = snapshots.maps.reshape(*c.shape, -1)
-    return Operator((c**2).sum(axis=2) / 2, c, np.ones(c.shape), maps, snapshots.branches)
+    energies = (c[:, :, 0] ** 2 + c[:, :, 1] ** 2) / 2
+    return Operator(energies, c, np.ones(c.shape), maps, snapshots.branches)
 
 
 def _qubits(mixing: Floats) -> Callable[[Snapshots, Floats, Floats], Operator]:
     """Return the builder of `mixing` (copies, 2) applied to (Z₁/2, Z₂/2). An echo flips them."""
 
-    def build(snapshots: Snapshots, rows: Floats, centres: Floats) -> Operator:
+    def build(snapshots: Snapshots, rows: Floats, probes: Floats) -> Operator:
         by_branch = (0.5 - QUBITS) @ mixing.T * (1 - 2 * snapshots.half)
         value = by_branch[:, None].repeat(snapshots.times.size, axis=1)
         none = np.empty((4, snapshots.times.size, 0, len(mixing), rows.shape[-1]))

@@ -18,6 +18,8 @@ from pushgate.model.system import System
 Arrays = dict[str, Any]
 
 FEWEST_PHASES, _MOST_PHASES = 8, 512
+# Means of an error of the environment that agree this well are right to far better than 1%.
+NOISE_AGREES = 0.02
 _FLOATS_IN_A_CHUNK = 2**22
 
 
@@ -31,12 +33,14 @@ def mean_over_phases(
     work: Callable[[Integers, OpticalPhases], Arrays],
     mean: Callable[[Arrays], Arrays],
     agree: Callable[[Arrays, Arrays], Mask],
+    count: int = FEWEST_PHASES,
 ) -> tuple[Arrays, Integers]:
     """Return the `mean` for `size` points, and the phases that each took; 0 if none sufficed.
 
     `work` gives arrays with a row for each of some points at each of some phases.
+    `count` is the even number of phases to start with.
     """
-    pending, count = np.arange(size), FEWEST_PHASES
+    pending = np.arange(size)
     samples = _sampled(work, pending, even_phases(system, count))
     result = mean(samples)
     if not system.profile.random_phase:
@@ -46,7 +50,7 @@ def mean_over_phases(
     while True:
         settled = agree(coarse, fine)
         counts[pending[settled]] = count
-        if settled.all() or count == _MOST_PHASES:
+        if settled.all() or count >= _MOST_PHASES:
             return result, counts
         pending, count = pending[~settled], 2 * count
         between = _sampled(work, pending, even_phases(system, count)[1::2])
@@ -75,13 +79,13 @@ def in_pieces(
 
     A piece has some of the points at all phases, or one point at some of them.
     """
-    if len(groups) == len(cycles) == 1 and system.modes.frequencies.size == 2:
-        return work(groups[0], cycles)
     n = system.modes.frequencies.size
     cases = max(_FLOATS_IN_A_CHUNK // (n**3 * 8 + 4096), 1)
+    if len(groups) == 1 and (groups[0].size * len(cycles) <= cases or (n, len(cycles)) == (2, 1)):
+        return work(groups[0], cycles)
     most = max(cases // len(cycles), 1)
     # Opposite phases may share their trajectories, and so stay together.
-    order = np.argsort(np.mod(cycles, 0.5), kind="stable")
+    order = np.argsort(np.mod(cycles, 0.5).round(14), kind="stable")
     pieces = [
         (group[first : first + most], np.sort(order[phase : phase + max(cases, 2)]))
         for group in groups
@@ -89,14 +93,20 @@ def in_pieces(
         for phase in range(0, len(cycles), max(cases, 2))
     ]
     parts = [work(points, tuple(cycles[at] for at in some)) for points, some in pieces]
-    if len(parts) == 1:
-        return parts[0]
     rows = np.concatenate(
         [(points[:, None] * len(cycles) + some).ravel() for points, some in pieces]
     )
     return {
         name: np.concatenate([part[name] for part in parts])[rows.argsort()] for name in parts[0]
     }
+
+
+def phases_to_start_with(system: System, tolerance: float) -> int:
+    """An error is the square of terms with a second harmonic, so four phases are seldom close.
+
+    For two ions on the axis, another pass then costs more than half as many phases again.
+    """
+    return 12 if system.modes.frequencies.size == 2 and tolerance < 1e-6 else FEWEST_PHASES
 
 
 def relative_tolerance(tolerance: float) -> float:
@@ -110,4 +120,4 @@ def log_of_mean(logs: Complexes, weights: Floats) -> Complexes:
     with np.errstate(divide="ignore", invalid="ignore"):
         small = np.einsum("s,s...->...", weights, np.expm1(logs - common))
         growth = np.maximum(2 * small.real + np.abs(small) ** 2, -1)
-        return common + 0.5 * np.log1p(growth) + 1j * np.angle(1 + small)
+        return common + 0.5 * np.log1p(growth) + 1j * np.arctan2(small.imag, 1 + small.real)

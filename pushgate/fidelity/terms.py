@@ -37,7 +37,7 @@ def generators(state: InModes) -> Generators:
     n, points = len(state.frequencies), len(state.operators.phase)
     phases, parts = np.zeros((points, 4)), np.zeros((points, 4, 2 * n + 4 * n * n))
     find_generators(state.frequencies, state.operators, phases, parts)
-    parts -= parts.mean(axis=1, keepdims=True)
+    parts -= parts.sum(axis=1, keepdims=True) / 4
     return Generators(phases, parts)
 
 
@@ -49,7 +49,7 @@ def part_weights(phonons: Floats) -> Floats:
     one, other = phonons[:, :, None], phonons[:, None, :]
     keeping = (one * other + (one + other) / 2).reshape(len(phonons), -1)
     sloshing, squeezing = phonons + 0.5, keeping + 0.5
-    return np.hstack([sloshing, sloshing, keeping, keeping, squeezing, squeezing]) / 5
+    return np.concatenate([sloshing, sloshing, keeping, keeping, squeezing, squeezing], 1) / 5
 
 
 def entangling(phases: Floats) -> Floats:

@@ -11,7 +11,7 @@ depends on the temperature.
 
 import math
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import product
 from typing import NamedTuple
 
@@ -70,21 +70,22 @@ class ThirdOrder(NamedTuple):
 
 
 def third_order(variants: Variants) -> ThirdOrder:
-    driven = driven_modes(variants.system)
+    system = variants.system
+    return follow(
+        variants, variants.bandwidth(3), partial(gather_third_order, system), system.couplings
+    )
 
-    def gather(trace: Iterator[Snapshots]) -> Floats:
-        total = None
-        for snapshots in trace:
-            if total is None:
-                total = np.zeros(
-                    (len(snapshots.rows), 2 * driven.size, driven.size * (driven.size + 1))
-                )
-            _add_moments(snapshots, driven, total)
-        assert total is not None
-        return total.reshape(len(total), -1)[snapshots.branches]
 
-    moments = CONTRASTS @ follow(variants, variants.bandwidth(3), gather, variants.system.couplings)
-    tensors = moments.view(complex).reshape(len(moments), 3, 2, driven.size, -1)
+def gather_third_order(system: System, trace: Iterator[Snapshots]) -> ThirdOrder:
+    """The first two probes of `trace` must be the couplings of the targets."""
+    driven, total = driven_modes(system), np.empty(0)
+    size = driven.size
+    for snapshots in trace:
+        if not total.size:
+            total = np.zeros((len(snapshots.rows), 2 * size, size * (size + 1)))
+        _add_moments(snapshots, driven, total)
+    moments = CONTRASTS @ total.reshape(len(total), -1)[snapshots.branches]
+    tensors = moments.view(complex).reshape(len(moments), 3, 2, size, -1)
     with_x, with_p = tensors[:, :, 0], 1j * tensors[:, :, 1]
     np.subtract(with_x, with_p, out=tensors[:, :, 1])
     with_x += with_p
@@ -99,12 +100,12 @@ def _add_moments(snapshots: Snapshots, driven: Integers, total: Floats) -> None:
     room = [np.empty(most * nodes * 2 * each) for each in (size, pairs)]
     for first, start in product(range(0, count, most), range(0, snapshots.times.size, nodes)):
         some, span = slice(first, first + most), slice(start, start + nodes)
-        rows, pushes = (
-            np.ascontiguousarray(each[some, span]) for each in (snapshots.rows, snapshots.pushes)
-        )
+        rows = np.ascontiguousarray(snapshots.rows[some, span])
+        pushes = np.ascontiguousarray(snapshots.pushes[some, span])
+        shape = (*rows.shape[:2], 2)
         single, double = (
-            each[: rows[..., 0].size * width].reshape(*rows.shape[:3], width)
-            for each, width in zip(room, (size, pairs), strict=True)
+            np.ndarray((*shape, size), buffer=room[0]),
+            np.ndarray((*shape, pairs), buffer=room[1]),
         )
         fill_factors(rows, pushes, snapshots.weights[span], driven, single, double.view(complex))
         total[some] += single.reshape(len(rows), -1, size).mT @ double.reshape(len(rows), -1, pairs)

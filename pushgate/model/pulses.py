@@ -196,7 +196,8 @@ class SampledPulse(Pulse):
 
 
 def _times(time: ArrayLike) -> Floats:
-    require_bare("time", time)
+    if type(time) is not np.ndarray:
+        require_bare("time", time)
     return np.asarray(time, dtype=float)
 
 

@@ -175,13 +175,13 @@ def _kick_costate(
     here = Vector(motion.centre.com, motion.centre.rel, local.slope_com, local.slope_rel)
     # The momenta of this are ∇B − ∇²B y, which is twice the gradient of the phase rate.
     phase_pull = kick_vector(here, local.curvature)
-    stretching = spread(0.0)
+    overlap = spread(0.0)
     for column in range(4):
-        stretching = stretching + costate.columns[column].rel * motion.columns[column].rel
+        overlap = overlap + costate.columns[column].rel * motion.columns[column].rel
     eta, curvature, half = costate.centre, local.curvature, 0.5 * costate.phase
     slope_com = curvature.com * eta.com + curvature.cross * eta.rel - half * phase_pull.com_momentum
     slope_rel = curvature.rel * eta.rel + curvature.cross * eta.com - half * phase_pull.rel_momentum
     linearised = Expansion(
-        zero(), slope_com, slope_rel + local.third_rel * stretching, curvature, zero()
+        zero(), slope_com, slope_rel + local.third_rel * overlap, curvature, zero()
     )
     return kick(costate, linearised, shears, stage + 1)

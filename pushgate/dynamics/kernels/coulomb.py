@@ -98,7 +98,7 @@ def _to_modes(chain: Chain, axis: int) -> Matrix:
 def _sum_pairs(chain: Chain, span: float, scratch: Scratch) -> tuple[Any, Any, Any]:
     count, driven, axes = len(chain.ions), len(chain.driven), len(chain.axes)
     moved, slopes, hessians, _ = scratch
-    none = rate = change = spread(0.0)
+    none = phase = change = spread(0.0)
     closest = spread(1.0)
     for i in range(count):
         for axis in range(driven):
@@ -129,7 +129,7 @@ def _sum_pairs(chain: Chain, span: float, scratch: Scratch) -> tuple[Any, Any, A
             pull = g + z * (g + 3)
             # W less its harmonic part, and −½ ρ·∇W.
             left = strain * strain * (0.5 + reciprocal) - 1.5 * z * z
-            rate = rate + energy * (left + 0.5 * (z * pull + g * across))
+            phase = phase + energy * (left + 0.5 * (z * pull + g * across))
             closest, change = least(closest, s), change + abs(spring) * absolute(g)
             radial, shared = (0.0 - spring) * g, (3 * spring) * (1 + g) * square
             _pull(slopes, 0, i, j, force * pull)
@@ -145,7 +145,7 @@ def _sum_pairs(chain: Chain, span: float, scratch: Scratch) -> tuple[Any, Any, A
                 _link(hessians, 5, count, i, j, radial + shared * y * y)
             if driven < axes:
                 _link(hessians, _IDLE_AXIS, count, i, j, radial)
-    return rate, closest, 8 * change
+    return phase, closest, 8 * change
 
 
 @inlined

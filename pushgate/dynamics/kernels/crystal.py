@@ -27,20 +27,24 @@ from pushgate.dynamics.kernels.products import add
 from pushgate.dynamics.kernels.profiles import DEPTH, SETTINGS, WEIGHTS, Push, derivatives
 from pushgate.dynamics.kernels.scheme import Scheme
 from pushgate.dynamics.kernels.splitting import aligned_rows
-from pushgate.model.arrays import Complexes, Floats, Integers
+from pushgate.model.arrays import Complexes, Floats, Integers, Mask
 
-# Items of a trajectory's notes. The phase of the push at rest is kept apart, since it can be huge.
-PHASE, PHASE_AT_REST, ROTATION, CLOSEST, FARTHEST, NOTES = range(6)
-# Further rows of the workspace's notes: P at rest for each target, and how far kicks may have
+# What a trajectory has gathered. The phase of the push at rest is kept apart, since it can be huge.
+SUMMARY = np.dtype(
+    [(name, float) for name in ("phase", "phase_at_rest", "rotation", "closest", "farthest")]
+)
+# Rows of lanes for the same. Then come P at rest for each target, and how far kicks may have
 # rotated the modes since the rotation was last found. That must stay well below π.
-_AT_REST, _UNSEEN_ROTATION, _MOST_UNSEEN = NOTES, NOTES + 2, 1.5
+_PHASE, _PHASE_AT_REST, _CLOSEST, _FARTHEST, _AT_REST = range(5)
+_UNSEEN_ROTATION, _MOST_UNSEEN = _AT_REST + 2, 1.5
 
 
 class Schedule(NamedTuple):
-    lags: Floats  # (steps, kicks + 1) δt + θ(t) of a wave at each kick, and at the step's end
+    """Where a path is kept, `lags` and `forces` have one more column, for the end of the step."""
+
     sizes: Floats  # (steps,)
+    lags: Floats  # (steps, kicks) δt + θ(t) of a wave at each kick
     forces: Floats  # (pulses, steps, kicks) f at each kick
-    nodes: Integers  # (steps,) the node of the path at the end of each step, or −1
 
 
 class Motions(NamedTuple):
@@ -48,22 +52,23 @@ class Motions(NamedTuple):
 
     centres: Floats  # (trajectories, 2n)
     maps: Floats  # (trajectories, 2n, 2n)
-    notes: Floats  # (trajectories, NOTES)
+    summaries: Any  # (trajectories,) of SUMMARY
 
 
 class Path(NamedTuple):
     """What is kept at each node. An array without nodes is left out."""
 
+    kept: Mask  # (steps,) whether a step ends at a node; empty if none does
     probes: Floats  # (probes, n) combinations of the modes' positions, in the kernel's order
     centres: Floats  # (trajectories, nodes, 2n)
-    pushes: Floats  # (trajectories, nodes, 2, 4) weight × P and its derivatives, for each target
+    pushes: Floats  # (trajectories, nodes, 2, 4) f × weight × P and its derivatives, by target
     rows: Floats  # (trajectories, nodes, probes, 2n) each probe of S
     maps: Floats  # (trajectories, nodes, 2n, 2n)
 
 
 class Workspace(NamedTuple):
     settings: Floats
-    notes: Floats
+    tally: Floats
     forces: Floats
     centre: Floats
     slopes: Floats
@@ -91,14 +96,14 @@ def advance_crystal(
 
     The rotation is followed only where no path is kept.
     """
-    work = _workspace(chain, scheme.kicks.size)
+    work = _workspace(chain, scheme.kicks.size, steps.forces.shape[2])
     for first in range(0, len(settings), WIDTH):
         last = min(first + WIDTH, len(settings))
         group = Motions(
-            motions.centres[first:last], motions.maps[first:last], motions.notes[first:last]
+            motions.centres[first:last], motions.maps[first:last], motions.summaries[first:last]
         )
         _begin(chain, push, settings[first:last], group, work)
-        tabulated = elapsed = 0.0
+        tabulated, elapsed, node = 0.0, 0.0, 0
         for step in range(steps.sizes.size):
             lags, size = steps.lags[step], steps.sizes[step]
             if size != tabulated:
@@ -106,22 +111,22 @@ def advance_crystal(
                 tabulated = size
             for slot in range(WIDTH):
                 pulse = pulses[min(first + slot, last - 1)]
-                for stage in range(scheme.kicks.size):
+                for stage in range(steps.forces.shape[2]):
                     work.forces[stage, slot] = steps.forces[pulse, step, stage]
             _step(chain, push, scheme, lags, size, last - first, work)
             elapsed += size
-            if steps.nodes[step] >= 0:
-                _keep(chain, push, lags[-1], steps.nodes[step], first, last, work, path)
-            elif not path.centres.shape[1] and (
-                step == steps.sizes.size - 1 or _rotation_is_due(work.notes)
-            ):
+            if path.kept.size:
+                if path.kept[step]:
+                    _keep(chain, push, lags[-1], node, first, last, work, path)
+                    node += 1
+            elif step == steps.sizes.size - 1 or _rotation_is_due(work.tally):
                 _follow_rotations(chain, elapsed, group, work)
                 elapsed = 0.0
         _end(chain, group, work)
 
 
 @allocating
-def _workspace(chain: Chain, stages: int) -> Workspace:
+def _workspace(chain: Chain, stages: int, forces: int) -> Workspace:
     n, count = mode_count(chain), len(chain.ions)
     past = maps.block_of(chain, maps.block_count(chain))
     scratch = Scratch(
@@ -130,7 +135,7 @@ def _workspace(chain: Chain, stages: int) -> Workspace:
     return Workspace(
         aligned_rows(SETTINGS),
         aligned_rows(_UNSEEN_ROTATION + 1),
-        aligned_rows(stages),
+        aligned_rows(forces),
         aligned_rows(2 * n),
         aligned_rows(n),
         aligned_rows(past.corner),
@@ -150,23 +155,27 @@ def _begin(chain: Chain, push: Push, settings: Floats, group: Motions, work: Wor
         source = min(slot, len(settings) - 1)
         for item in range(SETTINGS):
             work.settings[item, slot] = settings[source, item]
-        for item in range(NOTES):
-            work.notes[item, slot] = group.notes[source, item]
+        summary = group.summaries[source]
+        work.tally[_PHASE, slot] = summary.phase
+        work.tally[_PHASE_AT_REST, slot] = summary.phase_at_rest
+        work.tally[_CLOSEST, slot], work.tally[_FARTHEST, slot] = summary.closest, summary.farthest
         for mode in range(size):
             work.centre[mode, slot] = group.centres[source, chain.places[mode]]
             work.centre[size + mode, slot] = group.centres[source, n + chain.places[mode]]
         maps.exchange(chain, work.panels, slot, group.maps[source], True)
     for target in range(2):
         at_rest = derivatives(push, work.settings, target, spread(0.0), 0.0)[0]
-        store(work.notes, _AT_REST + target, at_rest * (0.0 if push.wavenumber else 1.0))
-    store(work.notes, _UNSEEN_ROTATION, 0.0)
+        store(work.tally, _AT_REST + target, at_rest * (0.0 if push.wavenumber else 1.0))
+    store(work.tally, _UNSEEN_ROTATION, 0.0)
 
 
 @subroutine
 def _end(chain: Chain, group: Motions, work: Workspace) -> None:
-    for slot in range(len(group.notes)):
-        for item in range(NOTES):
-            group.notes[slot, item] = work.notes[item, slot]
+    for slot in range(len(group.summaries)):
+        summary = group.summaries[slot]
+        summary.phase = work.tally[_PHASE, slot]
+        summary.phase_at_rest = work.tally[_PHASE_AT_REST, slot]
+        summary.closest, summary.farthest = work.tally[_CLOSEST, slot], work.tally[_FARTHEST, slot]
         _read_centre(chain, work.centre, slot, group.centres[slot])
         maps.exchange(chain, work.panels, slot, group.maps[slot], False)
 
@@ -224,10 +233,10 @@ def _step(
             else:
                 panels = block.panels * (active if block.wide else 1)
                 maps.spring_and_drift(block, work.panels, panels, spring, drift)
-    farthest = load(work.notes, FARTHEST)
+    farthest = load(work.tally, _FARTHEST)
     for mode in range(driven.size):
         farthest = greatest(farthest, absolute(load(work.centre, mode)))
-    store(work.notes, FARTHEST, farthest)
+    store(work.tally, _FARTHEST, farthest)
 
 
 @inlined
@@ -235,16 +244,16 @@ def _kick_centre(
     chain: Chain, push: Push, lag: float, span: float, force: Any, work: Workspace
 ) -> None:
     """Kick the centre and the phase, and leave the curvature for the kick of S."""
-    size, n, notes = maps.block_of(chain, 0).size, mode_count(chain), work.notes
-    rate, closest, unseen = coulomb.expand(
+    size, n, tally = maps.block_of(chain, 0).size, mode_count(chain), work.tally
+    phase, closest, unseen = coulomb.expand(
         chain, work.centre, span, work.scratch, work.slopes, work.curvature
     )
     for target in range(2):
         moved, reach = _moved(chain, work.centre, target)
         value, slope, bend, _ = derivatives(push, work.settings, target, moved, lag)
         impulse, at_rest = (span * force) * load(work.settings, WEIGHTS + target), _AT_REST + target
-        rate = rate + impulse * (value - load(notes, at_rest) - 0.5 * moved * slope)
-        add(notes, PHASE_AT_REST, impulse * (load(notes, at_rest) + _light_shift(push, work)))
+        phase = phase + impulse * (value - load(tally, at_rest) - 0.5 * moved * slope)
+        add(tally, _PHASE_AT_REST, impulse * (load(tally, at_rest) + _light_shift(push, work)))
         slope, bend = impulse * slope, impulse * bend
         unseen = unseen + reach * absolute(bend)
         for i in range(size):
@@ -256,9 +265,9 @@ def _kick_centre(
                     add(work.curvature, i * size + j, (share * other) * bend)
     for i in range(size):
         add(work.centre, size + i, 0.0 - load(work.slopes, i))
-    add(notes, PHASE, rate)
-    add(notes, _UNSEEN_ROTATION, unseen)
-    store(notes, CLOSEST, least(load(notes, CLOSEST), closest))
+    add(tally, _PHASE, phase)
+    add(tally, _UNSEEN_ROTATION, unseen)
+    store(tally, _CLOSEST, least(load(tally, _CLOSEST), closest))
 
 
 @inlined
@@ -277,10 +286,10 @@ def _light_shift(push: Push, work: Workspace) -> Any:
 
 
 @inlined
-def _rotation_is_due(notes: Floats) -> bool:
+def _rotation_is_due(tally: Floats) -> bool:
     largest = 0.0
     for slot in range(WIDTH):
-        largest = max(largest, notes[_UNSEEN_ROTATION, slot])
+        largest = max(largest, tally[_UNSEEN_ROTATION, slot])
     return largest > _MOST_UNSEEN
 
 
@@ -292,9 +301,9 @@ def _follow_rotations(chain: Chain, elapsed: float, group: Motions, work: Worksp
         free += frequency * elapsed
     for slot in range(len(group.maps)):
         maps.exchange(chain, work.panels, slot, group.maps[slot], False)
-        expected = work.notes[ROTATION, slot] + free
-        work.notes[ROTATION, slot] = maps.rotation_near(expected, group.maps[slot], work.alpha)
-    store(work.notes, _UNSEEN_ROTATION, 0.0)
+        summary = group.summaries[slot]
+        summary.rotation = maps.rotation_near(summary.rotation + free, group.maps[slot], work.alpha)
+    store(work.tally, _UNSEEN_ROTATION, 0.0)
 
 
 @subroutine
@@ -311,7 +320,7 @@ def _keep(
     for target in range(2):
         moved, _ = _moved(chain, work.centre, target)
         value, slope, bend, third = derivatives(push, work.settings, target, moved, lag)
-        weight = load(work.settings, WEIGHTS + target)
+        weight = load(work.settings, WEIGHTS + target) * load(work.forces, len(work.forces) - 1)
         for order, each in enumerate((value + _light_shift(push, work), slope, bend, third)):
             for slot in range(last - first):
                 path.pushes[first + slot, node, target, order] = lane(weight * each, slot)

@@ -64,9 +64,9 @@ def _series(coefficients: tuple[float, ...], x: Any) -> Any:
 
 @inlined
 def _sine_and_cosine(angle: Any) -> tuple[Any, Any]:
-    half_turns = rounded((1 / math.pi) * angle)
-    rest = angle - math.pi * half_turns
-    sign, square = 1 - 2 * absolute(half_turns - 2 * rounded(0.5 * half_turns)), rest * rest
+    half_cycles = rounded((1 / math.pi) * angle)
+    rest = angle - math.pi * half_cycles
+    sign, square = 1 - 2 * absolute(half_cycles - 2 * rounded(0.5 * half_cycles)), rest * rest
     return (sign * rest) * _series(_SINE, square), sign * _series(_COSINE, square)
 
 

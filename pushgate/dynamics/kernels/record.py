@@ -55,7 +55,7 @@ def load_motion(rows: Floats) -> Motion:
 
 @inlined
 def follow_rotation(rotation: Any, motion: Motion, size: Any, frequency: float) -> Any:
-    """Carry −arg det α, in quarter turns, across a step of `size`; S maps a to αa + βa†.
+    """Carry −arg det α, in right angles, across a step of `size`; S maps a to αa + βa†.
 
     S fixes the operator W only up to a sign, and this angle, kept continuous, supplies it. Within
     a quadrant it is measured by |Im|/(|Re| + |Im|), which needs no arctangent.

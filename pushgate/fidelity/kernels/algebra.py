@@ -102,10 +102,10 @@ def log_det_one_plus(matrix: Complexes, count: int, size: int) -> complex:
         small = matrix[k, k]
         growth = 2 * small.real + norm_squared(small)
         excess += growth + excess * growth
-        turned = direction * (1 + small)
-        if direction.real < 0 and (turned.imag < 0) != (direction.imag < 0):
-            angle += 2 * math.pi if turned.imag < 0 else -2 * math.pi
-        direction = turned
+        rotated = direction * (1 + small)
+        if direction.real < 0 and (rotated.imag < 0) != (direction.imag < 0):
+            angle += 2 * math.pi if rotated.imag < 0 else -2 * math.pi
+        direction = rotated
         scale = (1 + small.conjugate()) * (1 / (1 + growth))
         for i in range(k + 1, size):
             factor = matrix[i, k] * scale

@@ -9,7 +9,7 @@ from pushgate.fidelity.kernels.algebra import norm_squared
 from pushgate.model.arrays import Complexes, Floats
 
 _SCAN = np.exp(2j * np.pi * np.arange(24) / 24)
-# Σ Re R̃ is at most 6. Above 5 each R̃ is within a quarter turn of 1, and the maximum is unique.
+# Σ Re R̃ is at most 6. Above 5 each R̃ is within a right angle of 1, and the maximum is unique.
 _ONE_PEAK = 5.0
 
 
@@ -19,19 +19,19 @@ def find_fidelities(log_overlaps: Complexes, out: Floats) -> None:
 
     The rows are infidelity, worst infidelity and the Z rotations of qubit 1 and qubit 2.
     """
-    R, turn = np.empty(6, dtype=np.complex128), np.empty(6, dtype=np.complex128)
+    R, phasor = np.empty(6, dtype=np.complex128), np.empty(6, dtype=np.complex128)
     loss, heights = np.empty(6), np.empty(_SCAN.size)
     for case in range(len(log_overlaps)):
         for pair in range(6):
             log = log_overlaps[case, pair]
             loss[pair] = -math.expm1(min(log.real, 0.0))
-            turn[pair] = complex(math.cos(log.imag), math.sin(log.imag))
-            R[pair] = (1 - loss[pair]) * turn[pair]
+            phasor[pair] = complex(math.cos(log.imag), math.sin(log.imag))
+            R[pair] = (1 - loss[pair]) * phasor[pair]
         u, v = _best_rotations(R[1] - R[4], R[0] - R[5], -R[2], R[3].conjugate(), heights)
         total = 0.0
         for pair, target in enumerate((v, u, -u * v, u * v.conjugate(), -u, -v)):
             # 1 − |R| cos χ, as a sum of two small and positive terms.
-            loss[pair] += (1 - loss[pair]) * 0.5 * norm_squared(turn[pair] * target - 1)
+            loss[pair] += (1 - loss[pair]) * 0.5 * norm_squared(phasor[pair] * target - 1)
             total += loss[pair]
         out[0, case] = total / 10
         out[1, case] = _worst_loss(loss[0], loss[1], loss[2], loss[3], loss[4], loss[5])

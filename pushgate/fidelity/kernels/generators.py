@@ -32,9 +32,9 @@ def find_generators(
             _take_logarithm(log, work[0], work[1], work[2], work[3], n)
             for i in range(2 * n):
                 parts[point, branch, i] = shift[i]
-            turned = 0.0
+            rotation = 0.0
             for i in range(n):
-                turned += 0.5 * (log[i, n + i] - log[n + i, i])
+                rotation += 0.5 * (log[i, n + i] - log[n + i, i])
                 for j in range(n):
                     p, m, q, qt = -log[n + i, j], log[i, n + j], log[j, i], log[i, j]
                     at = 2 * n + n * i + j
@@ -42,8 +42,8 @@ def find_generators(
                     parts[point, branch, at + n * n] = 0.5 * (q - qt)
                     parts[point, branch, at + 2 * n * n] = 0.5 * (p - m)
                     parts[point, branch, at + 3 * n * n] = 0.5 * (q + qt)
-            # Each whole turn that the principal logarithm leaves out flips the sign of W.
-            missed = operators.rotation[point, branch] - operators.rotation[point, 0] - turned
+            # Each 2π that the principal logarithm leaves out flips the sign of W.
+            missed = operators.rotation[point, branch] - operators.rotation[point, 0] - rotation
             phases[point, branch] = phase + math.pi * np.rint(missed / (2 * math.pi))
 
 

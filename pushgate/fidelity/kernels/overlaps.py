@@ -8,7 +8,7 @@ with ζ = (a, a†), it is ⟨0|U_β† U_α|0⟩ :exp(−½ ζ† K ζ + ζ† 
 
 The thermal state is a Gaussian mixture of coherent states with ⟨|a|²⟩ = n̄, so the average gives a
 further factor det(1 + n̄K)^(−½) exp(½ j̃ᵀ (1 + n̄K)⁻¹ n̄ j), where j̃ is j with its halves swapped.
-Unlike the Weyl symbol of W, none of this is singular when a mode turns by π.
+Unlike the Weyl symbol of W, none of this is singular when a mode rotates by π.
 """
 
 import math
@@ -102,14 +102,14 @@ def _displace_form(
     size, root_half, vacuum = 2 * n, math.sqrt(0.5), 0j
     for i in range(n):
         delta = complex(root_half * shift[i], root_half * shift[n + i])
-        squeezed = turned = 0j
+        squeezed = rotated = 0j
         for j in range(n):
             conjugate = complex(root_half * shift[j], -root_half * shift[n + j])
             squeezed += squeeze[i, j] * conjugate
-            turned += inverse[i, j] * conjugate
+            rotated += inverse[i, j] * conjugate
         vacuum += _times(0.5, delta.conjugate() * squeezed - norm_squared(delta))
         form[i, size] = form[size, n + i] = delta - squeezed
-        form[n + i, size] = form[size, i] = -turned
+        form[n + i, size] = form[size, i] = -rotated
     form[size, size] = 0
     return vacuum
 
