@@ -80,6 +80,8 @@ def in_pieces(
     A piece has some of the points at all phases, or one point at some of them.
     """
     n = system.modes.frequencies.size
+    if len(groups) == len(cycles) == 1 and groups[0].size * 64 * n**3 <= _FLOATS_IN_A_CHUNK:
+        return work(groups[0], cycles)
     cases = max(_FLOATS_IN_A_CHUNK // (n**3 * 8 + 4096), 1)
     if len(groups) == 1 and (groups[0].size * len(cycles) <= cases or (n, len(cycles)) == (2, 1)):
         return work(groups[0], cycles)

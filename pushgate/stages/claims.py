@@ -42,14 +42,12 @@ STAGE = Stage(
     describe=_describe,
     section=Section,
     plan=_plan,
-    steps=(check_claims,),
+    steps={"check_claims": check_claims},
     meanings={
         "origin": ("what d and the push refer to", "1"),
         "claim": ("what the paper says", "1"),
         "found": ("what this run found", "1"),
         "agrees": ("the finding agrees with the paper", "1"),
     },
-    groups={
-        "claims": group("claims", Product("claims", "tables:claims")),
-    },
+    groups=[group("claims", Product("claims", "tables:claims"))],
 )

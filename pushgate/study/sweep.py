@@ -11,21 +11,17 @@ from pushgate.formats import parameters
 from pushgate.formats.datasets import labelled, with_breathing_estimate
 from pushgate.formats.variables import Variables
 from pushgate.model import checks, defaults
-from pushgate.model.environment import Environment, check_setup
+from pushgate.model.environment import Environment
 from pushgate.model.experiment import Experiment
 from pushgate.model.gate import Gate, check_nonlinearity
 from pushgate.model.laboratory import Trap
-from pushgate.model.noise import Noise, check_noise
+from pushgate.model.noise import Noise
 from pushgate.model.threads import thread_count
 from pushgate.model.units import Units, dimensionless_values
 from pushgate.paper.perturbative import has_breathing_estimate
+from pushgate.stages.common.evaluation import corrected, measured
 from pushgate.stages.common.limits import check_size
-from pushgate.stages.common.points import (
-    UNIT_GAUSSIAN,
-    gaussian_grid,
-    on_axes,
-)
-from pushgate.stages.common.rating import Rating
+from pushgate.stages.common.points import UNIT_GAUSSIAN, gaussian_grid, on_axes
 
 
 def sweep(
@@ -59,67 +55,51 @@ def sweep(
     """
     if G is None and gate is None:
         raise InputError("G is missing: give it, or a gate")
-    gate = (
-        _gate(epsilon, a_over_d, origin, echo, trap)
-        if gate is None
-        else _as_given(gate, epsilon, a_over_d, origin, echo, trap)
-    )
+    given: dict[str, Any] = {
+        "epsilon": epsilon,
+        "a_over_d": a_over_d,
+        "echo": None if echo is False else echo,
+    }
+    given["origin"] = None if origin == defaults.ORIGIN else origin
+    gate = _gate(gate, trap, {name: each for name, each in given.items() if each is not None})
     checks.switch("correct_phase", correct_phase)
-    check_noise(gate, noise)
-    check_setup(gate, environment)
-    tolerance = checks.number("tolerance", tolerance)
     threads = thread_count(threads)
-    G = checks.numbers("G", gate.G if G is None else G)
+    experiment = Experiment(gate, temperature, environment, noise, tolerance)
+    temperature, G = experiment.temperatures, checks.numbers("G", gate.G if G is None else G)
     check_nonlinearity(gate, G)
     if tau is None:
         raise InputError("tau is missing: give one width of the Gaussian pulse, or a list")
     tau = dimensionless_values("tau", tau, "time", trap or gate.units)
-    temperature = Experiment(gate, temperature, environment).temperatures
     check_size("the sweep", G.size * tau.size, temperature.size)
 
-    rating = Rating(gate, temperature, environment, noise, tolerance, threads)
-    scores = with_totals(rating(UNIT_GAUSSIAN, gaussian_grid(gate, G, tau), correct_phase))
-    warn_of_failures(scores["status"])
-    warn_of_large_terms(scores)
+    route = corrected if correct_phase else measured
+    found = with_totals(route(experiment, UNIT_GAUSSIAN, gaussian_grid(gate, G, tau), threads))
+    warn_of_failures(found["status"])
+    warn_of_large_terms(found)
     axes: Variables = {
         name: ((name,), values)
         for name, values in {"G": G, "tau": tau, "temperature": temperature}.items()
     }
-    settings = {"tolerance": tolerance, "correct_phase": correct_phase}
+    settings = {"tolerance": experiment.tolerance, "correct_phase": correct_phase}
     described = parameters.of_gate(gate) | (gate.units._asdict() if gate.units else {})
     described |= parameters.of_trap(trap) | parameters.of_noise(noise)
     described |= parameters.of_environment(environment) | settings
-    errors = labelled(axes | on_axes(scores, ("G", "tau"), (G.size, tau.size)), described)
+    errors = labelled(axes | on_axes(found, ("G", "tau"), (G.size, tau.size)), described)
     estimated = has_breathing_estimate(gate, environment and environment.phonons)
     return with_breathing_estimate(errors) if estimated else errors
 
 
-def _gate(
-    epsilon: float | None, a_over_d: float | None, origin: str, echo: bool, trap: Trap | None
-) -> Gate:
-    given = {"epsilon": epsilon, "a_over_d": a_over_d}
-    given_numbers: dict[str, Any] = {
-        name: value for name, value in given.items() if value is not None
-    }
-    if trap is None:
-        return Gate(origin=origin, echo=echo, **given_numbers)
-    checks.instance("trap", trap, Trap)
-    for name, value in given_numbers.items():
-        raise InputError(f"give either {name} or trap, not both: got {name} = {value} and {trap}")
-    return trap.gate(origin=origin, echo=echo)
-
-
-def _as_given(
-    gate: Gate, epsilon: Any, a_over_d: Any, origin: str, echo: bool, trap: Trap | None
-) -> Gate:
-    checks.instance("gate", gate, Gate)
-    others = {"epsilon": epsilon, "a_over_d": a_over_d, "echo": echo or None}
-    others["origin"] = None if origin == defaults.ORIGIN else origin
-    for name, value in others.items():
-        if value is not None:
-            raise InputError(f"give either {name} or gate, not both: got {name} = {value}")
+def _gate(gate: Gate | None, trap: Trap | None, given: dict[str, Any]) -> Gate:
     if trap is not None:
         checks.instance("trap", trap, Trap)
-        if gate.units != tuple(getattr(trap, name) for name in Units._fields):
-            raise InputError(f"gate must come from the trap that is given with it, {trap}")
+    if gate is None:
+        for name in sorted(given.keys() & {"epsilon", "a_over_d"}, reverse=True) if trap else ():
+            got = f"{name} = {given[name]} and {trap}"
+            raise InputError(f"give either {name} or trap, not both: got {got}")
+        return trap.gate(**given) if trap else Gate(**given)
+    checks.instance("gate", gate, Gate)
+    for name, value in given.items():
+        raise InputError(f"give either {name} or gate, not both: got {name} = {value}")
+    if trap and gate.units != tuple(getattr(trap, name) for name in Units._fields):
+        raise InputError(f"gate must come from the trap that is given with it, {trap}")
     return gate
