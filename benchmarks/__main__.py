@@ -3,7 +3,7 @@
 import argparse
 import time
 
-from benchmarks.parts import ON_REQUEST, RESULTS, SCALING, SPEED, run
+from benchmarks.parts import AGAINST, ON_REQUEST, RESULTS, SCALING, SPEED, run
 from benchmarks.timing import hardware
 
 
@@ -11,14 +11,14 @@ def main() -> None:
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
     parser.add_argument("suite", choices=("speed", "scaling"))
     parser.add_argument("--only", nargs="+", choices=SPEED | ON_REQUEST, help="some parts of speed")
-    parser.add_argument("--against", metavar="REVISION", help="time its commands beside these")
+    parser.add_argument("--against", metavar="REVISION", help="time its commands and calls beside these")
     given = parser.parse_args()
     if given.suite == "scaling" and (given.only or given.against):
         parser.error("--only and --against belong to speed")
     parts = SPEED if given.suite == "speed" else SCALING
     RESULTS.mkdir(parents=True, exist_ok=True)
     for name in given.only or parts:
-        arguments, start = [given.against] if name == "commands" else [], time.perf_counter()
+        arguments, start = [given.against] if name in AGAINST else [], time.perf_counter()
         text = "\n".join(
             table.as_markdown() for table in run((parts | ON_REQUEST)[name], *arguments)
         )

@@ -29,7 +29,10 @@ SPEED = {
     "designs": Part("designs", "in_real_setups", 2),
     "threads": Part("threads", "two_over_one", 2),
     "commands": Part("commands", "start_and_design", 1),
+    "release": Part("release", "against_revision", 1),
 }
+# These take an earlier revision.
+AGAINST = ("commands", "release")
 # Too slow to run with the others.
 ON_REQUEST = {"slanted": Part("strings", "slanted_push", 1)}
 SCALING = {"scaling": Part("scaling", "large_studies", 2)}

@@ -6,6 +6,7 @@ trajectories that are the same are propagated once.
 
 import math
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +20,13 @@ from pushgate.model.pulses import Pulse
 from pushgate.model.system import System
 
 
+class _Layout(NamedTuple):
+    branches: Integers
+    points: Integers
+    settings: Floats  # (halves, trajectories, SETTINGS) for a scale of 1
+    pushed: int  # how many are pushed; after them may come free motion, which all points share
+
+
 class Trajectories:
     """The trajectories of some points at some optical phases, starting from rest.
 
@@ -28,10 +36,9 @@ class Trajectories:
 
     def __init__(self, system: System, points: Points, cycles: OpticalPhases) -> None:
         self.chain, self._push = _constants(system)
-        self.index, self.points, settings = _layout(system, cycles, points.G.size)
+        self.index, self.points, settings, pushed = _layout(system, cycles, points.G.size)
         self._settings = settings.copy()
-        weights = self._settings[..., :2]
-        np.multiply(weights, points.scale[self.points, None], out=weights, where=weights != 0)
+        self._settings[:, :pushed, :2] *= points.scale[self.points[:pushed]][:, None]
         G = self._settings[..., profiles.NONLINEARITY] = points.G[self.points]
         if system.profile.has_third_order:
             self._settings[..., profiles.DEPTH] = system.profile.depth(G)
@@ -114,8 +121,8 @@ def _constants(system: System) -> tuple[Chain, profiles.Push]:
 
 
 @lru_cache(maxsize=128)
-def _layout(system: System, cycles: OpticalPhases, size: int) -> tuple[Integers, Integers, Floats]:
-    """Return `index` and `points` of Trajectories for `size` points, and their unscaled settings.
+def _layout(system: System, cycles: OpticalPhases, size: int) -> _Layout:
+    """Lay out the distinct trajectories of `size` points.
 
     Half a cycle only flips the sign of a wave, so with opposite weights it only swaps the branches.
     """
@@ -127,7 +134,6 @@ def _layout(system: System, cycles: OpticalPhases, size: int) -> tuple[Integers,
                 key = (round(cycle % 0.5, 14), *weights.ravel())
                 own[row, branch] = found.setdefault(key, len(found))
     each = len(found)
-    # The last trajectory is free motion, which all points share.
     index = np.where(own < 0, size * each, each * np.arange(size)[:, None, None] + own)
     points = np.arange(index.max() + 1) // max(each, 1) % size
     settings = np.zeros((system.halves, points.size, profiles.SETTINGS))
@@ -135,4 +141,4 @@ def _layout(system: System, cycles: OpticalPhases, size: int) -> tuple[Integers,
         pushed = settings[:, place : size * each : each]
         pushed[..., :2] = np.reshape(both, (-1, 1, 2))
         pushed[..., profiles.OPTICAL_PHASE] = system.profile.locked_phase + math.tau * cycle
-    return index.reshape(-1, 4), points, settings
+    return _Layout(index.reshape(-1, 4), points, settings, size * each)

@@ -62,8 +62,8 @@ def evaluate_points(
         terms = (
             environment_terms(experiment, pulse, points.select(sound), errors) if sound.size else {}
         )
-        for name in experiment.strengths:
-            errors.setdefault(name, np.full_like(errors["infidelity"], np.nan))
+        unknown = (name for name in experiment.strengths if name not in errors)
+        errors |= {name: np.full_like(errors["infidelity"], np.nan) for name in unknown}
         for name, values in terms.items():
             errors[name][sound] = values
             errors["status"][sound[np.isnan(values[:, 0])]] = Status.NOT_CONVERGED
@@ -121,9 +121,11 @@ def _mean(samples: Arrays) -> Errors:
         only = {name: each[:, 0] for name, each in figures.items()} | {"status": status[:, 0]}
         return _with_fidelities(only, fidelities(logs[:, 0]))
     means = {name: each.sum(axis=1) / count for name, each in figures.items()}
-    failures = np.where(status == Status.NO_SECOND_ORDER, 0, status).max(axis=1)
-    means["status"] = np.where(failures, failures, status.max(axis=1))
+    means["status"] = status.max(axis=1)
+    if means["status"].any():
+        failures = np.where(status == Status.NO_SECOND_ORDER, 0, status).max(axis=1)
+        means["status"] = np.where(failures, failures, means["status"])
     exact = fidelities(log_of_mean(logs.swapaxes(0, 1), np.full(count, 1 / count)))
-    locked = fidelities(logs)["infidelity"].mean(axis=1)
+    locked = fidelities(logs)["infidelity"].sum(axis=1) / count
     random_part = {"optical_phase_error": exact["infidelity"] - locked}
     return _with_fidelities(means, exact, locked) | random_part

@@ -22,10 +22,9 @@ def log_overlaps(state: InModes, phonons: Floats) -> Complexes:
 
 def fidelities(logs: Complexes) -> dict[str, Floats]:
     """Return both infidelities and the Z rotations, from log R along the last axis."""
-    cases = np.ascontiguousarray(logs).reshape(-1, len(PAIRS))
-    rows = np.empty((len(_NAMES), len(cases)))
-    find_fidelities(cases, rows)
-    return {name: row.reshape(logs.shape[:-1]) for name, row in zip(_NAMES, rows, strict=True)}
+    rows = np.empty((len(_NAMES), *logs.shape[:-1]))
+    find_fidelities(np.ascontiguousarray(logs).reshape(-1, len(PAIRS)), rows.reshape(len(rows), -1))
+    return dict(zip(_NAMES, rows, strict=True))
 
 
 def fidelities_of_matrix(overlaps: Complexes) -> dict[str, float]:

@@ -35,7 +35,7 @@ def motion(experiment: Experiment, pulse: Pulse, points: Points, cycles: Optical
         from pushgate.dynamics.tracing import Variants
         from pushgate.fidelity.environment import third_order_and_noise, white_sources
 
-        sound, displacements = batch.status == Status.OK.value, found.pop("displacements")
+        sound, displacements = batch.status == 0, found.pop("displacements")
         sources = white_sources(experiment.strengths)
         for name in ("anharmonic_error", *sources):
             found[name] = np.full((len(batch), len(phonons)), np.nan)
@@ -57,12 +57,13 @@ def motion_of(batch: Batch, phonons: Floats, with_displacements: bool = False) -
     state = in_modes(batch)
     parts = generators(state)
     terms = second_order_terms(parts, phonons)
-    without_terms = (batch.status == Status.OK) & np.isnan(terms["breathing_error"][:, 0])
+    status = batch.status.astype(np.int8)
+    status[np.isnan(terms["breathing_error"][:, 0]) & (status == 0)] = Status.NO_SECOND_ORDER
     found = {
         "gate_phase": gate_phases(state),
         **terms,
         "logs": log_overlaps(state, phonons),
-        "status": np.where(without_terms, Status.NO_SECOND_ORDER, batch.status).astype(np.int8),
+        "status": status,
     }
     if with_displacements:
         found["displacements"] = parts.parts[:, :, : 2 * phonons.shape[1]]

@@ -71,7 +71,7 @@ def warn_of_higher_orders(
     # Only a shaped pulse cancels the lower orders so well that the next one leads.
     elif not isinstance(pulse, GaussianPulse):
         limits = [matters_below(system, row) for row in phonons]
-        for at, column in np.argwhere(totals < limits):
+        for at, column in zip(*(totals < limits).nonzero(), strict=True):
             error = higher_order_error(system, pulse, points.select([at]), phonons[column])
             if error > _WORTH_A_WARNING * totals[at, column]:
                 _warn(

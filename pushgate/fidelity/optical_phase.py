@@ -42,11 +42,16 @@ def mean_over_phases(
     """
     pending = np.arange(size)
     samples = _sampled(work, pending, even_phases(system, count))
-    result = mean(samples)
     if not system.profile.random_phase:
-        return result, np.ones(size, dtype=np.int64)
-    counts, fine = np.zeros(size, dtype=np.int64), result
-    coarse = mean({name: values[:, ::2] for name, values in samples.items()})
+        return mean(samples), np.ones(size, dtype=np.int64)
+    # One call finds both means, the coarse one from every other phase taken twice.
+    doubled = np.arange(count) // 2 * 2
+    both = mean(
+        {name: np.concatenate([each, each.take(doubled, 1)]) for name, each in samples.items()}
+    )
+    result = fine = {name: values[:size] for name, values in both.items()}
+    coarse = {name: values[size:] for name, values in both.items()}
+    counts = np.zeros(size, dtype=np.int64)
     while True:
         settled = agree(coarse, fine)
         counts[pending[settled]] = count

@@ -223,9 +223,13 @@ def density_scale(gate: Gate, source: str) -> float:
     return size**2 / second
 
 
+def check_depth(gate: Gate, sources: dict[str, float | Spectrum]) -> None:
+    profile = resolve(gate).profile
+    if "scattering_error" in sources or profile.has_third_order:
+        profile.depth(gate.G)
+
+
 def check_setup(gate: Gate, environment: Environment | None) -> None:
     """Raise now whatever a gate and its environment lack for a budget."""
-    profile = resolve(gate).profile
-    if "scattering_error" in strengths(gate, environment) or profile.has_third_order:
-        profile.depth(gate.G)
+    check_depth(gate, strengths(gate, environment))
     fixed_phonons(gate, environment)

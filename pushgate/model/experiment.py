@@ -9,7 +9,7 @@ import numpy as np
 from pushgate.errors import InputError
 from pushgate.model import checks, defaults
 from pushgate.model.arrays import Floats
-from pushgate.model.environment import Environment, check_setup, fixed_phonons, strengths
+from pushgate.model.environment import Environment, check_depth, fixed_phonons, strengths
 from pushgate.model.gate import Gate
 from pushgate.model.noise import Noise, check_noise, retuned
 from pushgate.model.quantities import shown
@@ -35,8 +35,8 @@ class Experiment:
     def __post_init__(self) -> None:
         checks.instance("gate", self.gate, Gate)
         check_noise(self.gate, self.noise)
-        check_setup(self.gate, self.environment)
-        if self.temperatures is None and self._fixed_phonons is None:
+        check_depth(self.gate, self.strengths)
+        if self._fixed_phonons is None and self.temperatures is None:
             raise InputError("temperature is missing: give it, or phonons in the environment")
         given = 0.0 if self.temperatures is None else self.temperatures
         vars(self).update(

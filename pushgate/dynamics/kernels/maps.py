@@ -95,7 +95,7 @@ def _place(chain: Chain, block: Block, index: int) -> int:
     return mode_count(chain) + chain.places[block.first + index - block.size]
 
 
-@subroutine
+@inlined
 def exchange(chain: Chain, panels: Floats, slot: int, S: Floats, inward: bool) -> None:
     """Copy the map of one trajectory into the panels, or out of them."""
     for index in range(block_count(chain)):

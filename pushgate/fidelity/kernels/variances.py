@@ -28,7 +28,13 @@ def add_variances(
     count, size = rows.shape[2], rows.shape[4]
     # Each lane has a node. A term is u, followed by its slope and its bend.
     terms, means = np.empty((4 * count * (size + 2), WIDTH)), np.empty((4, WIDTH))
+    # Opposite optical phases may have the same trajectories in reverse, and so the same sum.
+    sums, ending_with = np.zeros(len(index)), np.full(len(value), -1)
     for case in range(len(index)):
+        twin = ending_with[index[case, 0]]
+        if twin >= 0 and _are_reversed(index[twin], index[case]):
+            out[case] += sums[twin]
+            continue
         for first in range(0, weights.size, WIDTH):
             total = spread(0.0)
             for copy in range(value.shape[2]):
@@ -45,7 +51,14 @@ def add_variances(
                             terms[at + size + 1, slot] = bend[one, node, r, copy]
                 total = total + _variance(terms, means, count, widths)
             for slot in range(min(WIDTH, weights.size - first)):
-                out[case] += weights[first + slot] * lane(total, slot)
+                sums[case] += weights[first + slot] * lane(total, slot)
+        out[case] += sums[case]
+        ending_with[index[case, 3]] = case
+
+
+@inlined
+def _are_reversed(one: Integers, other: Integers) -> Any:
+    return one[0] == other[3] and one[1] == other[2] and one[2] == other[1] and one[3] == other[0]
 
 
 @inlined
