@@ -1,6 +1,7 @@
 """The motion of the four branches in the weak model, with control of the step."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from pushgate.dynamics.status import PointFailure
 from pushgate.dynamics.weak import grid
-from pushgate.dynamics.weak.drive import Drive
+from pushgate.dynamics.weak.drive import Drive, Leg
 from pushgate.dynamics.weak.kernels.centres import COSINES, POSITIONS, SINES, follow_centres
 from pushgate.dynamics.weak.remainder import Remainder, remainder
 from pushgate.model.arrays import Complexes, Floats
@@ -35,6 +36,9 @@ class WeakMotion:
     @property
     def forces(self) -> Floats:
         return self.signals[COSINES]
+
+    def legs(self, every_node: bool = False) -> Iterator[Leg]:
+        return self.drive.legs(self.forces, every_node)
 
     @cached_property
     def remainder(self) -> Remainder:

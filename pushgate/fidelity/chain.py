@@ -1,0 +1,149 @@
+"""What a chain adds to a budget: light on the neighbours, and Kerr shifts between the modes.
+
+Both are of lowest order in the push, and so follow from the drive alone, in either model.
+"""
+
+import math
+import warnings
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from pushgate.dynamics.points import Points
+from pushgate.errors import PushgateWarning
+from pushgate.fidelity.optical_phase import Arrays
+from pushgate.fidelity.terms import CONTRASTS
+from pushgate.model.arrays import Floats, Integers
+from pushgate.model.experiment import Experiment
+from pushgate.model.kerr import kerr_constants
+from pushgate.model.pulses import GaussianPulse, Pulse
+from pushgate.model.system import System
+
+if TYPE_CHECKING:
+    from pushgate.dynamics.weak.drive import Drive
+
+# Modes that drift apart by less than this many radians in a gate cost less than 1e-8.
+_NO_KERR_BELOW = 1e-4
+
+
+def chain_terms(experiment: Experiment, pulse: Pulse, points: Points, warn: bool) -> Arrays:
+    """Return the terms that this setup has and their causes, with shape (points, temperatures).
+
+    The model of the experiment must be settled, since the Gaussian one has a part of Kerr's term.
+    """
+    system, found = experiment.system, {}
+    if system.crosstalk:
+        by_ion = _mean_over_phases(experiment, pulse, points, crosstalk_by_ion)
+        found |= {"crosstalk_error": by_ion.sum(axis=-1), "crosstalk_ion": _largest(by_ion)}
+    if has_kerr_loops(system, pulse):
+        found |= _kerr_terms(experiment, pulse, points, warn)
+    return found
+
+
+def has_kerr_loops(system: System, pulse: Pulse) -> bool:
+    """Measured modes have no Coulomb potential, and a plain Gaussian push makes no loops."""
+    is_adiabatic = isinstance(pulse, GaussianPulse) and not system.profile.wavenumber
+    return not (system.is_measured or is_adiabatic)
+
+
+def crosstalk_by_ion(drive: "Drive", G: float) -> Floats:
+    """Return (4/5) [Σ_j θ_jk² + Σ_m (2n̄_m + 1) |α_km|²] for each ion k that a target lights."""
+    system, profile = drive.system, drive.system.profile
+    errors = np.zeros(len(system.along_push))
+    # The force on each target that follows its own qubit, and the same without carrier or packet.
+    own = np.einsum("jb,bjn->jn", -CONTRASTS[:2], drive.forces_at_rest(G)) / 2
+    contrast = np.diff(profile.weights).item() / 2 * np.array([1, -1])[: system.halves]
+    wave, shifts = contrast @ drive.waves, profile.wavenumber * system.offsets + [0, profile.between]
+    lit = sorted({*(system.targets - 1), *(system.targets + 1)} - {*system.targets, -1, errors.size})
+    if not lit:
+        return errors
+    etas, forces = drive.etas_of(np.array(lit)), [*own]
+    for ion, depth in zip(lit, drive.weakening(etas), strict=True):
+        # Light from two targets adds in phase.
+        first, *_ = beside = np.flatnonzero(np.abs(system.targets - ion) == 1)
+        share = system.crosstalk * depth * np.abs(system.strengths[beside]).sum()
+        forces.append(share * (wave * np.exp(1j * shifts[first])).real)
+    stacked = np.array(forces)
+    # For unit η: ∫ c_a(t) X_b(t) dt in each mode, where X_b is the answer to the force c_b.
+    work = np.zeros((len(forces), len(forces), drive.modes.size))
+    unit = np.ones((1, drive.modes.size))
+    for nodes, alpha in drive.amplitudes(stacked[:, None], slice(0, drive.size), etas=unit):
+        work += stacked[:, nodes] @ (alpha * drive.phasors(nodes).conj()).real
+    angles = drive.step * np.einsum("jkm,jm,km->jk", work[:2, 2:] + work[2:, :2].swapaxes(0, 1), drive.etas, etas)
+    loops = np.abs(etas * alpha[2:, -1]) ** 2 @ (2 * drive.phonons + 1)
+    errors[lit] = 0.8 * ((angles**2).sum(axis=0) + loops)
+    return errors
+
+
+def _kerr_terms(experiment: Experiment, pulse: Pulse, points: Points, warn: bool) -> Arrays:
+    """Each phonon in mode b shifts mode a by χ_ab. The mean shift is taken as calibrated."""
+    system, phonons = experiment.system, experiment.phonons
+    constants, shape = kerr_constants(system.crystal), (points.G.size, len(phonons))
+    driven = np.abs(system.couplings).max(axis=0) > 1e-9
+    duration = system.halves * (pulse.end - pulse.start) * points.time_scale.max()
+    warmest = phonons.max(axis=0)
+    spread = math.sqrt((constants.shifts[driven] ** 2 @ (warmest * (warmest + 1))).max())
+    is_weak = experiment.model == "weak"
+    # The Gaussian model follows a resonance itself, as far as it matters in a fast gate.
+    if warn and is_weak and (found := constants.resonance(warmest, driven, duration)):
+        splits, *into = _numbers(system)[list(found.modes)]
+        warnings.warn(
+            f"mode {splits} is so near the sum of modes {into[0]} and {into[1]} that they exchange "
+            "phonons, and perturbation theory fails for kerr_error. Change a trap frequency",
+            PushgateWarning,
+            stacklevel=5,
+        )
+    if spread * duration < _NO_KERR_BELOW:
+        none = np.zeros(shape, dtype=np.int64)
+        return {"kerr_error": np.zeros(shape), "kerr_mode": none, "kerr_partner": none.copy()}
+
+    def by_pair(drive: "Drive", G: float) -> Floats:
+        """Return the error by shifted mode and by the mode whose phonons shift it."""
+        energy, area = np.zeros((4, drive.modes.size)), np.zeros((4, drive.modes.size), complex)
+        for leg in drive.legs(drive.forces_at_rest(G)):
+            energy += leg.weights @ (leg.amplitudes.real**2 + leg.amplitudes.imag**2)
+            area += leg.weights @ leg.amplitudes
+        shifts = constants.shifts[drive.modes]
+        loops = (np.abs(CONTRASTS @ area) ** 2).sum(axis=0) * (2 * drive.phonons + 1)
+        # The Gaussian model has the phases already, as breathing.
+        phases = is_weak * CONTRASTS @ energy
+        errors = np.zeros(constants.shifts.shape)
+        errors[drive.modes] = shifts * (shifts * loops[:, None] + phases.T @ (phases @ shifts))
+        return errors.ravel() * np.tile(drive.all_phonons * (drive.all_phonons + 1), len(errors)) / 5
+
+    errors = _mean_over_phases(experiment, pulse, points, by_pair)
+    shifted, partner = np.divmod(errors.argmax(axis=-1), phonons.shape[1])
+    numbers, total = _numbers(system), errors.sum(axis=-1)
+    return {
+        "kerr_error": total,
+        "kerr_mode": numbers[shifted] * (total > 0),
+        "kerr_partner": numbers[partner] * (total > 0),
+    }
+
+
+def _mean_over_phases(
+    experiment: Experiment, pulse: Pulse, points: Points, find: Callable[["Drive", float], Floats]
+) -> Floats:
+    """Return `find` with shape (points, temperatures, any). Two phases give the mean of a square."""
+    from pushgate.dynamics.weak.drive import Drive
+
+    system = experiment.system
+    cycles = (0.0, 0.25) if system.profile.random_phase else (0.0,)
+
+    def mean(phonons: Floats, G: float, *scales: float) -> Floats:
+        drives = (Drive(system, phonons, pulse, scales[0], scales[1], cycle) for cycle in cycles)
+        return np.mean([find(drive, G) for drive in drives], axis=0)
+
+    return np.array(
+        [[mean(row, *point) for row in experiment.phonons] for point in zip(*points, strict=True)]
+    )
+
+
+def _numbers(system: System) -> Integers:
+    """Return the number that `pushgate modes` gives each mode."""
+    return system.modes.frequencies.argsort(kind="stable").argsort() + 1
+
+
+def _largest(by_ion: Floats) -> Integers:
+    return (by_ion.argmax(axis=-1) + 1) * by_ion.any(axis=-1)

@@ -1,0 +1,74 @@
+"""Noise that flips a branch of a Mølmer-Sørensen gate, as components for a filter.
+
+The coherent states that a flip can leave span few dimensions, so each is a short vector.
+"""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from pushgate.dynamics.weak.drive import Leg
+from pushgate.dynamics.weak.motion import WeakMotion
+from pushgate.fidelity.terms import CONTRASTS
+from pushgate.fidelity.weak.transitions import AFTER, BEFORE, SIGNS, Transitions, both_signs, coherent_overlaps
+from pushgate.model.arrays import Complexes, Floats
+
+FLIPPING = ("each_qubit", "both_qubits", "push")
+# Between knots this close, and without this share of their norm, states are right to about 1%.
+_SPACING, _LEFT_OUT = 0.3, 2e-3
+
+
+class FlipNoise:
+    def __init__(self, motion: WeakMotion) -> None:
+        self._motion = motion
+        self._last: tuple[Leg, Complexes] | None = None
+
+    def components(self, kind: str, leg: Leg, diagonal: Floats, of_bell_state: bool) -> Floats:
+        """Return those of the flips and of the `diagonal` part together: (1, nodes, any).
+
+        A fifth of their squares is the error, on average over all states or for the state 00.
+        """
+        flips = self._strengths(kind, leg)[..., None] * self._states(leg)
+        if of_bell_state:
+            # Both targets' flips reach each branch. What reaches all of them alike is no error.
+            arriving = np.stack([flips[j].reshape(4, -1)[AFTER[j].ravel().argsort()] for j in (0, 1)])
+            arriving = arriving if kind == "each_qubit" else arriving.sum(axis=0)
+            flips, diagonal = math.sqrt(1.25) * (CONTRASTS @ arriving), math.sqrt(1.25) * diagonal
+        rows = flips.reshape(-1, leg.weights.size, self._vectors.shape[-1]).view(float)
+        parts = (each.swapaxes(0, 1).reshape(leg.weights.size, -1) for each in (rows, diagonal))
+        return np.hstack(list(parts))[None]
+
+    def _strengths(self, kind: str, leg: Leg) -> Complexes:
+        """Return ⟨β|B|α⟩ for each target and its state before the flip: (2, 2, 1, nodes)."""
+        drive = self._motion.drive
+        if kind == "push":
+            depths = drive.system.strengths * drive.weakening(drive.etas)
+            carrier = np.outer(depths, drive.waves.real.sum(axis=0)[leg.nodes])
+            return carrier[:, None, None] * (1j * SIGNS[:, None, None])
+        size = (0.5 if kind == "each_qubit" else math.pi) * (1 - 2 * leg.half)
+        return size * np.cos(drive.carrier_angles[:, None, None, leg.nodes]) + 0j
+
+    def _states(self, leg: Leg) -> Complexes:
+        """Return U_β†U_α on the thermal state for each transition: (2, 2, 2, nodes, dimensions)."""
+        if self._last is None or self._last[0] is not leg:
+            motion, transitions, alpha = self._motion, self._transitions, leg.amplitudes
+            knot, part = np.divmod(np.arange(motion.drive.size)[leg.nodes] / transitions.block, 1)
+            early, late = (self._vectors[:, :, knot.astype(int) + each] for each in (0, 1))
+            states = early + (late - early) * part[:, None]
+            states /= np.maximum(np.linalg.norm(states, axis=-1, keepdims=True), 1e-100)
+            paths = (alpha[BEFORE[:, 1]] - alpha[BEFORE[:, 0]]).mean(axis=1)
+            turns = transitions.phases(motion.running_phases[:, leg.nodes], paths)
+            self._last = leg, turns[..., None] * states[:, :, None]
+        return self._last[1]
+
+    @cached_property
+    def _transitions(self) -> Transitions:
+        return Transitions(self._motion, _SPACING)
+
+    @cached_property
+    def _vectors(self) -> Complexes:
+        """The states at the knots, in a basis of their own: (2, 2, knots, dimensions)."""
+        sizes, basis = np.linalg.eigh(coherent_overlaps(both_signs(self._transitions.knots)))
+        kept = sizes.cumsum() > _LEFT_OUT * sizes.sum()
+        return (basis[:, kept] * np.sqrt(sizes[kept])).reshape(2, 2, -1, kept.sum())

@@ -1,0 +1,67 @@
+"""What flipping one target of a Mølmer-Sørensen gate does to the motion.
+
+A flip at time t takes the branch α to β, and leaves U_β†U_α = exp(iψ) D(±Δ_j), where Δ_j is how far
+the two states of target j have been pushed apart. On a thermal state, D makes a coherent state of
+twice as many modes, with the amplitudes z = (√(n̄ + 1) Δ, −√n̄ Δ*).
+
+Δ is slow. So a few knots in time span all those states, however many steps the gate has.
+"""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from pushgate.dynamics.weak.motion import WeakMotion
+from pushgate.model.arrays import Complexes, Floats
+
+# A transition has the indices (target, its state before, the other's state). These are α and β.
+BEFORE = np.array([[[0, 1], [2, 3]], [[0, 2], [1, 3]]])
+AFTER = BEFORE[:, ::-1]
+SIGNS = np.array([-1.0, 1.0])
+_FEWEST_BLOCKS, _MOST_BLOCKS = 6, 160
+
+
+class Transitions:
+    """The knots lie at the ends of `blocks` equal runs of `block` nodes, about `spacing` apart in z."""
+
+    def __init__(self, motion: WeakMotion, spacing: float) -> None:
+        self._motion, drive = motion, motion.drive
+        self.forces = (motion.forces[BEFORE[:, 1]] - motion.forces[BEFORE[:, 0]]).mean(axis=1)
+        speeds = np.sqrt(drive.etas**2 @ (2 * drive.phonons + 1))
+        path = drive.step * (np.abs(self.forces).sum(axis=2) @ speeds).max()
+        wanted = min(max(math.ceil(path / spacing), _FEWEST_BLOCKS), _MOST_BLOCKS)
+        self.block = math.ceil(drive.size / wanted)
+        self.blocks = math.ceil(drive.size / self.block)
+
+    @cached_property
+    def knots(self) -> Complexes:
+        """z of the two targets at each knot, with shape (2, blocks + 1, twice the modes)."""
+        nodes = slice(0, self.blocks * self.block + 1, self.block)
+        ((_, paths),) = self._motion.drive.amplitudes(self.forces, nodes, self.blocks + 1)
+        return self.doubled(paths)
+
+    def doubled(self, amplitudes: Complexes, sign: int = -1) -> Complexes:
+        """Return z. With `sign` 1, return what Σ (amplitude a† + c.c.) makes of the thermal state."""
+        phonons = self._motion.drive.phonons
+        halves = amplitudes * np.sqrt(phonons + 1), amplitudes.conj() * (sign * np.sqrt(phonons))
+        return np.concatenate(halves, axis=-1)
+
+    def phases(self, running: Floats, paths: Complexes) -> Complexes:
+        """Return exp(iψ) with shape (2, 2, 2, nodes), from φ (4, nodes) and Δ (2, nodes, modes)."""
+        area = np.einsum("nm,nm->n", paths[0], paths[1].conj()).imag / 2
+        psi = running[AFTER[:, 1]] - running[BEFORE[:, 1]] - np.outer(SIGNS, SIGNS)[..., None] * area
+        turns = np.exp(1j * psi)
+        return np.stack([turns.conj(), turns], axis=1)
+
+
+def both_signs(knots: Complexes) -> Complexes:
+    """Return z for each target and each of its states before the flip, along one first axis."""
+    return (knots[:, None] * SIGNS[:, None, None]).reshape(-1, knots.shape[-1])
+
+
+def coherent_overlaps(states: Complexes) -> Complexes:
+    """Return ⟨z_b|z_a⟩ at [a, b]."""
+    products = states @ states.conj().T
+    halves = products.diagonal().real / 2
+    return np.exp(products - halves - halves[:, None])
