@@ -131,6 +131,12 @@ def test_refused_pulses(read, header, options, message):
         read(header, [0, 5, 10], [0, 1, 0], [0, 1, 2], **options)
 
 
+@pytest.mark.parametrize("cells", [[0, 0, 0], ["", "", ""], ["rise", "hold", "fall"]])
+def test_a_phase_column_that_modulates_nothing_suits_any_gate(read, cells):
+    pulse = read("time,amplitude,phase", [0, 5, 10], [0, 1, 0], cells, gate=Gate())
+    assert (pulse.peak, pulse.is_modulated) == (1, False)
+
+
 def test_a_phase_beside_another_detuning_and_one_that_may_be_in_degrees(read):
     with pytest.raises(PushgateError, match="is not the integral of"):
         read("time,amplitude,phase,detuning", [0, 50], [0, 0], [0, 1], [1, 1])
@@ -227,6 +233,7 @@ def test_the_second_format_renames_no_job():
         "frequency (MHz),ion 1,ion 2\n" + TABLE,
         "# frequency_MHz eta_0 eta_1\n" + TABLE.replace(",", " "),
         "Radial modes\nmode;Frequency [kHz];η1;η2\n1;2300;0,04;0,07\n2;2200;0,06;-0,05\n",
+        "ion 2,ion 1,frequency (MHz)\n-0.05,0.06,2.2\n0.07,0.04,2.3\n",
         "ω/2π (MHz),-1,0\n" + TABLE,
         ",freq,ion 2,ion 1,note\n,MHz,,\n0,2.2,-0.05,0.06,tilt\n1,2.3,0.07,0.04,COM\n",
     ],
@@ -258,7 +265,8 @@ def test_one_mode_and_frequencies_alone(saved):
         ("frequency (MHz),b1,b2\n2.2,0.707,-0.707\n2.3,0.707,0.707\n", "eigenvector"),
         ("frequency (MHz),ion 1,ion 2\n2.2,6,5\n", "line 2: .*within ±1, got '6'"),
         ("frequency (MHz),ion 1,ion 2\n0,0.1,0.1\n", "line 2: frequency must be above 0"),
-        ("ion 1,ion 2,frequency (MHz)\n0.1,0.1,2\n", "must come before the ions"),
+        ("Be,Mg,frequency (MHz)\n0.1,0.1,2\n", "must come before the ions"),
+        ("frequency (MHz),ion 1,ion 2\n", "at least one row of numbers, got 0"),
     ],
 )
 def test_refused_tables_of_modes(saved, content, message):

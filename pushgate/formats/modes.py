@@ -33,7 +33,7 @@ def read_modes(path: str | os.PathLike[str]) -> tuple[Any, Floats | None]:
         advice = f"Name one column 'frequency', as in '{_EXAMPLE}'"
         axis = choice.only(table, [*filter(_is_frequency, table.columns)], "frequency", advice)
         others = [x for x in table.columns if x != axis and not _is_label(table, x, axis)]
-        ions = [each for each in others if each.position > axis.position]
+        ions = [each for each in others if each.position > axis.position or _number(each)]
         unread = [each for each in others if each not in ions]
         if unread and not ions:
             raise Problem(f"the frequency must come before the ions, as in '{_EXAMPLE}'", table.top)

@@ -125,7 +125,9 @@ def choose_columns(
     if time and not table.header and settings.keys() & {"interval", "rate"}:
         steps = np.diff(table.numbers("time", time))
         time = time if steps.min() >= 0 and steps.any() else None
-    phases, detunings = (modulating(columns, role) for role in ("phase", "detuning"))
+    phases, detunings = (modulating(filled, role) for role in ("phase", "detuning"))
+    zeros = [x for x in phases + detunings if not table.numbers(x.name, x).any()]
+    phases, detunings = ([x for x in found if x not in zeros] for found in (phases, detunings))
     # A file that we wrote has the detuning in both kinds of unit, as it has the time.
     alike = [x for x in detunings if bool(x.unit) == bool(time and time.unit)]
     phase, detuning = (
@@ -136,7 +138,7 @@ def choose_columns(
     channels = [
         each
         for each in filled
-        if each not in (time, *phases, *detunings, *named(columns, "time"))
+        if each not in (time, *phases, *detunings, *zeros, *named(columns, "time"))
         and not (table.header and (is_counter(each) if each.name else not each.unit))
         and not (time and len(filled) > 2 and _same(table, each, time))
     ]

@@ -84,7 +84,8 @@ def in_the_laboratorys_words(
     seconds = next((x for x in named(table.columns, "time") if si_size(x.unit, "time")), None)
     if not (rabi and seconds and columns.time) or rabi == columns.amplitude:
         return columns, []
-    hertz = next((x for x in modulating(table.columns, "detuning") if x.unit), columns.detuning)
+    with_unit = (x for x in modulating(table.columns, "detuning") if x.unit)
+    hertz = columns.detuning and next(with_unit, columns.detuning)
     chosen = columns._replace(time=seconds, amplitude=rabi, detuning=hertz)
     if not is_oscillator_unit(columns.amplitude.unit, "amplitude"):
         return chosen, []

@@ -214,7 +214,7 @@ def _check_without_header(
 ) -> None:
     for line in lines.first(3):
         if _sure_header(line, shape, vocabulary):
-            raise _above_the_header(lines[0])
+            raise _above_the_header(lines[0]) if len(lines) > 1 else _too_few_rows(0, vocabulary)
     # pandas numbers the columns that have no name, and writes a point in every float.
     line = titles[-1] if titles else lines[0]
     numbers = list(filter(None, shape.split(line)))
@@ -291,5 +291,5 @@ def _above_the_header(line: Line) -> Problem:
 
 
 def _too_few_rows(found: int, vocabulary: Vocabulary) -> Problem:
-    least = "two rows of samples" if vocabulary.fewest_rows == 2 else "one row of numbers"
+    least = "two rows of samples" if vocabulary.fewest_rows > 1 else "one row of numbers"
     return Problem(f"the table needs at least {least}, got {found}")
