@@ -131,10 +131,12 @@ def test_refused_pulses(read, header, options, message):
         read(header, [0, 5, 10], [0, 1, 0], [0, 1, 2], **options)
 
 
-@pytest.mark.parametrize("cells", [[0, 0, 0], ["", "", ""], ["rise", "hold", "fall"]])
-def test_a_phase_column_that_modulates_nothing_suits_any_gate(read, cells):
-    pulse = read("time,amplitude,phase", [0, 5, 10], [0, 1, 0], cells, gate=Gate())
-    assert (pulse.peak, pulse.is_modulated) == (1, False)
+def test_a_phase_column_that_modulates_nothing_suits_any_gate(read):
+    start = ("time,amplitude,phase", [0, 5, 10], [0, 1, 0])
+    assert not read(*start, [0, 0, 0], gate=Gate()).is_modulated
+    for cells in (["", "", ""], ["rise", "hold", "fall"]):
+        with pytest.warns(PushgateWarning, match="passed over 'phase'"):
+            assert not read(*start, cells, gate=Gate()).is_modulated
 
 
 def test_a_phase_beside_another_detuning_and_one_that_may_be_in_degrees(read):

@@ -152,6 +152,7 @@ def choose_columns(
     live = [x for x in channels if x not in idle or not (table.header or settings)]
     amplitude = _amplitude_column(table, columns, channels, live)
     others = [x for x in live if x != amplitude and not _is_twin(x, columns)]
+    others += [x for role in ("phase", "detuning") for x in named(columns, role) if x not in filled]
     return PulseColumns(time, amplitude, phase, detuning, others)
 
 
