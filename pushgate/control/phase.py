@@ -17,7 +17,7 @@ from pushgate.dynamics.status import Status, raise_on_failure
 from pushgate.fidelity.evaluation import phases_to_correct
 from pushgate.model import checks
 from pushgate.model.arrays import Floats, Integers, Mask
-from pushgate.model.defaults import TOLERANCE
+from pushgate.model.defaults import MODEL, TOLERANCE
 from pushgate.model.environment import Environment
 from pushgate.model.estimates import estimated_amplitude
 from pushgate.model.experiment import Experiment
@@ -70,6 +70,7 @@ def correct_phase(
     temperature: Any = None,
     environment: Environment | None = None,
     tolerance: float = TOLERANCE,
+    model: str = MODEL,
 ) -> PhaseCorrection:
     """Scale `pulse` until its phase is within 10 × `tolerance` of ±π.
 
@@ -80,7 +81,7 @@ def correct_phase(
     Raises PhysicsError if no amplitude gives π.
     """
     warmth = 0.0 if temperature is None else temperature
-    return phase_correction_of(Experiment(gate, warmth, environment, None, tolerance), pulse)
+    return phase_correction_of(Experiment(gate, warmth, environment, None, tolerance, model), pulse)
 
 
 def phase_correction_of(experiment: Experiment, pulse: Pulse) -> PhaseCorrection:

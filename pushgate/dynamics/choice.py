@@ -25,7 +25,6 @@ _SHARE_OF_THE_PHASE = 0.04
 class Demands(NamedTuple):
     """What each point asks of the weak model."""
 
-    periods: Floats
     squeezing: Floats  # of a wave packet, by the wave's curvature
     carrier_angle: Floats  # through which the carrier swings a qubit
 
@@ -43,11 +42,11 @@ def choose_model(experiment: Experiment, pulse: Pulse, points: Points | None = N
         raise InputError(f"model weak needs profile wave or ms, got {experiment.gate.profile}")
     if not profile.wavenumber:
         return "gaussian"
-    found = demands(experiment, pulse, points)
-    if (periods := found.periods.max()) > MOST_PERIODS:
+    lengths = periods(experiment.system, pulse) * (points.time_scale if points else np.ones(1))
+    if lengths.max() > MOST_PERIODS:
         raise InputError(
             f"duration must be at most {MOST_PERIODS:,} periods of the beat and of the fastest "
-            f"driven mode, got {periods:,.0f}. Check its unit"
+            f"driven mode, got {lengths.max():,.0f}. Check its unit"
         )
     if reason := _needs_the_weak_model(experiment):
         if wanted == "gaussian":
@@ -55,8 +54,16 @@ def choose_model(experiment: Experiment, pulse: Pulse, points: Points | None = N
         return "weak"
     if wanted != "auto":
         return wanted
-    is_slow = found.periods.min() >= FEWEST_PERIODS
-    return "weak" if is_slow and found.are_within(TRUSTED_SQUEEZING).all() else "gaussian"
+    if lengths.min() < FEWEST_PERIODS:
+        return "gaussian"
+    is_weak = demands(experiment, pulse, points).are_within(TRUSTED_SQUEEZING).all()
+    return "weak" if is_weak else "gaussian"
+
+
+def periods(system: System, pulse: Pulse) -> float:
+    """Return how often the beat or the fastest driven mode swings during the gate."""
+    fastest = max(system.driven_frequencies.max(), *np.abs(beat_range(system, pulse)))
+    return system.halves * (pulse.end - pulse.start) * fastest / math.tau
 
 
 def check_weak_drive(experiment: Experiment, pulse: Pulse) -> None:
@@ -84,7 +91,6 @@ def demands(experiment: Experiment, pulse: Pulse, points: Points | None = None) 
     wave, phonons = system.profile, experiment.phonons.max(axis=0)
     rabi = np.abs(system.weights).max() * pulse.peak * np.abs(points.scale) / wave.wavenumber
     length, beats = (pulse.end - pulse.start) * points.time_scale, beat_range(system, pulse)
-    fastest = max(system.driven_frequencies.max(), np.abs(beats).max())
     lowest, highest = np.sort(np.abs(beats))
     lowest *= beats[0] * beats[1] > 0
 
@@ -106,7 +112,7 @@ def demands(experiment: Experiment, pulse: Pulse, points: Points | None = None) 
     size = system.packet_sizes(phonons).max() * system.halves * _SHARE_OF_THE_PHASE
     squeezing = np.maximum(rabi * direct[of_point], size * rabi**2 * by_phase[of_point])
     angle = 2 * rabi / np.hypot(lowest, 1 / length) * wave.has_carrier
-    return Demands(system.halves * length * fastest / math.tau, squeezing, angle)
+    return Demands(squeezing, angle)
 
 
 def beat_range(system: System, pulse: Pulse, time_scale: Any = 1.0) -> Floats:

@@ -10,6 +10,7 @@ from pushgate.dynamics.mesh import Mesh, cover
 from pushgate.dynamics.points import AS_GIVEN, OpticalPhases, Points
 from pushgate.dynamics.points import points_of as points_of
 from pushgate.dynamics.status import raise_on_failure
+from pushgate.errors import InputError
 from pushgate.model import checks
 from pushgate.model.arrays import Floats
 from pushgate.model.defaults import TOLERANCE
@@ -36,6 +37,11 @@ def propagate(
     checks.instance("gate", gate, Gate)
     checks.instance("pulse", pulse, Pulse)
     tolerance = checks.number("tolerance", tolerance)
+    if resolve(gate).profile.has_carrier:
+        raise InputError(
+            "geometry must be phase-insensitive for `propagate`, which follows branches that no "
+            "carrier flips. `evaluate` takes the phase-sensitive gate"
+        )
     batch = propagate_points(resolve(gate), pulse, points_of(gate.G), tolerance)
     raise_on_failure(batch.status[0], describe(gate, pulse))
     return replace(

@@ -20,6 +20,7 @@ class Status(IntEnum):
     NO_SECOND_ORDER = 5
     UNSTABLE = 6
     INVALID_SETUP = 7
+    TOO_STRONG = 8
 
 
 CAUSES = {
@@ -33,6 +34,7 @@ CAUSES = {
     ),
     Status.UNSTABLE: "the line of ions buckles, or an ion is not confined radially",
     Status.INVALID_SETUP: "these values of a scan do not go together",
+    Status.TOO_STRONG: "the drive is too strong for the weak model",
 }
 
 

@@ -1,20 +1,23 @@
 """The error budget of one pulse."""
 
 import warnings
-from dataclasses import dataclass, make_dataclass
+from dataclasses import dataclass, fields, make_dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pushgate.dynamics.choice import check_weak_drive
 from pushgate.dynamics.evolution import Evolution, batch_of
 from pushgate.dynamics.propagation import describe, points_of
 from pushgate.dynamics.status import CAUSES, PointFailure, Status, raise_on_failure
 from pushgate.errors import InputError, PushgateWarning
+from pushgate.fidelity.chain import has_kerr_loops
 from pushgate.fidelity.evaluation import Errors, evaluate_evolutions, evaluate_points
+from pushgate.fidelity.models import settled
 from pushgate.fidelity.totals import warn_of_large_terms
 from pushgate.model import checks
-from pushgate.model.defaults import TOLERANCE
+from pushgate.model.defaults import MODEL, TOLERANCE
 from pushgate.model.environment import Environment
 from pushgate.model.experiment import Experiment
 from pushgate.model.gate import Gate
@@ -30,18 +33,27 @@ _Terms: Any = make_dataclass("_Terms", list(TERMS), frozen=True, kw_only=True, e
 class ErrorBudget(_Terms):
     """The errors of a gate: numbers for one temperature, arrays for a list of them.
 
-    gate_phase: φ₀₀ − φ₀₁ − φ₁₀ + φ₁₁, not wrapped; ±π is perfect. It is always one number.
+    gate_phase: φ₀₀ − φ₀₁ − φ₁₀ + φ₁₁, not wrapped; ±π is perfect. It is always one number;
+        the weak model gives it at the first temperature, with the width of the wave packets.
     phase_error, sloshing_error, breathing_error: the second-order terms, without noise.
     infidelity: 1 − F averaged over input states, for errors of any size.
     worst_infidelity: 1 − F for the worst input state.
     z_rotation_1, z_rotation_2: apply exp(−i z Z/2) to each qubit to complete the controlled-Z.
+        A Mølmer-Sørensen gate needs none; for it they are both ±π/2, with the sign of its exponent.
     second_order_valid: whether the three terms add up to the noise-free infidelity within 10%.
     noise_error: what shot-to-shot noise adds to `infidelity`.
     optical_phase_error: what a random optical phase adds to it, through the single-qubit phases.
     anharmonic_error: what the third order of a beam or a wave adds. It can be negative.
+    carrier_error, crosstalk_error, kerr_error: what the carrier of a Mølmer-Sørensen gate, light
+        on the neighbours and Kerr shifts add.
     heating_error … field_noise_error: what each source of the environment adds, or else 0.
-    total_infidelity: `infidelity`, `anharmonic_error` and the environment together.
+    total_infidelity: `infidelity` and all that is added, from `anharmonic_error` on.
     bell_state_error: the same for a Bell state, which experiments quote.
+    flipped_0, flipped_1, flipped_2, parity_contrast: what is recorded after starting in 00. They
+        hold the motion, the carrier and shot-to-shot noise.
+    model: "weak" or "gaussian".
+    crosstalk_ion: the neighbour that takes the most, counted from 1, or else 0.
+    kerr_mode, kerr_partner: the shifted mode and the one whose phonons cause the most, or else 0.
     """
 
     gate_phase: float
@@ -52,6 +64,17 @@ class ErrorBudget(_Terms):
     second_order_valid: Any
     total_infidelity: Any
     bell_state_error: Any
+    flipped_0: Any
+    flipped_1: Any
+    flipped_2: Any
+    parity_contrast: Any
+    model: str
+    crosstalk_ion: Any = 0
+    kerr_mode: Any = 0
+    kerr_partner: Any = 0
+
+
+_FIELDS = {each.name for each in fields(ErrorBudget)}
 
 
 def error_budget(
@@ -70,12 +93,18 @@ def error_budget(
             raise InputError("environment needs an evolution from `propagate`; use `evaluate`")
         phonons = evolution._modes.phonons(checks.numbers("temperature", temperature))
     else:
-        experiment = Experiment(origin.gate, temperature, environment, None, origin.tolerance)
-        if environment is not None or experiment.system.profile.has_third_order:
-            return budget_of(experiment, origin.pulse, is_single(temperature))
+        gate, pulse, tolerance = origin
+        experiment = Experiment(gate, temperature, environment, None, tolerance, "gaussian")
+        system = experiment.system
+        if (
+            environment is not None
+            or system.profile.has_third_order
+            or has_kerr_loops(system, pulse)
+        ):
+            return budget_of(experiment, pulse, is_single(temperature))
         phonons = experiment.phonons
-    errors = evaluate_evolutions(batch_of(evolution), phonons)
-    return _budget(errors, is_single(temperature), "this evolution")
+    errors = evaluate_evolutions(batch_of(evolution), phonons, with_signals=True)
+    return _budget(errors, is_single(temperature), "this evolution", "gaussian")
 
 
 def evaluate(
@@ -86,21 +115,25 @@ def evaluate(
     noise: Noise | None = None,
     environment: Environment | None = None,
     tolerance: float = TOLERANCE,
+    model: str = MODEL,
 ) -> ErrorBudget:
     """Return the budget of `pulse`. With `noise`, the infidelities are those over many shots.
 
     `temperature` may have a unit if the gate comes from a trap, and may be left out if the
-    environment gives `phonons`.
+    environment gives `phonons`. `model` is "weak", "gaussian", or "auto" for the weak one wherever
+    a wave is slow and gentle enough.
     """
-    experiment = Experiment(gate, temperature, environment, noise, tolerance)
+    experiment = Experiment(gate, temperature, environment, noise, tolerance, model)
     return budget_of(experiment, pulse, is_single(temperature))
 
 
 def budget_of(experiment: Experiment, pulse: Pulse, single: bool = True) -> ErrorBudget:
     """With `single`, the one temperature gives numbers and not arrays."""
     checks.instance("pulse", pulse, Pulse)
-    gate, noise = experiment.gate, experiment.noise
-    errors = evaluate_points(experiment, pulse, points_of(gate.G))
+    gate, noise, experiment = experiment.gate, experiment.noise, settled(experiment, pulse)
+    if experiment.model == "weak":
+        check_weak_drive(experiment, pulse)
+    errors = evaluate_points(experiment, pulse, points_of(gate.G), with_signals=True)
     where = describe(gate, pulse)
     if noise is not None and np.isfinite(errors["gate_phase"][0]):
         where += ", averaged over the noise"
@@ -109,17 +142,21 @@ def budget_of(experiment: Experiment, pulse: Pulse, single: bool = True) -> Erro
                 f"{where}: the phases scatter too widely for the average to converge. "
                 "Lower the noise, take one kind at a time, or use echo"
             )
-    return _budget(errors, single, where)
+    return _budget(errors, single, where, experiment.model)
 
 
-def _budget(errors: Errors, single: bool, where: str) -> ErrorBudget:
+def _budget(errors: Errors, single: bool, where: str, model: str) -> ErrorBudget:
     status, gate_phase = errors.pop("status")[0], errors.pop("gate_phase")[0]
     if status == Status.NO_SECOND_ORDER:
         warnings.warn(CAUSES[Status.NO_SECOND_ORDER], PushgateWarning, stacklevel=3)
     else:
         raise_on_failure(status, where)
     warn_of_large_terms(errors)
-    values = {name: rows[0, 0].item() if single else rows[0] for name, rows in errors.items()}
+    values = {
+        name: rows[0, 0].item() if single else rows[0]
+        for name, rows in errors.items()
+        if name in _FIELDS
+    }
     for name in TERMS:
         values.setdefault(name, 0.0 * values["infidelity"])
-    return ErrorBudget(gate_phase=float(gate_phase), **values)
+    return ErrorBudget(gate_phase=float(gate_phase), model=model, **values)

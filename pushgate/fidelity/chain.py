@@ -54,8 +54,13 @@ def crosstalk_by_ion(drive: "Drive", G: float) -> Floats:
     # The force on each target that follows its own qubit, and the same without carrier or packet.
     own = np.einsum("jb,bjn->jn", -CONTRASTS[:2], drive.forces_at_rest(G)) / 2
     contrast = np.diff(profile.weights).item() / 2 * np.array([1, -1])[: system.halves]
-    wave, shifts = contrast @ drive.waves, profile.wavenumber * system.offsets + [0, profile.between]
-    lit = sorted({*(system.targets - 1), *(system.targets + 1)} - {*system.targets, -1, errors.size})
+    wave, shifts = (
+        contrast @ drive.waves,
+        profile.wavenumber * system.offsets + [0, profile.between],
+    )
+    lit = sorted(
+        {*(system.targets - 1), *(system.targets + 1)} - {*system.targets, -1, errors.size}
+    )
     if not lit:
         return errors
     etas, forces = drive.etas_of(np.array(lit)), [*own]
@@ -70,7 +75,9 @@ def crosstalk_by_ion(drive: "Drive", G: float) -> Floats:
     unit = np.ones((1, drive.modes.size))
     for nodes, alpha in drive.amplitudes(stacked[:, None], slice(0, drive.size), etas=unit):
         work += stacked[:, nodes] @ (alpha * drive.phasors(nodes).conj()).real
-    angles = drive.step * np.einsum("jkm,jm,km->jk", work[:2, 2:] + work[2:, :2].swapaxes(0, 1), drive.etas, etas)
+    angles = drive.step * np.einsum(
+        "jkm,jm,km->jk", work[:2, 2:] + work[2:, :2].swapaxes(0, 1), drive.etas, etas
+    )
     loops = np.abs(etas * alpha[2:, -1]) ** 2 @ (2 * drive.phonons + 1)
     errors[lit] = 0.8 * ((angles**2).sum(axis=0) + loops)
     return errors
@@ -110,7 +117,9 @@ def _kerr_terms(experiment: Experiment, pulse: Pulse, points: Points, warn: bool
         phases = is_weak * CONTRASTS @ energy
         errors = np.zeros(constants.shifts.shape)
         errors[drive.modes] = shifts * (shifts * loops[:, None] + phases.T @ (phases @ shifts))
-        return errors.ravel() * np.tile(drive.all_phonons * (drive.all_phonons + 1), len(errors)) / 5
+        return (
+            errors.ravel() * np.tile(drive.all_phonons * (drive.all_phonons + 1), len(errors)) / 5
+        )
 
     errors = _mean_over_phases(experiment, pulse, points, by_pair)
     shifted, partner = np.divmod(errors.argmax(axis=-1), phonons.shape[1])
@@ -125,7 +134,7 @@ def _kerr_terms(experiment: Experiment, pulse: Pulse, points: Points, warn: bool
 def _mean_over_phases(
     experiment: Experiment, pulse: Pulse, points: Points, find: Callable[["Drive", float], Floats]
 ) -> Floats:
-    """Return `find` with shape (points, temperatures, any). Two phases give the mean of a square."""
+    """Return `find` by point and temperature. Two optical phases give the mean of a square."""
     from pushgate.dynamics.weak.drive import Drive
 
     system = experiment.system

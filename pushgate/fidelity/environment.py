@@ -8,17 +8,19 @@ from typing import Any
 
 import numpy as np
 
+from pushgate.dynamics.choice import check_weak_drive
 from pushgate.dynamics.mesh import own_frequency
 from pushgate.dynamics.points import AS_GIVEN, OpticalPhases, Points, points_of
 from pushgate.dynamics.status import PointFailure
 from pushgate.dynamics.tracing import Snapshots, Variants, follow, quadrature
 from pushgate.fidelity.filtering import Filter, Sources, White, integrate
+from pushgate.fidelity.models import settled
 from pushgate.fidelity.operators import COUPLINGS
 from pushgate.fidelity.optical_phase import NOISE_AGREES, Arrays, in_pieces, mean_over_phases
 from pushgate.fidelity.third_order import ThirdOrder, gather_third_order
 from pushgate.model import checks
 from pushgate.model.arrays import Floats, Integers, Mask
-from pushgate.model.defaults import TOLERANCE
+from pushgate.model.defaults import MODEL, TOLERANCE
 from pushgate.model.environment import Environment, Spectra, density_scale
 from pushgate.model.experiment import Experiment
 from pushgate.model.gate import Gate
@@ -169,6 +171,7 @@ def filter_function(
     temperature: Any = None,
     *,
     environment: Environment | None = None,
+    model: str = MODEL,
 ) -> Any:
     """Return F(ν), with which a one-sided spectrum S gives the error ∫ S(ν) F(ν) dν.
 
@@ -176,13 +179,21 @@ def filter_function(
     frequency: ν, one or many. In a trap it is in Hz, and F suits a spectrum in the units of
         `Environment`. Without a trap it is in cycles for a time of 1/ω.
     environment: only its `phonons` count.
+    model: as for `evaluate`.
     """
     from pushgate.dynamics.propagation import propagate
 
     checks.choice("source", source, list(vars(Spectra())))
-    propagate(gate, pulse, tolerance=1e-4)  # Says why, if the ions are lost.
-    experiment = Experiment(gate, temperature, environment)
+    checks.instance("pulse", pulse, Pulse)
+    experiment = Experiment(gate, temperature, environment, model=model)
     experiment = replace(experiment, temperatures=experiment.temperature)
+    # The source counts in the choice of the model, as it would in a budget.
+    state = getattr(environment, "phonons", None)
+    noisy = replace(experiment, environment=Environment(phonons=state, spectra={source: 1.0}))
+    if is_weak := settled(noisy, pulse).model == "weak":
+        check_weak_drive(experiment, pulse)
+    else:
+        propagate(gate, pulse, tolerance=1e-4)  # Says why, if the ions are lost.
     hertz = gate.units and Units(1.0, 1.0, 1.0, 1.0)
     given = dimensionless_values("frequency", frequency, "rate", hertz)
     second = gate.units.time_unit if gate.units else 1.0
@@ -191,6 +202,17 @@ def filter_function(
 
     def find(variants: Variants) -> Arrays:
         top = max(cycles.max(), 1 / variants.duration)
+        if is_weak:
+            from pushgate.fidelity.weak.noise import filters
+
+            return {
+                name: np.concatenate(
+                    [
+                        each.values(cycles)
+                        for each in filters(experiment, pulse, variants.cycles, name, top)
+                    ]
+                )
+            }
         return {name: _gather(variants, phonons, {name: top})[name][0].values(cycles)}
 
     # The far wings and the zeros of F need not settle to their own size.

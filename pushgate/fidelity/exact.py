@@ -20,10 +20,15 @@ def log_overlaps(state: InModes, phonons: Floats) -> Complexes:
     return result
 
 
-def fidelities(logs: Complexes) -> dict[str, Floats]:
-    """Return both infidelities and the Z rotations, from log R along the last axis."""
+def fidelities(logs: Complexes, fixed: bool = False) -> dict[str, Floats]:
+    """Return both infidelities and the Z rotations, from log R along the last axis.
+
+    With `fixed` no rotation is free, as in a Mølmer-Sørensen gate.
+    """
     rows = np.empty((len(_NAMES), *logs.shape[:-1]))
-    find_fidelities(np.ascontiguousarray(logs).reshape(-1, len(PAIRS)), rows.reshape(len(rows), -1))
+    find_fidelities(
+        np.ascontiguousarray(logs).reshape(-1, len(PAIRS)), fixed, rows.reshape(len(rows), -1)
+    )
     return dict(zip(_NAMES, rows, strict=True))
 
 

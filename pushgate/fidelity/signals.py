@@ -37,7 +37,7 @@ def signals(
 
 
 def _with_rotations_undone(state: Complexes, errors: dict[str, Floats]) -> Complexes:
-    """Leave exp(−i gate_phase ZZ/4). It differs from the best controlled-Z by ±π/2 on each qubit."""
+    """Leave exp(−i gate_phase ZZ/4), which is the best controlled-Z and ±π/2 on each qubit."""
     first, second = errors["z_rotation_1"] + np.pi / 2, errors["z_rotation_2"] + np.pi / 2
     turns = np.exp(1j * np.stack([0 * first, second, first, first + second], axis=-1))
     turned = state * turns[..., :, None] * turns[..., None, :].conj()

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from pushgate.dynamics.status import Status
-from pushgate.model.sources import TERMS
+from pushgate.model.sources import SOURCES, TERMS, bell_share_of
 
 # A dataset before it has labels, as xarray takes it: name → (dimensions, values).
 Variables = dict[str, tuple[tuple[str, ...], Any]]
@@ -25,6 +25,11 @@ IN_SI = {
 # Those that only one stage writes are in its module.
 _MEANINGS = {
     **{name: (term.meaning, "1") for name, term in TERMS.items()},
+    **{bell_share_of(n): (f"error of a Bell state for a unit of {n}", "1") for n in SOURCES},
+    "bell_state_excess": ("what flips cost a Bell state, beyond 5/4 of their terms", "1"),
+    "crosstalk_ion": ("neighbour that takes the most crosstalk, or 0", "1"),
+    "kerr_mode": ("mode whose Kerr shift costs the most, or 0", "1"),
+    "kerr_partner": ("mode whose phonons cause that shift, or 0", "1"),
     "G": ("nonlinearity of the push", "1"),
     "tau": ("width of the Gaussian pulse", TIME),
     "temperature": ("temperature", TEMPERATURE),

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -75,6 +75,12 @@ class Experiment:
     @cached_property
     def _fixed_phonons(self) -> Floats | None:
         return fixed_phonons(self.gate, self.environment)
+
+    def with_model(self, model: str) -> Self:
+        """Keep what has been worked out, none of which depends on the model."""
+        other = object.__new__(type(self))
+        vars(other).update(vars(self), model=model)
+        return other
 
     def motion_only(self) -> "Experiment":
         """Keep the state of the modes, and leave out every source of noise."""

@@ -31,6 +31,8 @@ TERMS = {
         "#0072B2",
         {
             "": "Scale the pulse to a phase of π: add --correct-phase.",
+            "ms": "Tune the Rabi frequency: add --correct-phase, or --calibrate for the beat too.",
+            "corrected ms": "The carrier leaves each qubit turned. Give the pulse a longer --ramp.",
             "equal weights": "Both qubit states have the same weight, so no pulse entangles them.",
             "corrected": "No one scale removes it, since the phase changes with the optical phase "
             "or with the ions' temperature. `pushgate design` can.",
@@ -43,8 +45,8 @@ TERMS = {
         {
             "": "The ions are left moving. A slower pulse cuts this exponentially; "
             "`pushgate design` cancels it at this speed.",
-            "wave": "The ions are left moving; --plot-modes shows in which modes. Change the beat "
-            "or the duration to close their loops, or let `pushgate design` do so.",
+            "wave": "The ions are left moving; --plot-modes shows in which modes. Close their "
+            "loops with --calibrate or another duration, or let `pushgate design` do so.",
             "designed": _SEARCH_ON,
         },
     ),
@@ -69,6 +71,10 @@ TERMS = {
             "echo": "Steady the apparatus, or give `pushgate design` the same noise.",
             # A running wave leaves the single qubits no phase that an echo could cancel.
             "beat": "Steady the apparatus: the entangling phase itself changes from shot to shot.",
+            "drifting modes": "The modes drift, which opens their loops and changes the phase. "
+            "`pushgate design` finds a pulse that withstands it, when it is given this setup.",
+            "qubit off": "The qubits' frequency is off. Steady the field, null the light shift, "
+            "or shorten the gate.",
             "designed": "Steady the apparatus, or try --echo if it is off.",
         },
     ),
@@ -88,6 +94,34 @@ TERMS = {
             "": "The push bends within a wave packet. Cool the ions, or push more weakly for "
             "longer; `pushgate design` counts this term.",
             "designed": _SEARCH_ON,
+        },
+    ),
+    "carrier_error": Term(
+        "error added by the carrier of a Molmer-Sorensen gate",
+        "#B2182B",
+        {
+            "": "The carrier is left turned at the pulse's edges. Give it a longer --ramp, of "
+            "several periods of the beat.",
+            "modulated": "Each corner of the amplitude and each step in frequency kicks the "
+            "carrier. Make both smooth, or let `pushgate design` do so.",
+            "designed": _SEARCH_ON,
+        },
+    ),
+    "crosstalk_error": Term(
+        "error added by light on the neighbours",
+        "#E78AC3",
+        {
+            "": "A lit neighbour is entangled with the targets. Focus or cancel that light, or let "
+            "`pushgate design` find a pulse under which its phases vanish.",
+            "designed": "Focus or cancel the light on the neighbours, or try a longer duration.",
+        },
+    ),
+    "kerr_error": Term(
+        "error added by Kerr shifts between the modes",
+        "#1B7837",
+        {
+            "": "Phonons in one mode shift another from shot to shot. Cool that mode, use the "
+            "centre of mass, which has no such shift, or close more loops in less time."
         },
     ),
     "heating_error": Term(
@@ -119,7 +153,9 @@ TERMS = {
         {
             "": "It grows with the duration alone. Shorten the gate, or use a qubit that is less "
             "sensitive to the field. If the noise is slow, give it as a spectrum, which --echo can "
-            "cancel."
+            "cancel.",
+            "ms": "It grows with the duration alone. Shorten the gate, or use a qubit that is less "
+            "sensitive to the field.",
         },
         "qubit_coherence_time",
         "each_qubit",
@@ -156,7 +192,7 @@ TERMS = {
         "#8C510A",
         {
             "": f"Steady the field and the oscillator; --echo cancels slow noise. {_FILTER}",
-            "echo": f"Steady the field and the oscillator. {_FILTER}",
+            **dict.fromkeys(("echo", "ms"), f"Steady the field and the oscillator. {_FILTER}"),
         },
         "spectra.qubit_frequency",
         "both_qubits",
@@ -173,3 +209,8 @@ TERMS = {
 SOURCES = {name: term.key for name, term in TERMS.items() if term.key}
 # The total is the infidelity, which holds the terms before these, plus these.
 ADDED_TERMS = tuple(TERMS)[tuple(TERMS).index("anharmonic_error") :]
+
+
+def bell_share_of(term: str) -> str:
+    """Name what a Bell state loses for a unit of a term. It is given where that is not 5/4."""
+    return term.removesuffix("_error") + "_bell_share"

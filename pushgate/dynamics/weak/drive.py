@@ -112,7 +112,9 @@ class Drive:
         one = grid.envelope(self.pulse, self.steps)
         phase = self.system.profile.locked_phase + math.tau * self.optical_phase
         running = grid.phasors(np.array([-self.beat]), self.step, -MARGIN, one.size)[:, 0]
-        return self._each_playing(one * running * (self.scale / self._wavenumber * np.exp(1j * phase)))
+        return self._each_playing(
+            one * running * (self.scale / self._wavenumber * np.exp(1j * phase))
+        )
 
     @cached_property
     def windows(self) -> Floats:
@@ -170,7 +172,9 @@ class Drive:
             some = slice(first, min(first + most * stride, nodes.stop), stride)
             turns = self.phasors(some)
             out = np.empty((len(forces), *turns.shape), dtype=complex)
-            reached = follow_modes(self.response, etas, forces, reached, first, stride, turns, state, out)
+            reached = follow_modes(
+                self.response, etas, forces, reached, first, stride, turns, state, out
+            )
             yield some, out
 
     def legs(self, forces: Floats, every_node: bool = False) -> Iterator[Leg]:
@@ -190,7 +194,9 @@ class Drive:
     @cached_property
     def missed(self) -> Floats:
         """What kicks at the nodes miss of each mode's response, above and below the beat."""
-        return grid.missed_response(self.frequencies + [[self.beat], [-self.beat]], self.step)
+        return grid.missed_response(
+            np.add.outer([self.beat, -self.beat], self.frequencies), self.step
+        )
 
     @cached_property
     def response(self) -> Response:

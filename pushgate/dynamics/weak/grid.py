@@ -67,7 +67,9 @@ def _envelope(keyed: _Keyed, steps: int) -> Complexes:
         inside = np.isin(edges[:-1].astype(np.int64), broken)
         starts, widths = edges[:-1][inside, None], np.diff(edges)[inside, None]
         places, owners = starts + widths * _NODES, starts.astype(np.int64)
-        parts = np.einsum("pn,pnk->pk", curve(places) * widths * _WEIGHTS, _b_splines(places - owners))
+        parts = np.einsum(
+            "pn,pnk->pk", curve(places) * widths * _WEIGHTS, _b_splines(places - owners)
+        )
         moments[broken] = np.add.reduceat(parts, owners[:, 0].searchsorted(broken))
     spread = np.zeros(fft.next_fast_len(size), dtype=complex)
     for column, first in enumerate(MARGIN + _TOUCHED):

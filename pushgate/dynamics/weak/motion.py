@@ -80,9 +80,13 @@ def solve(drive: Drive, tolerance: float) -> WeakMotion:
         signals, last = np.empty((3, 4, 2, drive.size)), np.empty((4, drive.modes.size, 2))
         follow_centres(drive.response, drive.etas, drive.light, drive.system.weights, signals, last)
         reach = max(signals[POSITIONS].max(), -signals[POSITIONS].min())
-        if (needed := _steps_in_a_period(drive, swing + reach, tolerance)) <= drive.steps_in_a_period:
+        if (
+            needed := _steps_in_a_period(drive, swing + reach, tolerance)
+        ) <= drive.steps_in_a_period:
             end = (drive.size - grid.MARGIN) * drive.step
-            return WeakMotion(drive, signals, last.view(complex)[..., 0] * np.exp(1j * drive.frequencies * end))
+            return WeakMotion(
+                drive, signals, last.view(complex)[..., 0] * np.exp(1j * drive.frequencies * end)
+            )
 
 
 def _steps_in_a_period(drive: Drive, reach: float, tolerance: float) -> int:

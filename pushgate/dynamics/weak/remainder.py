@@ -33,7 +33,9 @@ class Remainder(NamedTuple):
 
 def remainder(drive: Drive, sines_and_cosines: Floats) -> Remainder:
     """`sines_and_cosines` has shape (2, 4, 2, nodes)."""
-    modes = (tuple(each.ravel().tolist()) for each in (drive.frequencies, drive.phonons, drive.etas))
+    modes = (
+        tuple(each.ravel().tolist()) for each in (drive.frequencies, drive.phonons, drive.etas)
+    )
     padded, spectra = _spectra(*modes, drive.step, drive.size)
     whole, phases = np.zeros((2, 4, 4), dtype=complex), np.zeros(4)
     for kind, signals in enumerate(sines_and_cosines):
@@ -46,11 +48,18 @@ def remainder(drive: Drive, sines_and_cosines: Floats) -> Remainder:
 # A scan of the beat or of the amplitude needs the same kernels at each point.
 @lru_cache(maxsize=2)
 def _spectra(
-    frequencies: tuple[float, ...], phonons: tuple[float, ...], etas: tuple[float, ...], step: float, size: int
+    frequencies: tuple[float, ...],
+    phonons: tuple[float, ...],
+    etas: tuple[float, ...],
+    step: float,
+    size: int,
 ) -> tuple[int, Floats]:
     """Return the length of the transforms, and the kernels as `add_correlations` takes them."""
     first, second = np.reshape(etas, (2, -1))
-    products, padded = np.array([first**2, first * second, second**2]), 2 * fft.next_fast_len(size, True)
+    products, padded = (
+        np.array([first**2, first * second, second**2]),
+        2 * fft.next_fast_len(size, True),
+    )
     side = math.isqrt(size) + 1
     fine, coarse = (grid.phasors(np.array(frequencies), h, 0, side) for h in (step, step * side))
     weights = np.concatenate([products * (2 * np.array(phonons) + 1), products])

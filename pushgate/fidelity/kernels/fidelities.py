@@ -14,10 +14,11 @@ _ONE_PEAK = 5.0
 
 
 @kernel
-def find_fidelities(log_overlaps: Complexes, out: Floats) -> None:
+def find_fidelities(log_overlaps: Complexes, fixed: bool, out: Floats) -> None:
     """Fill `out` (4, cases) from `log_overlaps` (cases, PAIRS).
 
-    The rows are infidelity, worst infidelity and the Z rotations of qubit 1 and qubit 2.
+    The rows are infidelity, worst infidelity and the Z rotations of qubit 1 and qubit 2. If
+    those are `fixed`, the goal is the nearer of exp(±iπ σσ/4).
     """
     R, phasor = np.empty(6, dtype=np.complex128), np.empty(6, dtype=np.complex128)
     loss, heights = np.empty(6), np.empty(_SCAN.size)
@@ -27,7 +28,10 @@ def find_fidelities(log_overlaps: Complexes, out: Floats) -> None:
             loss[pair] = -math.expm1(min(log.real, 0.0))
             phasor[pair] = complex(math.cos(log.imag), math.sin(log.imag))
             R[pair] = (1 - loss[pair]) * phasor[pair]
-        u, v = _best_rotations(R[1] - R[4], R[0] - R[5], -R[2], R[3].conjugate(), heights)
+        if fixed:
+            u = v = complex(0, math.copysign(1, (R[4] + R[5] - R[0] - R[1]).imag))
+        else:
+            u, v = _best_rotations(R[1] - R[4], R[0] - R[5], -R[2], R[3].conjugate(), heights)
         total = 0.0
         for pair, target in enumerate((v, u, -u * v, u * v.conjugate(), -u, -v)):
             # 1 − |R| cos χ, as a sum of two small and positive terms.

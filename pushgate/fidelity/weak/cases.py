@@ -59,7 +59,9 @@ def phases(experiment: Experiment, pulse: Pulse, points: Points, cycles: Optical
 def warn_of_its_limits(experiment: Experiment, pulse: Pulse, points: Points) -> None:
     found = choice.demands(experiment, pulse, points)
     kept = found.are_within(choice.MOST_SQUEEZING)
-    squeezing, angle = (each[kept].max(initial=0) for each in (found.squeezing, found.carrier_angle))
+    squeezing, angle = (
+        each[kept].max(initial=0) for each in (found.squeezing, found.carrier_angle)
+    )
     if (size := experiment.system.packet_sizes(experiment.phonons).max()) > _WIDEST_PACKET:
         _warn(
             f"the ions are too warm for this wave: k²⟨x²⟩ reaches {size:.2g}, and the weak model "
@@ -73,7 +75,8 @@ def warn_of_its_limits(experiment: Experiment, pulse: Pulse, points: Points) -> 
     if angle > _WIDEST_SWING:
         _warn(
             f"the carrier swings the qubits by {angle:.2g} rad, and past {_WIDEST_SWING:g} its "
-            "first order is no longer enough for carrier_error. `verify` checks two ions on the axis"
+            "first order is no longer enough for carrier_error. `verify` checks two ions on the "
+            "axis"
         )
 
 
@@ -82,10 +85,16 @@ def _warn(text: str) -> None:
 
 
 def _of_motion(experiment: Experiment, solved: WeakMotion) -> Arrays:
-    fixed, logs, rest = experiment.system.profile.flips_qubits, solved.log_overlaps, solved.remainder
+    fixed, logs, rest = (
+        experiment.system.profile.flips_qubits,
+        solved.log_overlaps,
+        solved.remainder,
+    )
     first, second, gate_phase = 2 * CONTRASTS @ solved.phases
     loops = np.abs(CONTRASTS @ solved.displacements) ** 2 @ (2 * solved.drive.phonons + 1)
-    without, with_odd = fidelities(np.array([logs, logs + rest.odd])[:, FIRST, SECOND], fixed)["infidelity"]
+    without, with_odd = fidelities(np.array([logs, logs + rest.odd])[:, FIRST, SECOND], fixed)[
+        "infidelity"
+    ]
     whole = np.exp(logs + rest.odd)
     found = {
         "gate_phase": gate_phase,
@@ -121,7 +130,9 @@ def _cases(
         for cycle in cycles:
             if swaps and cycle - 0.5 in done:
                 done[cycle] = [_swapped(each) for each in done[cycle - 0.5]]
-                status[len(rows)] = status[len(rows) - cycles.index(cycle) + cycles.index(cycle - 0.5)]
+                status[len(rows)] = status[
+                    len(rows) - cycles.index(cycle) + cycles.index(cycle - 0.5)
+                ]
             else:
                 shot = (pulse, scale, time_scale, cycle)
                 done[cycle], status[len(rows)] = _measured(experiment, shot, measure)

@@ -11,7 +11,14 @@ import numpy as np
 from pushgate.dynamics.weak.drive import Leg
 from pushgate.dynamics.weak.motion import WeakMotion
 from pushgate.fidelity.terms import CONTRASTS
-from pushgate.fidelity.weak.transitions import AFTER, BEFORE, SIGNS, Transitions, both_signs, coherent_overlaps
+from pushgate.fidelity.weak.transitions import (
+    AFTER,
+    BEFORE,
+    SIGNS,
+    Transitions,
+    both_signs,
+    coherent_overlaps,
+)
 from pushgate.model.arrays import Complexes, Floats
 
 FLIPPING = ("each_qubit", "both_qubits", "push")
@@ -32,7 +39,9 @@ class FlipNoise:
         flips = self._strengths(kind, leg)[..., None] * self._states(leg)
         if of_bell_state:
             # Both targets' flips reach each branch. What reaches all of them alike is no error.
-            arriving = np.stack([flips[j].reshape(4, -1)[AFTER[j].ravel().argsort()] for j in (0, 1)])
+            arriving = np.stack(
+                [flips[j].reshape(4, -1)[AFTER[j].ravel().argsort()] for j in (0, 1)]
+            )
             arriving = arriving if kind == "each_qubit" else arriving.sum(axis=0)
             flips, diagonal = math.sqrt(1.25) * (CONTRASTS @ arriving), math.sqrt(1.25) * diagonal
         rows = flips.reshape(-1, leg.weights.size, self._vectors.shape[-1]).view(float)

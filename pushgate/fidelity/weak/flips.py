@@ -18,7 +18,14 @@ from pushgate.dynamics.weak.motion import WeakMotion
 from pushgate.fidelity.optical_phase import Arrays
 from pushgate.fidelity.signals import PARITIES
 from pushgate.fidelity.terms import CONTRASTS
-from pushgate.fidelity.weak.transitions import AFTER, BEFORE, SIGNS, Transitions, both_signs, coherent_overlaps
+from pushgate.fidelity.weak.transitions import (
+    AFTER,
+    BEFORE,
+    SIGNS,
+    Transitions,
+    both_signs,
+    coherent_overlaps,
+)
 from pushgate.model.arrays import Complexes, Floats
 from pushgate.model.experiment import Experiment
 
@@ -53,13 +60,17 @@ def flip_errors(experiment: Experiment, motion: WeakMotion, overlaps: Complexes)
     angles, flips = drive.carrier_angles, {}
     if drive.system.profile.has_carrier:
         # The push has cos Θ where the flip has sin Θ, and the sign of the target's state.
-        tangents = -np.sign(drive.system.weights[0] * drive.system.strengths)[..., None] * np.tan(angles)
+        tangents = -np.sign(drive.system.weights[0] * drive.system.strengths)[..., None] * np.tan(
+            angles
+        )
         flips["carrier_error"] = Flip(*(drive.step * tangents * motion.signals[:2]))
     if detuning := noise and noise.angular("qubit_frequency", experiment.gate):
         window = SIGNS[::-1][: len(drive.windows)] @ drive.windows
         value = detuning / 2 * window * np.cos(angles)
         flips["qubit_drift_error"] = Flip(np.broadcast_to(value, motion.forces.shape))
-    goal = np.exp(-0.25j * math.pi * PARITIES * math.copysign(1, math.sin(CONTRASTS[2] @ motion.phases)))
+    goal = np.exp(
+        -0.25j * math.pi * PARITIES * math.copysign(1, math.sin(CONTRASTS[2] @ motion.phases))
+    )
     gram = np.zeros((9, 9), dtype=complex)
     gram[0, 0] = 1.0
     last = plain = _outcome(overlaps, gram, np.zeros((2, 2)), goal)
@@ -83,7 +94,7 @@ def _outcome(overlaps: Complexes, gram: Complexes, ends: Floats, goal: Complexes
     start = (vectors / np.sqrt(sizes)) @ vectors.conj().T @ before
     kets, bras = _JUMPS @ start, mixed @ start.conj()
     undone = (goal.conj()[:, None] * after).T
-    kept = (np.einsum("aik,ik->ai", kets, undone).T @ np.einsum("aik,ik->ai", bras, undone.conj()))
+    kept = np.einsum("aik,ik->ai", kets, undone).T @ np.einsum("aik,ik->ai", bras, undone.conj())
     state = after @ (overlaps * (kets.sum(axis=2).T @ bras.sum(axis=2)) / 4) @ after.conj().T
     fidelity, bell = (overlaps * kept).sum().real / 16, (goal.conj() @ state @ goal).real / 4
     return Outcome(0.8 * (1 - fidelity), 1 - bell, state)
@@ -105,7 +116,9 @@ def _moments(motion: WeakMotion, flips: list[Flip]) -> list[Complexes]:
     ground, found = np.exp(-(np.abs(states) ** 2).sum(axis=1) / 2).reshape(4, 1, count), []
     for plain, quantum in _shares(motion, transitions, knots, flips):
         # With the quantum counted from the origin, each share is (plain + quantum · c†)|z⟩.
-        lifted = (quantum.reshape(-1, states.shape[1]) @ states.conj().T).reshape(4, 2, count, 4, 1, count)
+        lifted = (quantum.reshape(-1, states.shape[1]) @ states.conj().T).reshape(
+            4, 2, count, 4, 1, count
+        )
         plain = plain.reshape(4, 2, count) - np.einsum("pokpik->pok", lifted)
         lifted += plain[..., None, None, None]
         flat = quantum.reshape(8 * count, -1)
@@ -142,9 +155,15 @@ def _shares(
         first, last = nodes.start // block, nodes.stop // block
         turns = transitions.phases(running[:, nodes], paths).reshape(2, 4, -1, 1, block)
         z = transitions.doubled(paths).reshape(2, -1, block, size)
-        kick = transitions.doubled(drive.phasors(nodes), 1).reshape(-1, block, size) * np.tile(drive.etas, 2)[:, None, None]
+        kick = (
+            transitions.doubled(drive.phasors(nodes), 1).reshape(-1, block, size)
+            * np.tile(drive.etas, 2)[:, None, None]
+        )
         z_sizes = np.einsum("jbnq,jbnq->jbn", z.view(float), z.view(float))[..., None] / 2
-        weights = splines * np.exp(z @ near[:, first:last].conj() - z_sizes - near_sizes[:, first:last]).mT
+        weights = (
+            splines
+            * np.exp(z @ near[:, first:last].conj() - z_sizes - near_sizes[:, first:last]).mT
+        )
         along = np.vecdot(z, kick)[..., None]
         for total, (value, slope) in zip(sums, parts, strict=True):
             _add(total[..., : size + 1], first, weights, turns, value, nodes, z, 1.0)
@@ -159,16 +178,27 @@ def _shares(
 
 
 def _add(
-    total: Complexes, first: int, weights: Complexes, turns: Complexes, strength: Floats | None, nodes: slice, vectors: Complexes, numbers: Complexes | float,
+    total: Complexes,
+    first: int,
+    weights: Complexes,
+    turns: Complexes,
+    strength: Floats | None,
+    nodes: slice,
+    vectors: Complexes,
+    numbers: Complexes | float,
 ) -> None:
     """Add Σ weight × turn × strength × (vector, number) over each block to its four knots."""
     if strength is None:
         return
     _, blocks, _, block = weights.shape
     driven = turns[..., 0, :] * strength[..., nodes].reshape(2, 4, blocks, block)
-    factors = (weights[:, :, :, None] * driven.swapaxes(1, 2)[:, :, None]).reshape(2, blocks, 16, block)
+    factors = (weights[:, :, :, None] * driven.swapaxes(1, 2)[:, :, None]).reshape(
+        2, blocks, 16, block
+    )
     numbers = np.broadcast_to(numbers, (2, blocks, block, 1)) + 0j
-    found = np.concatenate([factors @ vectors, factors @ numbers], axis=3).reshape(2, blocks, 4, 4, -1)
+    found = np.concatenate([factors @ vectors, factors @ numbers], axis=3).reshape(
+        2, blocks, 4, 4, -1
+    )
     for knot in range(4):
         total[:, first + knot : first + knot + blocks] += found[:, :, knot]
 

@@ -6,14 +6,14 @@ up to a part that is the same in all branches. fidelity/filtering.py turns that 
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from pushgate.dynamics.weak.drive import FEWEST_STEPS_IN_A_PERIOD, Leg
-from pushgate.dynamics.weak.grid import MARGIN
+from pushgate.dynamics.points import OpticalPhases
+from pushgate.dynamics.weak.drive import Drive, Leg
 from pushgate.dynamics.weak.motion import WeakMotion, solve
 from pushgate.fidelity.filtering import Filter, White, integrate
 from pushgate.fidelity.operators import COUPLINGS
@@ -22,6 +22,7 @@ from pushgate.fidelity.terms import CONTRASTS
 from pushgate.fidelity.weak.flip_noise import FLIPPING, FlipNoise
 from pushgate.model.arrays import Complexes, Floats
 from pushgate.model.experiment import Experiment
+from pushgate.model.pulses import Pulse
 from pushgate.model.sources import TERMS, bell_share_of
 from pushgate.model.system import QUBITS
 
@@ -40,7 +41,9 @@ def noise_errors(experiment: Experiment, motion: WeakMotion) -> Arrays:
     flipping = [name for name in sources if _flips(motion, name)]
     sources |= {bell_share_of(name): sources[name] for name in flipping}
     top = (2.5 * motion.drive.fastest + 50 / motion.drive.length) / math.tau
-    found = integrate(sources, top, lambda tops: gathered(motion, tops, rates, experiment.tolerance))
+    found = integrate(
+        sources, top, lambda tops: _gathered(motion, tops, rates, experiment.tolerance)
+    )
     errors = {name: each.item() for name, each in found.items()}
     for name in flipping:
         share = bell_share_of(name)
@@ -48,8 +51,21 @@ def noise_errors(experiment: Experiment, motion: WeakMotion) -> Arrays:
     return errors
 
 
-def gathered(
-    motion: WeakMotion, tops: Mapping[str, float | None], rates: Mapping[str, Floats], tolerance: float
+def filters(
+    experiment: Experiment, pulse: Pulse, cycles: OpticalPhases, name: str, top: float
+) -> Iterator[Filter]:
+    """Yield the filter of one source at each optical phase."""
+    for cycle in cycles:
+        drive = Drive(experiment.system, experiment.phonons[0], pulse, optical_phase=cycle)
+        motion = solve(drive, experiment.tolerance)
+        yield from _gathered(motion, {name: top}, {}, experiment.tolerance)[name]
+
+
+def _gathered(
+    motion: WeakMotion,
+    tops: Mapping[str, float | None],
+    rates: Mapping[str, Floats],
+    tolerance: float,
 ) -> dict[str, list[Any]]:
     """Return a Filter for each name that has a top frequency, and else a White.
 
@@ -58,7 +74,7 @@ def gathered(
     drive, highest = motion.drive, max((top or 0 for top in tops.values()), default=0)
     # The grid must keep a filter's frequencies apart from their aliases.
     needed = math.ceil(2 * math.tau * highest / drive.fastest) + 2
-    if needed > max(drive.steps_in_a_period, FEWEST_STEPS_IN_A_PERIOD):
+    if needed > drive.steps_in_a_period:
         motion = solve(replace(drive, steps_in_a_period=needed), tolerance)
     drive = motion.drive
     span, flips = drive.size * drive.step, FlipNoise(motion)
@@ -129,7 +145,7 @@ def _push(motion: WeakMotion, leg: Leg, probes: Floats) -> tuple[Floats, Complex
 
 
 def _each_qubit(motion: WeakMotion, leg: Leg, probes: Floats) -> tuple[Floats, None]:
-    """σ_z/2. Where the branches are states of σ_y, the carrier turns only a part of it along them."""
+    """σ_z/2. If the branches are states of σ_y, this is the part that the carrier turns there."""
     drive = motion.drive
     share = np.sin(drive.carrier_angles[:, leg.nodes].T)
     share = -share if drive.system.profile.flips_qubits else share + 1

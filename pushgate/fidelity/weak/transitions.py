@@ -23,7 +23,7 @@ _FEWEST_BLOCKS, _MOST_BLOCKS = 6, 160
 
 
 class Transitions:
-    """The knots lie at the ends of `blocks` equal runs of `block` nodes, about `spacing` apart in z."""
+    """The knots end `blocks` equal runs of `block` nodes, and are about `spacing` apart in z."""
 
     def __init__(self, motion: WeakMotion, spacing: float) -> None:
         self._motion, drive = motion, motion.drive
@@ -42,7 +42,7 @@ class Transitions:
         return self.doubled(paths)
 
     def doubled(self, amplitudes: Complexes, sign: int = -1) -> Complexes:
-        """Return z. With `sign` 1, return what Σ (amplitude a† + c.c.) makes of the thermal state."""
+        """Return z, or with `sign` 1 what Σ (amplitude a† + c.c.) makes of the thermal state."""
         phonons = self._motion.drive.phonons
         halves = amplitudes * np.sqrt(phonons + 1), amplitudes.conj() * (sign * np.sqrt(phonons))
         return np.concatenate(halves, axis=-1)
@@ -50,7 +50,9 @@ class Transitions:
     def phases(self, running: Floats, paths: Complexes) -> Complexes:
         """Return exp(iψ) with shape (2, 2, 2, nodes), from φ (4, nodes) and Δ (2, nodes, modes)."""
         area = np.einsum("nm,nm->n", paths[0], paths[1].conj()).imag / 2
-        psi = running[AFTER[:, 1]] - running[BEFORE[:, 1]] - np.outer(SIGNS, SIGNS)[..., None] * area
+        psi = (
+            running[AFTER[:, 1]] - running[BEFORE[:, 1]] - np.outer(SIGNS, SIGNS)[..., None] * area
+        )
         turns = np.exp(1j * psi)
         return np.stack([turns.conj(), turns], axis=1)
 

@@ -113,10 +113,8 @@ def trajectory_variables(path: Trajectory, rows: Iterable[str]) -> Variables:
 
 
 def sensitivity_variables(curves: "Sensitivity") -> Variables:
-    from pushgate.fidelity.sensitivity import PARAMETERS
-
     return {
-        "parameter": (("parameter",), list(PARAMETERS)),
+        "parameter": (("parameter",), list(curves.parameters)),
         "offset": (("offset",), curves.offsets),
         "sensitivity": (("parameter", "offset"), curves.as_calibrated),
         "recalibrated_sensitivity": (("parameter", "offset"), curves.recalibrated),
