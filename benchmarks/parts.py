@@ -17,7 +17,6 @@ class Part(NamedTuple):
     module: str
     function: str
     cores: int
-    takes_revision: bool = False
 
 
 SPEED = {
@@ -29,9 +28,12 @@ SPEED = {
     "pair": Part("peers", "compare", 1),
     "designs": Part("designs", "in_real_setups", 2),
     "threads": Part("threads", "two_over_one", 2),
-    "commands": Part("commands", "start_and_design", 1, takes_revision=True),
-    "slow": Part("slow_gates", "compare", 1, takes_revision=True),
+    "commands": Part("commands", "start_and_design", 1),
+    "release": Part("release", "against_revision", 1),
+    "slow": Part("slow_gates", "compare", 1),
 }
+# These take an earlier revision.
+AGAINST = ("commands", "release", "slow")
 # Too slow to run with the others.
 ON_REQUEST = {"slanted": Part("strings", "slanted_push", 1)}
 SCALING = {"scaling": Part("scaling", "large_studies", 2)}

@@ -71,7 +71,7 @@ def warn_of_higher_orders(
     # Only a shaped pulse cancels the lower orders so well that the next one leads.
     elif not isinstance(pulse, GaussianPulse):
         limits = [matters_below(system, row) for row in phonons]
-        for at, column in np.argwhere(totals < limits):
+        for at, column in zip(*(totals < limits).nonzero(), strict=True):
             error = higher_order_error(system, pulse, points.select([at]), phonons[column])
             if error > _WORTH_A_WARNING * totals[at, column]:
                 _warn(
@@ -90,6 +90,6 @@ def _rim(phonons: Floats) -> Floats:
     """Return starts that give each mode its mean energy, at evenly spaced angles in any order."""
     random = np.random.default_rng(0)
     slots = random.permuted(np.tile(np.arange(_RIM_POINTS), (phonons.size, 1)), axis=1).T
-    half_turns = random.integers(2, size=slots.shape) + random.random(phonons.size)
-    angles = math.pi * (slots / _RIM_POINTS + half_turns)
+    half_cycles = random.integers(2, size=slots.shape) + random.random(phonons.size)
+    angles = math.pi * (slots / _RIM_POINTS + half_cycles)
     return np.hstack([np.cos(angles), np.sin(angles)]) * np.sqrt(2 * np.tile(phonons, 2) + 1)
