@@ -12,15 +12,16 @@ from pushgate.formats.config_file import read_yaml
 from pushgate.formats.text import as_path, is_path
 from pushgate.model import checks, environment
 from pushgate.model.environment import Environment
-from pushgate.model.gate import Gate, check_nonlinearity
+from pushgate.model.gate import Gate
 from pushgate.model.laboratory import TRAP_KEYS, Trap, gate_and_trap
-from pushgate.model.noise import NOISE_RANGES, Noise
+from pushgate.model.noise import NOISE_RANGES, Noise, check_noise
 from pushgate.model.quantities import has_unit, plain_number, shown
 from pushgate.versions import FORMAT_VERSION
 
 GATE_KEYS = (
     *("epsilon", "a_over_d", "origin", "echo", *TRAP_KEYS, "targets", "direction", "weights"),
     *("signs", "profile", "light_shift", "wave", "G", "waist", "offset"),
+    *("modes", "strengths", "crosstalk"),
 )
 _ENVIRONMENT_KEYS = [each.name for each in fields(Environment)]
 SECTIONS = ("gate", "environment", "noise")
@@ -32,6 +33,7 @@ STUDY_KEYS = (
 )
 # Two ways to say one thing. An override of either kind displaces the file's other kind.
 _RIVALS = (({"G"}, {"waist", "offset"}), ({"ions"}, {"ion", "count"}))
+_LIKELY_UNITS = {"period": "nm", "beat": "MHz", "detuning": "kHz"}
 TRUE, FALSE = ("true", "yes", "on", "1"), ("false", "no", "off", "0")
 EMPTY = (None, "", "null", "~")
 
@@ -113,15 +115,16 @@ def build_setup(sections: Mapping[str, Any], folder: Path, where: str = "config"
         surroundings = None if given is None else _environment(given, folder, gate)
     with _blaming(where, "noise"):
         rms = _section(sections.get("noise"), NOISE_RANGES)
-        noise = Noise(**{name: plain_number(name, rms[name]) for name in rms}) if rms else None
-        check_nonlinearity(gate, noise.G if noise else 0, "noise in G")
+        noise = Noise(**rms) if rms else None
+        check_noise(gate, noise)
     return Setup(gate, trap, surroundings, noise)
 
 
 def wave_without_units(gate_keys: Any, setup: Setup) -> Iterator[str]:
     """Yield a warning for each plain number of a wave in a trap, where a unit is likelier meant."""
-    for name, meant in (("period", "nm"), ("beat", "MHz")) if setup.trap else ():
-        if getattr(setup.gate.wave, name, 0) and not has_unit(text := gate_keys["wave"][name]):
+    for name, meant in _LIKELY_UNITS.items() if setup.gate.units else ():
+        given = setup.gate.wave and gate_keys["wave"].get(name)
+        if given is not None and not has_unit(text := given) and plain_number(name, text):
             yield (
                 f"wave.{name} has no unit, so {text} is read in oscillator units. If you mean "
                 f"{text} {meant}, write that"
@@ -133,11 +136,7 @@ def _environment(given: dict[str, Any], folder: Path, gate: Gate) -> Environment
         _check_given(
             {f"spectra.{name}": each for name, each in spectra.items() if each is not None}
         )
-        files = {
-            name: folder / os.path.expanduser(each)  # noqa: PTH111, which never raises
-            for name, each in spectra.items()
-            if is_path(each)
-        }
+        files = {name: _in_folder(each, folder) for name, each in spectra.items() if _is_file(each)}
         in_hertz = [
             name for name, each in spectra.items() if name in files or "hz" in str(each).lower()
         ]
@@ -150,6 +149,18 @@ def _environment(given: dict[str, Any], folder: Path, gate: Gate) -> Environment
     environment.strengths(gate, built)
     environment.fixed_phonons(gate, built)
     return built
+
+
+def _is_file(spectrum: Any) -> bool:
+    return is_path(spectrum) or (isinstance(spectrum, Mapping) and "file" in spectrum)
+
+
+def _in_folder(file: Any, folder: Path) -> Any:
+    """Count a path from `folder`, also one that stands in {file: …}."""
+    if isinstance(file, Mapping):
+        _check_given(file)
+        return {**file, "file": _in_folder(file["file"], folder)}
+    return folder / os.path.expanduser(as_path(file, what="file"))  # noqa: PTH111, never raises
 
 
 def _section(given: Any, valid: Collection[str]) -> dict[str, Any] | None:
