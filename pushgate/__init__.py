@@ -11,6 +11,7 @@ from pushgate.errors import PushgateError, PushgateWarning
 from pushgate.versions import PACKAGE_VERSION as __version__
 
 if TYPE_CHECKING:
+    from pushgate.control.calibration import calibrate
     from pushgate.control.design import design
     from pushgate.control.phase import correct_phase
     from pushgate.dynamics.propagation import propagate
@@ -40,6 +41,7 @@ __all__ = [
     "Trap",
     "Wave",
     "__version__",
+    "calibrate",
     "combined_strategy",
     "correct_phase",
     "design",
@@ -63,6 +65,7 @@ _HOMES = {
     "SampledPulse": "model.pulses",
     "Trap": "model.laboratory",
     "Wave": "model.wave",
+    "calibrate": "control.calibration",
     "combined_strategy": "paper.combined",
     "correct_phase": "control.phase",
     "design": "control.design",

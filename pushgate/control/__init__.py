@@ -1,1 +1,1 @@
-"""Better pulses: phase correction and design."""
+"""Better pulses: phase correction, calibration and design."""

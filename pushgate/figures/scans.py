@@ -5,7 +5,12 @@ from typing import Any
 import xarray as xr
 
 # A dimension is named by the last word of its key. A variable of that name gives way.
-_DISPLACED = {"amplitude": "pulse_amplitude", "phase": "branch_phase", "offset": "parameter_offset"}
+_DISPLACED = {
+    "amplitude": "pulse_amplitude",
+    "phase": "branch_phase",
+    "offset": "parameter_offset",
+    "mode": "normal_mode",
+}
 # If a scan changes the oscillator units, these stand in as dimensions.
 _STAND_INS = {
     "tau": "tau_s",
@@ -26,7 +31,7 @@ def scanned(dataset: xr.Dataset | xr.DataArray) -> dict[str, str]:
 def with_last_names(dataset: xr.Dataset) -> xr.Dataset:
     for key in scanned(dataset):
         name = "noise_G" if key == "noise.G" else key.rpartition(".")[2]
-        if name in _DISPLACED and name in dataset.variables:
+        if name in _DISPLACED and name in {*dataset.variables, *dataset.dims}:
             dataset = dataset.rename({name: _DISPLACED[name]})
         # With gate.G the stage's own G is a copy of it.
         dataset = dataset.drop_vars(name, errors="ignore").rename({key: name})
@@ -40,12 +45,14 @@ def for_drawing(dataset: xr.Dataset) -> xr.Dataset:
             dataset = dataset.drop_dims(name)
         elif name in _DISPLACED:
             dataset = dataset.rename({name: "_".join(key.split(".")[-2:])})
-    return dataset.rename({new: old for old, new in _DISPLACED.items() if new in dataset.variables})
+    present = {*dataset.variables, *dataset.dims}
+    return dataset.rename({new: old for old, new in _DISPLACED.items() if new in present})
 
 
 def planned_axes(dataset: xr.Dataset) -> dict[str, range]:
     """Return the axes under the names that they have in a plan."""
-    names = scanned(dataset) | {stand_in: name for name, stand_in in _STAND_INS.items()}
+    names = {name: key if "." in key else f"gate.{key}" for name, key in scanned(dataset).items()}
+    names |= {stand_in: name for name, stand_in in _STAND_INS.items()}
     return {names.get(str(name), str(name)): range(size) for name, size in dataset.sizes.items()}
 
 

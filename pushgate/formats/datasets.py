@@ -30,6 +30,10 @@ def labelled(
             twin = dataset.variables[name].to_base_variable() * size
             twin.attrs = meaning | {"units": unit}
             (dataset.coords if name in dataset.coords else dataset)[f"{name}_{unit}"] = twin
+    hertz = dataset.variables.get("rabi_unit", parameters.get("rabi_unit"))
+    if hertz is not None and "amplitude" in variables:
+        peak = abs(dataset.variables["amplitude"]) * hertz
+        dataset["rabi_frequency_Hz"] = (peak.dims, peak.values, attributes("rabi_frequency_Hz"))
     return dataset
 
 

@@ -29,11 +29,18 @@ def stamped(parameters: Mapping[str, Any]) -> dict[str, Any]:
     """Return global attributes: the versions, and `parameters` in types that NetCDF has."""
     given = {name: value for name, value in flat(parameters).items() if value is not None}
     return {
-        **{name: int(value) if isinstance(value, bool) else value for name, value in given.items()},
+        **{name: _attribute(value) for name, value in given.items()},
         "pushgate_version": PACKAGE_VERSION,
         "format_version": FORMAT_VERSION,
         "numerics_version": NUMERICS_VERSION,
     }
+
+
+def _attribute(value: Any) -> Any:
+    """An attribute has one dimension at most, so a table is stored row after row."""
+    if isinstance(value, list | tuple) and np.ndim(value) > 1:
+        return np.ravel(value)
+    return int(value) if isinstance(value, bool) else value
 
 
 @contextlib.contextmanager

@@ -1,19 +1,21 @@
 """Gates, traps, environments and noise as the mappings that job files and attributes hold."""
 
+import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 from pushgate.model.environment import Environment, stated_sources
-from pushgate.model.gate import Gate, stated
+from pushgate.model.gate import Gate, amplitude_of, rabi_unit, stated
 from pushgate.model.laboratory import TRAP_KEYS, Trap
 from pushgate.model.noise import Noise
 from pushgate.model.quantities import as_text
 from pushgate.model.spectrum import Spectrum
-from pushgate.model.units import Units
+from pushgate.model.system import resolve
+from pushgate.model.units import Units, dimensionless
 
 # The kind of each quantity that options and stages may give with a unit.
 KINDS = {
-    **dict.fromkeys(("tau", "duration"), "time"),
+    **dict.fromkeys(("tau", "duration", "ramp"), "time"),
     **dict.fromkeys(("amplitude", "max_amplitude"), "force"),
     "temperature": "temperature",
     "max_slew": "slew",
@@ -21,9 +23,38 @@ KINDS = {
 }
 
 
+def quantity(name: str, value: Any, gate: Gate, trap: Trap | None) -> float:
+    """Return one of KINDS in oscillator units. In a wave a Rabi frequency stands for a force."""
+    rise, _, time = value.rpartition("/") if isinstance(value, str) else ("", "", "")
+    if KINDS[name] == "slew" and "hz" in rise.lower():
+        return amplitude_of(name, rise, gate) / dimensionless(name, f"1 {time}", "time", gate.units)
+    if KINDS[name] == "force" and (gate.wave or "hz" in str(value).lower()):
+        return amplitude_of(name, value, gate)
+    return dimensionless(name, value, KINDS[name], trap or gate.units)
+
+
+def of_units(gate: Gate) -> dict[str, float]:
+    """Return those of the oscillator units that are known in SI, and Ω/2π in Hz for f = 1."""
+    units = (gate.units._asdict() if gate.units else {}) | {"rabi_unit": rabi_unit(gate)}
+    return {name: size for name, size in units.items() if size}
+
+
 def of_gate(gate: Gate) -> dict[str, Any]:
     """Leave out G, which is an axis."""
     return {name: value for name, value in stated(gate).items() if name != "G"}
+
+
+def of_beat(gate: Gate) -> dict[str, Any]:
+    """Return the beat of a wave, and how far it lies from the nearest mode that it drives."""
+    if gate.wave is None:
+        return {}
+    found = {"beat": gate.wave.beat}
+    if gate.wave.beat:
+        found["mode"], found["detuning"] = resolve(gate).nearest_mode()
+    for name in ("beat", "detuning"):
+        if gate.units and name in found:
+            found[f"{name}_Hz"] = found[name] / (math.tau * gate.units.time_unit)
+    return found
 
 
 def of_trap(trap: Trap | None) -> dict[str, Any]:

@@ -27,7 +27,7 @@ _ENVIRONMENT_KEYS = [each.name for each in fields(Environment)]
 SECTIONS = ("gate", "environment", "noise")
 # A study's config is a setup file too, so its other keys pass. A test keeps this list whole.
 STUDY_KEYS = (
-    *("format_version", "scan", "tolerance", "points_per_job", "figures"),
+    *("format_version", "scan", "model", "tolerance", "points_per_job", "figures"),
     # A stage's section has the name of its module, which need not be imported for that.
     *(module.stem for module in sorted(Path(__file__).parents[1].glob("stages/[a-z]*.py"))),
 )

@@ -13,13 +13,13 @@ from pushgate.stages.common.evaluation import errors_of
 from pushgate.stages.common.jobs import Job
 from pushgate.stages.common.layout import at_point, pulse_variables
 from pushgate.stages.common.planner import Knows, Planner
-from pushgate.stages.common.sections import Grid, Iterations
+from pushgate.stages.common.sections import Gaussians, Iterations
 from pushgate.stages.common.stage import Stage
 from pushgate.stages.common.task import Task
 from pushgate.stages.krotov import check_gate
 
 
-class Combined(Grid):
+class Combined(Gaussians):
     iterations: Iterations = defaults.KROTOV_ITERATIONS
 
 

@@ -2,8 +2,9 @@
 
 import itertools
 import math
+import os
 import warnings
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
@@ -15,20 +16,36 @@ from pushgate.dynamics.cost import propagation_cost
 from pushgate.errors import InputError, PushgateWarning
 from pushgate.figures.catalogue import Product, group
 from pushgate.formats import parameters
+from pushgate.formats.setup import Setup
 from pushgate.formats.variables import Variables, attributes
 from pushgate.model import defaults
+from pushgate.model.experiment import Experiment
 from pushgate.model.noise import Noise
-from pushgate.stages.common.blocks import singles
+from pushgate.model.pulses import Pulse, SampledPulse
+from pushgate.stages.common.blocks import by_own_point
 from pushgate.stages.common.cases import Case
-from pushgate.stages.common.checkpoints import finish
+from pushgate.stages.common.checkpoints import checkpoint_of, finish
 from pushgate.stages.common.crystal import loop_variables, trajectory_of
-from pushgate.stages.common.evaluation import designed, stored
-from pushgate.stages.common.fields import Number, PulseFile, Switch, Switches, Values, whole
-from pushgate.stages.common.jobs import Job
-from pushgate.stages.common.layout import at_point, pulse_variables, sensitivity_variables
+from pushgate.stages.common.evaluation import designed
+from pushgate.stages.common.fields import (
+    Number,
+    Switch,
+    Switches,
+    Values,
+    field,
+    read_pulse_file,
+    whole,
+)
+from pushgate.stages.common.jobs import PULSES, Job
+from pushgate.stages.common.layout import (
+    at_point,
+    beat_variables,
+    budget_variables,
+    pulse_variables,
+    sensitivity_variables,
+)
 from pushgate.stages.common.planner import Knows, Planner, Settings, samples
-from pushgate.stages.common.scan import Place
-from pushgate.stages.common.sections import NoiseSection, OverTemperature, check_some
+from pushgate.stages.common.sections import NoiseSection, OverTemperature
 from pushgate.stages.common.stage import Stage
 from pushgate.stages.common.task import Task
 
@@ -39,7 +56,17 @@ _DEAR = 10
 # Raise it when the search finds other pulses: designs are then made anew, and nothing else.
 _SEARCH_VERSION = 2
 _SEARCH = ("max_amplitude", "max_slew", "splines", "starts", "seed")
-_FORM = ("segments", "sample_rate", "optimise_beat")
+_FORM = ("segments", "sample_rate", "optimise_beat", "modulation", "ramp")
+# A design in the weak model takes seconds. Past this many, they share jobs, and go without the
+# sensitivities and the loops, which would take as long again.
+_MANY, _MOST_IN_A_JOB = 8, 10
+
+
+def _read_start(name: str, value: Any, setup: Setup | None) -> SampledPulse | Path:
+    is_folder = isinstance(value, str) and os.path.isdir(value)  # noqa: PTH112, which never raises
+    if is_folder and not Path(value).resolve().is_relative_to(PULSES.resolve()):
+        return Path(value)
+    return read_pulse_file(name, value, setup)
 
 
 class Design(OverTemperature):
@@ -52,21 +79,38 @@ class Design(OverTemperature):
     segments: Annotated[int, whole(1, defaults.MAX_SPLINES)] | None = None
     sample_rate: Number | None = None
     optimise_beat: Switch = False
+    modulation: Any = "amplitude"
+    ramp: Number | None = None
     target: Number | None = None
-    start: PulseFile | None = None
+    start: Annotated[SampledPulse | Path, field(_read_start)] | None = None
     splines: Annotated[int, whole(defaults.MIN_SPLINES, defaults.MAX_SPLINES)] | None = None
-    starts: Annotated[int, whole(1, defaults.MAX_STARTS)] = defaults.DESIGN_STARTS
+    starts: Annotated[int, whole(1, defaults.MAX_STARTS)] | None = None
     seed: Annotated[int, whole(0, defaults.MAX_SEED)] = 0
 
     @property
     def dimensions(self) -> tuple[str, ...]:
         return ("G", "duration", "temperature")
 
+    def pulses(self, case: Case) -> list[Pulse]:
+        """A design needs about the amplitude of a flat top, and never exceeds its bound."""
+        ends = self.duration.values()[[0, -1]] * case.scales.get("duration", 1.0)
+        flat = [case.gate.flat(each) for each in ends.tolist()]
+        return [each.scaled(min(self.max_amplitude / each.peak, 1)) for each in flat]
+
 
 def _options(case: Case) -> Settings:
     chosen = case.section.model_dump(include=set(_SEARCH))
-    form = case.section.model_dump(include=set(_FORM), exclude_defaults=True)
-    return chosen | form | {"start": samples(case.section.start)}
+    return chosen | case.section.model_dump(include=set(_FORM), exclude_defaults=True)
+
+
+def _start(case: Case) -> SampledPulse | None:
+    """From a folder that a study wrote, each pair of ions takes its own file."""
+    if not isinstance(start := case.section.start, Path):
+        return start
+    name = "design_*targets={}-{}[_.]*csv".format(*case.gate.targets)
+    if len(files := sorted(start.glob(name))) != 1:
+        raise InputError(f"start must have one file like {name}, got {len(files)} in {start}")
+    return read_pulse_file("start", str(files[0]), Setup(case.gate, case.trap, None, None))
 
 
 def _check(case: Case, durations: list[float], echoes: list[bool]) -> None:
@@ -85,59 +129,64 @@ def _plan(stage: Planner) -> list[Job]:
         raise InputError("echo is in the scan too; remove one of them")
     for case in stage.cases:
         _check(case, axes["duration"], axes.get("echo", []))
-    noise = section.noise and section.noise.build()
-    if noise and not scan.axes("noise."):
-        check_some(noise)
-
-    def noise_at(place: Place) -> Noise:
-        scan.noise(place)
-        return replace(noise, **{key.removeprefix("noise."): rms for key, rms in place.items()})
+    count = len(stage.cases) * math.prod(map(len, axes.values()))
+    is_brief = stage.is_weak and count > _MANY
 
     def options(case: Case) -> Settings:
-        return _options(case) | {"units": case.gate.units, "search": _SEARCH_VERSION}
+        fixed = {"units": case.gate.units, "search": _SEARCH_VERSION, "brief": is_brief}
+        return _options(case) | fixed | {"start": samples(_start(case))}
 
-    whole = stage.work("design", Knows.STRENGTHS, axes, options, noise and noise_at)
+    by_pair = isinstance(section.start, Path)
+    whole = stage.work("design", Knows.STRENGTHS, axes, options, section.noise, by_pair)
     whole.settings.setdefault("noise", None)
     whole.settings.get("gate", {}).pop("echo", None)
-    runs = singles(whole)
-    shown = parameters.common(_options(case) | {"start": None} for case in stage.cases)
-    shown |= parameters.of_noise(noise) | {"target": section.target, "echo": None}
+    runs = by_own_point(
+        whole, min(math.ceil(count / _MANY), _MOST_IN_A_JOB) if stage.is_weak else 1
+    )
+    shown = parameters.common(map(_options, stage.cases))
+    shown |= parameters.of_noise(section.noise and section.noise.build())
     if section.segments or section.sample_rate:
         shown["interpolation"] = "constant"
-    return [*runs, stage.aggregate(stage.name, whole, runs, Knows.STRENGTHS, **shown)]
+    shown |= {"target": section.target, "echo": None}
+    joined = stage.aggregate(stage.name, whole, runs, Knows.STRENGTHS, **shown)
+    joined.settings["lacks"] = ["sensitivity", "alpha_real", "infidelity_with_noise"] * is_brief
+    return [*runs, joined]
 
 
 def design(task: Task) -> Variables:
-    from pushgate.fidelity import budget as budgets
-    from pushgate.fidelity.sensitivity import OFFSETS, sensitivity
-
     experiment = task.experiment(**{n: task.point(n) for n in ("G", "echo") if n in task.axes})
     options = DesignOptions(
         duration=task.point("duration"),
         non_negative=task.point("non_negative"),
         start=task.pulse("start"),
-        **{name: task[name] for name in _SEARCH},
-        **{name: task[name] for name in _FORM if task.get(name)},
+        **{name: each for name in (*_SEARCH, *_FORM) if (each := task.get(name)) is not None},
     )
-    file = Path(task.job.outputs[0]).with_suffix(".csv")
-    resumed = partial(finish, job=task.job, say=task.say)
+    job = task.single()
+    file, resumed = Path(job.outputs[0]).with_suffix(".csv"), partial(finish, job=job, say=task.say)
     experiment, pulse, budget = designed(experiment, options, resumed, task.threads, file)
-    # The budget has warned already.
-    with warnings.catch_warnings(action="ignore", category=PushgateWarning):
-        noisy = budgets.budget_of(replace(experiment.motion_only(), noise=_REFERENCE_NOISE), pulse)
-    gate = experiment.gate
-    offsets = OFFSETS if propagation_cost(gate) < _DEAR else OFFSETS[::4]
-    figures = stored(asdict(budget), experiment)
-    figures |= {"amplitude": pulse.peak, "infidelity_with_noise": noisy.infidelity}
-    variables: Variables = {name: ((), value) for name, value in figures.items()}
-    variables |= pulse_variables(pulse)
-    variables |= sensitivity_variables(sensitivity(experiment, pulse, offsets))
-    if gate.wave and options.optimise_beat:
-        variables["best_beat"] = ((), gate.wave.beat)
-        if gate.units:
-            variables["best_beat_Hz"] = ((), gate.wave.beat / (math.tau * gate.units.time_unit))
-    variables |= loop_variables(experiment, pulse, trajectory_of(experiment, pulse))
+    variables = budget_variables(budget, experiment, pulse) | pulse_variables(pulse)
+    if options.optimise_beat:
+        variables |= beat_variables(experiment.gate)
+    if not task["brief"]:
+        variables |= _closer_look(experiment, pulse)
+    if job.identity != task.job.identity:
+        checkpoint_of(job).unlink(missing_ok=True)
     return at_point(task.axes, variables)
+
+
+def _closer_look(experiment: Experiment, pulse: Pulse) -> Variables:
+    from pushgate.fidelity.budget import budget_of
+    from pushgate.fidelity.sensitivity import OFFSETS, sensitivity
+
+    # The design's own budget has warned already.
+    with warnings.catch_warnings(action="ignore", category=PushgateWarning):
+        noisy = budget_of(replace(experiment.motion_only(), noise=_REFERENCE_NOISE), pulse)
+    offsets = OFFSETS if propagation_cost(experiment.gate) < _DEAR else OFFSETS[::4]
+    return {
+        "infidelity_with_noise": ((), noisy.infidelity),
+        **sensitivity_variables(sensitivity(experiment, pulse, offsets)),
+        **loop_variables(experiment, pulse, trajectory_of(experiment, pulse)),
+    }
 
 
 def _finish(task: Task, designs: Any) -> Any:
@@ -167,8 +216,6 @@ STAGE = Stage(
     exported_as="cubic",
     meanings={
         "non_negative": ("the pulse is never negative", "1"),
-        "best_beat": ("beat frequency to set for this pulse", "omega"),
-        "best_beat_Hz": ("beat frequency to set for this pulse", "Hz"),
         "target_reached": ("total_infidelity is at most the target", "1"),
         "infidelity_with_noise": ("infidelity with 0.1% rms amplitude noise", "1"),
     },
@@ -176,11 +223,11 @@ STAGE = Stage(
         group(
             "design",
             Product("designed_pulses", "design:pulses"),
-            Product("sensitivity", "design:sensitivities"),
+            Product("sensitivity", "design:sensitivities", needs="sensitivity"),
             Product("design", "tables:design"),
             Product("speed_limit", "design:speed_limit", varied="duration"),
             Product("speed_limit", "tables:speed_limit", varied="duration"),
-            Product("echo", "design:echo", varied="echo"),
+            Product("echo", "design:echo", varied="echo", needs="infidelity_with_noise"),
             Product("echo", "tables:echo", varied="echo"),
             Product("loops_design", "crystals:loops", needs="alpha_real"),
             budget=True,

@@ -1,4 +1,4 @@
-"""The errors of Gaussian pulses over (G, tau, temperature). Every study has this stage."""
+"""The errors of Gaussians or of flat tops, over G, their length and the temperature."""
 
 from typing import Any
 
@@ -16,7 +16,7 @@ from pushgate.stages.common.layout import (
     evolutions_of,
 )
 from pushgate.stages.common.planner import Knows, Planner
-from pushgate.stages.common.points import PLANE, UNIT_GAUSSIAN, gaussian_grid, on_axes
+from pushgate.stages.common.points import on_axes
 from pushgate.stages.common.sections import Grid
 from pushgate.stages.common.stage import Stage
 from pushgate.stages.common.task import Task
@@ -30,7 +30,9 @@ BUDGET_COST = 5
 def _plan(stage: Planner) -> list[Job]:
     jobs: list[Job] = []
     if keeps_evolution := _keeps_evolution(stage):
-        whole = stage.work("propagate", Knows.GATE, {name: stage.axes[name] for name in PLANE})
+        whole = stage.work(
+            "propagate", Knows.GATE, {name: stage.axes[name] for name in ("G", "tau")}
+        )
         blocks = stage.blocks(whole)
         jobs += [*blocks, stage.aggregate("evolution", whole, blocks, Knows.GATE)]
     whole = stage.work("rate", Knows.SOURCES, stage.axes)
@@ -38,12 +40,15 @@ def _plan(stage: Planner) -> list[Job]:
     parts = stage.evaluations(blocks) if reuses else stage.blocks(whole, BUDGET_COST)
     errors = stage.aggregate("errors", whole, parts, Knows.SOURCES)
     phonons = getattr(stage.scan.environment({}), "phonons", None)
-    errors.settings["estimate"] = all(has_breathing_estimate(c.gate, phonons) for c in stage.cases)
+    applies = (has_breathing_estimate(case.gate, phonons) for case in stage.cases)
+    errors.settings["estimate"] = "tau" in stage.axes and all(applies)
     return [*jobs, *parts, errors]
 
 
 def _keeps_evolution(stage: Planner) -> bool:
     """A random optical phase has no one evolution, and strings of several lengths no one shape."""
+    if stage.is_weak or "tau" not in stage.axes:
+        return False
     gates = [case.gate for case in stage.cases]
     size, *others = set(map(evolution_size, gates))
     numbers = len(gates) * len(stage.axes["G"]) * len(stage.axes["tau"]) * size
@@ -52,18 +57,13 @@ def _keeps_evolution(stage: Planner) -> bool:
 
 
 def propagate(task: Task) -> Variables:
-    experiment = task.experiment()
-    points = gaussian_grid(experiment.gate, task.axis("G"), task.axis("tau"))
-    arrays = measured(experiment, UNIT_GAUSSIAN, points, task.threads, evolutions_of)
-    return evolution_variables(experiment.gate, arrays, PLANE, task.shape(PLANE))
+    arrays, plane = task.over_plane(measured, measure=evolutions_of), task.shape.plane
+    return evolution_variables(task.gate(), arrays, plane, task.sizes(plane))
 
 
 def evaluate_grid(task: Task) -> Variables:
     """Keep no evolution, where errors gather along the way."""
-    experiment = task.experiment()
-    points = gaussian_grid(experiment.gate, task.axis("G"), task.axis("tau"))
-    errors = measured(experiment, UNIT_GAUSSIAN, points, task.threads)
-    return on_axes(errors, PLANE, task.shape(PLANE))
+    return on_axes(task.over_plane(measured), task.shape.plane, task.sizes(task.shape.plane))
 
 
 def _finish(task: Task, dataset: Any) -> Any:

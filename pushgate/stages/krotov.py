@@ -30,12 +30,12 @@ from pushgate.stages.common.layout import (
     without_evolutions,
 )
 from pushgate.stages.common.planner import Knows, Planner, Settings, samples
-from pushgate.stages.common.sections import Grid, Iterations
+from pushgate.stages.common.sections import Gaussians, Iterations
 from pushgate.stages.common.stage import Stage
 from pushgate.stages.common.task import Task, over_cases
 
 
-class Krotov(Grid):
+class Krotov(Gaussians):
     start: PulseFile | None = None
     iterations: Iterations = defaults.KROTOV_ITERATIONS
     step: Number | None = None

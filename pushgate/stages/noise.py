@@ -4,7 +4,7 @@ from pushgate.figures.catalogue import Product, group
 from pushgate.formats import parameters
 from pushgate.stages.common.jobs import Job
 from pushgate.stages.common.planner import Knows, Planner
-from pushgate.stages.common.sections import NoiseSection, check_some
+from pushgate.stages.common.sections import NoiseSection
 from pushgate.stages.common.stage import Stage
 from pushgate.stages.grid import evaluate_grid
 
@@ -13,11 +13,8 @@ _COST = 50
 
 
 def _plan(stage: Planner) -> list[Job]:
-    noise = stage.section.build()
-    if not stage.scan.axes("noise."):
-        check_some(noise)
-    whole = stage.work("average_noise", Knows.SOURCES, stage.axes, noise=stage.scan.noise)
-    blocks, shown = stage.blocks(whole, _COST), parameters.of_noise(noise)
+    whole = stage.work("average_noise", Knows.SOURCES, stage.axes, noise=stage.section)
+    blocks, shown = stage.blocks(whole, _COST), parameters.of_noise(stage.section.build())
     return [*blocks, stage.aggregate(stage.name, whole, blocks, Knows.SOURCES, **shown)]
 
 

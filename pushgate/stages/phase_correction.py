@@ -1,4 +1,4 @@
-"""Gaussian pulses scaled to a phase of π, with the errors after each correction."""
+"""Gaussians or flat tops scaled to a phase of π, with the errors after each correction."""
 
 from pushgate.figures.catalogue import Product, group
 from pushgate.formats.variables import Variables
@@ -11,7 +11,7 @@ from pushgate.stages.common.layout import (
     evolutions_of,
 )
 from pushgate.stages.common.planner import Knows, Planner
-from pushgate.stages.common.points import PLANE, UNIT_GAUSSIAN, Arrays, gaussian_grid, on_axes
+from pushgate.stages.common.points import Arrays, on_axes
 from pushgate.stages.common.sections import Grid
 from pushgate.stages.common.stage import Stage
 from pushgate.stages.common.task import Task
@@ -23,8 +23,9 @@ _COST = 10
 
 def _plan(stage: Planner) -> list[Job]:
     whole = stage.work("correct_and_rate", Knows.SOURCES, stage.axes)
-    if stage.evolution_tells_all() and evolution_size(stage.cases[0].gate) <= SMALL_EVOLUTION:
-        plane = {name: stage.axes[name] for name in PLANE}
+    small = evolution_size(stage.cases[0].gate) <= SMALL_EVOLUTION
+    if small and "tau" in stage.axes and stage.evolution_tells_all():
+        plane = {name: stage.axes[name] for name in ("G", "tau")}
         blocks = stage.blocks(stage.work("correct_phase", Knows.GATE, plane), _COST)
         parts = stage.evaluations(blocks)
     else:
@@ -35,12 +36,12 @@ def _plan(stage: Planner) -> list[Job]:
 def correct_and_store(task: Task) -> Variables:
     """Keep the evolutions, so that a new temperature propagates nothing."""
     arrays, shape, steps = _along_the_steps(task, evolutions_of)
-    return evolution_variables(task.gate(), arrays, (*PLANE, "step"), shape) | steps
+    return evolution_variables(task.gate(), arrays, (*task.shape.plane, "step"), shape) | steps
 
 
 def correct_and_evaluate(task: Task) -> Variables:
     errors, shape, steps = _along_the_steps(task, errors_of)
-    return on_axes(errors, (*PLANE, "step"), shape) | steps
+    return on_axes(errors, (*task.shape.plane, "step"), shape) | steps
 
 
 def _along_the_steps(task: Task, measure: Measure) -> tuple[Arrays, tuple[int, ...], Variables]:
@@ -50,11 +51,10 @@ def _along_the_steps(task: Task, measure: Measure) -> tuple[Arrays, tuple[int, .
     """
     from pushgate.control.phase import RESCALINGS
 
-    experiment, shape, first = task.experiment(), task.shape(PLANE), range(RESCALINGS + 1)
-    points = gaussian_grid(experiment.gate, task.axis("G"), task.axis("tau"))
-    arrays = corrected(experiment, UNIT_GAUSSIAN, points, task.threads, measure, first)
+    plane, first = task.shape.plane, range(RESCALINGS + 1)
+    arrays, shape = task.over_plane(corrected, measure=measure, steps=first), task.sizes(plane)
     names = ("estimate", *map(str, first[1:]), "corrected")
-    steps = {"step": (("step",), names)} | on_axes({"steps": arrays.pop("steps")}, PLANE, shape)
+    steps = {"step": (("step",), names)} | on_axes({"steps": arrays.pop("steps")}, plane, shape)
     return arrays, (*shape, len(names)), steps
 
 

@@ -7,15 +7,17 @@ from pydantic import PlainValidator, ValidationInfo
 
 from pushgate.dynamics.points import points_of
 from pushgate.figures.catalogue import Product, group
+from pushgate.formats import parameters
 from pushgate.formats.variables import Variables
-from pushgate.model.pulses import SampledPulse
+from pushgate.model.gate import duration
+from pushgate.model.pulses import Pulse, SampledPulse
 from pushgate.stages.common.cases import Case
 from pushgate.stages.common.evaluation import corrected, measured
 from pushgate.stages.common.fields import Switch, listed, read_pulse_file
 from pushgate.stages.common.jobs import Job
 from pushgate.stages.common.planner import Knows, Planner, Settings, samples
 from pushgate.stages.common.points import on_axes
-from pushgate.stages.common.sections import OverTemperature
+from pushgate.stages.common.sections import NoiseSection, OverTemperature
 from pushgate.stages.common.stage import Stage
 from pushgate.stages.common.task import Task
 
@@ -24,19 +26,20 @@ _COST = 10
 
 
 def _read_files(given: Any, info: ValidationInfo) -> dict[str, SampledPulse]:
-    how, trap = info.data, (info.context or {}).get("trap")
+    how, setup = info.data, (info.context or {}).get("setup")
     options = {
         name: how.get(name) for name in ("interpolation", "column", "gain", "baseline", "smooth")
     }
     options["any_scale"] = how.get("correct_phase", False)
     pulses = [
-        (each, read_pulse_file("files", each, trap, **options)) for each in listed("files", given)
+        (each, read_pulse_file("files", each, setup, **options)) for each in listed("files", given)
     ]
     return dict(sorted(pulses, key=lambda pair: pair[0]))
 
 
 class Pulses(OverTemperature):
     correct_phase: Switch = False
+    noise: NoiseSection | None = None
     # How to read the files, as for `read_pulse`.
     interpolation: Any = None
     column: Any = None
@@ -48,6 +51,18 @@ class Pulses(OverTemperature):
     @property
     def dimensions(self) -> tuple[str, ...]:
         return ("G", "temperature")
+
+    def pulses(self, case: Case) -> list[Pulse]:
+        """A file that will be scaled may hold volts, so it is taken to be as high as a flat top."""
+
+        def scaled(pulse: Pulse) -> Pulse:
+            needed = case.gate.flat(duration(case.gate, pulse)).peak
+            return pulse.scaled(needed / pulse.peak)
+
+        files = self.files.values()
+        return [
+            scaled(e) if self.correct_phase and e.peak and not e.is_modulated else e for e in files
+        ]
 
 
 def _plan(stage: Planner) -> list[Job]:
@@ -62,11 +77,13 @@ def _plan(stage: Planner) -> list[Job]:
         if not stage.scan.axes("gate.echo"):
             warn_of_other_echo(name, stage.cases[0].gate.echo)
         axes = {"pulse": [name], **stage.axes}
-        wholes.append(stage.work("score_file", Knows.SOURCES, axes, partial(options, name)))
+        own = partial(options, name)
+        wholes.append(stage.work("score_file", Knows.SOURCES, axes, own, stage.section.noise))
         blocks += stage.blocks(wholes[-1], _COST)
     every = {each.axes["pulse"][0]: each.identity for each in wholes}
     whole = Job("score_file", wholes[0].axes | {"pulse": list(every)}, every)
     shown = {"correct_phase": stage.section.correct_phase}
+    shown |= parameters.of_noise(stage.section.noise and stage.section.noise.build())
     return [*blocks, stage.aggregate(stage.name, whole, blocks, Knows.SOURCES, **shown)]
 
 
@@ -75,9 +92,7 @@ def evaluate_file(task: Task) -> Variables:
     assert pulse is not None
     route = corrected if task.get("correct_phase") else measured
     errors = route(task.experiment(), pulse, points, task.threads)
-    factor = errors.pop("amplitude")
-    if task.get("correct_phase"):
-        errors["amplitude"] = factor * pulse.peak
+    errors["amplitude"] = errors["amplitude"] * pulse.peak
     return on_axes(errors, ("pulse", "G"), (1, points.G.size))
 
 

@@ -1,5 +1,6 @@
-"""Trajectories of Gaussian pulses, for the figures of phase space."""
+"""Trajectories of Gaussians or flat tops, for the figures of phase space."""
 
+import math
 from typing import Any
 
 from pushgate.dynamics.status import PointFailure
@@ -10,13 +11,12 @@ from pushgate.model.gate import coordinates
 from pushgate.paper.pair import has_well_formula, well_of_ion_1
 from pushgate.stages.common.assembly import assemble
 from pushgate.stages.common.crystal import loop_variables, trajectory_of
-from pushgate.stages.common.fields import Values
 from pushgate.stages.common.jobs import Job
 from pushgate.stages.common.layout import at_point, trajectory_variables
 from pushgate.stages.common.limits import MAX_JOBS
 from pushgate.stages.common.planner import Knows, Planner
 from pushgate.stages.common.scan import Place, places
-from pushgate.stages.common.sections import OverG
+from pushgate.stages.common.sections import LENGTH, OverG, Shaped
 from pushgate.stages.common.stage import Stage
 from pushgate.stages.common.task import Task
 
@@ -24,16 +24,14 @@ from pushgate.stages.common.task import Task
 _COST = 50
 
 
-class Paths(OverG):
-    tau: Values | None = None
-
+class Paths(OverG, Shaped):
     @property
     def dimensions(self) -> tuple[str, ...]:
-        return ("G", "tau")
+        return ("G", LENGTH)
 
 
 def _plan(stage: Planner) -> list[Job]:
-    if (count := len(stage.cases) * len(stage.axes["G"]) * len(stage.axes["tau"])) > MAX_JOBS:
+    if (count := len(stage.cases) * math.prod(map(len, stage.axes.values()))) > MAX_JOBS:
         raise InputError(
             f"it has {count:,} points, and the limit is {MAX_JOBS:,}. "
             "Give this section shorter axes of its own"
@@ -50,15 +48,17 @@ def _plan(stage: Planner) -> list[Job]:
 
 
 def trace(task: Task) -> Variables:
-    actual = {name: task.axis(name).tolist() for name in task.axes}
+    actual = {name: task.axis(name).tolist() for name in task.shape.plane}
     pairs = zip(places(task.axes), places(actual), strict=True)
-    return assemble((_trace_point(task, place, **point) for place, point in pairs), task.axes)
+    return assemble(
+        (_trace_point(task, place, *point.values()) for place, point in pairs), task.axes
+    )
 
 
-def _trace_point(task: Task, place: Place, G: float, tau: float) -> Variables:
+def _trace_point(task: Task, place: Place, G: float, length: float) -> Variables:
     experiment, axes = task.experiment(G), {name: [value] for name, value in place.items()}
     gate = experiment.gate
-    pulse = gate.gaussian(tau)
+    pulse = task.shape.pulse(gate, length)
     try:
         path = trajectory_of(experiment, pulse)
     except PointFailure as failure:

@@ -39,18 +39,19 @@ def _plan(stage: Planner) -> list[Job]:
 def verify(task: Task) -> Variables:
     from pushgate.control.phase import phase_correction_of
 
-    G, tau, temperature = (task.point(name) for name in ("G", "tau", "temperature"))
-    experiment = task.experiment(G)
-    pulse: Pulse = experiment.gate.gaussian(tau)
+    experiment, axis = task.experiment(task.point("G")), task.shape.axis
+    pulse: Pulse = task.shape.pulse(experiment.gate, task.point(axis))
     if task["correct_phase"]:
         pulse = phase_correction_of(experiment, pulse).pulse
     result = verification_of(experiment, pulse, now_and_then(task.say))
+    point = ", ".join(f"{name} = {task.point(name):g}" for name in task.axes)
     task.say(
-        f"G = {G:g}, tau = {tau:g}, temperature = {temperature:g}: infidelity "
-        f"{result.infidelity:.4e} from the Gaussian model, {result.schrodinger_infidelity:.4e} "
-        f"from the Schrödinger equation, difference {result.difference:.1e}"
+        f"{point}: infidelity {result.infidelity:.4e} from the Gaussian model, "
+        f"{result.schrodinger_infidelity:.4e} from the Schrödinger equation, "
+        f"difference {result.difference:.1e}"
     )
-    return at_point(task.axes, {name: ((), value) for name, value in asdict(result).items()})
+    figures = asdict(result) | {"amplitude": pulse.peak}
+    return at_point(task.axes, {name: ((), value) for name, value in figures.items()})
 
 
 def _describe(checks: Any) -> str:

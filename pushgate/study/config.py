@@ -53,35 +53,39 @@ class Study:
 
 def read_study(files: list[Path], overrides: Mapping[str, Any]) -> Study:
     given = read_config(files, overrides)
-    return check_study(_with_spectra_found(given, [file.parent for file in reversed(files)]))
+    return check_study(_with_files_found(given, [file.parent for file in reversed(files)]))
 
 
-def _with_spectra_found(value: Any, folders: list[Path], place: str = "") -> Any:
-    """The path of a spectrum counts from the folder of the config."""
+def _with_files_found(value: Any, folders: list[Path], place: str = "") -> Any:
+    """The path of a spectrum or of a table of modes counts from the folder of the config."""
     if isinstance(value, Mapping):
-        return {key: _with_spectra_found(v, folders, f"{place}.{key}") for key, v in value.items()}
+        return {key: _with_files_found(v, folders, f"{place}.{key}") for key, v in value.items()}
     if ".environment.spectra." not in place or place.endswith((".column", ".unit")):
         return value
     if isinstance(value, list):
-        return [_with_spectra_found(each, folders, place) for each in value]
+        return [_with_files_found(each, folders, place) for each in value]
     found = (folder / str(value) for folder in folders)
     return next((Path(os.path.relpath(e)).as_posix() for e in found if os.path.isfile(e)), value)  # noqa: PTH113
 
 
 def _with_noise_placed(config: Any, scanned: bool) -> Any:
-    """`noise` is a stage over the grid's pulses. Without any, or in a scan, design takes it."""
-    has_pulses = config.grid and config.grid.tau
-    if not (config.noise and config.design) or (has_pulses and not scanned):
+    """`noise` is a stage over the grid's pulses. Without any, it goes to designs and files."""
+    has_pulses = config.grid and config.grid.has_pulses
+    takers = ["design"] * scanned if has_pulses else ["design", "pulses"]
+    sections = {name: each for name in takers if (each := getattr(config, name))}
+    if not (config.noise and sections):
         return config
-    design = config.design.model_copy(update={"noise": config.design.noise or config.noise})
-    return config.model_copy(update={"design": design, "noise": has_pulses and config.noise})
+    given = {
+        n: s.model_copy(update={"noise": s.noise or config.noise}) for n, s in sections.items()
+    }
+    return config.model_copy(update=given | {"noise": config.noise if has_pulses else None})
 
 
 def check_study(given: Mapping[str, Any]) -> Study:
     scan = Scan(given)
     setup, scans_noise = scan.first[1], bool(scan.axes("noise."))
     with blaming():
-        context = {"trap": setup.trap, "changes_units": scan.changes_units}
+        context = {"setup": setup, "changes_units": scan.changes_units}
         config = Config.model_validate(
             {"noise": {}, **given} if scans_noise else given, context=context
         )
@@ -89,8 +93,8 @@ def check_study(given: Mapping[str, Any]) -> Study:
     present = [name for name in OPTIONAL_STAGES if getattr(config, name) is not None]
     if config.grid is None and not present:
         raise InputError(located(["grid"], "this key is required, and it is missing"))
-    # Without tau the grid only lends its axes to the other stages.
-    if not present or getattr(config.grid, "tau", None):
+    # Without pulses the grid only lends its axes to the other stages.
+    if not present or (config.grid and config.grid.has_pulses):
         present.insert(0, "grid")
     axes = {name: StageAxes(name, config, scan) for name in present}
     scanned = math.prod(map(len, scan.axes().values()))

@@ -31,4 +31,4 @@ def doubts(config: Any, scan: Scan, stages: Mapping[str, StageAxes]) -> Iterator
     if any(any(each.values.get("temperature", ())) for each in stages.values()):
         yield from idle_temperature(setup.gate, scan.environment({}), "the environment")
     if config.noise and config.design and not config.design.noise:
-        yield "noise reaches only the grid's Gaussians. To design for it too, give design.noise"
+        yield "noise reaches only the grid's pulses. To design for it too, give design.noise"

@@ -6,7 +6,6 @@ from pydantic import PlainValidator, create_model
 
 from pushgate.formats import setup
 from pushgate.model import checks, defaults
-from pushgate.model.laboratory import Trap
 from pushgate.stages import all_stages
 from pushgate.stages.common.fields import Number, Section, field, is_off, listed, whole
 from pushgate.stages.common.sections import Grid
@@ -15,7 +14,7 @@ from pushgate.versions import FORMAT_VERSION
 OPTIONAL_STAGES = [name for name in all_stages() if name != "grid"]
 
 
-def _formats(name: str, value: Any, trap: Trap | None) -> tuple[str, ...]:
+def _formats(name: str, value: Any, _: Any) -> tuple[str, ...]:
     for each in listed(name, value):
         checks.choice(name, each, defaults.ALL_FORMATS)
     return tuple(sorted(set(listed(name, value))))
@@ -26,6 +25,11 @@ class Figures(Section):
     dpi: Annotated[int, whole(*defaults.DPI_RANGE)] = defaults.FIGURE_DPI
 
 
+def _model(name: str, value: Any, _: Any) -> str:
+    checks.choice(name, value, defaults.MODELS)
+    return value
+
+
 class _TopLevel(Section):
     format_version: Annotated[int, PlainValidator(setup.format_version)] = FORMAT_VERSION
     # These three are read by Scan, as the setups that they make.
@@ -33,6 +37,7 @@ class _TopLevel(Section):
     environment: Any = None
     scan: Any = None
     grid: Grid | None = None
+    model: Annotated[str, field(_model)] = defaults.MODEL
     tolerance: Number = defaults.TOLERANCE
     points_per_job: Annotated[int, whole(1, 1_000_000)] = 50_000
     figures: Figures | None = None

@@ -1,9 +1,12 @@
-"""`pushgate.sweep`: a whole grid of Gaussian pulses in one process."""
+"""`pushgate.sweep`: a whole grid of pulses in one process."""
 
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import xarray as xr
 
+from pushgate.dynamics.choice import choose_model
 from pushgate.dynamics.status import warn_of_failures
 from pushgate.errors import InputError
 from pushgate.fidelity.totals import warn_of_large_terms, with_totals
@@ -21,7 +24,7 @@ from pushgate.model.units import Units, dimensionless_values
 from pushgate.paper.perturbative import has_breathing_estimate
 from pushgate.stages.common.evaluation import corrected, measured
 from pushgate.stages.common.limits import check_size
-from pushgate.stages.common.points import UNIT_GAUSSIAN, gaussian_grid, on_axes
+from pushgate.stages.common.points import Shape, on_axes
 
 
 def sweep(
@@ -40,6 +43,10 @@ def sweep(
     environment: Environment | None = None,
     tolerance: float = defaults.TOLERANCE,
     threads: int | None = None,
+    duration: Any = None,
+    ramp: Any = None,
+    amplitude: Any = None,
+    model: str = defaults.MODEL,
 ) -> xr.Dataset:
     """Return the errors of Gaussian pulses, with the dimensions G, tau and temperature.
 
@@ -50,6 +57,9 @@ def sweep(
     gate: any setup, in place of epsilon, a_over_d, origin and echo. G may then be left out.
     environment: adds its terms. With its `phonons` the temperature may be left out.
     threads: by default OMP_NUM_THREADS, or else all cores.
+    duration, ramp: flat tops in place of Gaussians; `duration` then takes the place of `tau`.
+    amplitude: of every pulse, also as a Rabi frequency; by default the estimate for π.
+    model: with "auto", the weak one if it vouches for the shortest and the longest pulse.
 
     A point that fails holds NaN and a `status` that says why, and is counted in a warning.
     """
@@ -64,29 +74,44 @@ def sweep(
     gate = _gate(gate, trap, {name: each for name, each in given.items() if each is not None})
     checks.switch("correct_phase", correct_phase)
     threads = thread_count(threads)
-    experiment = Experiment(gate, temperature, environment, noise, tolerance)
+    experiment = Experiment(gate, temperature, environment, noise, tolerance, model)
     temperature, G = experiment.temperatures, checks.numbers("G", gate.G if G is None else G)
     check_nonlinearity(gate, G)
-    if tau is None:
-        raise InputError("tau is missing: give one width of the Gaussian pulse, or a list")
-    tau = dimensionless_values("tau", tau, "time", trap or gate.units)
-    check_size("the sweep", G.size * tau.size, temperature.size)
+    shape = _shape(gate, trap, tau, duration, {"ramp": ramp, "amplitude": amplitude})
+    lengths = dimensionless_values(
+        shape.axis, duration if tau is None else tau, "time", trap or gate.units
+    )
+    check_size("the sweep", G.size * lengths.size, temperature.size)
 
-    route = corrected if correct_phase else measured
-    found = with_totals(route(experiment, UNIT_GAUSSIAN, gaussian_grid(gate, G, tau), threads))
+    ends = (shape.pulse(gate, each) for each in (lengths.min(), lengths.max()))
+    is_weak = all([choose_model(experiment, pulse) == "weak" for pulse in ends])
+    experiment = replace(experiment, model="weak" if is_weak else "gaussian")
+    route = partial(corrected if correct_phase else measured, experiment, threads=threads)
+    found = with_totals(shape.over_plane(route, gate, G, lengths))
     warn_of_failures(found["status"])
     warn_of_large_terms(found)
-    axes: Variables = {
-        name: ((name,), values)
-        for name, values in {"G": G, "tau": tau, "temperature": temperature}.items()
+    axes = {"G": G, shape.axis: lengths, "temperature": temperature}
+    variables: Variables = {name: ((name,), values) for name, values in axes.items()}
+    variables |= on_axes(found, shape.plane, (G.size, lengths.size)) | {
+        "model": ((), experiment.model)
     }
-    settings = {"tolerance": experiment.tolerance, "correct_phase": correct_phase}
-    described = parameters.of_gate(gate) | (gate.units._asdict() if gate.units else {})
-    described |= parameters.of_trap(trap) | parameters.of_noise(noise)
-    described |= parameters.of_environment(environment) | settings
-    errors = labelled(axes | on_axes(found, ("G", "tau"), (G.size, tau.size)), described)
+    described = parameters.of_gate(gate) | parameters.of_units(gate) | parameters.of_trap(trap)
+    described |= parameters.of_noise(noise) | parameters.of_environment(environment)
+    described |= {"tolerance": experiment.tolerance, "correct_phase": correct_phase}
+    errors = labelled(variables, described | {"ramp": shape.ramp, "model": experiment.model})
     estimated = has_breathing_estimate(gate, environment and environment.phonons)
-    return with_breathing_estimate(errors) if estimated else errors
+    return with_breathing_estimate(errors) if estimated and tau is not None else errors
+
+
+def _shape(gate: Gate, trap: Trap | None, tau: Any, duration: Any, given: dict[str, Any]) -> Shape:
+    if tau is None and duration is None:
+        raise InputError(
+            "tau is missing: give one width of the Gaussian pulse or a list, or else a duration"
+        )
+    if tau is not None and (duration is not None or given["ramp"] is not None):
+        raise InputError("give either tau, or duration and ramp, not both")
+    numbers = {n: parameters.quantity(n, e, gate, trap) for n, e in given.items() if e is not None}
+    return Shape("duration" if tau is None else "tau", **numbers)
 
 
 def _gate(gate: Gate | None, trap: Trap | None, given: dict[str, Any]) -> Gate:

@@ -1,5 +1,5 @@
 rule design:
-    """Design the pulse for one (G, duration, temperature) and one kind of limit."""
+    """Design for one (G, duration, temperature) and one kind of limit; if quick, for several gates."""
     output:
         "results/points/design/{family}/{job}.nc",
     log:

@@ -16,6 +16,7 @@ from pushgate.formats import datasets, netcdf
 from pushgate.formats.variables import IN_SI, Variables, attributes
 from pushgate.model.arrays import Integers
 from pushgate.stages.common.assembly import assemble
+from pushgate.stages.common.scan_keys import as_written
 from pushgate.stages.common.stage import Stage
 from pushgate.stages.common.task import Task
 
@@ -68,10 +69,14 @@ def _labelled(task: Task, stage: Stage, variables: Variables) -> xr.Dataset:
         meanings |= _twin_meaning(name)
         data = _in_oscillator_units(data, name, _over_gates(task, scales))
     described = task["parameters"] | {"identity": task.job.identity}
+    if models := task.get("models"):
+        one, *others = sorted(set(filter(None, models)))
+        data["model"] = _over_gates(task, [m or "" for m in models], str) if others else ((), one)
+        described |= {} if others else {"model": one}
     plain: Variables = {str(n): (each.dims, each.values) for n, each in data.variables.items()}  # type: ignore[misc]
     dataset = datasets.labelled(plain, described, meanings, list(map(str, data.coords)))
     for key in scan:
-        dataset[key].attrs["key"] = key
+        dataset[key].attrs["key"] = as_written(key)
     return dataset
 
 

@@ -58,6 +58,18 @@ def singles(whole: Job) -> list[Job]:
     return [job for each in axes if (job := _part(whole, each, cases)).cases != [None]]
 
 
+def by_own_point(whole: Job, most: int) -> list[Job]:
+    """Give each point of the stage's own axes jobs of its own, each with up to `most` cases."""
+    if most == 1 or not whole.cases or math.prod(map(len, whole.axes.values())) > MAX_JOBS * most:
+        return singles(whole)
+    own = {name: values for name, values in whole.axes.items() if name not in whole.scanned}
+    points = (
+        {n: [v] for n, v in zip(own, at, strict=True)} for at in itertools.product(*own.values())
+    )
+    wholes = (replace(whole, axes=whole.scanned | each) for each in points)
+    return [job for each in wholes for job in cover(each, most, MAX_JOBS) if any(job.cases)]
+
+
 def size_of(block: Job) -> int:
     return math.prod(len(values) for name, values in block.axes.items() if name != "temperature")
 

@@ -1,27 +1,35 @@
 """A stage's axes, and the gate and the options that it has for each gate of a scan."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from pushgate.errors import InputError
-from pushgate.formats.parameters import KINDS
+from pushgate.formats.parameters import KINDS, quantity
 from pushgate.formats.setup import Setup
 from pushgate.model import checks
 from pushgate.model.environment import check_setup
 from pushgate.model.gate import Gate, check_nonlinearity, stated
 from pushgate.model.laboratory import Trap, temperature_from_phonons
+from pushgate.model.pulses import Pulse
 from pushgate.model.units import oscillator_unit
 from pushgate.stages.common.axes import Axis
 from pushgate.stages.common.blame import located
+from pushgate.stages.common.points import LENGTHS, Shape
 from pushgate.stages.common.scan import Axes, Place, Scan
+from pushgate.stages.common.scan_keys import MODEL_KEY
+from pushgate.stages.common.sections import LENGTH, Shaped
 
 # The two ways to give an axis, for those that have two.
-_KEYS = {"G": ("G", "offset"), "temperature": ("temperature", "mean_phonon_number")}
+_KEYS = {
+    "G": ("G", "offset"),
+    "temperature": ("temperature", "mean_phonon_number"),
+    LENGTH: LENGTHS,
+}
 _BEAM_KEYS = ("gate.G", "gate.waist", "gate.offset")
 
 
@@ -36,15 +44,27 @@ class Case:
     gate: Gate
     trap: Trap | None
     scales: dict[str, float]
+    model: str  # as it was asked for
+    shape: Shape | None
+    _lengths: tuple[float, ...]  # the two ends of that shape's axis
     _section: Any
-    _text: Any  # of the section, if it must be read again in this trap's units
+    _again: Callable[[Setup], Any] | None  # reads the section for this gate, if that changes it
 
     @cached_property
     def section(self) -> Any:
-        if self._text is None:
-            return self._section
-        context = {"trap": self.trap, "changes_units": True}
-        return type(self._section).model_validate(self._text, context=context)
+        return (
+            self._again(Setup(self.gate, self.trap, None, None)) if self._again else self._section
+        )
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """What a job needs besides the gate. A Gaussian with its estimated height needs nothing."""
+        shape = self.shape._asdict() if self.shape else {}
+        return {name: shape[name] for name in ("ramp", "amplitude") if shape.get(name) is not None}
+
+    def ends(self) -> list[Pulse]:
+        """Return the shortest and the longest pulse."""
+        return [self.shape.pulse(self.gate, each) for each in self._lengths] if self.shape else []
 
 
 class StageAxes:
@@ -53,7 +73,8 @@ class StageAxes:
     def __init__(self, name: str, config: Any, scan: Scan) -> None:
         self._scan, self._section = scan, getattr(config, name)
         self._sources: dict[str, tuple[Any, str, Axis]] = {}
-        self._own_G = False
+        self._own_G, self._model = False, config.model
+        self._shapers = [each for each in (self._section, config.grid) if isinstance(each, Shaped)]
         for dimension in self._section.dimensions:
             candidates = [
                 (section, key, axis)
@@ -61,7 +82,8 @@ class StageAxes:
                 for key in _KEYS.get(dimension, (dimension,))
                 if isinstance(axis := getattr(section, key, None), Axis)
             ]
-            self._sources[dimension] = candidates[0] if candidates else self._default(dimension)
+            source = candidates[0] if candidates else self._default(dimension)
+            self._sources[source[1] if dimension == LENGTH else dimension] = source
         if "G" in self._sources and not self._own_G and (twice := scan.axes(*_BEAM_KEYS)):
             section, key, _ = self._sources["G"]
             owner = "grid" if section is config.grid else name
@@ -80,7 +102,10 @@ class StageAxes:
         if name == "G" and (has_G or stated(setup.gate).keys() > stated(Gate()).keys()):
             self._own_G = True
             return None, name, Axis((1.0 if self._G_follows_the_scan else setup.gate.G,))
-        raise InputError(located(["grid", name], "this key is required, and it is missing"))
+        cause = "this key is required, and it is missing"
+        if name == LENGTH:
+            name, cause = "tau", f"{cause}. For flat tops give duration in its place"
+        raise InputError(located(["grid", name], cause))
 
     @cached_property
     def _G_follows_the_scan(self) -> bool:
@@ -133,18 +158,40 @@ class StageAxes:
         if not isinstance(setup := self._scan.setup(place), Setup):
             return None
         gate, scales = self._with_beam(setup.gate), self._scales(setup)
-        for name, values in self.values.items():
-            ends = np.array([values[0], values[-1]]) * scales.get(name, 1.0)
-            checks.numbers(name, ends)
-            if name == "G":
-                check_nonlinearity(gate, ends)
+        limits = {
+            name: checks.numbers(name, np.array([values[0], values[-1]]) * scales.get(name, 1.0))
+            for name, values in self.values.items()
+        }
+        check_nonlinearity(gate, limits.get("G", 0.0))
         if self._sources:
             try:
                 check_setup(gate, self._scan.environment({}))
             except InputError as error:
                 raise self._scan.blamed(place, error) from None
-        again = (text or {}) if self._scan.changes_units else None
-        return Case(gate, setup.trap, scales, self._section, again)
+        shape = self._shape(gate, setup.trap)
+        ends = tuple(limits[shape.axis].tolist()) if shape else ()
+        again = partial(self._read, text or {}) if self._scan.changes_drive else None
+        model = place.get(MODEL_KEY, self._model)
+        case = Case(gate, setup.trap, scales, model, shape, ends, self._section, again)
+        if shape and shape.ramp:
+            case.ends()  # A ramp that is too long is refused now.
+        return case
+
+    def _read(self, text: Mapping[str, Any], setup: Setup) -> Any:
+        context = {"setup": setup, "changes_units": self._scan.changes_units}
+        return type(self._section).model_validate(text, context=context)
+
+    def _shape(self, gate: Gate, trap: Trap | None) -> Shape | None:
+        if LENGTH not in self._section.dimensions:
+            return None
+
+        def given(name: str) -> float | None:
+            texts = [text for each in self._shapers if (text := getattr(each, name)) is not None]
+            return quantity(name, texts[0], gate, trap) if texts else None
+
+        if "tau" in self._sources:
+            return Shape("tau", None, given("amplitude"))
+        return Shape("duration", given("ramp") or 0.0, given("amplitude"))
 
     def _with_beam(self, gate: Gate) -> Gate:
         """Only a true beam and scattering know more of the beam than G."""

@@ -116,10 +116,10 @@ def designed(
     gate, best = run.best_gate(), run.best_pulse()
     described = notes.setup_notes(gate, experiment.environment, experiment.noise)
     described |= {"temperature": experiment.temperature, "duration": duration(gate, best)}
-    write_pulse(path, best, trap=trap, notes=described)
+    write_pulse(path, best, trap=trap, gate=gate, notes=described)
     for remark in run.remarks():
         warnings.warn(remark, PushgateWarning, stacklevel=2)
-    experiment, pulse = replace(experiment, gate=gate), read_pulse(path, trap=trap)
+    experiment, pulse = replace(experiment, gate=gate), read_pulse(path, trap=trap, gate=gate)
     return experiment, pulse, budget_of(experiment, pulse)
 
 

@@ -8,16 +8,14 @@ from typing import Annotated, Any
 from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationInfo, model_validator
 
 from pushgate.errors import InputError
-from pushgate.formats.parameters import KINDS
-from pushgate.formats.setup import EMPTY, FALSE, TRUE
+from pushgate.formats.parameters import KINDS, quantity
+from pushgate.formats.setup import EMPTY, FALSE, TRUE, Setup
 from pushgate.model import checks, quantities
 from pushgate.model.laboratory import (
-    Trap,
-    dimensionless,
     length_in_metres,
     temperature_from_phonons,
 )
-from pushgate.model.pulses import SampledPulse
+from pushgate.model.pulses import Pulse, SampledPulse
 from pushgate.stages.common.axes import Axis, numbers_in, read_axis, rounded
 from pushgate.stages.common.jobs import PULSES
 
@@ -31,6 +29,10 @@ class Section(BaseModel):
     def dimensions(self) -> tuple[str, ...]:
         """The axes of the stage that this section turns on."""
         return ()
+
+    def pulses(self, case: Any) -> list[Pulse]:
+        """Return the pulses by which the stage's model is chosen, for one gate of the scan."""
+        return case.ends()
 
     @model_validator(mode="before")
     @classmethod
@@ -54,18 +56,18 @@ def is_off(value: Any) -> bool:
     return not isinstance(value, Mapping | list) and str(value).lower() in FALSE
 
 
-def field(read: Callable[[str, Any, Trap | None], Any]) -> Any:
-    """Make a validator from read(field name, value, trap)."""
+def field(read: Callable[[str, Any, Setup | None], Any]) -> Any:
+    """Make a validator from read(field name, value, setup)."""
 
     def validate(value: Any, info: ValidationInfo) -> Any:
-        return read(str(info.field_name), value, (info.context or {}).get("trap"))
+        return read(str(info.field_name), value, (info.context or {}).get("setup"))
 
     return PlainValidator(validate)
 
 
-def _number(name: str, value: Any, trap: Trap | None) -> float:
-    if name in KINDS:
-        return dimensionless(name, value, KINDS[name], trap)
+def _number(name: str, value: Any, setup: Setup | None) -> float:
+    if name in KINDS and setup:
+        return quantity(name, value, setup.gate, setup.trap)
     if name in ("waist", "offset"):
         return length_in_metres(name, value)
     if name == "mean_phonon_number":
@@ -85,19 +87,19 @@ def _axis(value: Any, info: ValidationInfo) -> Axis:
         if True in with_unit:
             axis = read_axis(name, value, lambda e: rounded(quantities.in_si(name, e, KINDS[name])))
             return replace(axis, in_si=True)
-    return read_axis(name, value, lambda each: _number(name, each, context.get("trap")))
+    return read_axis(name, value, lambda each: _number(name, each, context.get("setup")))
 
 
-def read_switch(name: str, value: Any, trap: Trap | None = None) -> bool:
+def read_switch(name: str, value: Any, setup: Setup | None = None) -> bool:
     text = "" if isinstance(value, Mapping | list) else str(value).lower()
     return text in TRUE if text in TRUE + FALSE else checks.switch(name, value)
 
 
-def _switches(name: str, value: Any, trap: Trap | None) -> tuple[bool, ...]:
+def _switches(name: str, value: Any, setup: Setup | None) -> tuple[bool, ...]:
     return tuple(sorted({read_switch(name, each) for each in listed(name, value)}))
 
 
-def read_pulse_file(name: str, value: Any, trap: Trap | None, **how: Any) -> SampledPulse:
+def read_pulse_file(name: str, value: Any, setup: Setup | None, **how: Any) -> SampledPulse:
     from pushgate.formats.pulse_file import load_pulse_file
 
     if not isinstance(value, str):
@@ -107,7 +109,8 @@ def read_pulse_file(name: str, value: Any, trap: Trap | None, **how: Any) -> Sam
             f"{name} must not lie in {PULSES}, which each run may write anew, got {value}. "
             "Copy the file beside the config"
         )
-    file = load_pulse_file(Path(value), trap, **how)
+    assert setup is not None
+    file = load_pulse_file(Path(value), setup.trap, gate=setup.gate, **how)
     file.warn()
     return file.pulse
 

@@ -8,6 +8,7 @@ import numpy as np
 from pushgate.dynamics.cost import propagation_cost
 from pushgate.dynamics.evolution import Batch, Trajectory
 from pushgate.dynamics.points import Points
+from pushgate.formats import parameters
 from pushgate.formats.variables import Variables
 from pushgate.model.experiment import Experiment
 from pushgate.model.gate import BRANCHES, Gate, coordinates
@@ -18,6 +19,7 @@ from pushgate.stages.common.points import Arrays, in_chunks, on_axes
 from pushgate.stages.common.task import Task
 
 if TYPE_CHECKING:
+    from pushgate.fidelity.budget import ErrorBudget
     from pushgate.fidelity.sensitivity import Sensitivity
 
 # An evolution of up to this many numbers is no larger than its errors at a few temperatures.
@@ -97,8 +99,22 @@ def without_evolutions(variables: Variables) -> Variables:
     }
 
 
+def budget_variables(budget: "ErrorBudget", experiment: Experiment, pulse: Pulse) -> Variables:
+    numbers = {name: each for name, each in vars(budget).items() if isinstance(each, float | bool)}
+    figures = stored(numbers, experiment) | {"amplitude": pulse.peak}
+    return {name: ((), value) for name, value in figures.items()}
+
+
+def beat_variables(gate: Gate) -> Variables:
+    """Return the beat that a search found."""
+    found = parameters.of_beat(gate)
+    names = filter(found.__contains__, ("beat", "beat_Hz", "detuning_Hz"))
+    return {f"best_{name}": ((), found[name]) for name in names}
+
+
 def pulse_variables(pulse: SampledPulse) -> Variables:
-    return {"time": (("sample",), pulse.time), "force": (("sample",), pulse.amplitude)}
+    columns = {"time": pulse.time, "force": pulse.amplitude, "pulse_phase": pulse.phase}
+    return {name: (("sample",), each) for name, each in columns.items() if each is not None}
 
 
 def trajectory_variables(path: Trajectory, rows: Iterable[str]) -> Variables:

@@ -4,22 +4,25 @@ import itertools
 import json
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
 from typing import Any
 
 from pushgate.dynamics.cost import propagation_cost
+from pushgate.errors import InputError
 from pushgate.formats import parameters
 from pushgate.model.environment import fixed_phonons, stated_sources
-from pushgate.model.noise import check_noise
+from pushgate.model.noise import IN_HERTZ, NOISE_RANGES, Noise, check_noise
 from pushgate.model.pulses import SampledPulse
 from pushgate.model.units import Units
 from pushgate.stages.common.blocks import cover, size_of
 from pushgate.stages.common.cases import Case, StageAxes
 from pushgate.stages.common.jobs import RESULTS, Job, identity_of
+from pushgate.stages.common.models import kind_of, settle
 from pushgate.stages.common.scan import Axes, Place, Scan, places
 from pushgate.stages.common.scan_keys import KEYS
+from pushgate.stages.common.sections import NoiseSection
 from pushgate.stages.common.strengths import at_unit_strength, proportional_axes, strength_tables
 
 Settings = dict[str, Any]
@@ -31,7 +34,7 @@ _CASE_COST = 50
 # A usual job works about as long as it takes to start. Past a few, jobs grow and do not multiply.
 _FEW_JOBS, _MOST_GROWTH = 8, 30
 # Raise it when aggregates gain variables: they are then joined anew from the parts on disk.
-_AGGREGATE_VERSION = 2
+_AGGREGATE_VERSION = 3
 
 
 class Knows(IntEnum):
@@ -70,13 +73,40 @@ class Planner:
         gates = places(self.scan.axes("gate."))
         return {tuple(place.values()): self.stage_axes.case(place, text) for place in gates}
 
+    def model_of(self, case: Case) -> str:
+        return self._models[kind_of(case)]
+
+    @cached_property
+    def _models(self) -> dict[Any, str]:
+        kinds: dict[Any, list[Case]] = {}
+        for case in self.cases:
+            kinds.setdefault(kind_of(case), []).append(case)
+        state = (self.axes.get("temperature", [0.0])[-1], self.scan.environment({}))
+        return {kind: settle(cases, *state) for kind, cases in kinds.items()}
+
+    @property
+    def is_weak(self) -> bool:
+        return "weak" in self._models.values()
+
     def evolution_tells_all(self) -> bool:
         """Say whether the errors follow from stored evolutions, and these have one shape."""
         gates, sources = [case.gate for case in self.cases], at_unit_strength(self.scan, {})
         alike = len({len(gate.masses) for gate in gates}) == 1
-        return (
-            alike and set(sources) <= {"phonons"} and {g.profile for g in gates} == {"polynomial"}
-        )
+        polynomial = {gate.profile for gate in gates} == {"polynomial"}
+        return alike and polynomial and set(sources) <= {"phonons"}
+
+    def noise(self, section: NoiseSection | None) -> Callable[[Place], Noise] | None:
+        """Return the noise of a section at each place, where the scan overrides its keys."""
+        if section is None:
+            return None
+        if (given := section.build()) == Noise() and not self.scan.axes("noise."):
+            raise InputError(f"give an rms above 0 for one of {', '.join(NOISE_RANGES)}")
+
+        def at(place: Place) -> Noise:
+            self.scan.noise(place)
+            return replace(given, **{key.removeprefix("noise."): rms for key, rms in place.items()})
+
+        return at
 
     def work(
         self,
@@ -84,19 +114,24 @@ class Planner:
         knows: Knows,
         axes: Axes,
         options: Callable[[Case], Settings] = lambda case: {},
-        noise: Callable[[Place], Any] | None = None,
+        noise: NoiseSection | None = None,
+        for_each_gate: bool = False,
     ) -> Job:
         """Return one job for all that a step has to do, over the scanned keys that reach it."""
         scan, has_environment = self.scan, bool(self._environment(knows, {}))
-        varied_options = scan.changes_units
+        varied_options, noise_at = for_each_gate or scan.changes_drive, self.noise(noise)
+        in_hertz = noise and any(getattr(noise, n) or scan.axes(f"noise.{n}") for n in IN_HERTZ)
+        needs_units = in_hertz or (has_environment and knows > Knows.PHONONS)
 
         def of_gate(place: Place) -> Settings | None:
             if (case := self._by_gate[tuple(place.values())]) is None:
                 return None
-            units = {"units": case.gate.units} if has_environment and knows > Knows.PHONONS else {}
-            scales = {"scales": case.scales} if case.scales else {}
-            own = options(case) if varied_options else {}
-            return {"gate": parameters.of_gate(case.gate) | units} | scales | own
+            # What is as it was before there was a choice is left out, so finished jobs stay so.
+            own = case.settings | (options(case) if varied_options else {})
+            own |= {"scales": case.scales} if case.scales else {}
+            own |= {"model": "weak"} if self.model_of(case) == "weak" else {}
+            units = {"units": case.gate.units} if needs_units else {}
+            return {"gate": parameters.of_gate(case.gate) | units} | own
 
         def of_environment(place: Place) -> Settings:
             if not has_environment:
@@ -106,10 +141,10 @@ class Planner:
             return {"environment": self._environment(knows, place)}
 
         def of_noise(place: Place) -> Settings:
-            if noise is None:
+            if noise_at is None:
                 return {}
-            check_noise(self.cases[0].gate, rms := noise(place))
-            return {"noise": rms and rms.stated()}
+            check_noise(self.cases[0].gate, rms := noise_at(place))
+            return {"noise": rms.stated()}
 
         shared = {"tolerance": self.tolerance} | ({} if varied_options else options(self.cases[0]))
         groups = (
@@ -145,7 +180,7 @@ class Planner:
     def blocks(self, whole: Job, cost: float = 1) -> list[Job]:
         """Split the work of a step whose points cost that many propagations of their gate."""
         size, plain = size_of(whole), self.points_per_job / cost
-        cost *= max(propagation_cost(case.gate) for case in self.cases)
+        cost *= max(propagation_cost(case.gate, self.model_of(case)) for case in self.cases)
         cost += _CASE_COST * len(whole.cases) / size
         usual = self.points_per_job / cost
         most = min(max(usual, size / _FEW_JOBS), _MOST_GROWTH * usual, plain)
@@ -173,9 +208,7 @@ class Planner:
     ) -> Job:
         """Return the job that joins `parts`, which do the work `whole` however it was split."""
         first, scan = self.cases[0], self.scan
-        described = [
-            parameters.of_gate(case.gate) | parameters.of_trap(case.trap) for case in self.cases
-        ]
+        described = [_described(case) for case in self.cases]
         constant = parameters.common(described) | {"tolerance": self.tolerance}
         if knows > Knows.GATE:
             constant |= parameters.of_environment(scan.environment({}))
@@ -185,6 +218,8 @@ class Planner:
             "parameters": parameters.without(constant | shown, scan.axes()),
             "parts": identity_of(whole.settings, *whole.cases),
         }
+        if self.model_of(first):
+            settings["models"] = [case and self.model_of(case) for case in self._by_gate.values()]
         if self.stage_axes.offsets:
             settings["offsets"] = self.stage_axes.offsets
         scanned = whole.scanned
@@ -199,16 +234,23 @@ class Planner:
         if gates := scan.axes("gate."):
             settings["status"] = [scan.status(place) for place in places(gates)]
             settings["scales"] = self._by_case(first.scales, lambda case: case.scales)
-            derived = ("epsilon", "a_over_d", *Units._fields) if first.trap else ()
-            varying = sorted(name for name in derived if name not in constant)
-            settings["derived"] = self._by_case(varying, lambda case: vars(case.trap))
+            derived = ("epsilon", "a_over_d", *Units._fields, "rabi_unit") if first.trap else ()
+            varying = {name for each in described for name in derived if name in each} - set(
+                constant
+            )
+            settings["derived"] = self._by_case(sorted(varying), _described)
         axes = {key: scanned[key] for key in KEYS if key in scanned} | whole.axes
         inputs, path = [part.outputs[0] for part in parts], RESULTS / f"{result}.nc"
         return Job("aggregate", axes, _as_json(settings), inputs, [path.as_posix()])
 
     def _by_case(self, names: Any, values_of: Callable[[Case], Settings]) -> Settings:
         cases = self._by_gate.values()
-        return {name: [case and values_of(case)[name] for case in cases] for name in names}
+        return {name: [case and values_of(case).get(name) for case in cases] for name in names}
+
+
+def _described(case: Case) -> Settings:
+    gate = parameters.of_gate(case.gate) | parameters.of_units(case.gate)
+    return gate | parameters.of_trap(case.trap) | case.settings
 
 
 def _as_json(values: Any) -> Any:
@@ -225,8 +267,6 @@ def samples(pulse: SampledPulse | None) -> Settings | None:
     """Put a pulse into the job itself, so that an edited file makes a new job."""
     if pulse is None:
         return None
-    return {
-        "time": pulse.time.tolist(),
-        "amplitude": pulse.amplitude.tolist(),
-        "interpolation": pulse.interpolation,
-    }
+    arrays = {name: getattr(pulse, name) for name in ("time", "amplitude", "phase", "detuning")}
+    given = {name: each.tolist() for name, each in arrays.items() if each is not None}
+    return given | {"interpolation": pulse.interpolation}

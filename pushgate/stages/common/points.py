@@ -1,9 +1,10 @@
-"""Gaussian pulses over a grid of (G, tau), in chunks that threads share."""
+"""Gaussians and flat tops over a grid of G and their length, in chunks that threads share."""
 
 import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,19 +13,59 @@ from pushgate.formats.variables import Variables
 from pushgate.model.arrays import Floats
 from pushgate.model.estimates import estimated_amplitude
 from pushgate.model.gate import Gate
-from pushgate.model.pulses import GaussianPulse
+from pushgate.model.pulses import FlatPulse, GaussianPulse, Pulse
 
-PLANE = ("G", "tau")
-# Every Gaussian is this one, scaled by its amplitude and stretched by its tau.
-UNIT_GAUSSIAN = GaussianPulse(1.0, 1.0)
+# The axes that can give the length of a pulse.
+LENGTHS = ("tau", "duration")
 # Long enough to hide the Python between kernels, short enough to stay in the cache.
 _CHUNK, _RESULTS_PER_CHUNK = 4096, 50_000
 
 Arrays = dict[str, Any]
 
 
-def gaussian_grid(gate: Gate, G: Floats, tau: Floats) -> Points:
-    return points_of(G[:, None], estimated_amplitude(gate, tau), tau)
+class Shape(NamedTuple):
+    """Gaussians along the axis `tau`, or flat tops along `duration`.
+
+    Without an amplitude, each pulse has the estimate for a phase of π.
+    """
+
+    axis: str = "tau"
+    ramp: float | None = None
+    amplitude: float | None = None
+
+    @property
+    def plane(self) -> tuple[str, str]:
+        return "G", self.axis
+
+    def pulse(self, gate: Gate, length: float) -> GaussianPulse | FlatPulse:
+        if self.axis == "duration":
+            return gate.flat(length, self.ramp or 0.0, self.amplitude)
+        return (
+            gate.gaussian(length)
+            if self.amplitude is None
+            else GaussianPulse(length, self.amplitude)
+        )
+
+    def over_plane(
+        self, work: Callable[[Pulse, Points], Arrays], gate: Gate, G: Floats, lengths: Floats
+    ) -> Arrays:
+        """Do `work` on pulses of height 1, and return its rows by G and then by length."""
+        if self.axis == "tau":
+            # Every Gaussian is one pulse, scaled in height and in time.
+            heights = (
+                estimated_amplitude(gate, lengths) if self.amplitude is None else self.amplitude
+            )
+            return work(GaussianPulse(1.0, 1.0), points_of(G[:, None], heights, lengths))
+        pulses = (self.pulse(gate, each) for each in lengths.tolist())
+        parts = [
+            work(replace(each, amplitude=1.0), points_of(G, each.amplitude)) for each in pulses
+        ]
+        return {
+            name: np.stack([np.split(part[name], G.size) for part in parts], 1).reshape(
+                -1, *rows.shape[1:]
+            )
+            for name, rows in parts[0].items()
+        }
 
 
 def in_chunks(

@@ -7,18 +7,28 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from pushgate.dynamics.status import Status
 from pushgate.errors import InputError, UnstableError
 from pushgate.formats.setup import EMPTY, SECTIONS, Setup, as_mapping, build_setup
 from pushgate.model import checks
 from pushgate.model.crystal import MAX_IONS
 from pushgate.model.environment import Environment
+from pushgate.model.measured import as_measured
 from pushgate.model.noise import Noise
 from pushgate.model.quantities import readable_unit, shown
 from pushgate.stages.common.blame import blaming
-from pushgate.stages.common.fields import is_off
+from pushgate.stages.common.fields import is_off, listed
 from pushgate.stages.common.limits import MAX_SCAN
-from pushgate.stages.common.scan_keys import KEYS, check_keys, every_pair, read_dimension
+from pushgate.stages.common.scan_keys import (
+    KEYS,
+    MODEL_KEY,
+    as_written,
+    check_keys,
+    every_pair,
+    read_dimension,
+)
 
 Axes = dict[str, list[Any]]
 # One value of each of some scanned keys.
@@ -36,32 +46,37 @@ class Scan:
 
     def __init__(self, config: Mapping[str, Any]) -> None:
         self._sections = {name: config[name] for name in SECTIONS if name in config}
+        gate = as_mapping(config.get("gate"))
         with blaming("scan"):
             given = self._entries(config.get("scan"))
-        gate = config.get("gate")
-        has_trap = "gate.trap_frequency" in given or "trap_frequency" in as_mapping(gate)
+        if gate.get("targets") == "all":
+            given.setdefault("gate.targets", "all")
+        has_trap = any(f"gate.{key}" in given or key in gate for key in ("trap_frequency", "modes"))
         self._values: dict[str, dict[Any, Any]] = {}
         dimensions = {}
         for key in filter(given.__contains__, KEYS):
-            with blaming("scan", key):
+            with blaming("scan", as_written(key)):
                 dimensions[key] = read_dimension(key, self._spelt_out(key, given), has_trap)
         if (size := math.prod(each.size for each in dimensions.values())) > MAX_SCAN:
             raise InputError(
                 f"config, at scan: it has {size:,} points, and the limit is {MAX_SCAN:,}"
             )
         for key, dimension in dimensions.items():
-            with blaming("scan", key):
+            with blaming("scan", as_written(key)):
                 self._values[key] = dimension.build()
         self.units = {key: dimension.units for key, dimension in dimensions.items()}
         self.changes_units = bool(_UNIT_KEYS & set(given))
+        # Then a Rabi frequency, too, comes to another amplitude for each gate.
+        self.changes_drive = self.changes_units or "gate.wave.period" in given
         self._built: dict[tuple[Any, ...], Any] = {}
 
-    def _entries(self, given: Any) -> Mapping[str, Any]:
+    def _entries(self, given: Any) -> dict[str, Any]:
         if given in EMPTY or is_off(given):
             return {}
         if not isinstance(given, Mapping):
             example = "{gate.epsilon: [0.02, 0.04]}"
             raise InputError(f"must be a section such as {example}, got {shown(given)}")
+        given = {MODEL_KEY if key == "model" else key: each for key, each in given.items()}
         check_keys(given)
         for key in given:
             if is_off(self._sections.get(section := key.partition(".")[0])):
@@ -74,6 +89,11 @@ class Scan:
         gate = as_mapping(self._sections.get("gate"))
         if "gate.count" in given:
             return every_pair(max(read_dimension("gate.count", given["gate.count"], False).build()))
+        tables = (
+            listed("modes", given["gate.modes"]) if "gate.modes" in given else [gate.get("modes")]
+        )
+        if etas := [rows for each in tables if each and (rows := as_measured(each).lamb_dicke)]:
+            return every_pair(max(np.shape(each)[-1] for each in etas))
         strings = given.get("gate.ions") or [gate.get("ions")]
         counts = [len(each) for each in strings if isinstance(each, list)]
         count = max(counts, default=gate.get("count", 2))
@@ -86,7 +106,10 @@ class Scan:
 
     def gate_keys(self, place: Place) -> Any:
         """Return the section `gate`, still as text."""
-        return self._patched("gate", place)
+        keys = self._patched("gate", place)
+        if MODEL_KEY in self._values:
+            return {name: each for name, each in keys.items() if name != "model"}
+        return keys
 
     def setup(self, place: Place) -> Setup | InputError:
         """Return the gate and its trap, or else why they cannot exist."""
@@ -131,7 +154,9 @@ class Scan:
 
     def blamed(self, place: Place, error: InputError) -> InputError:
         """Return `error` with the values of the scan at which it arose."""
-        where = ", ".join(f"{key} = {self._written(key, each)}" for key, each in place.items())
+        where = ", ".join(
+            f"{as_written(key)} = {self._written(key, each)}" for key, each in place.items()
+        )
         cause = str(error).removeprefix("config, at gate: ")
         return type(error)(f"config, at scan, with {where}: {cause}") if place else error
 
@@ -159,7 +184,8 @@ class Scan:
             return Environment(**given)
 
     def noise(self, place: Place) -> Noise | None:
-        return build_setup({"noise": self._patched("noise", place)}, Path()).noise
+        sections = {"gate": self.gate_keys(self.first[0]), "noise": self._patched("noise", place)}
+        return build_setup(sections, Path()).noise
 
     def _name(self, section: str, place: Place) -> tuple[Any, ...]:
         return (section, *(each for _, each in self._choice(section, place)))

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from pushgate.errors import InputError
 from pushgate.formats.setup import STUDY_KEYS
 from pushgate.formats.variables import TIME
-from pushgate.model import checks, quantities
+from pushgate.model import checks, defaults, quantities
 from pushgate.model.crystal import MAX_IONS
 from pushgate.model.environment import Environment
 from pushgate.model.spectrum import Spectrum
@@ -25,11 +25,15 @@ class Key(NamedTuple):
     plain_units: str = "1"  # of a number that is given without a unit
 
 
+# A config writes it as `model`. Like a key of the gate, it gives each of its values a case.
+MODEL_KEY = "gate.model"
 # In the order in which they become dimensions.
 KEYS = {
+    MODEL_KEY: Key("model of the motion", "word"),
     "gate.ion": Key("species", "word"),
     "gate.ions": Key("species, in order along z", "list"),
     "gate.count": Key("number of ions", "count"),
+    "gate.modes": Key("measured modes", "word"),
     "gate.targets": Key("the two pushed ions", "list"),
     "gate.epsilon": Key("strength of the Coulomb coupling", "number"),
     "gate.a_over_d": Key("oscillator length over distance", "number"),
@@ -42,6 +46,8 @@ KEYS = {
     "gate.echo": Key("echo", "switch"),
     "gate.direction": Key("direction of the push", "word"),
     "gate.weights": Key("shares of the push that the qubit states feel", "list"),
+    "gate.strengths": Key("factors on the drive of the two targets", "list"),
+    "gate.crosstalk": Key("share of the drive that reaches a neighbour", "number"),
     "gate.signs": Key("signs of the push on the two targets", "list"),
     "gate.profile": Key("profile of the push", "word"),
     "gate.light_shift": Key("light shift of the beam", "switch"),
@@ -50,6 +56,9 @@ KEYS = {
     "gate.offset": Key("offset of the ion from the beam's centre", "length"),
     "gate.wave.period": Key("period of the wave", "length", "a0"),
     "gate.wave.beat": Key("beat frequency", "frequency", "omega"),
+    "gate.wave.mode": Key("mode from which the detuning counts", "count"),
+    "gate.wave.detuning": Key("detuning of the beat from that mode", "frequency", "omega"),
+    "gate.wave.geometry": Key("geometry of the two tones", "word"),
     "gate.wave.phase": Key("optical phase", "number", "rad"),
     "gate.wave.between": Key("optical phase between the targets", "number", "rad"),
     "environment.phonons": Key("mean phonon number", "number"),
@@ -68,8 +77,11 @@ KEYS = {
     "noise.amplitude": Key("rms noise in the amplitude", "number"),
     "noise.G": Key("rms noise in G", "number"),
     "noise.trap_frequency": Key("rms noise in the trap frequency", "number"),
+    "noise.mode_frequency": Key("rms drift of the modes", "frequency", "Hz"),
+    "noise.qubit_frequency": Key("rms noise in the qubits' frequency", "frequency", "Hz"),
 }
 _SI_UNITS = {"frequency": "Hz", "length": "m", "time": "s", "rate": "1/s"}
+_COUNTS = {"gate.count": (2, MAX_IONS), "gate.wave.mode": (1, 3 * MAX_IONS)}
 _GRID_KEYS = ("tau", "temperature", "mean_phonon_number", "duration")
 
 
@@ -85,6 +97,10 @@ class Dimension:
 
 def last_name(key: str) -> str:
     return key.rpartition(".")[2]
+
+
+def as_written(key: str) -> str:
+    return "model" if key == MODEL_KEY else key
 
 
 def check_keys(given: Mapping[str, Any]) -> None:
@@ -112,7 +128,7 @@ def _advice(key: str, value: Any) -> str:
     near_end = difflib.get_close_matches(last_name(key).lower(), by_last_name, 1, cutoff=0.75)
     ends = [each for each in KEYS if near_end and last_name(each).lower() == near_end[0]]
     (nearest,) = difflib.get_close_matches(key, ends or list(KEYS), 1, cutoff=0)
-    return f"; did you mean {nearest}? A scan takes the keys of gate, environment and noise"
+    return f"; did you mean {as_written(nearest)}? A scan takes the keys of gate, environment and noise"
 
 
 def read_dimension(key: str, given: Any, has_trap: bool) -> Dimension:
@@ -133,7 +149,7 @@ def read_dimension(key: str, given: Any, has_trap: bool) -> Dimension:
     def build() -> dict[Any, Any]:
         values = axis.values().tolist()
         if kind == "count":
-            values = [checks.count("count", each, 2, MAX_IONS) for each in values]
+            values = [checks.count(last_name(key), each, *_COUNTS[key]) for each in values]
         return {each: f"{each!r} {units}" if in_si else each for each in values}
 
     return Dimension(units, axis.size, build)
@@ -147,7 +163,7 @@ def _is_number(key: str, value: Any) -> bool:
     """Some keys take a number or else a list, a file or a word."""
     if key.startswith("environment.spectra."):
         return not isinstance(_density(key, value), Spectrum)
-    if key.startswith("environment.phonons"):
+    if key.startswith(("environment.phonons", "environment.heating_rate")):
         return not isinstance(value, list | Mapping)
     return key != "gate.wave.phase" or str(value).strip().lower() != RANDOM
 
@@ -180,6 +196,8 @@ def _choices(key: str, items: list[Any]) -> Dimension:
         raise InputError(
             f"each value is itself a list, so write a list of lists, got {quantities.shown(items)}"
         )
+    for each in items if key == MODEL_KEY else ():
+        checks.choice("model", each, defaults.MODELS)
     if kind == "switch":
         values = {each: each for each in sorted(read_switch(last_name(key), e) for e in items)}
     else:

@@ -1,15 +1,18 @@
 """Config sections that several stages build on. docs/config.md describes each key."""
 
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from pydantic import model_validator
 
 from pushgate.errors import InputError
 from pushgate.model import defaults
 from pushgate.model.noise import NOISE_RANGES, Noise
-from pushgate.stages.common.fields import Number, Section, Values, whole, within
+from pushgate.stages.common.fields import Number, Section, Values, field, whole, within
 
 Iterations = Annotated[int, whole(1, defaults.MAX_ITERATIONS)]
+Hertz = Annotated[float, field(lambda name, value, _: getattr(Noise(**{name: value}), name))]
+# Stands for `tau` or `duration`, whichever is given.
+LENGTH = "length"
 
 
 class OverG(Section):
@@ -39,7 +42,34 @@ class OverTemperature(OverG):
         return self
 
 
-class Grid(OverTemperature):
+class Shaped(Section):
+    """Gaussians, or flat tops. The ramp and the amplitude are converted for each gate of a scan."""
+
+    tau: Values | None = None
+    duration: Values | None = None
+    ramp: Any = None
+    amplitude: Any = None
+
+    @model_validator(mode="after")
+    def _one_shape(self) -> Self:
+        if self.tau is not None and self.duration is not None:
+            raise InputError("give either tau or duration, not both")
+        if self.tau is not None and self.ramp is not None:
+            raise InputError("ramp goes with duration; a Gaussian has none")
+        return self
+
+
+class Grid(OverTemperature, Shaped):
+    @property
+    def dimensions(self) -> tuple[str, ...]:
+        return ("G", LENGTH, "temperature")
+
+    @property
+    def has_pulses(self) -> bool:
+        return bool(self.tau or self.duration)
+
+
+class Gaussians(OverTemperature):
     tau: Values | None = None
 
     @property
@@ -51,15 +81,12 @@ class NoiseSection(Section):
     amplitude: Annotated[float, within(NOISE_RANGES["amplitude"])] = 0.0
     G: Annotated[float, within(NOISE_RANGES["G"])] = 0.0
     trap_frequency: Annotated[float, within(NOISE_RANGES["trap_frequency"])] = 0.0
+    mode_frequency: Hertz = 0.0
+    qubit_frequency: Hertz = 0.0
 
     @property
     def dimensions(self) -> tuple[str, ...]:
-        return ("G", "tau", "temperature")
+        return ("G", LENGTH, "temperature")
 
     def build(self) -> Noise:
-        return Noise(amplitude=self.amplitude, G=self.G, trap_frequency=self.trap_frequency)
-
-
-def check_some(noise: Noise) -> None:
-    if noise == Noise():
-        raise InputError("give an rms above 0 for amplitude, G or trap_frequency")
+        return Noise(**dict(self))

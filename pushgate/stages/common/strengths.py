@@ -8,19 +8,17 @@ from typing import Any
 
 from pushgate.model.environment import Environment, stated_sources
 from pushgate.model.sources import SOURCES
-from pushgate.model.spectrum import Spectrum
 from pushgate.stages.common.scan import Axes, Place, Scan, places
 
 
 def at_unit_strength(scan: Scan, place: Place) -> dict[str, Any]:
-    """Return the arguments of Environment. A spectrum from a file stays as it is."""
-    environment, has_trap = scan.environment(place), scan.first[1].trap is not None
+    """Return the arguments of Environment. A spectrum or a list of rates stays as it is."""
+    environment, has_units = scan.environment(place), scan.first[1].gate.units is not None
     unit = stated_sources(environment) if environment else {}
     for term in _proportional(scan):
         outer, _, name = SOURCES[term].rpartition(".")
-        (unit[outer] if outer else unit)[name] = "1 s" if has_trap and "_time" in name else 1.0
-    if has_trap and "heating_rate" in unit:
-        unit["heating_rate"] = "1 /s"
+        in_si = "1 s" if "_time" in name else "1 /s" if name == "heating_rate" else 1.0
+        (unit[outer] if outer else unit)[name] = in_si if has_units else 1.0
     return unit
 
 
@@ -47,7 +45,7 @@ def strength_tables(scan: Scan) -> dict[str, dict[str, Any]]:
 
 
 def _proportional(scan: Scan) -> dict[str, float]:
-    """A source whose scan lists files is evaluated as it is, also where the list has a number."""
+    """A source whose scan has files or lists is taken as it is, also where the list has a number."""
     choices = scan.axes("environment.").keys() - proportional_axes(scan).keys()
     sizes = _sizes(scan.environment({}))
     return {
@@ -60,7 +58,7 @@ def _sizes(environment: Environment | None) -> dict[str, float]:
     for term, key in SOURCES.items() if environment else ():
         outer, _, name = key.rpartition(".")
         given = getattr(getattr(environment, outer, environment), name)
-        if given is not None and not isinstance(given, Spectrum):
+        if given is not None and isinstance(given, str | float | int):
             # An Environment holds a quantity as text, with its number in SI first.
             size = float(given.split()[0]) if isinstance(given, str) else given
             sizes[term] = 1 / size if name.endswith("_time") else size

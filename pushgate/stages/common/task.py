@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -19,6 +20,7 @@ from pushgate.model.noise import Noise
 from pushgate.model.pulses import SampledPulse
 from pushgate.stages.common.assembly import assemble, at_place, longest_labels, placed
 from pushgate.stages.common.jobs import Job
+from pushgate.stages.common.points import LENGTHS, Arrays, Shape
 
 
 @dataclass(frozen=True)
@@ -26,7 +28,8 @@ class Task:
     """What a step sees. It need not know of the scan.
 
     source: the variables that the step works on, if it follows another.
-    case: what this combination of the scanned values adds to the job's settings.
+    case, place: what this combination of the scanned values adds to the job's settings, and those
+        values.
     """
 
     job: Job
@@ -34,6 +37,7 @@ class Task:
     say: Callable[[str], None]
     source: Variables = field(default_factory=dict)
     case: Mapping[str, Any] = field(default_factory=dict)
+    place: Mapping[str, Any] = field(default_factory=dict)
 
     def __getitem__(self, setting: str) -> Any:
         return self.case[setting] if setting in self.case else self.job.settings[setting]
@@ -50,7 +54,7 @@ class Task:
         """Return an axis in oscillator units."""
         return np.array(self.job.axes[name]) * (self.get("scales") or {}).get(name, 1.0)
 
-    def shape(self, names: tuple[str, ...]) -> tuple[int, ...]:
+    def sizes(self, names: tuple[str, ...]) -> tuple[int, ...]:
         return tuple(len(self.job.axes[name]) for name in names)
 
     def point(self, name: str) -> Any:
@@ -66,7 +70,24 @@ class Task:
         temperatures = self.axis("temperature") if "temperature" in self.job.axes else 0.0
         environment = self.get("environment") and Environment(**self["environment"])
         noise = self.get("noise") and Noise(**self["noise"])
-        return Experiment(self.gate(G, **more), temperatures, environment, noise, self["tolerance"])
+        options = (self["tolerance"], self.get("model") or "gaussian")
+        return Experiment(self.gate(G, **more), temperatures, environment, noise, *options)
+
+    @property
+    def shape(self) -> Shape:
+        axis = next(name for name in LENGTHS if name in self.job.axes)
+        return Shape(axis, self.get("ramp"), self.get("amplitude"))
+
+    def over_plane(self, route: Callable[..., Arrays], **options: Any) -> Arrays:
+        """Take the pulses of the job's plane along a route of `evaluation`."""
+        experiment, (G, lengths) = self.experiment(), map(self.axis, self.shape.plane)
+        work = partial(route, experiment, threads=self.threads, **options)
+        return self.shape.over_plane(work, experiment.gate, G, lengths)
+
+    def single(self) -> Job:
+        """Return the job that would do this case alone."""
+        axes = self.job.axes | {key: [value] for key, value in self.place.items()}
+        return replace(self.job, axes=axes, cases=[dict(self.case)] if self.place else [])
 
     def pulse(self, setting: str) -> SampledPulse | None:
         return self[setting] and SampledPulse(**self[setting])
@@ -85,7 +106,7 @@ def over_cases(task: Task, step: Callable[[Task], Variables]) -> Variables:
             return {}
         place = dict(zip(job.scanned, values, strict=True))
         source = at_place(task.source, place)
-        single = replace(task, threads=task.threads // outer, source=source, case=case)
+        single = replace(task, threads=task.threads // outer, source=source, case=case, place=place)
         return placed(_attempt(single, step), place)
 
     with ThreadPoolExecutor(outer) as pool:
@@ -106,4 +127,4 @@ def _attempt(task: Task, step: Callable[[Task], Variables]) -> Variables:
             task.say(f"warning: {error}")
             status = error.status if isinstance(error, PointFailure) else Status.NOT_CONVERGED
     axes = tuple(task.axes)
-    return {"failed": (axes, np.full(task.shape(axes), status, dtype=np.int8))}
+    return {"failed": (axes, np.full(task.sizes(axes), status, dtype=np.int8))}

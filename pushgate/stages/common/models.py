@@ -1,0 +1,40 @@
+"""Which model of the motion a stage takes. `auto` is settled once, so no curve changes models."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from pushgate.dynamics.choice import choose_model
+from pushgate.model.environment import Environment
+from pushgate.model.experiment import Experiment
+from pushgate.model.system import resolve
+from pushgate.stages.common.cases import Case
+
+# This many gates of a scan, evenly spread, are asked.
+_ASKED = 40
+# A scan of the beat crosses resonances, where no pulse is a gate and the estimated amplitude is
+# huge. If the weak model vouches for this share of the gates, the others get a status.
+_MAJORITY = 0.75
+
+
+def kind_of(case: Case) -> tuple[str, bool, bool]:
+    """Gates of one kind were asked for the same model, and have the same ones to choose from."""
+    return case.model, case.gate.wave is None, resolve(case.gate).profile.has_carrier
+
+
+def settle(cases: Sequence[Case], temperature: float, environment: Environment | None) -> str:
+    """Return the one model for gates of one kind, or nothing if the stage plays no pulse."""
+
+    def choices(case: Case) -> list[bool]:
+        warmth = temperature * case.scales.get("temperature", 1.0)
+        state = (case.gate, warmth, environment and Environment(phonons=environment.phonons))
+        return [
+            choose_model(Experiment(*state, model=case.model), pulse) == "weak"
+            for pulse in case.section.pulses(case)
+        ]
+
+    asked = np.linspace(0, len(cases) - 1, min(len(cases), _ASKED)).round().astype(int)
+    weak = np.array([choices(cases[at]) for at in asked])
+    if not weak.size:
+        return ""
+    return "weak" if (weak.mean(axis=0) >= _MAJORITY).all() else "gaussian"
