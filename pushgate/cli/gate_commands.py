@@ -13,6 +13,7 @@ _GATE = o.SETUP + o.GATE + o.TRAP
 
 @commands.command(
     epilog=examples(
+        "evaluate --setup setup.yaml --duration 50us --ramp 2.5us --calibrate",
         "evaluate --G 2e-3 --tau 7.5 --temperature 1 --correct-phase",
         "evaluate --G 2e-3 --pulse pulse.csv --temperature 1 --plot gate.png",
         "evaluate --setup setup.yaml --pulse scope.csv --correct-phase --plot-modes modes.png",
@@ -44,6 +45,8 @@ def verify(given: SimpleNamespace) -> None:
 
 @commands.command(
     epilog=examples(
+        "design --setup setup.yaml --duration 250us --max-amplitude 150kHz --modulation both "
+        "--output pulse.csv",
         "design --G 2e-3 --temperature 1 --duration 30 --max-amplitude 12 --output pulse.csv",
         "design --G 2e-3 --temperature 1 --duration 30 --max-amplitude 12 --non-negative --echo "
         "--noise-amplitude 1e-3 --output pulse.csv",

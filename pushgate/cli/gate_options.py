@@ -13,6 +13,7 @@ GATE = panel(
     Flag("G", "Nonlinearity of the push."),
     Flag("temperature", "k_BT/ħω, or e.g. '240 µK'."),
     Flag("echo", "Play the pulse twice, flipping the qubits between.", bool),
+    Flag("model", "Of the motion: auto (if left out), weak or gaussian.", metavar="NAME"),
 )
 TRAP = panel(
     _GATE,
@@ -34,11 +35,14 @@ LABORATORY = panel(
 )
 PULSE = panel(
     "Pulse",
-    Flag("tau", "Width of a Gaussian: ωτ, or e.g. '0.24 µs'."),
-    Flag("amplitude", "Its height; the estimate for π if left out."),
-    Flag("pulse", "A pulse file, not a Gaussian.", Path),
+    Flag("duration", "Of a flat top, the whole gate: e.g. '50 µs'."),
+    Flag("ramp", "Its sin² ramp at each end; none if left out."),
+    Flag("tau", "Or the width of a Gaussian: ωτ, or e.g. '0.24 µs'."),
+    Flag("amplitude", "The height: f, '2 aN' or '170 kHz'; the estimate for π if left out."),
+    Flag("pulse", "Or a pulse file.", Path),
     Flag("interpolation", "For that file: cubic, linear or constant.", metavar="KIND"),
     Flag("correct_phase", "Scale it to a phase of π.", bool, False),
+    Flag("calibrate", "Tune its height and the beat for the least error.", bool, False),
 ) + panel(
     "Pulse from an oscilloscope",
     Flag("column", "The channel: its name or position.", metavar="NAME"),
@@ -49,17 +53,19 @@ PULSE = panel(
 DESIGN = panel(
     None,
     Flag("duration", "Of the whole gate: ωt, or e.g. '1 µs'.", str, REQUIRED),
-    Flag("max_amplitude", "Largest |f|, or e.g. '5 aN'.", str, REQUIRED),
+    Flag("max_amplitude", "Largest |f|, or e.g. '5 aN' or '150 kHz'.", str, REQUIRED),
     Flag("output", "The pulse file to write.", Path, REQUIRED),
+    Flag("modulation", "What to shape: amplitude, phase or both.", str, "amplitude", "WHAT"),
+    Flag("ramp", "Of the flat top of --modulation phase."),
     Flag("non_negative", "Keep f ≥ 0.", bool, False),
-    Flag("max_slew", "Largest |df/dt|, or '20 aN/µs'."),
+    Flag("max_slew", "Largest |df/dt|, or '20 aN/µs', '10 kHz/µs'."),
     Flag("target", "Warn above this total_infidelity."),
     Flag("segments", "Make it of this many constant pieces.", int),
     Flag("sample_rate", "Make it of held samples, e.g. '250 MS/s'."),
     Flag("optimise_beat", "Choose the beat frequency of a wave too.", bool, False),
     Flag("start", "Also try this pulse.", Path),
     Flag("splines", "Free coefficients.", int),
-    Flag("starts", "Random starts.", int, defaults.DESIGN_STARTS),
+    Flag("starts", f"Random starts; {defaults.DESIGN_STARTS}, or none beside a slow --start.", int),
     Flag("seed", "The same seed gives the same pulse.", int, 0),
     Flag("threads", "All cores if left out.", int),
 )

@@ -6,10 +6,11 @@ from types import SimpleNamespace
 from typing import Any
 
 from pushgate.cli import display, plots, records, reports
-from pushgate.cli.inputs import crystal_from, design_options, pulse_from, setting_from
+from pushgate.cli.inputs import Setting, crystal_from, design_options, pulse_from, setting_from
 from pushgate.errors import InputError, PushgateWarning
 from pushgate.formats.files import check_writable
-from pushgate.stages.common.evaluation import designed, verification_of
+from pushgate.model.pulses import Pulse
+from pushgate.stages.common.evaluation import designed
 
 # Each command checks its input before it imports the kernels, so that a typo is answered at once.
 
@@ -18,11 +19,15 @@ def evaluate(given: SimpleNamespace) -> None:
     setting = setting_from(given)
     pulse = pulse_from(given, setting, whole_setup=True)
     plots.check_paths(given)
-    pulse = records.corrected(setting, pulse) if given.correct_phase else pulse
+    setting, pulse = _tuned(given, setting, pulse)
     record = records.of_pulse(setting, pulse)
     record |= records.of_true_beam(setting, pulse, record, given.correct_phase)
     plots.draw(given, setting, pulse)
-    display.show(record, given.json, reports.budget(setting, record, given.correct_phase))
+    display.show(
+        record,
+        given.json,
+        reports.evaluation(setting, record, given.correct_phase, given.calibrate),
+    )
 
 
 def verify(given: SimpleNamespace) -> None:
@@ -31,12 +36,16 @@ def verify(given: SimpleNamespace) -> None:
     setting = setting_from(given)
     check_gate(setting.gate, setting.environment)
     pulse = pulse_from(given, setting, whole_setup=False)
-    check_temperature(setting.temperature)
-    pulse = records.corrected(setting, pulse) if given.correct_phase else pulse
+    check_temperature(setting.temperature, setting.gate)
+    from pushgate.fidelity.verification import verification_of
+
+    setting, pulse = _tuned(given, setting, pulse)
     with display.progress("Schrödinger equation") as progress:
         result = verification_of(setting, pulse, progress)
-    record = records.of_pulse(replace(setting, noise=None), pulse) | asdict(result)
-    display.show(record, given.json, reports.verification(setting, record))
+    solved = setting if result.includes_noise else replace(setting, noise=None)
+    figures = {name: each for name, each in asdict(result).items() if each is not None}
+    record = records.of_pulse(solved, pulse) | figures
+    display.show(record, given.json, reports.verification(setting, record, given.calibrate))
 
 
 def design(given: SimpleNamespace) -> None:
@@ -58,12 +67,10 @@ def design(given: SimpleNamespace) -> None:
         warnings.warn(text, PushgateWarning, stacklevel=1)
     record = records.of_pulse(setting, pulse, budget) | {"output": str(given.output)}
     record |= records.of_true_beam(setting, pulse, record)
-    if options.optimise_beat:
-        record |= records.of_beat(setting)
     if options.target is not None:
         record["target_reached"] = budget.total_infidelity <= options.target
     plots.draw(given, setting, pulse)
-    display.show(record, given.json, reports.design(setting, record))
+    display.show(record, given.json, reports.design(setting, record, options.optimise_beat))
 
 
 def modes(given: SimpleNamespace) -> None:
@@ -73,6 +80,15 @@ def modes(given: SimpleNamespace) -> None:
     if given.plot:
         plots.draw_crystal(setup, given.plot)
     display.show(record, given.json, reports.modes(setup, record), wrap=False)
+
+
+def _tuned(given: SimpleNamespace, setting: Setting, pulse: Pulse) -> tuple[Setting, Pulse]:
+    if given.calibrate:
+        from pushgate.control.calibration import calibration_of
+
+        found = calibration_of(setting, pulse)
+        return replace(setting, gate=found.gate), found.pulse
+    return setting, records.corrected(setting, pulse) if given.correct_phase else pulse
 
 
 def _check_output(given: SimpleNamespace) -> None:

@@ -1,5 +1,6 @@
 """From a setup file and the text of the options to gates, pulses and their surroundings."""
 
+import itertools
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,7 +9,7 @@ from typing import Any
 
 from pushgate.control.options import DesignOptions
 from pushgate.errors import InputError, PushgateWarning
-from pushgate.formats.parameters import KINDS
+from pushgate.formats.parameters import quantity
 from pushgate.formats.setup import (
     Setup,
     as_mapping,
@@ -22,15 +23,23 @@ from pushgate.model.environment import check_setup
 from pushgate.model.experiment import Experiment
 from pushgate.model.laboratory import Trap, temperature_from_phonons
 from pushgate.model.noise import NOISE_RANGES
-from pushgate.model.pulses import GaussianPulse, Pulse
+from pushgate.model.pulses import Pulse
 from pushgate.model.quantities import plain_number
-from pushgate.model.units import dimensionless
 from pushgate.stages.common.evaluation import idle_temperature
+from pushgate.stages.common.points import Shape
 
 _GATE_OPTIONS = ("origin", "echo", "ion", "trap_frequency", "distance", "waist", "offset")
 _FILE_OPTIONS = ("interpolation", "column", "gain", "baseline", "smooth")
-_PLAIN_DESIGN_OPTIONS = ("non_negative", "segments", "optimise_beat", "splines", "starts", "seed")
-_DESIGN_QUANTITIES = ("duration", "max_amplitude", "max_slew", "sample_rate")
+_PLAIN_DESIGN_OPTIONS = (
+    "non_negative",
+    "segments",
+    "optimise_beat",
+    "modulation",
+    "splines",
+    "starts",
+    "seed",
+)
+_DESIGN_QUANTITIES = ("duration", "ramp", "max_amplitude", "max_slew", "sample_rate")
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +64,8 @@ def setting_from(given: SimpleNamespace) -> Setting:
         raise InputError("G is missing: give --G or --waist with --offset")
     tolerance = _numbers(given, "tolerance").get("tolerance", defaults.TOLERANCE)
     check_setup(gate, setup.environment)
-    setting = Setting(**vars(setup), temperatures=_temperature(given, setup), tolerance=tolerance)
+    keys = vars(setup) | ({} if given.model is None else {"model": given.model})
+    setting = Setting(**keys, temperatures=_temperature(given, setup), tolerance=tolerance)
     if given.temperature or given.mean_phonon_number:
         for doubt in idle_temperature(gate, setup.environment, str(given.setup)):
             _warn(f"{doubt}. Change them there")
@@ -64,25 +74,33 @@ def setting_from(given: SimpleNamespace) -> Setting:
 
 def pulse_from(given: SimpleNamespace, setting: Setting, whole_setup: bool) -> Pulse:
     """With `whole_setup`, a file is also held against the environment and the noise."""
-    _not_both(given, "tau", "pulse")
+    for one, other in itertools.combinations(("tau", "duration", "pulse"), 2):
+        _not_both(given, one, other)
+    if given.ramp is not None and given.duration is None:
+        raise InputError("--ramp goes with --duration, which makes a flat top")
     if given.pulse is not None:
         if given.amplitude is not None:
-            raise InputError("--amplitude goes with --tau; a pulse file has its own amplitudes")
+            raise InputError(
+                "--amplitude goes with --tau or --duration; a pulse file has its own amplitudes"
+            )
         return _pulse_from_file(given, setting, whole_setup)
-    if given.tau is None:
-        raise InputError("tau is missing: give --tau or --pulse")
+    if given.tau is None and given.duration is None:
+        raise InputError("tau is missing: give --tau, --duration or --pulse")
+    axis = "tau" if given.duration is None else "duration"
     for name in _FILE_OPTIONS:
         if getattr(given, name) is not None:
-            raise InputError(f"--{name} goes with --pulse, not with --tau")
-    tau, amplitude = (_quantity(given, name, setting.trap) for name in ("tau", "amplitude"))
-    return setting.gate.gaussian(tau) if amplitude is None else GaussianPulse(tau, amplitude)
+            raise InputError(f"--{name} goes with --pulse, not with --{axis}")
+    amplitude = _quantity(given, "amplitude", setting)
+    if given.duration is not None:
+        return setting.gate.flat(given.duration, given.ramp or 0.0, amplitude)
+    return Shape(amplitude=amplitude).pulse(setting.gate, _quantity(given, "tau", setting))
 
 
 def design_options(given: SimpleNamespace, setting: Setting) -> DesignOptions:
     from pushgate.formats.pulse_file import read_pulse
 
     options = {name: getattr(given, name) for name in _PLAIN_DESIGN_OPTIONS}
-    options |= {name: _quantity(given, name, setting.trap) for name in _DESIGN_QUANTITIES}
+    options |= {name: _quantity(given, name, setting) for name in _DESIGN_QUANTITIES}
     start = given.start and read_pulse(given.start, trap=setting.trap)
     return DesignOptions(**options, start=start, **_numbers(given, "target"))
 
@@ -91,7 +109,9 @@ def _pulse_from_file(given: SimpleNamespace, setting: Setting, whole_setup: bool
     from pushgate.formats.pulse_file import load_pulse_file, notes
 
     options = {name: getattr(given, name) for name in _FILE_OPTIONS}
-    file = load_pulse_file(given.pulse, setting.trap, **options, any_scale=given.correct_phase)
+    file = load_pulse_file(
+        given.pulse, setting.trap, **options, any_scale=given.correct_phase or given.calibrate
+    )
     file.warn()
     doubts = list(notes.other_gate(file.comments, setting.gate))
     if whole_setup:
@@ -128,7 +148,7 @@ def _built(given: SimpleNamespace, sections: dict[str, Any]) -> Setup:
 
 def _temperature(given: SimpleNamespace, setup: Setup) -> float | None:
     if given.temperature is not None:
-        return _quantity(given, "temperature", setup.trap)
+        return _quantity(given, "temperature", setup)
     if given.mean_phonon_number is not None:
         return temperature_from_phonons(
             plain_number("mean_phonon_number", given.mean_phonon_number)
@@ -145,9 +165,9 @@ def _warn(message: str) -> None:
     warnings.warn(message, PushgateWarning, stacklevel=2)
 
 
-def _quantity(given: SimpleNamespace, name: str, trap: Trap | None) -> Any:
+def _quantity(given: SimpleNamespace, name: str, setup: Setup | Setting) -> Any:
     text = getattr(given, name)
-    return None if text is None else dimensionless(name, text, KINDS[name], trap)
+    return None if text is None else quantity(name, text, setup.gate, setup.trap)
 
 
 def _numbers(given: SimpleNamespace, *names: str) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from pushgate.formats.setup import Setup
 from pushgate.formats.variables import IN_SI, attributes
 from pushgate.model.experiment import Experiment
 from pushgate.model.gate import duration, stated
-from pushgate.model.pulses import GaussianPulse, Pulse
+from pushgate.model.pulses import FlatPulse, GaussianPulse, Pulse
 from pushgate.stages.common.crystal import mode_variables
 
 Record = dict[str, Any]
@@ -33,18 +33,24 @@ def of_pulse(setting: Setting, pulse: Pulse, errors: Any = None) -> Record:
     """Return the parameters of a pulse, and its `errors`, which are found if not given."""
     from pushgate.fidelity.budget import budget_of
 
-    gate, trap, errors = setting.gate, setting.trap, errors or budget_of(setting, pulse)
+    gate, units = setting.gate, parameters.of_units(setting.gate)
     record = stated(gate) | {"temperature": setting.temperature}
-    if isinstance(pulse, GaussianPulse):
-        record |= {"tau": pulse.tau, "amplitude": pulse.amplitude}
-    else:
-        record["amplitude"] = pulse.peak
+    record |= {"tau": pulse.tau} if isinstance(pulse, GaussianPulse) else {}
+    record["amplitude"] = (
+        pulse.amplitude if isinstance(pulse, GaussianPulse | FlatPulse) else pulse.peak
+    )
     record["duration"] = duration(gate, pulse)
-    for name in filter(record.__contains__, ("tau", "duration", "amplitude", "temperature")):
+    record |= {"ramp": pulse.ramp} if isinstance(pulse, FlatPulse) else {}
+    for name in filter(
+        record.__contains__, ("tau", "duration", "ramp", "amplitude", "temperature")
+    ):
         unit, scale = IN_SI[attributes(name)["units"]]
-        record |= {f"{name}_{unit}": record[name] * getattr(trap, scale)} if trap else {}
-    record |= parameters.of_trap(trap) | parameters.of_environment(setting.environment)
-    return record | parameters.of_noise(setting.noise) | asdict(errors)
+        record |= {f"{name}_{unit}": record[name] * units[scale]} if scale in units else {}
+    if "rabi_unit" in units:
+        record["rabi_frequency_Hz"] = pulse.peak * units["rabi_unit"]
+    record |= parameters.of_beat(gate) | parameters.of_trap(setting.trap) | units
+    record |= parameters.of_environment(setting.environment) | parameters.of_noise(setting.noise)
+    return record | asdict(errors or budget_of(setting, pulse))
 
 
 def of_true_beam(setting: Setting, pulse: Pulse, record: Record, correct: bool = False) -> Record:
@@ -71,12 +77,6 @@ def of_true_beam(setting: Setting, pulse: Pulse, record: Record, correct: bool =
     )
     warnings.warn(message, PushgateWarning, stacklevel=1)
     return {"beam_infidelity": found}
-
-
-def of_beat(setup: Setting) -> Record:
-    assert setup.gate.wave is not None
-    beat, trap = setup.gate.wave.beat, setup.trap
-    return {"beat": beat} | ({"beat_Hz": beat / (math.tau * trap.time_unit)} if trap else {})
 
 
 def of_modes(setup: Setup) -> Record:

@@ -1,27 +1,36 @@
 """The text that the commands about one gate print."""
 
-import itertools
 import math
 from collections.abc import Iterator
 
 from pushgate.cli.advice import remedy
+from pushgate.cli.headings import detuning, heading, measured_line, trap_line
 from pushgate.cli.inputs import Setting
 from pushgate.cli.records import NEGLIGIBLE, Record
 from pushgate.errors import InputError
 from pushgate.fidelity.totals import THIRD_ORDER_LIMIT
 from pushgate.formats.setup import Setup
-from pushgate.model.gate import ALONG_Z, Gate
-from pushgate.model.laboratory import Trap
-from pushgate.model.quantities import readable_unit
+from pushgate.formats.variables import SIGNALS
+from pushgate.model.gate import Gate
 from pushgate.model.sources import SOURCES
 
 _MOST_IONS_IN_A_ROW = 10
+_BEYOND_THE_MOTION = {
+    "anharmonic_error": "the third order",
+    "carrier_error": "the carrier",
+    "crosstalk_error": "crosstalk",
+}
 
 
-def budget(
-    setting: Setting, record: Record, corrected: bool = False, designed: bool = False
+def evaluation(
+    setting: Setting, record: Record, corrected: bool, calibrated: bool
 ) -> Iterator[str]:
-    yield from _heading(setting, record)
+    yield from _budget(setting, record, corrected or calibrated, designed=False)
+    yield from _what_to_set(record) if calibrated else ()
+
+
+def _budget(setting: Setting, record: Record, corrected: bool, designed: bool) -> Iterator[str]:
+    yield from heading(setting, record)
     terms = _terms(setting, record)
     width = max(17, *map(len, terms))
     phase = record["gate_phase"]
@@ -30,20 +39,21 @@ def budget(
     for name, value in terms.items():
         bar = "█" * round(20 * abs(value) / total) if math.isfinite(total) else ""
         yield f"  {name:<{width}} {value: .3e}  {bar}".rstrip()
-    beyond = ["the third order"] * ("anharmonic_error" in terms)
+    beyond = [words for name, words in _BEYOND_THE_MOTION.items() if name in terms]
     beyond += ["the environment"] * any(name in SOURCES for name in terms)
-    without = f"  without {' and '.join(beyond)}" if beyond else ""
+    without = f"  without {' and '.join(', '.join(beyond).rsplit(', ', 1))}" * bool(beyond)
     for name in ("infidelity", "worst_infidelity"):
         yield f"  {name:<{width}} {record[name]: .4e}{without}"
     for name in ("total_infidelity", "bell_state_error"):
         yield f"  {name:<{width}} {record[name]: .4e}"
-    first, second = setting.gate.targets
-    yield (
-        f"\nFor a controlled-Z, rotate about Z by {record['z_rotation_1']:.6f} rad on qubit "
-        f"{first} and {record['z_rotation_2']:.6f} rad on qubit {second}."
-    )
+    yield from _gate_made(setting, record)
+    yield from _culprits(record, terms)
     missing = [key for name, key in SOURCES.items() if name not in terms]
-    if missing := missing + ["shot-to-shot noise"] * (setting.noise is None):
+    missing += ["shot-to-shot noise"] * (setting.noise is None)
+    missing += ["crosstalk"] * bool(
+        setting.gate.wave and len(setting.gate.masses) > 2 and not setting.gate.crosstalk
+    )
+    if missing := missing + ["Kerr shifts"] * setting.system.is_measured:
         yield f"Not given, and so not in the total: {', '.join(missing)}."
     yield ""
     if not record["second_order_valid"]:
@@ -59,36 +69,104 @@ def budget(
         yield f"The largest term is the {largest.replace('_', ' ')}. {advice}"
 
 
-def design(setting: Setting, record: Record) -> Iterator[str]:
-    yield from budget(setting, record, designed=True)
+def _gate_made(setting: Setting, record: Record) -> Iterator[str]:
+    first, second = setting.gate.targets
+    if setting.system.profile.flips_qubits:
+        # A branch gathers exp(−iφ), and a phase of 3π makes the same gate as one of −π.
+        sign = "−" if math.sin(record["gate_phase"] / 2) > 0 else "+"
+        yield f"\nThe gate is exp({sign}iπ σ_y σ_y / 4) on qubits {first} and {second}."
+    else:
+        yield (
+            f"\nFor a controlled-Z, rotate about Z by {record['z_rotation_1']:.6f} rad on qubit "
+            f"{first} and {record['z_rotation_2']:.6f} rad on qubit {second}."
+        )
+    if setting.gate.wave:
+        start = "From 00" if setting.system.profile.flips_qubits else "Between two π/2 pulses"
+        none, one, both, contrast = (record[name] for name in SIGNALS)
+        yield (
+            f"{start}, no qubit flips in {none:.4f} of the shots, one in {one:.4g} and both in "
+            f"{both:.4f}; the parity contrast is {contrast:.5f}."
+        )
+
+
+def _culprits(record: Record, terms: dict[str, float]) -> Iterator[str]:
+    if terms.get("crosstalk_error"):
+        yield f"Ion {record['crosstalk_ion']} takes the most crosstalk."
+    if terms.get("kerr_error"):
+        yield "Most of the Kerr error is the shift of mode {} by the phonons of mode {}.".format(
+            *record["kerr_modes"]
+        )
+
+
+def _what_to_set(record: Record) -> Iterator[str]:
+    height = f"amplitude to {record['amplitude']:.7g}"
+    if "rabi_frequency_Hz" in record:
+        height = f"Rabi frequency to {record['rabi_frequency_Hz'] / 1e3:.4f} kHz"
+    place = f"detuning to {detuning(record)}, a beat of" if "mode" in record else "beat to"
+    yield f"\nSet the {height} and the {place} {_beat(record)}."
+
+
+def _beat(record: Record) -> str:
+    return f"{record['beat_Hz'] / 1e6:.9g} MHz" if "beat_Hz" in record else f"{record['beat']:.9g}"
+
+
+def design(setting: Setting, record: Record, with_beat: bool) -> Iterator[str]:
+    yield from _budget(setting, record, corrected=False, designed=True)
     half = " It holds one half of the echo." if record["echo"] else ""
     yield f"\nWrote {record['output']}; the figures above are those of that file.{half}"
-    if "beat" in record:
-        beat = f"{record['beat_Hz'] / 1e6:.9g} MHz" if setting.trap else f"{record['beat']:.9g}"
+    if with_beat:
+        beat = _beat(record)
         yield f"Set the beat frequency to {beat}, in the laboratory and as wave.beat of the setup."
 
 
-def verification(setting: Setting, record: Record) -> Iterator[str]:
-    yield from _heading(setting, record)
+def verification(setting: Setting, record: Record, calibrated: bool) -> Iterator[str]:
+    yield from heading(setting, record)
     yield "\nInfidelity"
-    model, exact = record["infidelity"], record["schrodinger_infidelity"]
-    yield f"  Gaussian model        {model: .4e}"
-    if setting.gate.profile != "polynomial":
-        model += record["anharmonic_error"]
-        yield f"  with the third order  {model: .4e}"
+    name, exact = f"{record['model'].capitalize()} model", record["schrodinger_infidelity"]
+    if record["model"] == "gaussian":
+        yield f"  {name:<21} {record['infidelity']: .4e}"
+        name = "with the third order" * (setting.gate.profile != "polynomial")
+    if name:
+        yield f"  {name:<21} {record['model_infidelity']: .4e}"
     yield (
         f"  Schrödinger equation  {exact: .4e} ± {record['uncertainty']:.0e}"
         f"   ({record['fock_states']} Fock states, {record['grid_points']} grid points)"
     )
-    yield f"  difference            {exact - model: .1e}"
-    if setting.noise or setting.strengths:
-        yield "\nThese are errors of motion. `pushgate evaluate` adds environment and noise."
+    yield f"  difference            {exact - record['model_infidelity']: .1e}"
+    if "schrodinger_bell_state_error" in record:
+        found = (f"{n} {record[f'schrodinger_{n}']:.4g}" for n in ("bell_state_error", *SIGNALS))
+        yield f"\nFrom 00 that equation gives {', '.join(found)}."
+    if record["includes_noise"]:
+        yield "\nBoth are means over the shot-to-shot noise."
+    if setting.strengths or (setting.noise and not record["includes_noise"]):
+        rest = "the environment" if record["includes_noise"] else "environment and noise"
+        yield f"\nThese are errors of motion. `pushgate evaluate` adds {rest}."
+    yield from _what_to_set(record) if calibrated else ()
 
 
 def modes(setup: Setup, record: Record) -> Iterator[str]:
+    return (_measured_modes if "ion_lamb_dicke" in record else _crystal)(setup, record)
+
+
+def _measured_modes(setup: Setup, record: Record) -> Iterator[str]:
+    count = len(setup.gate.masses)
+    shown = range(1, count + 1) if count <= _MOST_IONS_IN_A_ROW else record["targets"]
+    yield f"{measured_line(setup.gate)}\n"
+    yield f"  mode{'MHz':>12}" + "".join(f"{f'eta {ion}':>9}" for ion in shown)
+    for mode, etas in enumerate(record["ion_lamb_dicke"]):
+        cells = "".join(f"{round(etas[ion - 1], 4) + 0:9.4f}" for ion in shown)
+        yield f"  {mode + 1:4}{record['frequencies_Hz'][mode] / 1e6:12.6f}{cells}"
+    notes = [
+        "eta is an ion's Lamb-Dicke parameter.",
+        "The targets are ions {} and {}.".format(*record["targets"]),
+    ]
+    yield "\n" + " ".join(notes + ["--json has all ions."] * (count > _MOST_IONS_IN_A_ROW))
+
+
+def _crystal(setup: Setup, record: Record) -> Iterator[str]:
     trap, count = setup.trap, len(record["masses"])
     if trap:
-        yield f"{_trap(trap)}\n"
+        yield f"{trap_line(trap)}\n"
     positions = [1e6 * each for each in record["positions_m"]] if trap else record["positions"]
     species = record.get("species", [""] * count)
     yield f"  ion  {'species' * bool(trap):<8}{'z (µm)' if trap else 'z (a₀)':>12}"
@@ -129,78 +207,11 @@ def _terms(setting: Setting, record: Record) -> dict[str, float]:
         "noise_error": setting.noise is not None,
         "optical_phase_error": setting.system.profile.random_phase,
         "anharmonic_error": setting.gate.profile != "polynomial",
+        "carrier_error": setting.system.profile.has_carrier,
+        "crosstalk_error": bool(setting.gate.crosstalk),
+        "kerr_error": bool(record["kerr_error"]),
         **dict.fromkeys(setting.strengths, True),
     }
     names = [name for name in present if present[name]]
     names.sort(key=lambda name: -abs(record[name]) if math.isfinite(record[name]) else math.inf)
     return {name: record[name] for name in names}
-
-
-def _heading(setting: Setting, record: Record) -> Iterator[str]:
-    gate = setting.gate
-    if setting.trap:
-        yield _trap(setting.trap)
-    names = ["G"] * (not gate.wave) + ["epsilon", "a_over_d"] * (not gate.common_well)
-    names += ["temperature"] * bool(record["temperature"] or "phonons" not in record)
-    parts = [_quantities(record, *names), _phonons(record.get("phonons"))]
-    parts += [f"origin {gate.origin}" * (not gate.common_well), "echo" * gate.echo]
-    yield f"Gate   {', '.join(filter(None, parts))}"
-    # The default push goes without saying, unless there are other ions or axes to choose from.
-    if _push(gate) != _push(Gate()) or gate.radial_frequencies or len(set(gate.masses)) > 1:
-        yield f"Push   {_push(gate)}"
-    yield f"Pulse  {_quantities(record, 'tau', 'amplitude', 'duration')}"
-
-
-def _trap(trap: Trap) -> str:
-    runs = [(name, len(list(run))) for name, run in itertools.groupby(trap.species)]
-    ions = ", ".join(f"{count} × {name}" if count > 1 else name for name, count in runs)
-    if trap.distance and runs == [(trap.ion, 2)]:
-        ions = trap.ion
-    wells = f"{trap.distance} apart" if trap.distance else "in one well"
-    radial = trap.radial_frequencies and ", radially {} and {}".format(*trap.radial_frequencies)
-    return (
-        f"Trap   {ions} at {trap.trap_frequency}{radial or ''}, {wells}; "
-        f"a₀ = {_in_si(trap.length_unit, 'm')}"
-    )
-
-
-def _push(gate: Gate) -> str:
-    axes = {(1, 0, 0): "x", (0, 1, 0): "y", ALONG_Z: "z"}
-    direction = axes.get(gate.direction) or _listed(gate.direction)
-    text = "{} on ions {} and {} of {}, along {}, weights {}".format(
-        gate.profile, *gate.targets, len(gate.masses), direction, _listed(gate.weights)
-    )
-    if not gate.wave:
-        return f"{text}, signs {_listed(gate.signs)}"
-    beat, phase = gate.wave.beat, gate.wave.phase
-    hertz = gate.units and _in_si(beat / (math.tau * gate.units.time_unit), "Hz")
-    angle = phase if isinstance(phase, str) else f"{phase:.4g}"
-    period = gate.wave.period
-    length = _in_si(period * gate.units.length_unit, "m") if gate.units else f"{period:.6g}"
-    return f"{text}, period {length}, beat {hertz or f'{beat:.6g}'}, phase {angle}"
-
-
-def _phonons(given: object) -> str:
-    if isinstance(given, dict):
-        return ", ".join(f"{axis} {_phonons(each)}" for axis, each in given.items())
-    if isinstance(given, tuple):
-        return f"phonons from {min(given):g} to {max(given):g}"
-    return "" if given is None else f"phonons = {given:g}"
-
-
-def _listed(values: tuple[float, ...]) -> str:
-    return f"[{', '.join(f'{each:.3g}' for each in values)}]"
-
-
-def _quantities(record: Record, *names: str) -> str:
-    def described(name: str) -> str:
-        units = [unit for unit in "sNK" if f"{name}_{unit}" in record]
-        twins = "".join(f" ({_in_si(record[f'{name}_{unit}'], unit)})" for unit in units)
-        return f"{name} = {record[name]:.6g}{twins}"
-
-    return ", ".join(described(name) for name in names if name in record)
-
-
-def _in_si(value: float, unit: str) -> str:
-    size, multiple = readable_unit(value, unit)
-    return f"{value / size:.5g} {multiple}"

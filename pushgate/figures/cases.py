@@ -81,7 +81,7 @@ def is_idle(case: xr.Dataset, name: str) -> bool:
     """A wave has no G, and modes with given phonons no temperature. Both axes then hold 0."""
     if name == "temperature" and ("phonons" in case.attrs or "phonons" in case.coords):
         return not case[name].any()
-    return name == "G" and case.attrs.get("profile") == "wave"
+    return name == "G" and case.attrs.get("profile") in ("wave", "ms")
 
 
 def limits_label(point: Mapping[str, Any]) -> str:

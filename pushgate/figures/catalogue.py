@@ -58,5 +58,6 @@ def group(
         products.append(Product(f"budget{suffix}", maker))
     if scan:
         products += [Product(f"scan{suffix}", m, "scan") for m in ("maps:scan", "scan_tables:scan")]
-        products.append(Product(f"pairs{suffix}", "maps:pairs", "gate.targets"))
+        for maker in ("maps:pairs", "scan_tables:pairs"):
+            products.append(Product(f"pairs{suffix}", maker, "gate.targets"))
     return Group(name or result, result, tuple(products), also_reads)

@@ -21,6 +21,7 @@ from pushgate.figures.style import (
     new_figure,
     styled,
 )
+from pushgate.model.noise import IN_HERTZ, NOISE_RANGES
 
 _DASHES = {1: ["-"], 2: ["-", ":"], 3: ["--", "-", ":"]}
 _SHADED: dict[str, Any] = {"color": SHADE, "linewidth": 7, "solid_capstyle": "round", "zorder": 1}
@@ -49,8 +50,12 @@ def infidelity(errors: xr.Dataset) -> Figure:
 
 @styled
 def noise(errors: xr.Dataset) -> Figure:
-    rms = {name: errors.attrs.get(f"noise_{name}") for name in ("amplitude", "G", "trap_frequency")}
-    words = [f"{name.replace('_', ' ')} {value:g}" for name, value in rms.items() if value]
+    rms = {name: errors.attrs.get(f"noise_{name}") for name in NOISE_RANGES}
+    words = [
+        f"{name.replace('_', ' ')} {value:g}{' Hz' * (name in IN_HERTZ)}"
+        for name, value in rms.items()
+        if value
+    ]
     return _curves(errors, "infidelity", title=f"rms noise: {', '.join(words)}" * bool(words))
 
 
@@ -62,7 +67,10 @@ def pulse_files(errors: xr.Dataset) -> Figure:
 @styled
 def phase_correction(errors: xr.Dataset) -> Figure:
     errors = scans.at(errors, at_best(errors))
-    fixed = "tau" if errors.sizes["G"] >= errors.sizes["tau"] else "G"
+    length = "tau" if "tau" in errors.dims else "duration"
+    fixed = (
+        length if errors.sizes["G"] >= errors.sizes[length] and not is_idle(errors, "G") else "G"
+    )
     errors = middle(errors, fixed)
     steps = [str(step) for step in errors["step"].values[:-1]]
     names = [f"{step} correction{'s' * (step != '1')}" for step in steps[1:]]
@@ -83,7 +91,7 @@ def _curves(
     if _scan_is_longer(errors[name]):
         return maps.scan(errors, name)
     errors = scans.at(errors, at_best(errors))
-    plane = [each for each in ("G", "tau") if each in errors.dims]
+    plane = [each for each in ("G", "tau", "duration") if each in errors.dims]
     along = max(plane, key=lambda each: (errors.sizes[each], not is_idle(errors, each)))
     colour = colour or next(each for each in plane if each != along)
     dashed = "temperature"

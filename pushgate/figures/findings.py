@@ -57,11 +57,14 @@ def best_point(dataset: xr.Dataset) -> str:
     case = dataset.isel(place)
     varied = label(case, *(name for name in place if dataset.sizes[name] > 1))
     text = f"{'best ' * bool(varied)}{merit(case).item():.2e}{f' at {varied}' * bool(varied)}"
-    if "best_beat" in case:
-        name = "best_beat_Hz" if "best_beat_Hz" in case else "best_beat"
-        text += f" with {label(case.set_coords(name), name)}"
+    beat = [name for name in ("best_beat_Hz", "best_beat") if name in case][:1]
+    if settings := [name for name in ("rabi_frequency_Hz",) if name in case] + beat:
+        text += f" with {label(case.set_coords(settings), *settings)}"
     sizes = {name: abs(value) for name, value in terms(case).items()}
     if any(sizes.values()):
         largest = max(sizes, key=sizes.__getitem__)
         text += f"; {sizes[largest] / sum(sizes.values()):.0%} is {largest}"
+    if dataset.sizes.get("targets", 1) > 1:
+        least = merit(dataset).min([name for name in place if name != "targets"])
+        text += f"; the worst pair, {least.idxmax().item()}, has {least.max().item():.2e}"
     return text

@@ -19,7 +19,7 @@ from pushgate.figures.style import (
 @styled
 def phase_space(trajectories: xr.Dataset) -> Figure:
     """Draw ion 1 of branch 10 against its moving well, and the ends of those curves enlarged."""
-    shown = few(middle(trajectories, "tau"), G=len(COLOURS)).sel(branch="10")
+    shown = few(middle(trajectories, "tau", "duration"), G=len(COLOURS)).sel(branch="10")
     figure = new_figure(PAGE, 3.7)
     loops, ends = figure.subplots(1, 2, width_ratios=(1.3, 1))
     curves, last_turns = {}, {}
@@ -35,7 +35,7 @@ def phase_space(trajectories: xr.Dataset) -> Figure:
         width = 2.2 if name == calmest else 0.8
         loops.plot(curve.real, curve.imag, color=ink, linewidth=width, label=name)
         ends.plot(last_turns[name].real, last_turns[name].imag, color=ink, linewidth=width)
-    loops.set_title(f"the whole gate, {label(shown, 'tau')}", loc="left")
+    loops.set_title(f"the whole gate, {label(shown, 'tau', 'duration')}", loc="left")
     ends.set_title("the motion that is left", loc="left")
     ends.set_aspect("equal", adjustable="datalim")
     for axes in (loops, ends):

@@ -9,10 +9,11 @@ from pushgate.figures import scans
 from pushgate.figures.cases import is_idle
 from pushgate.figures.findings import TERMS, cuts, merit, outcome, ranks
 from pushgate.figures.table import Table
+from pushgate.formats.variables import SIGNALS
 
 _FIGURES = (
     *("amplitude", "gate_phase", *TERMS, "infidelity", "total_infidelity", "bell_state_error"),
-    *("best_beat", "schrodinger_infidelity"),
+    *("best_beat", "best_detuning", "schrodinger_infidelity", "rabi_frequency", *SIGNALS, "model"),
 )
 _MOST_ALONG_AN_AXIS = 201
 
@@ -45,6 +46,20 @@ def scan(dataset: xr.Dataset) -> Table:
     indices = dict(zip([*keys, *own], np.unravel_index(flat, table.shape), strict=True))
     title = "The best point for each value of the scan" + _units(dataset)
     return Table(title, _rows(dataset, indices))
+
+
+def pairs(dataset: xr.Dataset) -> Table:
+    """Keep what a laboratory needs of each pair of ions, at its best point."""
+    dataset = outcome(dataset)
+    values = ranks(merit(dataset)) if "infidelity" in dataset else dataset["status"]
+    others = [str(name) for name in values.dims if name != "targets"]
+    best: Any = values.argmin(others) if others else {}
+    indices = {"targets": np.arange(values.sizes["targets"])} | {n: best[n].values for n in others}
+    varied = [name for name in others if values.sizes[name] > 1]
+    kept = ("targets", *varied, "status", "total_infidelity", "bell_state_error")
+    kept += ("rabi_frequency_Hz" if "rabi_frequency_Hz" in dataset else "amplitude", "largest")
+    rows = [{name: row[name] for name in kept if name in row} for row in _rows(dataset, indices)]
+    return Table("Each pair of ions: its error, its peak drive and its largest term", rows)
 
 
 def _units(dataset: xr.Dataset) -> str:

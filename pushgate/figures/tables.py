@@ -9,10 +9,12 @@ import xarray as xr
 from pushgate.figures.cases import cases, few, matching_designs, with_limits
 from pushgate.figures.findings import ADDED_TERMS, merit
 from pushgate.figures.table import Table
+from pushgate.formats.variables import SIGNALS
 
 _MOTION = ("gate_phase", "phase_error", "sloshing_error", "breathing_error", "infidelity")
 _BUDGET = (*_MOTION, "worst_infidelity", "second_order_valid")
 _ADDED = ("optical_phase_error", *ADDED_TERMS, "total_infidelity", "bell_state_error")
+_LABORATORY = ("rabi_frequency", *SIGNALS, "model")
 _ROTATIONS = ("z_rotation_1", "z_rotation_2")
 _MOST_VALUES_OF_G = 50
 
@@ -64,7 +66,9 @@ def combined_strategy(combined: xr.Dataset, design: xr.Dataset | None = None) ->
 def design(designs: xr.Dataset) -> Table:
     dimensions = ("G", "temperature", "duration", "non_negative", "echo")
     names = ("amplitude", *_BUDGET, *_ROTATIONS, "infidelity_with_noise", "target_reached")
-    return Table("Designed pulses", _rows(designs, dimensions, *names, *_ADDED, "best_beat"))
+    return Table(
+        "Designed pulses", _rows(designs, dimensions, *names, *_ADDED, "best_beat", *_LABORATORY)
+    )
 
 
 def _side_by_side(
@@ -97,15 +101,24 @@ def echo(designs: xr.Dataset) -> Table:
 
 def pulse_files(errors: xr.Dataset) -> Table:
     shown = few(errors, G=_MOST_VALUES_OF_G)
-    rows = _rows(shown, ("pulse", "G", "temperature"), *_BUDGET, *_ROTATIONS, "amplitude", *_ADDED)
+    rows = _rows(
+        shown,
+        ("pulse", "G", "temperature"),
+        *_BUDGET,
+        *_ROTATIONS,
+        "amplitude",
+        *_ADDED,
+        *_LABORATORY,
+    )
     part = f" at {_MOST_VALUES_OF_G} of the values of G" * (shown.sizes["G"] < errors.sizes["G"])
     return Table(f"The errors of your pulse files{part}", rows)
 
 
 def verify(checks: xr.Dataset) -> Table:
     names = ("infidelity", "schrodinger_infidelity", "difference", "uncertainty", "fock_states")
-    rows = _rows(checks, ("G", "tau", "temperature"), *names, "anharmonic_error")
-    return Table("The Gaussian model against the Schrödinger equation", rows)
+    more = ("anharmonic_error", "model_infidelity", "schrodinger_bell_state_error", *_LABORATORY)
+    rows = _rows(checks, ("G", "tau", "duration", "temperature"), *names, *more)
+    return Table("The model of the motion against the Schrödinger equation", rows)
 
 
 def claims(findings: xr.Dataset) -> Table:

@@ -21,6 +21,8 @@ IN_SI = {
     FORCE: ("N", "force_unit"),
     TEMPERATURE: ("K", "temperature_unit"),
 }
+# What a laboratory records.
+SIGNALS = ("flipped_0", "flipped_1", "flipped_2", "parity_contrast")
 
 # Those that only one stage writes are in its module.
 _MEANINGS = {

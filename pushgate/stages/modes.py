@@ -54,6 +54,7 @@ STAGE = Stage(
         "positions": ("position at rest along z", "a0"),
         "positions_m": ("position at rest along z", "m"),
         "vectors": ("share of the ion in the mode", "1"),
+        "ion_lamb_dicke": ("measured Lamb-Dicke parameter of the ion in the mode", "1"),
         "lamb_dicke": ("Lamb-Dicke parameter of the target in the mode", "1"),
     },
     groups=[group("modes", Product("crystal", "crystals:crystal"))],

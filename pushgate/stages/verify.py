@@ -1,14 +1,12 @@
-"""The Gaussian model, checked against the Schrödinger equation."""
+"""The model of the motion, checked against the Schrödinger equation."""
 
-from dataclasses import asdict
 from typing import Any
 
 from pushgate.figures.catalogue import Product, group
-from pushgate.formats.variables import Variables
+from pushgate.formats.variables import SIGNALS, Variables, attributes
 from pushgate.messages import now_and_then
 from pushgate.model.pulses import Pulse
 from pushgate.stages.common.blocks import singles
-from pushgate.stages.common.evaluation import verification_of
 from pushgate.stages.common.fields import Switch
 from pushgate.stages.common.jobs import Job
 from pushgate.stages.common.layout import at_point
@@ -29,7 +27,9 @@ def _plan(stage: Planner) -> list[Job]:
     for case in stage.cases:
         for place in places(stage.scan.axes("environment.phonons")):
             check_gate(case.gate, stage.scan.environment(place))
-        check_temperature(stage.axes["temperature"][-1] * case.scales.get("temperature", 1.0))
+        check_temperature(
+            stage.axes["temperature"][-1] * case.scales.get("temperature", 1.0), case.gate
+        )
     options = {"correct_phase": stage.section.correct_phase}
     whole = stage.work("verify", Knows.PHONONS, stage.axes, lambda case: options)
     runs = singles(whole)
@@ -38,6 +38,7 @@ def _plan(stage: Planner) -> list[Job]:
 
 def verify(task: Task) -> Variables:
     from pushgate.control.phase import phase_correction_of
+    from pushgate.fidelity.verification import verification_of
 
     experiment, axis = task.experiment(task.point("G")), task.shape.axis
     pulse: Pulse = task.shape.pulse(experiment.gate, task.point(axis))
@@ -46,18 +47,18 @@ def verify(task: Task) -> Variables:
     result = verification_of(experiment, pulse, now_and_then(task.say))
     point = ", ".join(f"{name} = {task.point(name):g}" for name in task.axes)
     task.say(
-        f"{point}: infidelity {result.infidelity:.4e} from the Gaussian model, "
-        f"{result.schrodinger_infidelity:.4e} from the Schrödinger equation, "
-        f"difference {result.difference:.1e}"
+        f"{point}: infidelity {result.model_infidelity:.4e} from the {result.model} model, "
+        f"{result.schrodinger_infidelity:.4e} from the Schrödinger equation"
     )
-    figures = asdict(result) | {"amplitude": pulse.peak}
+    figures = result.numbers() | {"amplitude": pulse.peak}
     return at_point(task.axes, {name: ((), value) for name, value in figures.items()})
 
 
 def _describe(checks: Any) -> str:
     if checks["status"].all():
         return "no point has a result"
-    gap = abs(checks["difference"] - checks["anharmonic_error"]).max().item()
+    model = checks.get("model_infidelity", checks["infidelity"] + checks["anharmonic_error"])
+    gap = abs(checks["schrodinger_infidelity"] - model).max().item()
     return f"the infidelity is within {gap:.1e} of that from the Schrödinger equation"
 
 
@@ -68,7 +69,12 @@ STAGE = Stage(
     steps={"verify": verify},
     meanings={
         "schrodinger_infidelity": ("infidelity from the Schrodinger equation", "1"),
-        "difference": ("Schrodinger infidelity minus that of the Gaussian model", "1"),
+        "difference": ("Schrodinger infidelity minus that of the model", "1"),
+        "model_infidelity": ("the model's total for all that the solver includes", "1"),
+        **{
+            f"schrodinger_{name}": (f"{attributes(name)['long_name']}, from that equation", "1")
+            for name in ("bell_state_error", *SIGNALS)
+        },
         "uncertainty": ("estimated error of the Schrodinger infidelity", "1"),
         "fock_states": ("Fock states that cover the thermal state", "1"),
         "grid_points": ("size of the Schrodinger solver's grid", "1"),

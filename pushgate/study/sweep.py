@@ -84,8 +84,8 @@ def sweep(
     check_size("the sweep", G.size * lengths.size, temperature.size)
 
     ends = (shape.pulse(gate, each) for each in (lengths.min(), lengths.max()))
-    is_weak = all([choose_model(experiment, pulse) == "weak" for pulse in ends])
-    experiment = replace(experiment, model="weak" if is_weak else "gaussian")
+    models = {choose_model(experiment, pulse) for pulse in ends}
+    experiment = replace(experiment, model="gaussian" if "gaussian" in models else "weak")
     route = partial(corrected if correct_phase else measured, experiment, threads=threads)
     found = with_totals(shape.over_plane(route, gate, G, lengths))
     warn_of_failures(found["status"])

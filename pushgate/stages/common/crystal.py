@@ -16,22 +16,26 @@ _MOMENTS = 1000
 
 
 def mode_variables(gate: Gate) -> Variables:
-    ions = resolve(gate).crystal
+    """Measured modes say nothing of where the ions are, or along which axis they move."""
+    system, ions = resolve(gate), resolve(gate).crystal
     order = ions.modes.frequencies.argsort(kind="stable")
     frequencies = ions.modes.frequencies[order]
-    variables: Variables = {
+    etas = system.profile.wavenumber / math.sqrt(2) * system.along_push.T[order]
+    variables: Variables = {"frequencies": (("mode",), frequencies)}
+    if gate.units:
+        variables["frequencies_Hz"] = (("mode",), frequencies / (math.tau * gate.units.time_unit))
+    if gate.wave:
+        variables["lamb_dicke"] = (("mode", "target"), etas[:, system.targets])
+    if system.is_measured:
+        return variables | {"ion_lamb_dicke": (("mode", "site"), etas)}
+    variables |= {
         "masses": (("site",), ions.masses),
         "positions": (("site",), ions.positions),
         "axes": (("mode",), np.array(ions.mode_axes)[order]),
-        "frequencies": (("mode",), frequencies),
         "vectors": (("mode", "site"), ions.vectors.swapaxes(1, 2).reshape(-1, ions.count)[order]),
     }
-    if gate.wave:
-        spread = resolve(gate).couplings[:, order] / math.sqrt(2)
-        variables["lamb_dicke"] = (("mode", "target"), math.tau / gate.wave.period * spread.T)
     if gate.units:
         variables["positions_m"] = (("site",), ions.positions * gate.units.length_unit)
-        variables["frequencies_Hz"] = (("mode",), frequencies / (math.tau * gate.units.time_unit))
     return variables
 
 

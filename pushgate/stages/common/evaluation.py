@@ -27,7 +27,6 @@ from pushgate.stages.common.points import Arrays, in_chunks
 
 if TYPE_CHECKING:
     from pushgate.fidelity.budget import ErrorBudget
-    from pushgate.fidelity.verification import Verification
 
 # Gives arrays whose first axis is that of the points.
 Measure = Callable[[Experiment, Pulse, Points], Arrays]
@@ -121,16 +120,6 @@ def designed(
         warnings.warn(remark, PushgateWarning, stacklevel=2)
     experiment, pulse = replace(experiment, gate=gate), read_pulse(path, trap=trap, gate=gate)
     return experiment, pulse, budget_of(experiment, pulse)
-
-
-def verification_of(
-    experiment: Experiment, pulse: Pulse, progress: Callable[[float, str], None]
-) -> "Verification":
-    from pushgate.fidelity.verification import verify
-
-    options: dict[str, Any] = {"environment": experiment.environment, "progress": progress}
-    gate, tolerance = experiment.gate, experiment.tolerance
-    return verify(gate, pulse, experiment.temperature, tolerance=tolerance, **options)
 
 
 def idle_temperature(gate: Gate, environment: Environment | None, where: str) -> Iterator[str]:

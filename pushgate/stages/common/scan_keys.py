@@ -128,7 +128,8 @@ def _advice(key: str, value: Any) -> str:
     near_end = difflib.get_close_matches(last_name(key).lower(), by_last_name, 1, cutoff=0.75)
     ends = [each for each in KEYS if near_end and last_name(each).lower() == near_end[0]]
     (nearest,) = difflib.get_close_matches(key, ends or list(KEYS), 1, cutoff=0)
-    return f"; did you mean {as_written(nearest)}? A scan takes the keys of gate, environment and noise"
+    takes = "A scan takes the keys of gate, environment and noise"
+    return f"; did you mean {as_written(nearest)}? {takes}"
 
 
 def read_dimension(key: str, given: Any, has_trap: bool) -> Dimension:

@@ -45,7 +45,7 @@ def strength_tables(scan: Scan) -> dict[str, dict[str, Any]]:
 
 
 def _proportional(scan: Scan) -> dict[str, float]:
-    """A source whose scan has files or lists is taken as it is, also where the list has a number."""
+    """A source whose scan has files or lists is taken as it is, also where it has a number."""
     choices = scan.axes("environment.").keys() - proportional_axes(scan).keys()
     sizes = _sizes(scan.environment({}))
     return {

@@ -1,0 +1,117 @@
+"""The lines that say which gate and which pulse a result is for."""
+
+import itertools
+from collections.abc import Iterator
+
+from pushgate.cli.inputs import Setting
+from pushgate.cli.records import Record
+from pushgate.model.gate import ALONG_Z, Gate, has_measured_couplings
+from pushgate.model.laboratory import Trap
+from pushgate.model.quantities import readable_unit
+from pushgate.model.wave import GEOMETRIES
+
+_AXES = {(1, 0, 0): "x", (0, 1, 0): "y", ALONG_Z: "z"}
+
+
+def heading(setting: Setting, record: Record) -> Iterator[str]:
+    gate, in_wells = setting.gate, not (setting.gate.common_well or setting.system.is_measured)
+    if setting.trap:
+        yield f"{trap_line(setting.trap)}{', with measured frequencies' * bool(gate.modes)}"
+    elif setting.system.is_measured:
+        yield measured_line(gate)
+    names = ["G"] * (not gate.wave) + ["epsilon", "a_over_d"] * in_wells
+    names += ["temperature"] * bool(record["temperature"] or "phonons" not in record)
+    parts = [_quantities(record, *names), _phonons(record.get("phonons"))]
+    parts += [f"origin {gate.origin}" * in_wells, "echo" * gate.echo]
+    yield f"Gate   {', '.join(filter(None, parts))}"
+    # The default push goes without saying, unless there are other ions or axes to choose from.
+    if _push(gate) != _push(Gate()) or gate.radial_frequencies or len(set(gate.masses)) > 1:
+        yield f"Push   {_push(gate)}"
+    if gate.wave:
+        yield f"Wave   {_wave(gate, record)}"
+    yield f"Pulse  {_pulse(record)}"
+    if gate.wave:
+        yield f"Model  {record['model']}"
+
+
+def trap_line(trap: Trap) -> str:
+    runs = [(name, len(list(run))) for name, run in itertools.groupby(trap.species)]
+    ions = ", ".join(f"{count} × {name}" if count > 1 else name for name, count in runs)
+    if trap.distance and runs == [(trap.ion, 2)]:
+        ions = trap.ion
+    wells = f"{trap.distance} apart" if trap.distance else "in one well"
+    radial = trap.radial_frequencies and ", radially {} and {}".format(*trap.radial_frequencies)
+    return (
+        f"Trap   {ions} at {trap.trap_frequency}{radial or ''}, {wells}; "
+        f"a₀ = {in_si(trap.length_unit, 'm')}"
+    )
+
+
+def measured_line(gate: Gate) -> str:
+    return f"Modes  {len(gate.modes.frequencies)} measured, of {len(gate.masses)} ions"
+
+
+def detuning(record: Record) -> str:
+    """Say where the beat lies, to the digits that a synthesiser needs."""
+    if "detuning_Hz" in record:
+        return f"{record['detuning_Hz'] / 1e3:.4f} kHz from mode {record['mode']}"
+    return f"{record['detuning']:.8g} from mode {record['mode']}"
+
+
+def _push(gate: Gate) -> str:
+    parts = ["{} on ions {} and {} of {}".format(gate.profile, *gate.targets, len(gate.masses))]
+    if not has_measured_couplings(gate):
+        parts.append(f"along {_AXES.get(gate.direction) or _listed(gate.direction)}")
+    parts += [f"weights {_listed(gate.weights)}"] * (gate.profile != "ms")
+    parts += [f"signs {_listed(gate.signs)}"] * (not gate.wave)
+    parts += [f"strengths {_listed(gate.strengths)}"] * (gate.strengths != (1, 1))
+    return ", ".join(parts + [f"crosstalk {gate.crosstalk:g}"] * bool(gate.crosstalk))
+
+
+def _wave(gate: Gate, record: Record) -> str:
+    wave, units = gate.wave, gate.units
+    assert wave is not None
+    beat = f"beat {in_si(record['beat_Hz'], 'Hz') if units else format(wave.beat, '.6g')}"
+    parts = [f"detuning {detuning(record)}", beat] if wave.beat else [beat]
+    if wave.period:
+        length = in_si(wave.period * units.length_unit, "m") if units else f"{wave.period:.6g}"
+        parts.append(f"period {length}")
+    parts.append(
+        f"phase {wave.phase if isinstance(wave.phase, str) else format(wave.phase, '.4g')}"
+    )
+    return ", ".join(parts + [wave.geometry or GEOMETRIES[0]] * (gate.profile == "ms"))
+
+
+def _pulse(record: Record) -> str:
+    if "rabi_frequency_Hz" not in record:
+        return _quantities(record, "tau", "amplitude", "duration", "ramp")
+    names = filter(record.__contains__, ("tau", "duration", "ramp"))
+    times = ", ".join(f"{name} {record[f'{name}_s'] * 1e6:.6g} µs" for name in names)
+    rabi = f"Rabi frequency {record['rabi_frequency_Hz'] / 1e3:.6g} kHz"
+    return f"{rabi}, {times}; {_quantities(record, 'amplitude')}"
+
+
+def _phonons(given: object) -> str:
+    if isinstance(given, dict):
+        return ", ".join(f"{axis} {_phonons(each)}" for axis, each in given.items())
+    if isinstance(given, tuple):
+        return f"phonons from {min(given):g} to {max(given):g}"
+    return "" if given is None else f"phonons = {given:g}"
+
+
+def _listed(values: tuple[float, ...]) -> str:
+    return f"[{', '.join(f'{each:.3g}' for each in values)}]"
+
+
+def _quantities(record: Record, *names: str) -> str:
+    def described(name: str) -> str:
+        units = [unit for unit in "sNK" if f"{name}_{unit}" in record]
+        twins = "".join(f" ({in_si(record[f'{name}_{unit}'], unit)})" for unit in units)
+        return f"{name} = {record[name]:.6g}{twins}"
+
+    return ", ".join(described(name) for name in names if name in record)
+
+
+def in_si(value: float, unit: str) -> str:
+    size, multiple = readable_unit(value, unit)
+    return f"{value / size:.5g} {multiple}"
