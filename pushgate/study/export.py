@@ -15,6 +15,8 @@ from pushgate.model.pulses import SampledPulse
 from pushgate.stages import all_stages
 from pushgate.stages.common.jobs import Job
 from pushgate.stages.common.planner import Planner
+from pushgate.stages.common.scan import places
+from pushgate.stages.common.scan_keys import as_written
 from pushgate.stages.common.task import Task
 
 if TYPE_CHECKING:
@@ -31,12 +33,17 @@ def setups_of(stage: Planner, runs: list[Job]) -> list[dict[str, Any]]:
     """Return what the files need to know of each point of the scan that has pulses."""
     from pushgate.formats.pulse_file.notes import setup_notes
 
-    setups = {}
-    for run in runs:
-        place = {key: value for key, (value,) in run.scanned.items()}
+    setups, scanned = {}, stage.scan.axes()
+    cases = (
+        (place, run.settings | case)
+        for run in runs
+        for place, case in zip(places(run.scanned), run.cases or [{}], strict=True)
+        # A finished job may also hold values that have left the scan.
+        if case is not None and all(value in scanned[key] for key, value in place.items())
+    )
+    for place, settings in cases:
         if (name := tuple(place.values())) in setups:
             continue
-        settings = run.settings | (run.cases[0] or {} if run.cases else {})
         setup = stage.scan.setup(place)
         assert not isinstance(setup, Exception)
         # Only a design is made for its surroundings.
@@ -48,6 +55,8 @@ def setups_of(stage: Planner, runs: list[Job]) -> list[dict[str, Any]]:
             "trap": setup.trap and {key: getattr(setup.trap, key) for key in TRAP_KEYS},
             "surroundings": {n: notes[n] for n in ("environment", "noise") if "noise" in settings},
         }
+        if setup.gate.wave and setup.gate.units:
+            setups[name]["units"] = list(setup.gate.units)
     return [setups[name] for name in sorted(setups)]
 
 
@@ -61,7 +70,7 @@ def export_pulses(task: Task) -> None:
             dataset = scans.for_drawing(datasets.load(path))
             names = {key: name for name, key in scans.scanned(dataset).items()}
             for setup in task["setups"][path.stem] if "force" in dataset else ():
-                labels = {names[key]: value for key, value in setup["place"].items()}
+                labels = {names[as_written(key)]: value for key, value in setup["place"].items()}
                 place = {n: dataset[n].values.tolist().index(each) for n, each in labels.items()}
                 words = [_word(dataset[name], value) for name, value in labels.items()]
                 stem = "_".join([path.stem, *words])
@@ -81,11 +90,17 @@ def _export(
         kept = np.isfinite(case["time"].values)
         if not kept.any():
             continue
-        pulse = SampledPulse(case["time"].values[kept], case["force"].values[kept], interpolation)
+        time, force = (case[name].values[kept] for name in ("time", "force"))
+        phase = (
+            np.nan_to_num(case["pulse_phase"].values[kept])
+            if "pulse_phase" in case
+            else np.zeros(0)
+        )
+        pulse = SampledPulse(time, force, interpolation, phase if phase.any() else None)
         numbers = {name: point[name] for name in _AXES if name in point}
         switches = {name: bool(case[name]) for name in _SWITCHES if name in case.coords}
         echo = {"echo": switches["echo"]} if "echo" in switches else {}
-        gate = Gate(case["G"].item(), **setup["gate"] | echo)
+        gate = Gate(case["G"].item(), **setup["gate"] | echo | {"units": setup.get("units")})
         if gate.wave and "best_beat" in case:
             gate = replace(gate, wave=replace(gate.wave, beat=case["best_beat"].item()))
         shown = (name for name in numbers if name not in named and not is_idle(dataset, name))
@@ -94,7 +109,9 @@ def _export(
         notes = setup_notes(gate, None, None)
         notes = {n: v for n, v in notes.items() if n not in ("environment", "noise")}
         notes |= setup["surroundings"] | numbers | switches
-        write_pulse(folder / f"{'_'.join([stem, *words])}.csv", pulse, trap=trap, notes=notes)
+        write_pulse(
+            folder / f"{'_'.join([stem, *words])}.csv", pulse, trap=trap, gate=gate, notes=notes
+        )
 
 
 def _word(axis: "xr.DataArray", value: Any) -> str:

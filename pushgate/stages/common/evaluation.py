@@ -118,7 +118,7 @@ def designed(
     write_pulse(path, best, trap=trap, gate=gate, notes=described)
     for remark in run.remarks():
         warnings.warn(remark, PushgateWarning, stacklevel=2)
-    experiment, pulse = replace(experiment, gate=gate), read_pulse(path, trap=trap, gate=gate)
+    experiment, pulse = replace(experiment, gate=gate), read_pulse(path, gate=gate)
     return experiment, pulse, budget_of(experiment, pulse)
 
 

@@ -110,7 +110,7 @@ def read_pulse_file(name: str, value: Any, setup: Setup | None, **how: Any) -> S
             "Copy the file beside the config"
         )
     assert setup is not None
-    file = load_pulse_file(Path(value), setup.trap, gate=setup.gate, **how)
+    file = load_pulse_file(Path(value), gate=setup.gate, **how)
     file.warn()
     return file.pulse
 
