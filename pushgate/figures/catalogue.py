@@ -14,6 +14,7 @@ class Product(NamedTuple):
     maker: str  # module:function in this package
     varied: str = ""  # an axis that must have several values, or "scan" for any of the scan
     needs: str = ""  # a variable that not every result of its kind has
+    unless: str = ""  # such a variable that gives a better picture of the same
 
     @property
     def is_table(self) -> bool:
@@ -41,7 +42,8 @@ class Group(NamedTuple):
         """`axes` has the scanned ones under their keys, such as gate.epsilon."""
         varied = {name for name, values in axes.items() if len(values) > 1}
         varied |= {"", *("scan" for name in varied if "." in name)}
-        return [p for p in self.products if p.varied in varied and p.needs not in lacking]
+        possible = (p for p in self.products if p.varied in varied and p.needs not in lacking)
+        return [each for each in possible if not each.unless or each.unless in lacking]
 
 
 def group(

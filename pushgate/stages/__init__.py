@@ -13,12 +13,16 @@ if TYPE_CHECKING:
     from pushgate.stages.common.stage import Stage
 
 
+def stage_named(name: str) -> "Stage":
+    return importlib.import_module(f"{__name__}.{name}").STAGE
+
+
 @cache
 def all_stages() -> "dict[str, Stage]":
     """Return each stage by the name of its config section, with the grid first."""
     names = [module.name for module in pkgutil.iter_modules(__path__) if not module.ispkg]
     names.sort(key=lambda name: (name != "grid", name))
-    return {name: importlib.import_module(f"{__name__}.{name}").STAGE for name in names}
+    return {name: stage_named(name) for name in names}
 
 
 def all_groups() -> "dict[str, Group]":

@@ -88,7 +88,7 @@ STAGE = Stage(
         group(
             "trajectories",
             Product("phase_space", "motion:phase_space", needs="well"),
-            Product("loops", "crystals:loops", needs="alpha_real"),
+            Product("loops", "crystals:loops", needs="alpha_real", unless="well"),
         )
     ],
 )

@@ -20,7 +20,7 @@ if __name__ == "__main__":
 from pushgate.formats import netcdf
 from pushgate.formats.variables import Variables
 from pushgate.messages import EXIT_FAILURE, plain_messages, tell
-from pushgate.stages import all_stages
+from pushgate.stages import stage_named
 from pushgate.stages.common.checkpoints import checkpoint_of
 from pushgate.stages.common.jobs import read_job
 from pushgate.stages.common.task import Task, over_cases
@@ -60,24 +60,38 @@ def main(record: str, threads: str, log: str) -> None:
     note("\n".join(f"wrote {path}" for path in job.outputs))
 
 
+def _load_xarray_without_pint() -> None:
+    """Else it loads pint, a sixth of a short job, only to learn that no array is a quantity."""
+    sys.modules["pint"] = None  # type: ignore[assignment]
+    try:
+        import xarray
+
+        xarray.Variable("x", [0]).to_numpy()
+    finally:
+        del sys.modules["pint"]
+
+
 def _make_products(task: Task) -> None:
+    if __name__ == "__main__" and task.job.step != "index" and "pint" not in sys.modules:
+        _load_xarray_without_pint()
     if task.job.step == "aggregate":
         from pushgate.stages.common.aggregation import aggregate
 
-        aggregate(task, all_stages()[task.job.stage])
+        aggregate(task, stage_named(task.job.stage))
     else:
         pkgutil.resolve_name(f"pushgate.study.{_PRODUCT_STEPS[task.job.step]}")(task)
 
 
 def _compute(task: Task) -> None:
-    job = task.job
-    steps = {name: step for stage in all_stages().values() for name, step in stage.steps.items()}
+    job, stage = task.job, stage_named(task.job.stage)
+    # Other stages borrow the grid's step that evaluates stored evolutions.
+    step = stage.steps.get(job.step) or stage_named("grid").steps[job.step]
     source = netcdf.read(job.input_paths[0]) if job.inputs else {}
-    variables = over_cases(replace(task, source=source), steps[job.step])
+    variables = over_cases(replace(task, source=source), step)
     axes: Variables = {name: ((name,), values) for name, values in job.axes.items()}
     plain = {name: each for name, each in job.settings.items() if not isinstance(each, dict | list)}
     scanned = {key: (f"{key} of the scan", "as in the aggregate") for key in job.scanned}
-    meanings = {**all_stages()[job.stage].meanings, **scanned}
+    meanings = {**stage.meanings, **scanned}
     netcdf.write(
         Path(job.outputs[0]), axes | variables, job.settings.get("gate", {}) | plain, meanings
     )

@@ -147,7 +147,7 @@ def test_all_figures_and_tables_come_back_from_the_aggregates_alone(study, tmp_p
     for path in study.results.glob("*.nc"):
         shutil.copy(path, tmp_path)
     running.pushgate("figures", tmp_path, "--format", "png", "--dpi", 50)
-    products = [each for g in all_groups().values() for each in g.products]
+    products = [each for g in all_groups().values() for each in g.products if not each.unless]
     unscanned = [each for each in products if each.varied not in ("scan", "gate.targets")]
     paths = [path for each in unscanned for path in each.paths(["png"])]
     assert np.all([(tmp_path / p).read_bytes() == (study.results / p).read_bytes() for p in paths])
