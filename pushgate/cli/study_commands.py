@@ -19,7 +19,7 @@ def init(
         str,
         o.option(
             "--example",
-            "paper, minimal, calcium, speed-limit, light-shift or string.",
+            "molmer-sorensen, chain, paper, minimal, calcium, speed-limit, light-shift or string.",
             metavar="NAME",
         ),
     ] = "paper",

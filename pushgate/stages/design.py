@@ -137,14 +137,13 @@ def _plan(stage: Planner) -> list[Job]:
         return _options(case) | fixed | {"start": samples(_start(case))}
 
     by_pair = isinstance(section.start, Path)
-    whole = stage.work("design", Knows.STRENGTHS, axes, options, section.noise, by_pair)
+    whole = stage.work("design", Knows.STRENGTHS, axes, options, by_pair)
     whole.settings.setdefault("noise", None)
     whole.settings.get("gate", {}).pop("echo", None)
     runs = by_own_point(
         whole, min(math.ceil(count / _MANY), _MOST_IN_A_JOB) if stage.is_weak else 1
     )
     shown = parameters.common(map(_options, stage.cases))
-    shown |= parameters.of_noise(section.noise and section.noise.build())
     if section.segments or section.sample_rate:
         shown["interpolation"] = "constant"
     shown |= {"target": section.target, "echo": None}

@@ -1,7 +1,6 @@
 """The grid's errors, averaged over shot-to-shot noise."""
 
 from pushgate.figures.catalogue import Product, group
-from pushgate.formats import parameters
 from pushgate.stages.common.jobs import Job
 from pushgate.stages.common.planner import Knows, Planner
 from pushgate.stages.common.sections import NoiseSection
@@ -13,9 +12,9 @@ _COST = 50
 
 
 def _plan(stage: Planner) -> list[Job]:
-    whole = stage.work("average_noise", Knows.SOURCES, stage.axes, noise=stage.section)
-    blocks, shown = stage.blocks(whole, _COST), parameters.of_noise(stage.section.build())
-    return [*blocks, stage.aggregate(stage.name, whole, blocks, Knows.SOURCES, **shown)]
+    whole = stage.work("average_noise", Knows.SOURCES, stage.axes)
+    blocks = stage.blocks(whole, _COST)
+    return [*blocks, stage.aggregate(stage.name, whole, blocks, Knows.SOURCES)]
 
 
 STAGE = Stage(

@@ -7,7 +7,6 @@ from pydantic import PlainValidator, ValidationInfo
 
 from pushgate.dynamics.points import points_of
 from pushgate.figures.catalogue import Product, group
-from pushgate.formats import parameters
 from pushgate.formats.variables import Variables
 from pushgate.model.gate import duration
 from pushgate.model.pulses import Pulse, SampledPulse
@@ -77,13 +76,11 @@ def _plan(stage: Planner) -> list[Job]:
         if not stage.scan.axes("gate.echo"):
             warn_of_other_echo(name, stage.cases[0].gate.echo)
         axes = {"pulse": [name], **stage.axes}
-        own = partial(options, name)
-        wholes.append(stage.work("score_file", Knows.SOURCES, axes, own, stage.section.noise))
+        wholes.append(stage.work("score_file", Knows.SOURCES, axes, partial(options, name)))
         blocks += stage.blocks(wholes[-1], _COST)
     every = {each.axes["pulse"][0]: each.identity for each in wholes}
     whole = Job("score_file", wholes[0].axes | {"pulse": list(every)}, every)
     shown = {"correct_phase": stage.section.correct_phase}
-    shown |= parameters.of_noise(stage.section.noise and stage.section.noise.build())
     return [*blocks, stage.aggregate(stage.name, whole, blocks, Knows.SOURCES, **shown)]
 
 

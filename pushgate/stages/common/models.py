@@ -7,6 +7,7 @@ import numpy as np
 from pushgate.dynamics.choice import choose_model
 from pushgate.model.environment import Environment
 from pushgate.model.experiment import Experiment
+from pushgate.model.noise import Noise
 from pushgate.model.system import resolve
 from pushgate.stages.common.cases import Case
 
@@ -17,21 +18,22 @@ _ASKED = 40
 _MAJORITY = 0.75
 
 
-def kind_of(case: Case) -> tuple[str, bool, bool]:
+def kind_of(case: Case) -> tuple[str, str, bool]:
     """Gates of one kind were asked for the same model, and have the same ones to choose from."""
-    return case.model, case.gate.wave is None, resolve(case.gate).profile.has_carrier
+    return case.model, case.gate.profile, resolve(case.gate).profile.has_carrier
 
 
-def settle(cases: Sequence[Case], temperature: float, environment: Environment | None) -> str:
+def settle(
+    cases: Sequence[Case], temperature: float, environment: Environment | None, noise: Noise | None
+) -> str:
     """Return the one model for gates of one kind, or nothing if the stage plays no pulse."""
 
     def choices(case: Case) -> list[bool]:
+        if not (pulses := case.section.pulses(case)):
+            return []
         warmth = temperature * case.scales.get("temperature", 1.0)
-        state = (case.gate, warmth, environment and Environment(phonons=environment.phonons))
-        return [
-            choose_model(Experiment(*state, model=case.model), pulse) == "weak"
-            for pulse in case.section.pulses(case)
-        ]
+        experiment = Experiment(case.gate, warmth, environment, noise, model=case.model)
+        return [choose_model(experiment, pulse) == "weak" for pulse in pulses]
 
     asked = np.linspace(0, len(cases) - 1, min(len(cases), _ASKED)).round().astype(int)
     weak = np.array([choices(cases[at]) for at in asked])

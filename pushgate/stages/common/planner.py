@@ -15,6 +15,7 @@ from pushgate.formats import parameters
 from pushgate.model.environment import fixed_phonons, stated_sources
 from pushgate.model.noise import IN_HERTZ, NOISE_RANGES, Noise, check_noise
 from pushgate.model.pulses import SampledPulse
+from pushgate.model.system import resolve
 from pushgate.model.units import Units
 from pushgate.stages.common.blocks import cover, size_of
 from pushgate.stages.common.cases import Case, StageAxes
@@ -31,6 +32,8 @@ Settings = dict[str, Any]
 _RESULTS_PER_JOB = 2_000_000
 # Setting up one gate of a scan costs as much as this many plain propagations.
 _CASE_COST = 50
+# In the weak model each driven mode costs this many.
+_WEAK_COST = 30
 # A usual job works about as long as it takes to start. Past a few, jobs grow and do not multiply.
 _FEW_JOBS, _MOST_GROWTH = 8, 30
 # Raise it when aggregates gain variables: they are then joined anew from the parts on disk.
@@ -81,7 +84,10 @@ class Planner:
         kinds: dict[Any, list[Case]] = {}
         for case in self.cases:
             kinds.setdefault(kind_of(case), []).append(case)
-        state = (self.axes.get("temperature", [0.0])[-1], self.scan.environment({}))
+        # The last value of each axis is the warmest and the noisiest.
+        last = {key: values[-1] for key, values in self.scan.axes().items()}
+        temperature = self.axes.get("temperature", [0.0])[-1]
+        state = (temperature, self.scan.environment(last), self.noise_at(last))
         return {kind: settle(cases, *state) for kind, cases in kinds.items()}
 
     @property
@@ -95,18 +101,17 @@ class Planner:
         polynomial = {gate.profile for gate in gates} == {"polynomial"}
         return alike and polynomial and set(sources) <= {"phonons"}
 
-    def noise(self, section: NoiseSection | None) -> Callable[[Place], Noise] | None:
-        """Return the noise of a section at each place, where the scan overrides its keys."""
-        if section is None:
+    def noise_at(self, place: Place) -> Noise | None:
+        """Return the stage's shot-to-shot noise, with the scanned keys of `place` laid over it."""
+        if not isinstance(section := getattr(self.section, "noise", self.section), NoiseSection):
             return None
-        if (given := section.build()) == Noise() and not self.scan.axes("noise."):
+        if section.build() == Noise() and not self.scan.axes("noise."):
             raise InputError(f"give an rms above 0 for one of {', '.join(NOISE_RANGES)}")
-
-        def at(place: Place) -> Noise:
-            self.scan.noise(place)
-            return replace(given, **{key.removeprefix("noise."): rms for key, rms in place.items()})
-
-        return at
+        self.scan.noise(place)
+        scanned = {
+            key.removeprefix("noise."): place[key] for key in place if key.startswith("noise.")
+        }
+        return replace(section.build(), **scanned)
 
     def work(
         self,
@@ -114,12 +119,11 @@ class Planner:
         knows: Knows,
         axes: Axes,
         options: Callable[[Case], Settings] = lambda case: {},
-        noise: NoiseSection | None = None,
         for_each_gate: bool = False,
     ) -> Job:
         """Return one job for all that a step has to do, over the scanned keys that reach it."""
         scan, has_environment = self.scan, bool(self._environment(knows, {}))
-        varied_options, noise_at = for_each_gate or scan.changes_drive, self.noise(noise)
+        varied_options, noise = for_each_gate or scan.changes_drive, self.noise_at({})
         in_hertz = noise and any(getattr(noise, n) or scan.axes(f"noise.{n}") for n in IN_HERTZ)
         needs_units = in_hertz or (has_environment and knows > Knows.PHONONS)
 
@@ -141,9 +145,9 @@ class Planner:
             return {"environment": self._environment(knows, place)}
 
         def of_noise(place: Place) -> Settings:
-            if noise_at is None:
+            if (rms := self.noise_at(place)) is None:
                 return {}
-            check_noise(self.cases[0].gate, rms := noise_at(place))
+            check_noise(self.cases[0].gate, rms)
             return {"noise": rms.stated()}
 
         shared = {"tolerance": self.tolerance} | ({} if varied_options else options(self.cases[0]))
@@ -180,11 +184,16 @@ class Planner:
     def blocks(self, whole: Job, cost: float = 1) -> list[Job]:
         """Split the work of a step whose points cost that many propagations of their gate."""
         size, plain = size_of(whole), self.points_per_job / cost
-        cost *= max(propagation_cost(case.gate, self.model_of(case)) for case in self.cases)
+        cost *= max(self._cost(case) for case in self.cases)
         cost += _CASE_COST * len(whole.cases) / size
         usual = self.points_per_job / cost
         most = min(max(usual, size / _FEW_JOBS), _MOST_GROWTH * usual, plain)
         return cover(whole, math.ceil(most), self.points_per_job)
+
+    def _cost(self, case: Case) -> float:
+        if self.model_of(case) == "weak":
+            return _WEAK_COST * resolve(case.gate).driven_frequencies.size
+        return propagation_cost(case.gate)
 
     def evaluations(self, blocks: list[Job]) -> list[Job]:
         """Return the jobs that turn blocks of evolutions into errors."""
@@ -212,6 +221,7 @@ class Planner:
         constant = parameters.common(described) | {"tolerance": self.tolerance}
         if knows > Knows.GATE:
             constant |= parameters.of_environment(scan.environment({}))
+            constant |= parameters.of_noise(self.noise_at({}))
         settings: Settings = {
             "result": result,
             "version": _AGGREGATE_VERSION,
