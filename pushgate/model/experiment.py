@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from pushgate.errors import InputError
 from pushgate.model import checks, defaults
 from pushgate.model.arrays import Floats
-from pushgate.model.environment import Environment, check_setup, fixed_phonons, strengths
+from pushgate.model.environment import Environment, check_depth, fixed_phonons, strengths
 from pushgate.model.gate import Gate
 from pushgate.model.noise import Noise, check_noise, retuned
 from pushgate.model.quantities import shown
@@ -39,8 +39,8 @@ class Experiment:
         checks.instance("gate", self.gate, Gate)
         checks.choice("model", self.model, defaults.MODELS)
         check_noise(self.gate, self.noise)
-        check_setup(self.gate, self.environment)
-        if self.temperatures is None and self._fixed_phonons is None:
+        check_depth(self.gate, self.strengths)
+        if self._fixed_phonons is None and self.temperatures is None:
             raise InputError("temperature is missing: give it, or phonons in the environment")
         given = 0.0 if self.temperatures is None else self.temperatures
         vars(self).update(
@@ -75,6 +75,12 @@ class Experiment:
     @cached_property
     def _fixed_phonons(self) -> Floats | None:
         return fixed_phonons(self.gate, self.environment)
+
+    def with_model(self, model: str) -> Self:
+        """Keep what has been worked out, none of which depends on the model."""
+        other = object.__new__(type(self))
+        vars(other).update(vars(self), model=model)
+        return other
 
     def motion_only(self) -> "Experiment":
         """Keep the state of the modes, and leave out every source of noise."""
