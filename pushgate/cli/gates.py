@@ -60,15 +60,13 @@ def design(given: SimpleNamespace) -> None:
             for fraction, text in run.advance():
                 progress(fraction, text)
 
-    setting, pulse, budget = designed(
-        setting, options, finish, given.threads, given.output, setting.trap
-    )
-    if text := shortfall(budget.total_infidelity, options.target):
+    setting, pulse = designed(setting, options, finish, given.threads, given.output, setting.trap)
+    record = records.of_pulse(setting, pulse) | {"output": str(given.output)}
+    if text := shortfall(record["total_infidelity"], options.target):
         warnings.warn(text, PushgateWarning, stacklevel=1)
-    record = records.of_pulse(setting, pulse, budget) | {"output": str(given.output)}
     record |= records.of_true_beam(setting, pulse, record)
     if options.target is not None:
-        record["target_reached"] = budget.total_infidelity <= options.target
+        record["target_reached"] = record["total_infidelity"] <= options.target
     plots.draw(given, setting, pulse)
     display.show(record, given.json, reports.design(setting, record, options.optimise_beat))
 

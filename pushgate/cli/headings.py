@@ -88,6 +88,7 @@ def _pulse(record: Record) -> str:
     names = filter(record.__contains__, ("tau", "duration", "ramp"))
     times = ", ".join(f"{name} {record[f'{name}_s'] * 1e6:.6g} µs" for name in names)
     rabi = f"Rabi frequency {record['rabi_frequency_Hz'] / 1e3:.6g} kHz"
+    times += ", phase-modulated" * ("modulated" in record)
     return f"{rabi}, {times}; {_quantities(record, 'amplitude')}"
 
 

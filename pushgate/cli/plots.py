@@ -19,7 +19,7 @@ from pushgate.model.pulses import Pulse
 from pushgate.model.spectrum import Spectrum
 from pushgate.stages.common.crystal import loop_variables, mode_variables, trajectory_of
 
-_FREQUENCIES = 1500
+_FREQUENCIES, _MOMENTS = 1500, 20_000
 
 
 def check_paths(given: SimpleNamespace) -> None:
@@ -75,8 +75,7 @@ def _loops(setting: Setting, pulse: Pulse) -> Any:
 
     from pushgate.figures.modes import loops_of_modes
 
-    path = trajectory_of(setting, pulse)
-    return loops_of_modes(xr.Dataset(loop_variables(setting, pulse, path, path.time.size)))
+    return loops_of_modes(xr.Dataset(loop_variables(setting, pulse, _MOMENTS)))
 
 
 def _filters(setting: Setting, pulse: Pulse) -> Any:

@@ -29,8 +29,8 @@ def corrected(setting: Experiment, pulse: Pulse) -> Pulse:
     return phase_correction_of(setting, pulse).pulse
 
 
-def of_pulse(setting: Setting, pulse: Pulse, errors: Any = None) -> Record:
-    """Return the parameters of a pulse, and its `errors`, which are found if not given."""
+def of_pulse(setting: Setting, pulse: Pulse) -> Record:
+    """Return the parameters of a pulse, and its errors."""
     from pushgate.fidelity.budget import budget_of
 
     gate, units = setting.gate, parameters.of_units(setting.gate)
@@ -39,6 +39,7 @@ def of_pulse(setting: Setting, pulse: Pulse, errors: Any = None) -> Record:
     record["amplitude"] = (
         pulse.amplitude if isinstance(pulse, GaussianPulse | FlatPulse) else pulse.peak
     )
+    record |= {"modulated": True} if pulse.is_modulated else {}
     record["duration"] = duration(gate, pulse)
     record |= {"ramp": pulse.ramp} if isinstance(pulse, FlatPulse) else {}
     for name in filter(
@@ -50,7 +51,7 @@ def of_pulse(setting: Setting, pulse: Pulse, errors: Any = None) -> Record:
         record["rabi_frequency_Hz"] = pulse.peak * units["rabi_unit"]
     record |= parameters.of_beat(gate) | parameters.of_trap(setting.trap) | units
     record |= parameters.of_environment(setting.environment) | parameters.of_noise(setting.noise)
-    return record | asdict(errors or budget_of(setting, pulse))
+    return record | asdict(budget_of(setting, pulse))
 
 
 def of_true_beam(setting: Setting, pulse: Pulse, record: Record, correct: bool = False) -> Record:

@@ -63,7 +63,9 @@ def _budget(setting: Setting, record: Record, corrected: bool, designed: bool) -
         yield f"The third order outweighs the infidelity, so quote the total.{check}"
     largest = max(terms, key=terms.__getitem__)
     if math.isfinite(terms[largest]):
-        advice = remedy(largest, setting.gate, corrected, designed)
+        advice = remedy(
+            largest, setting.gate, corrected, designed, setting.noise, "modulated" in record
+        )
         if record["total_infidelity"] < NEGLIGIBLE and not setting.gate.wave:
             advice = "It is far below other errors of a real gate."
         yield f"The largest term is the {largest.replace('_', ' ')}. {advice}"
@@ -93,8 +95,9 @@ def _culprits(record: Record, terms: dict[str, float]) -> Iterator[str]:
     if terms.get("crosstalk_error"):
         yield f"Ion {record['crosstalk_ion']} takes the most crosstalk."
     if terms.get("kerr_error"):
-        yield "Most of the Kerr error is the shift of mode {} by the phonons of mode {}.".format(
-            *record["kerr_modes"]
+        yield (
+            f"Most of the Kerr error is the shift of mode {record['kerr_mode']} by the phonons of "
+            f"mode {record['kerr_partner']}."
         )
 
 

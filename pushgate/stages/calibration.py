@@ -31,14 +31,13 @@ def _plan(stage: Planner) -> list[Job]:
 
 def calibrate(task: Task) -> Variables:
     from pushgate.control.calibration import calibration_of
-    from pushgate.fidelity.budget import budget_of
 
     experiment = task.experiment()
     found = calibration_of(
         experiment, task.shape.pulse(experiment.gate, task.point(task.shape.axis))
     )
     experiment = replace(experiment, gate=found.gate)
-    variables = budget_variables(budget_of(experiment, found.pulse), experiment, found.pulse)
+    variables = budget_variables(experiment, found.pulse)
     return at_point(task.axes, variables | beat_variables(found.gate))
 
 

@@ -1,7 +1,5 @@
 """The paper's combined strategy: modulate, correct the phase, and run Krotov's method."""
 
-from pushgate.dynamics.points import points_of
-from pushgate.dynamics.status import Status, raise_on_failure
 from pushgate.figures.catalogue import Product, group
 from pushgate.formats.variables import Variables
 from pushgate.model import defaults
@@ -9,9 +7,8 @@ from pushgate.model.gate import duration
 from pushgate.paper.pair import check_combined
 from pushgate.stages.common.blocks import singles
 from pushgate.stages.common.checkpoints import finish
-from pushgate.stages.common.evaluation import errors_of
 from pushgate.stages.common.jobs import Job
-from pushgate.stages.common.layout import at_point, pulse_variables
+from pushgate.stages.common.layout import at_point, budget_variables, pulse_variables
 from pushgate.stages.common.planner import Knows, Planner
 from pushgate.stages.common.sections import Gaussians, Iterations
 from pushgate.stages.common.stage import Stage
@@ -46,15 +43,12 @@ def combine(task: Task) -> Variables:
     finish(run, task.job, task.say)
     result = run.result()
     pulses = [*before, result.pulse]
-    budgets = [errors_of(experiment, pulse, points_of(gate.G)) for pulse in pulses]
+    budgets = [budget_variables(experiment, pulse) for pulse in pulses]
     variables: Variables = {
-        name: (("step",), [budget[name].item() for budget in budgets]) for name in budgets[0]
+        name: (("step",), [each[name][1] for each in budgets]) for name in budgets[0]
     }
-    for status in set(variables.pop("status")[1]) - {Status.NO_SECOND_ORDER}:
-        raise_on_failure(status, "a step of the combined strategy")
     variables |= pulse_variables(result.pulse)
     variables["step"] = (("step",), STEPS)
-    variables["amplitude"] = (("step",), [pulse.peak for pulse in pulses])
     variables["duration"] = ((), duration(gate, result.pulse))
     variables["depth"] = ((), before[1].depth)
     variables["stop_reason"] = ((), result.stop_reason)

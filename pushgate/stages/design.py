@@ -25,7 +25,7 @@ from pushgate.model.pulses import Pulse, SampledPulse
 from pushgate.stages.common.blocks import by_own_point
 from pushgate.stages.common.cases import Case
 from pushgate.stages.common.checkpoints import checkpoint_of, finish
-from pushgate.stages.common.crystal import loop_variables, trajectory_of
+from pushgate.stages.common.crystal import loop_variables
 from pushgate.stages.common.evaluation import designed
 from pushgate.stages.common.fields import (
     Number,
@@ -162,8 +162,9 @@ def design(task: Task) -> Variables:
     )
     job = task.single()
     file, resumed = Path(job.outputs[0]).with_suffix(".csv"), partial(finish, job=job, say=task.say)
-    experiment, pulse, budget = designed(experiment, options, resumed, task.threads, file)
-    variables = budget_variables(budget, experiment, pulse) | pulse_variables(pulse)
+    experiment, pulse = designed(experiment, options, resumed, task.threads, file)
+    variables: Variables = {"noise_error": ((), 0.0)}
+    variables |= budget_variables(experiment, pulse) | pulse_variables(pulse)
     if options.optimise_beat:
         variables |= beat_variables(experiment.gate)
     if not task["brief"]:
@@ -184,7 +185,7 @@ def _closer_look(experiment: Experiment, pulse: Pulse) -> Variables:
     return {
         "infidelity_with_noise": ((), noisy.infidelity),
         **sensitivity_variables(sensitivity(experiment, pulse, offsets)),
-        **loop_variables(experiment, pulse, trajectory_of(experiment, pulse)),
+        **loop_variables(experiment, pulse),
     }
 
 

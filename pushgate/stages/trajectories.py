@@ -59,12 +59,15 @@ def _trace_point(task: Task, place: Place, G: float, length: float) -> Variables
     experiment, axes = task.experiment(G), {name: [value] for name, value in place.items()}
     gate = experiment.gate
     pulse = task.shape.pulse(gate, length)
+    # Only the Gaussian model follows each ion. It is asked unless the gate is a slow flat top.
+    has_path = experiment.model != "weak" or (task.shape.axis == "tau" and gate.profile == "wave")
     try:
-        path = trajectory_of(experiment, pulse)
+        variables = loop_variables(experiment, pulse)
+        if has_path:
+            path = trajectory_of(experiment, pulse)
+            variables |= trajectory_variables(path, coordinates(gate))
     except PointFailure as failure:
         return at_point(axes, {}, failure.status)
-    variables = trajectory_variables(path, coordinates(gate))
-    variables |= loop_variables(experiment, pulse, path)
     if task["wells"]:
         # In the second half of an echo the push of branch 10 is on ion 2.
         force, first_half = path.amplitude, path.time <= pulse.end

@@ -9,7 +9,7 @@ import xarray as xr
 from pushgate.dynamics.choice import choose_model
 from pushgate.dynamics.status import warn_of_failures
 from pushgate.errors import InputError
-from pushgate.fidelity.totals import warn_of_large_terms, with_totals
+from pushgate.fidelity.totals import warn_of_large_terms
 from pushgate.formats import parameters
 from pushgate.formats.datasets import labelled, with_breathing_estimate
 from pushgate.formats.variables import Variables
@@ -22,7 +22,7 @@ from pushgate.model.noise import Noise
 from pushgate.model.threads import thread_count
 from pushgate.model.units import Units, dimensionless_values
 from pushgate.paper.perturbative import has_breathing_estimate
-from pushgate.stages.common.evaluation import corrected, measured
+from pushgate.stages.common.evaluation import corrected, measured, totalled
 from pushgate.stages.common.limits import check_size
 from pushgate.stages.common.points import Shape, on_axes
 
@@ -87,7 +87,7 @@ def sweep(
     models = {choose_model(experiment, pulse) for pulse in ends}
     experiment = replace(experiment, model="gaussian" if "gaussian" in models else "weak")
     route = partial(corrected if correct_phase else measured, experiment, threads=threads)
-    found = with_totals(shape.over_plane(route, gate, G, lengths))
+    found = totalled(shape.over_plane(route, gate, G, lengths))
     warn_of_failures(found["status"])
     warn_of_large_terms(found)
     axes = {"G": G, shape.axis: lengths, "temperature": temperature}

@@ -10,23 +10,27 @@ import xarray as xr
 
 from pushgate.dynamics.status import Status, describe_failures
 from pushgate.errors import PushgateWarning
-from pushgate.fidelity.totals import TOTALS, warn_of_large_terms, with_totals
+from pushgate.fidelity.totals import TOTALS, warn_of_large_terms
 from pushgate.figures import findings, scans
 from pushgate.formats import datasets, netcdf
 from pushgate.formats.variables import IN_SI, Variables, attributes
 from pushgate.model.arrays import Integers
+from pushgate.model.sources import ADDED_TERMS, SOURCES, bell_share_of
 from pushgate.stages.common.assembly import assemble
+from pushgate.stages.common.evaluation import totalled
 from pushgate.stages.common.scan_keys import as_written
 from pushgate.stages.common.stage import Stage
 from pushgate.stages.common.task import Task
 
 # What describes a pulse or a run, and not its errors, stays the same for every strength of noise.
 _NOT_ERRORS = {"sample", "parameter"}
+_OPTIONAL = {"optical_phase_error", "bell_state_excess", *map(bell_share_of, ADDED_TERMS)}
+_OPTIONAL |= set(ADDED_TERMS) - set(SOURCES)
 
 
 def aggregate(task: Task, stage: Stage) -> None:
     job = task.job
-    parts = (_up_to_date(netcdf.read(path)) for path in job.input_paths)
+    parts = map(netcdf.read, job.input_paths)
     variables = assemble(parts, job.axes | (task.get("labels") or {}))
     dataset = _labelled(task, stage, stage.complete(replace(task, source=variables)))
     dataset = stage.finish(task, dataset)
@@ -43,14 +47,6 @@ def aggregate(task: Task, stage: Stage) -> None:
         for each in caught:
             warnings.warn(f"{job.outputs[0]}: {each.message}", PushgateWarning, stacklevel=1)
     datasets.save(Path(job.outputs[0]), scans.with_last_names(dataset))
-
-
-def _up_to_date(part: Variables) -> Variables:
-    """Parts without a third order are from release 0.1.0, whose polynomial push has none."""
-    if "infidelity" in part and "anharmonic_error" not in part:
-        dimensions, infidelity = part["infidelity"]
-        return part | {"anharmonic_error": (dimensions, 0 * infidelity)}
-    return part
 
 
 def _labelled(task: Task, stage: Stage, variables: Variables) -> xr.Dataset:
@@ -103,12 +99,15 @@ def _with_strengths(task: Task, data: xr.Dataset) -> xr.Dataset:
     for term, table in (task.get("strengths") or {}).items():
         shape = [len(task.job.axes[key]) for key in table["keys"]]
         errors[term] = errors[term] * xr.Variable(table["keys"], np.reshape(table["sizes"], shape))
-    errors = with_totals({name: each for name, each in errors.items() if name not in TOTALS})
+    # A term that only some gates of a scan have is 0 in the others.
+    for name in errors.keys() & _OPTIONAL:
+        errors[name] = errors[name].fillna(0 * errors["infidelity"])
+    errors = totalled({name: each for name, each in errors.items() if name not in TOTALS})
     scanned = {key: len(values) for key, values in task.job.scanned.items()}
     for name, each in errors.items():
         if not _NOT_ERRORS.intersection(each.dims):
             errors[name] = each.set_dims(scanned | dict(each.sizes))
-    return data.assign(errors)
+    return data.drop_vars(set(data.data_vars) - set(errors)).assign(errors)
 
 
 def _twin_meaning(name: str) -> dict[str, tuple[str, str]]:

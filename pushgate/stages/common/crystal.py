@@ -49,19 +49,12 @@ def trajectory_of(experiment: Experiment, pulse: Pulse) -> Trajectory:
     return path
 
 
-def loop_variables(
-    experiment: Experiment, pulse: Pulse, path: Trajectory, moments: int = _MOMENTS
-) -> Variables:
+def loop_variables(experiment: Experiment, pulse: Pulse, moments: int = _MOMENTS) -> Variables:
     """Return α of each mode in its rotating frame, and the mode's share of the error."""
-    from pushgate.fidelity.attribution import mode_errors
+    from pushgate.fidelity.attribution import mode_errors, mode_loops
 
-    gate = experiment.gate
-    modes = experiment.system.modes
-    order = modes.frequencies.argsort(kind="stable")
-    kept = np.linspace(0, path.time.size - 1, min(path.time.size, moments)).round().astype(int)
-    position, momentum = np.split(path.displacement[kept] @ modes.to_scaled().T, 2, axis=-1)
-    turning = np.exp(1j * modes.frequencies * (path.time[kept] - path.time[0])[:, None, None])
-    alpha = ((position + 1j * momentum) * turning / np.sqrt(2))[..., order]
+    gate, order = experiment.gate, experiment.system.modes.frequencies.argsort(kind="stable")
+    alpha = mode_loops(experiment, pulse, moments).amplitudes[..., order]
     errors = mode_errors(experiment, pulse)
     dimensions = ("moment", "branch", "mode")
     return {

@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -16,17 +16,14 @@ from pushgate.dynamics.cost import propagation_cost
 from pushgate.dynamics.points import Points, points_of
 from pushgate.dynamics.status import Status
 from pushgate.errors import PushgateWarning
-from pushgate.fidelity.totals import TOTALS
+from pushgate.fidelity.totals import TOTALS, with_totals
 from pushgate.model.environment import Environment, fixed_phonons
 from pushgate.model.experiment import Experiment
 from pushgate.model.gate import Gate, duration
 from pushgate.model.laboratory import Trap
 from pushgate.model.pulses import Pulse, SampledPulse
-from pushgate.model.sources import SOURCES
+from pushgate.model.sources import ADDED_TERMS, SOURCES, bell_share_of
 from pushgate.stages.common.points import Arrays, in_chunks
-
-if TYPE_CHECKING:
-    from pushgate.fidelity.budget import ErrorBudget
 
 # Gives arrays whose first axis is that of the points.
 Measure = Callable[[Experiment, Pulse, Points], Arrays]
@@ -101,14 +98,12 @@ def designed(
     threads: int | None,
     path: Path,
     trap: Trap | None = None,
-) -> "tuple[AnyExperiment, SampledPulse, ErrorBudget]":
+) -> tuple[AnyExperiment, SampledPulse]:
     """Design a pulse, and write it to `path`. `finish` takes the run to its end.
 
-    Returns the experiment to play it in, and the pulse and its budget as a user gets them from
-    the file.
+    Returns the experiment to play it in, and the pulse as a user gets it from the file.
     """
     from pushgate.control.design import DesignRun
-    from pushgate.fidelity.budget import budget_of
     from pushgate.formats.pulse_file import notes, read_pulse, write_pulse
 
     finish(run := DesignRun(experiment, options, threads))
@@ -118,14 +113,19 @@ def designed(
     write_pulse(path, best, trap=trap, gate=gate, notes=described)
     for remark in run.remarks():
         warnings.warn(remark, PushgateWarning, stacklevel=2)
-    experiment, pulse = replace(experiment, gate=gate), read_pulse(path, gate=gate)
-    return experiment, pulse, budget_of(experiment, pulse)
+    return replace(experiment, gate=gate), read_pulse(path, gate=gate)
 
 
 def idle_temperature(gate: Gate, environment: Environment | None, where: str) -> Iterator[str]:
     """Yield a warning if a temperature would reach no mode. `where` names the environment."""
     if (fixed := fixed_phonons(gate, environment)) is not None and not np.isnan(fixed).any():
         yield f"the temperature has no effect, since {where} gives the phonons of every mode"
+
+
+def totalled(errors: Arrays) -> Arrays:
+    """Add the sums to stored errors, and drop what was stored only for their sake."""
+    helpers = {"bell_state_excess", *map(bell_share_of, ADDED_TERMS)}
+    return {name: each for name, each in with_totals(errors).items() if name not in helpers}
 
 
 def stored(errors: Arrays, experiment: Experiment) -> Arrays:

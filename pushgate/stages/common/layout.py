@@ -7,19 +7,19 @@ import numpy as np
 
 from pushgate.dynamics.cost import propagation_cost
 from pushgate.dynamics.evolution import Batch, Trajectory
-from pushgate.dynamics.points import Points
+from pushgate.dynamics.points import Points, points_of
+from pushgate.dynamics.status import Status, raise_on_failure
 from pushgate.formats import parameters
 from pushgate.formats.variables import Variables
 from pushgate.model.experiment import Experiment
 from pushgate.model.gate import BRANCHES, Gate, coordinates
 from pushgate.model.pulses import Pulse, SampledPulse
 from pushgate.stages.common.assembly import placed
-from pushgate.stages.common.evaluation import stored
+from pushgate.stages.common.evaluation import errors_of, stored
 from pushgate.stages.common.points import Arrays, in_chunks, on_axes
 from pushgate.stages.common.task import Task
 
 if TYPE_CHECKING:
-    from pushgate.fidelity.budget import ErrorBudget
     from pushgate.fidelity.sensitivity import Sensitivity
 
 # An evolution of up to this many numbers is no larger than its errors at a few temperatures.
@@ -99,9 +99,12 @@ def without_evolutions(variables: Variables) -> Variables:
     }
 
 
-def budget_variables(budget: "ErrorBudget", experiment: Experiment, pulse: Pulse) -> Variables:
-    numbers = {name: each for name, each in vars(budget).items() if isinstance(each, float | bool)}
-    figures = stored(numbers, experiment) | {"amplitude": pulse.peak}
+def budget_variables(experiment: Experiment, pulse: Pulse) -> Variables:
+    """Return the errors of one pulse at one temperature."""
+    errors = errors_of(experiment, pulse, points_of(experiment.gate.G))
+    if (status := errors.pop("status").item()) != Status.NO_SECOND_ORDER:
+        raise_on_failure(status, "the pulse that was found")
+    figures = {name: each.item() for name, each in errors.items()} | {"amplitude": pulse.peak}
     return {name: ((), value) for name, value in figures.items()}
 
 

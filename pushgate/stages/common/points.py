@@ -60,12 +60,15 @@ class Shape(NamedTuple):
         parts = [
             work(replace(each, amplitude=1.0), points_of(G, each.amplitude)) for each in pulses
         ]
-        return {
-            name: np.stack([np.split(part[name], G.size) for part in parts], 1).reshape(
-                -1, *rows.shape[1:]
-            )
-            for name, rows in parts[0].items()
-        }
+        joined: Arrays = {}
+        for index, part in enumerate(parts):
+            # A term that only some pulses have is 0 for the others.
+            for name, rows in part.items():
+                by_G = rows.reshape(G.size, -1, *rows.shape[1:])
+                if name not in joined:
+                    joined[name] = np.zeros((G.size, len(parts), *by_G.shape[1:]), rows.dtype)
+                joined[name][:, index] = by_G
+        return {name: each.reshape(-1, *each.shape[3:]) for name, each in joined.items()}
 
 
 def in_chunks(
@@ -87,7 +90,7 @@ def in_chunks(
         part = slice(first, first + chunk)
         for name, values in work(part).items():
             # setdefault is atomic, and the pages of an unused array are never touched.
-            whole = joined.setdefault(name, np.empty((size, *values.shape[1:]), values.dtype))
+            whole = joined.setdefault(name, np.zeros((size, *values.shape[1:]), values.dtype))
             whole[part] = values
 
     pool = ThreadPoolExecutor(threads)
