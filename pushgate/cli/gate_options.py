@@ -55,7 +55,7 @@ DESIGN = panel(
     Flag("duration", "Of the whole gate: ωt, or e.g. '1 µs'.", str, REQUIRED),
     Flag("max_amplitude", "Largest |f|, or e.g. '5 aN' or '150 kHz'.", str, REQUIRED),
     Flag("output", "The pulse file to write.", Path, REQUIRED),
-    Flag("modulation", "What to shape: amplitude, phase or both.", str, "amplitude", "WHAT"),
+    Flag("modulation", "Shape the amplitude (if left out), the phase, or both.", metavar="WHAT"),
     Flag("ramp", "Of the flat top of --modulation phase."),
     Flag("non_negative", "Keep f ≥ 0.", bool, False),
     Flag("max_slew", "Largest |df/dt|, or '20 aN/µs', '10 kHz/µs'."),

@@ -61,7 +61,8 @@ def design(given: SimpleNamespace) -> None:
                 progress(fraction, text)
 
     setting, pulse = designed(setting, options, finish, given.threads, given.output, setting.trap)
-    record = records.of_pulse(setting, pulse) | {"output": str(given.output)}
+    record = records.of_pulse(setting, pulse)
+    record["output"] = str(given.output)
     if text := shortfall(record["total_infidelity"], options.target):
         warnings.warn(text, PushgateWarning, stacklevel=1)
     record |= records.of_true_beam(setting, pulse, record)

@@ -102,7 +102,8 @@ def design_options(given: SimpleNamespace, setting: Setting) -> DesignOptions:
     options = {name: getattr(given, name) for name in _PLAIN_DESIGN_OPTIONS}
     options |= {name: _quantity(given, name, setting) for name in _DESIGN_QUANTITIES}
     start = given.start and read_pulse(given.start, gate=setting.gate)
-    return DesignOptions(**options, start=start, **_numbers(given, "target"))
+    chosen = {name: each for name, each in options.items() if each is not None}
+    return DesignOptions(**chosen, start=start, **_numbers(given, "target"))
 
 
 def _pulse_from_file(given: SimpleNamespace, setting: Setting, whole_setup: bool) -> Pulse:

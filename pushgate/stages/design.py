@@ -114,7 +114,9 @@ def _start(case: Case) -> SampledPulse | None:
 
 
 def _check(case: Case, durations: list[float], echoes: list[bool]) -> None:
-    chosen = case.section.model_dump(include={*_FORM, "max_amplitude", "splines"})
+    chosen = case.section.model_dump(
+        include={*_FORM, "max_amplitude", "splines"}, exclude_defaults=True
+    )
     for duration, echo in itertools.product(durations, echoes or [case.gate.echo]):
         options = DesignOptions(duration * case.scales.get("duration", 1.0), **chosen)
         options.check(replace(case.gate, echo=echo))
