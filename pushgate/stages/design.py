@@ -91,7 +91,7 @@ class Design(OverTemperature):
     def dimensions(self) -> tuple[str, ...]:
         return ("G", "duration", "temperature")
 
-    def pulses(self, case: Case) -> list[Pulse]:
+    def typical_pulses(self, case: Case) -> list[Pulse]:
         """A design needs about the amplitude of a flat top, and never exceeds its bound."""
         ends = self.duration.values()[[0, -1]] * case.scales.get("duration", 1.0)
         flat = [case.gate.flat(each) for each in ends.tolist()]

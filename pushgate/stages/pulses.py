@@ -51,7 +51,7 @@ class Pulses(OverTemperature):
     def dimensions(self) -> tuple[str, ...]:
         return ("G", "temperature")
 
-    def pulses(self, case: Case) -> list[Pulse]:
+    def typical_pulses(self, case: Case) -> list[Pulse]:
         """A file that will be scaled may hold volts, so it is taken to be as high as a flat top."""
 
         def scaled(pulse: Pulse) -> Pulse:

@@ -30,7 +30,7 @@ class Section(BaseModel):
         """The axes of the stage that this section turns on."""
         return ()
 
-    def pulses(self, case: Any) -> list[Pulse]:
+    def typical_pulses(self, case: Any) -> list[Pulse]:
         """Return the pulses by which the stage's model is chosen, for one gate of the scan."""
         return case.ends()
 

@@ -29,7 +29,7 @@ def settle(
     """Return the one model for gates of one kind, or nothing if the stage plays no pulse."""
 
     def choices(case: Case) -> list[bool]:
-        if not (pulses := case.section.pulses(case)):
+        if not (pulses := case.section.typical_pulses(case)):
             return []
         warmth = temperature * case.scales.get("temperature", 1.0)
         experiment = Experiment(case.gate, warmth, environment, noise, model=case.model)
