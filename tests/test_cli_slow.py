@@ -84,14 +84,14 @@ def test_the_text_names_the_gate_with_its_sign(run, tmp_path, detuning, sign):
 
 
 def test_calibration_closes_the_loop_and_says_what_to_set(run, tmp_path):
-    """One loop closes at Δ = 1/(T − ramp), where ηΩ = Δ/2 to within the ramps' few percent."""
+    """To lowest order in η, one loop closes at Δ = 1/(T − ramp), with ηΩ near Δ/2."""
     setup = (SLOW / "ms.yaml").read_text()
     (tmp_path / "off.yaml").write_text(setup.replace("21.053", "17"))
     text = run(f"evaluate --setup off.yaml {FLAT} --amplitude 140kHz --calibrate")
     rabi, detuning = re.search(
         r"Rabi frequency to (\S+) kHz .* detuning to (\S+) kHz", text
     ).groups()
-    assert float(detuning) == approx(1e3 / 47.5, rel=2e-3)
+    assert float(detuning) == approx(1e3 / 47.5, rel=5e-3)
     assert 0.0626 * float(rabi) == approx(float(detuning) / 2, rel=0.03)
     (tmp_path / "set.yaml").write_text(setup.replace("21.053", detuning))
     replayed = run(f"evaluate --setup set.yaml {FLAT} --amplitude {rabi}kHz --json")

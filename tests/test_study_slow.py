@@ -54,12 +54,14 @@ def assert_holds(dataset, expected):
         ("ms", "noise.mode_frequency", ["0 Hz", "200 Hz"]),
         ("ms", "noise.qubit_frequency", [0, 500]),
         ("chain-15", "gate.crosstalk", [0, 0.02]),
-        ("warm", "model", ["weak", "gaussian"]),
+        ("light-shift", "model", ["weak", "gaussian"]),
     ],
 )
 def test_each_key_of_a_slow_gate_can_be_scanned(here, name, key, values):
     config = sections(name)
     config.pop("noise", None)
+    if key == "model":
+        config["gate"]["wave"]["phase"], config["environment"] = 0, {"phonons": 0.02}
     here.work_off(config | {"grid": FLAT, "scan": {key: values}})
     *path, last = key.split(".")
     section = config

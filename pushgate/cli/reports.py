@@ -95,10 +95,9 @@ def _culprits(record: Record, terms: dict[str, float]) -> Iterator[str]:
     if terms.get("crosstalk_error"):
         yield f"Ion {record['crosstalk_ion']} takes the most crosstalk."
     if terms.get("kerr_error"):
-        yield (
-            f"Most of the Kerr error is the shift of mode {record['kerr_mode']} by the phonons of "
-            f"mode {record['kerr_partner']}."
-        )
+        mode, other = record["kerr_mode"], record["kerr_partner"]
+        cause = "its own phonons" if mode == other else f"the phonons of mode {other}"
+        yield f"Most of the Kerr error is the shift of mode {mode} by {cause}."
 
 
 def _what_to_set(record: Record) -> Iterator[str]:
@@ -212,7 +211,7 @@ def _terms(setting: Setting, record: Record) -> dict[str, float]:
         "anharmonic_error": setting.gate.profile != "polynomial",
         "carrier_error": setting.system.profile.has_carrier,
         "crosstalk_error": bool(setting.gate.crosstalk),
-        "kerr_error": bool(record["kerr_error"]),
+        "kerr_error": abs(record["kerr_error"]) > min(NEGLIGIBLE, record["total_infidelity"] / 100),
         **dict.fromkeys(setting.strengths, True),
     }
     names = [name for name in present if present[name]]
