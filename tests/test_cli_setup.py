@@ -129,7 +129,7 @@ def test_a_large_third_order_is_remarked_on(call):
     assert "The third order outweighs" not in call(f"evaluate {FIVE_SEGMENTS}")[1]
     write(Path("light-shift-locked.yaml").read_text().replace("0.05", "8"))
     assert re.search(
-        "warning: anharmonic_error .* Gaussian model",
+        "warning: anharmonic_error .* the model to be trusted",
         call("evaluate --setup setup.yaml --pulse locked.csv")[2],
     )
 

@@ -203,7 +203,7 @@ def test_the_jobs_do_not_grow_with_the_values(here, key):
 def test_a_long_scan_in_a_wave_takes_a_few_jobs(here, stage):
     gate = LIGHT_SHIFT | {"wave": WAVE | {"phase": "random"}}
     scan = {"gate.wave.beat": {"from": "1.1 MHz", "to": "1.5 MHz", "points": 1000}}
-    config = {"gate": gate, "scan": scan, stage: {"tau": 9, "temperature": 0}}
+    config = {"gate": gate, "model": "gaussian", "scan": scan, stage: {"tau": 9, "temperature": 0}}
     steps = Counter(job.step for job in plan_jobs(check_study(config)))
     assert steps["rate" if stage == "grid" else "correct_and_rate"] == 8
 

@@ -12,6 +12,7 @@ import pushgate
 from apparatus import APPARATUS, EXPECTED, setup
 from pushgate.errors import InputError
 from pushgate.figures import crystals
+from pushgate.formats.variables import SIGNALS
 from pushgate.study.config import check_study, read_study
 from pushgate.study.plan import plan_jobs
 
@@ -24,9 +25,11 @@ def sections(name):
 
 
 def assert_holds(dataset, budget):
-    """Every term that is not zero is stored, with its value."""
-    for name, value in vars(budget).items():
-        if value or name in dataset:
+    """Every term that is not zero is stored, with its value. Only a wave has signals."""
+    figures = dict(vars(budget))
+    assert dataset["model"].item() == figures.pop("model")
+    for name, value in figures.items():
+        if name in dataset or (value and name not in SIGNALS):
             assert dataset[name].item() == approx(value, rel=1e-4, abs=1e-12), name
 
 

@@ -51,13 +51,21 @@ class Setting(Experiment):
 
 def crystal_from(given: SimpleNamespace) -> Setup:
     """Read only the gate, so that nothing which its crystal does not need is asked for."""
-    return _built(given, {"gate": _sections(given).get("gate")})
+    sections = _sections(given)
+    if as_mapping(sections.get("gate")).get("targets") == "all":
+        sections = with_gate_keys(sections, {"targets": None})
+    return _built(given, {"gate": sections.get("gate")})
 
 
 def setting_from(given: SimpleNamespace) -> Setting:
     _not_both(given, "G", "waist" if given.waist is not None else "offset", "--waist with --offset")
     _not_both(given, "temperature", "mean_phonon_number")
     sections = _sections(given)
+    if as_mapping(sections.get("gate")).get("targets") == "all":
+        raise InputError(
+            f"{given.setup}, at gate: targets: all is for `pushgate run`. This command takes one "
+            "pair, such as [1, 2]"
+        )
     setup = _built(given, sections)
     gate = setup.gate
     if not (gate.wave or gate.waist or "G" in as_mapping(sections.get("gate"))):

@@ -46,8 +46,14 @@ def _plan(stage: Planner) -> list[Job]:
 
 
 def _keeps_evolution(stage: Planner) -> bool:
-    """A random optical phase has no one evolution, and strings of several lengths no one shape."""
-    if stage.is_weak or "tau" not in stage.axes:
+    """Evolutions are the Gaussian model's, and too dear for what is meant for the weak one.
+
+    A random optical phase has no one evolution, and strings of several lengths no one shape.
+    """
+    meant_for_weak = (
+        c.model == "weak" or c.gate.profile == "ms" or c.gate.modes for c in stage.cases
+    )
+    if "tau" not in stage.axes or any(meant_for_weak):
         return False
     gates = [case.gate for case in stage.cases]
     size, *others = set(map(evolution_size, gates))

@@ -6,7 +6,7 @@ gate:
   ion: 40Ca+
   trap_frequency: 1.2 MHz
   profile: ms
-  wave: {period: 729 nm, mode: 1, phase: 0}
+  wave: {period: 729 nm, mode: 1, detuning: 21.053 kHz, phase: 0}
 
 environment: # assumed, and typical of a good trap
   phonons: 0.05

@@ -13,6 +13,7 @@ from pushgate.dynamics.cost import propagation_cost
 from pushgate.errors import InputError
 from pushgate.formats import parameters
 from pushgate.model.environment import fixed_phonons, stated_sources
+from pushgate.model.gate import Gate
 from pushgate.model.noise import IN_HERTZ, NOISE_RANGES, Noise, check_noise
 from pushgate.model.pulses import SampledPulse
 from pushgate.model.system import resolve
@@ -133,7 +134,7 @@ class Planner:
             # What is as it was before there was a choice is left out, so finished jobs stay so.
             own = case.settings | (options(case) if varied_options else {})
             own |= {"scales": case.scales} if case.scales else {}
-            own |= {"model": "weak"} if self.model_of(case) == "weak" else {}
+            own |= {"model": "weak"} if knows > Knows.GATE and self.model_of(case) == "weak" else {}
             units = {"units": case.gate.units} if needs_units else {}
             return {"gate": parameters.of_gate(case.gate) | units} | own
 
@@ -184,16 +185,14 @@ class Planner:
     def blocks(self, whole: Job, cost: float = 1) -> list[Job]:
         """Split the work of a step whose points cost that many propagations of their gate."""
         size, plain = size_of(whole), self.points_per_job / cost
-        cost *= max(self._cost(case) for case in self.cases)
+        is_weak = any("model" in each for each in (whole.settings, *whole.cases) if each)
+        cost *= max(
+            _cost(case.gate, is_weak and self.model_of(case) == "weak") for case in self.cases
+        )
         cost += _CASE_COST * len(whole.cases) / size
         usual = self.points_per_job / cost
         most = min(max(usual, size / _FEW_JOBS), _MOST_GROWTH * usual, plain)
         return cover(whole, math.ceil(most), self.points_per_job)
-
-    def _cost(self, case: Case) -> float:
-        if self.model_of(case) == "weak":
-            return _WEAK_COST * resolve(case.gate).driven_frequencies.size
-        return propagation_cost(case.gate)
 
     def evaluations(self, blocks: list[Job]) -> list[Job]:
         """Return the jobs that turn blocks of evolutions into errors."""
@@ -228,7 +227,7 @@ class Planner:
             "parameters": parameters.without(constant | shown, scan.axes()),
             "parts": identity_of(whole.settings, *whole.cases),
         }
-        if self.model_of(first):
+        if self.model_of(first) and (knows > Knows.GATE or not self.is_weak):
             settings["models"] = [case and self.model_of(case) for case in self._by_gate.values()]
         if self.stage_axes.offsets:
             settings["offsets"] = self.stage_axes.offsets
@@ -256,6 +255,10 @@ class Planner:
     def _by_case(self, names: Any, values_of: Callable[[Case], Settings]) -> Settings:
         cases = self._by_gate.values()
         return {name: [case and values_of(case).get(name) for case in cases] for name in names}
+
+
+def _cost(gate: Gate, is_weak: bool) -> float:
+    return _WEAK_COST * resolve(gate).driven_frequencies.size if is_weak else propagation_cost(gate)
 
 
 def _described(case: Case) -> Settings:
