@@ -82,7 +82,7 @@ def test_the_beat_and_the_heating_rate_have_units_and_new_rates_propagate_nothin
         environment = Environment(phonons=0.05, heating_rate=rate, qubit_coherence_time="20 ms")
         expected = pushgate.evaluate(gate, gate.gaussian("2 us"), environment=environment)
         found = errors.sel(beat=beat, heating_rate=rate)
-        for name in set(vars(expected)) & set(found):
+        for name in set(vars(expected)) & set(found) - {"model"}:
             assert found[name].item() == approx(getattr(expected, name), rel=1e-5), name
     assert {"heating_error", "qubit_dephasing_error", "bell_state_error"} <= set(errors)
 

@@ -54,14 +54,11 @@ def assert_holds(dataset, expected):
         ("ms", "noise.mode_frequency", ["0 Hz", "200 Hz"]),
         ("ms", "noise.qubit_frequency", [0, 500]),
         ("chain-15", "gate.crosstalk", [0, 0.02]),
-        ("light-shift", "model", ["weak", "gaussian"]),
     ],
 )
 def test_each_key_of_a_slow_gate_can_be_scanned(here, name, key, values):
     config = sections(name)
     config.pop("noise", None)
-    if key == "model":
-        config["gate"]["wave"]["phase"], config["environment"] = 0, {"phonons": 0.02}
     here.work_off(config | {"grid": FLAT, "scan": {key: values}})
     *path, last = key.split(".")
     section = config
@@ -111,6 +108,11 @@ def test_a_curve_keeps_one_model(here):
     assert here.load("errors").attrs["model"] == "gaussian"
     expected = budget(config | {"model": "gaussian"}, here.folder, duration="30 us", **shape)
     assert_holds(here.load("errors").isel(duration=1), expected)
+
+    scan = {"model": ["weak", "gaussian"]}
+    here.work_off(config | {"grid": shape | {"duration": "30 us"}, "scan": scan})
+    assert_holds(here.load("errors").sel(model="weak"), alone[1])
+    assert_holds(here.load("errors").sel(model="gaussian"), expected)
 
 
 @pytest.mark.parametrize(
