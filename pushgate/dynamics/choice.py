@@ -1,6 +1,7 @@
 """Which model of the motion suits a pulse. Planning asks too, so nothing here loads a kernel."""
 
 import math
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -91,28 +92,34 @@ def demands(experiment: Experiment, pulse: Pulse, points: Points | None = None) 
     wave, phonons = system.profile, experiment.phonons.max(axis=0)
     rabi = np.abs(system.weights).max() * pulse.peak * np.abs(points.scale) / wave.wavenumber
     length, beats = (pulse.end - pulse.start) * points.time_scale, beat_range(system, pulse)
-    lowest, highest = np.sort(np.abs(beats))
-    lowest *= beats[0] * beats[1] > 0
+    lowest, highest = sorted(np.abs(beats).tolist())
+    lowest *= bool(beats[0] * beats[1] > 0)
+    state = (system, tuple(phonons.tolist()), lowest, highest)
+    direct, by_phase = np.array([_responses(*state, each) for each in length.tolist()]).T
+    size = system.packet_sizes(phonons).max() * system.halves * _SHARE_OF_THE_PHASE
+    squeezing = np.maximum(rabi * direct, size * rabi**2 * by_phase)
+    angle = 2 * rabi / np.hypot(lowest, 1 / length) * wave.has_carrier
+    return Demands(squeezing, angle)
+
+
+@lru_cache(maxsize=256)
+def _responses(
+    system: System, phonons: tuple[float, ...], lowest: float, highest: float, length: float
+) -> tuple[float, float]:
+    """Return the squeezing for Ω = 1, and the phase that a target gathers with itself."""
 
     def gap(frequencies: Floats) -> Floats:
         return np.maximum(lowest - frequencies, 0) + np.maximum(frequencies - highest, 0)
 
-    driven = np.abs(system.couplings).max(axis=0) > 1e-9
+    couplings = np.abs(system.couplings).max(axis=0)
+    driven = couplings > 1e-9
     frequencies = system.modes.frequencies[driven]
-    etas = np.abs(system.couplings[:, driven]).max(axis=0) * wave.wavenumber / math.sqrt(2)
-    widths = etas**2 * (2 * phonons[driven] + 1)
+    squares = (couplings[driven] * system.profile.wavenumber) ** 2 / 2
+    widths = squares * (2 * np.array(phonons)[driven] + 1)
     # The curvature makes and exchanges pairs of phonons, for as long as it stays in step with them.
-    sums = np.add.outer(frequencies, frequencies), np.subtract.outer(frequencies, frequencies)
-    gaps, detunings = gap(np.abs(sums)) ** 2, gap(frequencies)
-    lengths, of_point = np.unique(length, return_inverse=True)
-    direct, by_phase = np.empty((2, lengths.size))
-    for index, each in enumerate(lengths):
-        direct[index] = math.sqrt((widths @ (1 / (gaps + each**-2)) @ widths).sum())
-        by_phase[index] = etas**2 @ (each / np.hypot(detunings, math.tau / each))
-    size = system.packet_sizes(phonons).max() * system.halves * _SHARE_OF_THE_PHASE
-    squeezing = np.maximum(rabi * direct[of_point], size * rabi**2 * by_phase[of_point])
-    angle = 2 * rabi / np.hypot(lowest, 1 / length) * wave.has_carrier
-    return Demands(squeezing, angle)
+    pairs = frequencies[:, None] + frequencies * np.array([1, -1])[:, None, None]
+    direct = math.sqrt((widths @ (1 / (gap(np.abs(pairs)) ** 2 + length**-2)) @ widths).sum())
+    return direct, float(squares @ (length / np.hypot(gap(frequencies), math.tau / length)))
 
 
 def beat_range(system: System, pulse: Pulse, time_scale: Any = 1.0) -> Floats:

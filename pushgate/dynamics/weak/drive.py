@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pushgate.dynamics.choice import beat_range
+from pushgate.dynamics.kernels.lanes import WIDTH
 from pushgate.dynamics.weak import grid
 from pushgate.dynamics.weak.grid import MARGIN, STRIDE
 from pushgate.dynamics.weak.kernels.centres import Response, follow_modes
@@ -153,9 +154,17 @@ class Drive:
 
     def phasors(self, nodes: slice) -> Complexes:
         """Return exp(iωt) with shape (nodes, modes)."""
-        stride, count = nodes.step or 1, len(range(nodes.stop)[nodes])
-        first: float = (nodes.start - MARGIN) / stride
-        return grid.phasors(self.frequencies, self.step * stride, first, count)
+        stride, wanted = nodes.step or 1, range(nodes.stop)[nodes]
+        # Several sums ask for the same nodes in a row.
+        if wanted not in self._last_phasors:
+            self._last_phasors.clear()
+            first, step = (nodes.start - MARGIN) / stride, self.step * stride
+            self._last_phasors[wanted] = grid.phasors(self.frequencies, step, first, len(wanted))
+        return self._last_phasors[wanted]
+
+    @cached_property
+    def _last_phasors(self) -> dict[range, Complexes]:
+        return {}
 
     def amplitudes(
         self, forces: Floats, nodes: slice, most: int = 0, etas: Floats | None = None
@@ -167,7 +176,7 @@ class Drive:
         stride, forces = nodes.step or 1, np.ascontiguousarray(forces)
         most = most or max(_AMPLITUDES_AT_A_TIME // (len(forces) * self.modes.size), 1)
         etas, reached = self.etas if etas is None else etas, 0
-        state = np.zeros((len(forces), 2, self.modes.size))
+        state = np.zeros((2 * self.modes.size, WIDTH))
         for first in range(nodes.start, nodes.stop, most * stride):
             some = slice(first, min(first + most * stride, nodes.stop), stride)
             turns = self.phasors(some)

@@ -107,7 +107,7 @@ def _of_motion(experiment: Experiment, solved: WeakMotion) -> Arrays:
         "state_change": (whole - np.exp(logs)) / 4,
     }
     if fixed:
-        flips = flip_errors(experiment, solved, whole)
+        flips = flip_errors(experiment, solved, logs + rest.odd)
         found |= flips | {"state_change": found["state_change"] + flips["state_change"]}
     return found
 

@@ -78,6 +78,7 @@ class FlipNoise:
     @cached_property
     def _vectors(self) -> Complexes:
         """The states at the knots, in a basis of their own: (2, 2, knots, dimensions)."""
-        sizes, basis = np.linalg.eigh(coherent_overlaps(both_signs(self._transitions.knots)))
+        states = both_signs(self._transitions.doubled(self._transitions.knots))
+        sizes, basis = np.linalg.eigh(coherent_overlaps(states))
         kept = sizes.cumsum() > _LEFT_OUT * sizes.sum()
         return (basis[:, kept] * np.sqrt(sizes[kept])).reshape(2, 2, -1, kept.sum())

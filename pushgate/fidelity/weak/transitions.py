@@ -36,20 +36,22 @@ class Transitions:
 
     @cached_property
     def knots(self) -> Complexes:
-        """z of the two targets at each knot, with shape (2, blocks + 1, twice the modes)."""
+        """Δ of the two targets at each knot, with shape (2, blocks + 1, modes)."""
         nodes = slice(0, self.blocks * self.block + 1, self.block)
         ((_, paths),) = self._motion.drive.amplitudes(self.forces, nodes, self.blocks + 1)
-        return self.doubled(paths)
+        return paths
 
-    def doubled(self, amplitudes: Complexes, sign: int = -1) -> Complexes:
-        """Return z, or with `sign` 1 what Σ (amplitude a† + c.c.) makes of the thermal state."""
+    def doubled(self, amplitudes: Complexes, conjugates: Complexes | None = None) -> Complexes:
+        """Return z for Δ. For a complex sum of many, give the same sum of their `conjugates`."""
         phonons = self._motion.drive.phonons
-        halves = amplitudes * np.sqrt(phonons + 1), amplitudes.conj() * (sign * np.sqrt(phonons))
-        return np.concatenate(halves, axis=-1)
+        conjugates = amplitudes.conj() if conjugates is None else conjugates
+        return np.concatenate(
+            [amplitudes * np.sqrt(phonons + 1), -conjugates * np.sqrt(phonons)], -1
+        )
 
     def phases(self, running: Floats, paths: Complexes) -> Complexes:
         """Return exp(iψ) with shape (2, 2, 2, nodes), from φ (4, nodes) and Δ (2, nodes, modes)."""
-        area = np.einsum("nm,nm->n", paths[0], paths[1].conj()).imag / 2
+        area = np.vecdot(paths[1], paths[0]).imag / 2
         psi = (
             running[AFTER[:, 1]] - running[BEFORE[:, 1]] - np.outer(SIGNS, SIGNS)[..., None] * area
         )

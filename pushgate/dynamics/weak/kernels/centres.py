@@ -93,33 +93,40 @@ def follow_modes(
 ) -> int:
     """Carry `state` on from the node `reached`, under known forces; return the node it then has.
 
-    `out` (forces, kept, modes) gets α at every `stride` nodes from `first`. Past its end a force
-    is zero.
+    Each of the forces (at most 8, ions, nodes) has a lane, and is zero past its end. `out`
+    (forces, kept, modes) gets α at every `stride` nodes from `first`.
     """
-    size, nodes, end = etas.shape[1], forces.shape[2], first + stride * (out.shape[1] - 1) + 1
+    size, (rows, ions, nodes) = etas.shape[1], forces.shape
     step, cosines, sines, by_force, by_slope = response
-    for row in range(len(forces)):
-        real, imag, due = state[row, 0], state[row, 1], first
-        for node in range(reached, end):
+    now, slopes, found = aligned_rows(ions), aligned_rows(ions), aligned_rows(2 * size)
+    end, due, kept = first + stride * (out.shape[1] - 1) + 1, first, 0
+    for node in range(reached, end):
+        for ion in range(ions):
+            for row in range(rows):
+                now[ion, row] = forces[row, ion, node] if node < nodes else 0.0
+                if node == due:
+                    inside = 0 < node < nodes - 1
+                    later = forces[row, ion, node + 1] if inside else 0.0
+                    slopes[ion, row] = later - (forces[row, ion, node - 1] if inside else 0.0)
+        for mode in range(size):
+            real, imag = load(state, 2 * mode), load(state, 2 * mode + 1)
+            force = slope = spread(0.0)
+            for ion in range(ions):
+                force = force + entry(etas, ion * size + mode) * load(now, ion)
             if node == due:
-                kept, due = out[row, (node - first) // stride], due + stride
-                turns = phasors[(node - first) // stride]
+                for ion in range(ions):
+                    slope = slope + entry(etas, ion * size + mode) * load(slopes, ion)
+                x = real - entry(by_force, mode) * force
+                p = imag + entry(by_slope, mode) * slope - (0.5 * step) * force
+                turn = phasors[kept, mode]
+                store(found, 2 * mode, turn.real * x - turn.imag * p)
+                store(found, 2 * mode + 1, turn.real * p + turn.imag * x)
+            cosine, sine, imag = entry(cosines, mode), entry(sines, mode), imag - step * force
+            store(state, 2 * mode, cosine * real + sine * imag)
+            store(state, 2 * mode + 1, cosine * imag - sine * real)
+        if node == due:
+            for row in range(rows):
                 for mode in range(size):
-                    kept[mode] = complex(real[mode], imag[mode])
-                for ion in range(len(etas) * (0 < node < nodes - 1)):
-                    force, eta = forces[row, ion, node], etas[ion]
-                    slope = forces[row, ion, node + 1] - forces[row, ion, node - 1]
-                    for mode in range(size):
-                        lag = by_slope[mode] * slope - 0.5 * step * force
-                        kept[mode] += complex(-eta[mode] * by_force[mode] * force, eta[mode] * lag)
-                for mode in range(size):
-                    kept[mode] *= turns[mode]
-            for ion in range(len(etas) * (node < nodes)):
-                kick, eta = step * forces[row, ion, node], etas[ion]
-                for mode in range(size):
-                    imag[mode] -= eta[mode] * kick
-            for mode in range(size):
-                x, p = real[mode], imag[mode]
-                real[mode] = cosines[mode] * x + sines[mode] * p
-                imag[mode] = cosines[mode] * p - sines[mode] * x
+                    out[row, kept, mode] = complex(found[2 * mode, row], found[2 * mode + 1, row])
+            due, kept = due + stride, kept + 1
     return end
