@@ -11,7 +11,9 @@ def main() -> None:
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
     parser.add_argument("suite", choices=("speed", "scaling"))
     parser.add_argument("--only", nargs="+", choices=SPEED | ON_REQUEST, help="some parts of speed")
-    parser.add_argument("--against", metavar="REVISION", help="time its commands and calls beside these")
+    parser.add_argument(
+        "--against", metavar="REVISION", help="time its commands and calls beside these"
+    )
     given = parser.parse_args()
     if given.suite == "scaling" and (given.only or given.against):
         parser.error("--only and --against belong to speed")

@@ -13,7 +13,7 @@ from pushgate.dynamics.points import Points
 from pushgate.dynamics.refinement import CHANGE_PER_ERROR, MAX_STEPS, Refinement
 from pushgate.dynamics.status import Status
 from pushgate.model.arrays import Floats, Integers, Mask
-from pushgate.model.pulses import GaussianPulse, Pulse
+from pushgate.model.pulses import GaussianPulse
 from pushgate.model.system import System
 
 _NO_PATH = np.empty((3, 0, 4))
@@ -53,10 +53,10 @@ def _empty_records(system: System, points: Points) -> Floats:
 
 
 class PairRefinement(Refinement):
-    def __init__(self, system: System, pulse: Pulse, points: Points, tolerance: float) -> None:
-        super().__init__(system, pulse, points, tolerance)
-        self._constants, self._change = constants_of(system), np.empty(points.G.size)
-        self._records = _empty_records(system, points)
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._constants, self._change = constants_of(self._system), np.empty(self._points.G.size)
+        self._records = _empty_records(self._system, self._points)
 
     def densities(self) -> Floats:
         G, scale, time_scale = self._points

@@ -5,12 +5,13 @@ The meshes depend on the point alone, so its result is the same in any batch.
 
 import math
 from abc import ABC, abstractmethod
+from dataclasses import dataclass
 
 import numpy as np
 
 from pushgate.dynamics.evolution import Batch
 from pushgate.dynamics.mesh import REFINEMENT, Mesh, cover
-from pushgate.dynamics.points import Points, split_by
+from pushgate.dynamics.points import AS_GIVEN, OpticalPhases, Points, split_by
 from pushgate.dynamics.status import Status
 from pushgate.model.arrays import Floats, Integers, Mask
 from pushgate.model.pulses import Pulse
@@ -28,18 +29,24 @@ _REFINEMENTS_TO_CONFIRM = 5
 _COLLISION = 0.1
 
 
+@dataclass
 class Refinement(ABC):
     """Solves the points of one batch with one kernel, and gives each a `status`."""
 
-    def __init__(self, system: System, pulse: Pulse, points: Points, tolerance: float) -> None:
-        self._system, self._pulse, self._points, self._tolerance = system, pulse, points, tolerance
-        self.status = np.full(points.G.size, Status.NOT_CONVERGED, dtype=np.int64)
+    _system: System
+    _pulse: Pulse
+    _points: Points
+    _tolerance: float
+    _cycles: OpticalPhases = AS_GIVEN
+
+    def __post_init__(self) -> None:
+        self.status = np.full(self._points.G.size, Status.NOT_CONVERGED, dtype=np.int64)
 
     def solve(self) -> Batch:
         length = self._pulse.end - self._pulse.start
-        rungs = np.rint(np.log(length * self.densities()) / math.log(_RUNG)).astype(np.int16)
+        rungs = np.rint(np.log(length * self.densities()) / math.log(_RUNG)).astype(np.int64)
         for members in self._groups(rungs):
-            density = _RUNG ** int(rungs[members[0]]) / length / REFINEMENT
+            density = _RUNG ** rungs[members[0]] / length / REFINEMENT
             self.converge(cover(self._pulse, density), members)
         return self.batch()
 

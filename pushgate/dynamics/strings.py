@@ -14,7 +14,6 @@ from pushgate.dynamics.refinement import Refinement
 from pushgate.dynamics.status import Status
 from pushgate.dynamics.trajectories import Trajectories, lags, reach
 from pushgate.model.arrays import Floats, Integers, Mask
-from pushgate.model.pulses import Pulse
 from pushgate.model.system import System
 
 # In radians of the fastest kick: the step that usually meets 1e-8, and the longest.
@@ -70,17 +69,10 @@ def _bases(system: System) -> tuple[Floats, Floats]:
 class StringRefinement(Refinement):
     """A point has settled once it has at every optical phase. The batch has a row for each."""
 
-    def __init__(
-        self,
-        system: System,
-        pulse: Pulse,
-        points: Points,
-        tolerance: float,
-        cycles: OpticalPhases = AS_GIVEN,
-    ) -> None:
-        super().__init__(system, pulse, points, tolerance)
-        self._cycles = cycles
-        shape, size = (points.G.size, 4 * len(cycles)), 2 * system.modes.frequencies.size
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        shape = (self._points.G.size, 4 * len(self._cycles))
+        size = 2 * self._system.modes.frequencies.size
         self._solutions = np.zeros((*shape, 1 + size + size**2))
         self._summaries = np.zeros(shape, SUMMARY)
 

@@ -125,12 +125,7 @@ def _keep_freed_memory() -> None:
 
 
 def _trace(
-    variants: Variants,
-    bandwidth: float,
-    planned: float,
-    probes: Floats,
-    with_maps: bool,
-    extra: int,
+    variants: Variants, bandwidth: float, planned: float, probes: Floats, maps: bool, extra: int
 ) -> Iterator[Snapshots]:
     system, pulse, time_scale = variants.system, variants.pulse, variants.points.time_scale[0]
     trajectories = Trajectories(system, variants.points, variants.cycles)
@@ -140,7 +135,7 @@ def _trace(
     own_times, own_weights = quadrature(pulse.breakpoints, planned * time_scale / widening)
     scheme = _FINE_SCHEME if variants.tolerance < _COARSE_TOLERANCE else _COARSE_SCHEME
     kicks_and_end, size = np.concatenate([scheme.times, [1.0]]), 2 * frequencies.size
-    per_node = trajectories.points.size * (size * (1 + len(probes) + size * with_maps) + 8 + extra)
+    per_node = trajectories.points.size * (size * (1 + len(probes) + size * maps) + 8 + extra)
     most = max(_FLOATS_IN_A_PART // per_node, 32)
     # Momenta of the modes → how fast a target sweeps the phase of a wave.
     sweeping = system.couplings * frequencies * system.profile.wavenumber
@@ -151,7 +146,7 @@ def _trace(
             within, kept = times[:-1, None] + sizes[:, None] * kicks_and_end, weights > 0
             running = lags(system, pulse, within, pulse.start, time_scale)
             steps = Schedule(sizes * time_scale, running, variants.forces(within))
-            path = trajectories.empty_path(kept, probes, with_maps)
+            path = trajectories.empty_path(kept, probes, maps)
             trajectories.advance(half, scheme, steps, path)
             if not path.centres.size:
                 continue

@@ -6,7 +6,8 @@ trajectories that are the same are propagated once.
 
 import math
 from functools import lru_cache
-from typing import NamedTuple
+from itertools import compress
+from typing import Any
 
 import numpy as np
 
@@ -15,16 +16,9 @@ from pushgate.dynamics.kernels.coulomb import Chain
 from pushgate.dynamics.kernels.crystal import SUMMARY, Motions, Path, Schedule, advance_crystal
 from pushgate.dynamics.kernels.scheme import Scheme
 from pushgate.dynamics.points import OpticalPhases, Points
-from pushgate.model.arrays import Floats, Integers, Mask
+from pushgate.model.arrays import Floats, Mask
 from pushgate.model.pulses import Pulse
 from pushgate.model.system import System
-
-
-class _Layout(NamedTuple):
-    branches: Integers
-    points: Integers
-    settings: Floats  # (halves, trajectories, SETTINGS) for a scale of 1
-    pushed: int  # how many are pushed; after them may come free motion, which all points share
 
 
 class Trajectories:
@@ -87,23 +81,19 @@ def reach(system: System) -> float:
 @lru_cache(maxsize=64)
 def _constants(system: System) -> tuple[Chain, profiles.Push]:
     ions, profile = system.crystal, system.profile
-    driven = {
-        "z",
-        *(axis for axis, share in zip(ions.axes, system.direction, strict=True) if share),
-    }
+    driven = {"z", *compress(ions.axes, system.direction)}
     order = sorted(ions.axes, key=lambda axis: (axis != "z", axis not in driven))
     axes = [ions.axes.index(axis) for axis in order]
     places = (ions.count * np.array(axes)[:, None] + np.arange(ions.count)).ravel()
     frequencies = ions.frequencies[axes]
     gaps = np.abs(ions.positions[:, None] - ions.positions) + np.diag(np.full(ions.count, np.inf))
     sizes = ions.count, len(axes), len(driven)
+    to_ions = ions.vectors[axes] / np.sqrt(ions.masses[:, None] * frequencies[:, None])
     chain = Chain(
         frequencies.ravel(),
         np.ascontiguousarray(system.couplings[:, places]),
         places,
-        np.ascontiguousarray(
-            ions.vectors[axes] / np.sqrt(ions.masses[:, None] * frequencies[:, None])
-        ),
+        np.ascontiguousarray(to_ions),
         1 / gaps,
         ions.coulomb,
         *(((0, 0), (0,), (0,)) if places.size == 2 else map(np.arange, sizes)),
@@ -121,8 +111,8 @@ def _constants(system: System) -> tuple[Chain, profiles.Push]:
 
 
 @lru_cache(maxsize=128)
-def _layout(system: System, cycles: OpticalPhases, size: int) -> _Layout:
-    """Lay out the distinct trajectories of `size` points.
+def _layout(system: System, cycles: OpticalPhases, size: int) -> tuple[Any, ...]:
+    """Return `index`, `points`, the settings at a scale of 1, and how many of them are pushed.
 
     Half a cycle only flips the sign of a wave, so with opposite weights it only swaps the branches.
     """
@@ -134,6 +124,7 @@ def _layout(system: System, cycles: OpticalPhases, size: int) -> _Layout:
                 key = (round(cycle % 0.5, 14), *weights.ravel())
                 own[row, branch] = found.setdefault(key, len(found))
     each = len(found)
+    # The last trajectory is free motion, which all points share.
     index = np.where(own < 0, size * each, each * np.arange(size)[:, None, None] + own)
     points = np.arange(index.max() + 1) // max(each, 1) % size
     settings = np.zeros((system.halves, points.size, profiles.SETTINGS))
@@ -141,4 +132,4 @@ def _layout(system: System, cycles: OpticalPhases, size: int) -> _Layout:
         pushed = settings[:, place : size * each : each]
         pushed[..., :2] = np.reshape(both, (-1, 1, 2))
         pushed[..., profiles.OPTICAL_PHASE] = system.profile.locked_phase + math.tau * cycle
-    return _Layout(index.reshape(-1, 4), points, settings, size * each)
+    return index.reshape(-1, 4), points, settings, size * each

@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Callable, Container, Iterator, Mapping
+from collections.abc import Callable, Container, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -12,10 +12,10 @@ from pushgate.dynamics.mesh import own_frequency
 from pushgate.dynamics.points import AS_GIVEN, OpticalPhases, Points, points_of
 from pushgate.dynamics.status import PointFailure
 from pushgate.dynamics.tracing import Snapshots, Variants, follow, quadrature
-from pushgate.fidelity.filtering import Filter, Sources, White, integrate
+from pushgate.fidelity.filtering import Filter, Sources, Tops, White, integrate
 from pushgate.fidelity.operators import COUPLINGS
 from pushgate.fidelity.optical_phase import NOISE_AGREES, Arrays, in_pieces, mean_over_phases
-from pushgate.fidelity.third_order import ThirdOrder, gather_third_order
+from pushgate.fidelity.third_order import gather_third_order
 from pushgate.model import checks
 from pushgate.model.arrays import Floats, Integers, Mask
 from pushgate.model.defaults import TOLERANCE
@@ -73,25 +73,33 @@ def noise_errors(variants: Variants, phonons: Floats, sources: Sources) -> dict[
     return integrate(sources, top, lambda tops: _gather(variants, phonons, tops))
 
 
-def white_sources(strengths: Sources) -> Sources:
-    """Return the sources of noise if all are white. A spectrum needs a trace of its own anyway."""
-    sources = {name: each for name, each in strengths.items() if name in COUPLINGS}
-    return {} if any(isinstance(each, Spectrum) for each in sources.values()) else sources
+def traced_terms(
+    experiment: Experiment,
+    pulse: Pulse,
+    points: Points,
+    cycles: OpticalPhases,
+    sound: Mask,
+    displacements: Floats,
+) -> Arrays:
+    """Return the third order of the `sound` cases, and from the same trace the terms of noise.
 
-
-def third_order_and_noise(
-    variants: Variants, phonons: Floats, sources: Sources
-) -> tuple[ThirdOrder, dict[str, Floats]]:
-    """Return the third order, and the errors of some white sources, from one trace."""
-    gathered = _gather(variants, phonons, dict.fromkeys(sources), with_third_order=True)
-    return gathered["third_order"], integrate(sources, math.inf, lambda tops: gathered)
+    These are left out if there is a spectrum, which needs a trace of its own anyway.
+    """
+    sources = {name: each for name, each in experiment.strengths.items() if name in COUPLINGS}
+    if any(isinstance(each, Spectrum) for each in sources.values()):
+        sources = {}
+    phonons, kept = experiment.phonons, points.select(sound[:: len(cycles)])
+    terms = np.full((1 + len(sources), sound.size, len(phonons)), np.nan)
+    if kept.G.size:
+        variants = Variants(experiment.system, kept, cycles, pulse, experiment.tolerance)
+        gathered = _gather(variants, phonons, dict.fromkeys(sources), with_third_order=True)
+        third_order = gathered["third_order"].errors(displacements[sound], phonons)
+        terms[:, sound] = third_order, *integrate(sources, 0, lambda _: gathered).values()
+    return dict(zip(["anharmonic_error", *sources], terms, strict=True))
 
 
 def _gather(
-    variants: Variants,
-    phonons: Floats,
-    tops: Mapping[str, float | None],
-    with_third_order: bool = False,
+    variants: Variants, phonons: Floats, tops: Tops, with_third_order: bool = False
 ) -> dict[str, Any]:
     """Return a Filter for each name that has a top frequency, else a White; one a temperature."""
     system, cases = variants.system, variants.points.G.size * len(variants.cycles)
@@ -128,13 +136,10 @@ def _gather(
         # The area beyond a top is a small difference, which a coarse trace would swamp.
         variants = variants._replace(tolerance=TOLERANCE)
     with_maps = any(coupling.needs_maps for coupling in couplings.values())
-    quadratic = "trap_frequency_noise_error" in tops or any(
-        couplings[name].order == 2 for name in filtered
-    )
-    extra = 8 * n * n if quadratic else 8 * n * bool(tops)
-    return follow(
-        variants, max(needs), gather, np.concatenate([targets, *probes.values()]), with_maps, extra
-    )
+    squared = any(couplings[name].order == 2 for name in filtered)
+    extra = 8 * n * n if squared or "trap_frequency_noise_error" in tops else 8 * n * bool(tops)
+    every_probe = np.concatenate([targets, *probes.values()])
+    return follow(variants, max(needs), gather, every_probe, with_maps, extra)
 
 
 def _averaged(variants: Variants, find: Callable[[Variants], Arrays], floor: float = 0.0) -> Arrays:
@@ -194,9 +199,8 @@ def filter_function(
         return {name: _gather(variants, phonons, {name: top})[name][0].values(cycles)}
 
     # The far wings and the zeros of F need not settle to their own size.
-    values = _averaged(
-        Variants(experiment.system, points_of(gate.G), AS_GIVEN, pulse), find, floor=1e-9
-    )[name][0]
+    variants = Variants(experiment.system, points_of(gate.G), AS_GIVEN, pulse)
+    values = _averaged(variants, find, floor=1e-9)[name][0]
     if np.isnan(values).any():
         raise PointFailure("the filter function does not converge in the optical phase")
     values *= density_scale(gate, source) * second

@@ -30,10 +30,11 @@ _UNRESOLVED, _TOP_STEP = 0.01, 4.0
 
 # By the name of its term, the strength D of white noise, or a spectrum.
 Sources = Mapping[str, float | Spectrum]
+Tops = Mapping[str, float | None]
 
 
 def integrate(
-    sources: Sources, top: float, gather: Callable[[dict[str, float | None]], Mapping[str, Any]]
+    sources: Sources, top: float, gather: Callable[[Tops], Mapping[str, Any]]
 ) -> dict[str, Floats]:
     """Return the error of each source, with shape (cases, temperatures).
 
@@ -66,7 +67,7 @@ class White:
         self.power = np.zeros(cases)
 
     def add(self, differences: Floats, times: Floats, weights: Floats) -> None:
-        self.power += _power(differences, weights)
+        self.power += np.einsum("cdnk,cdnk->cn", differences, differences) @ weights
 
     def errors(self) -> Floats:
         return np.maximum(self.power, 0) / 5
@@ -80,10 +81,10 @@ class Filter:
         self._spacing = min(1 / (_POINTS_IN_A_PERIOD * top), duration / 4)
         self._size = math.ceil(duration / self._spacing) + _ORDER
         self._grid: Floats = np.zeros(0)
-        self._power = np.zeros(cases)
+        self._white = White(cases)
 
     def add(self, differences: Floats, times: Floats, weights: Floats) -> None:
-        self._power += _power(differences, weights)
+        self._white.add(differences, times, weights)
         if not self._grid.size:
             shape = (*differences.shape[:2], self._size, differences.shape[3])
             if math.prod(shape) > _MOST_FLOATS:
@@ -115,7 +116,7 @@ class Filter:
         if spectrum.frequency[-1] <= self._top:
             return below, np.zeros_like(below)
         flat = Spectrum((1e-9 / self._duration, self._top), (1.0, 1.0))
-        area = np.maximum(self._power / 10 - correlation @ _moments(flat, self._top, *grid), 0)
+        area = (self._white.power / 10 - correlation @ _moments(flat, self._top, *grid)).clip(0)
         nodes, weights, density = _quadrature(spectrum, self._top, math.inf, math.inf)
         typical = weights * density @ (self._top / nodes**2)
         return below + typical * area, density.max() * area
@@ -133,10 +134,6 @@ class Filter:
         return fft.irfft(power)[:, : self._size] / 5
 
 
-def _power(differences: Floats, weights: Floats) -> Floats:
-    return np.einsum("cdnk,cdnk->cn", differences, differences) @ weights
-
-
 def _slices(size: int, floats_each: int) -> list[slice]:
     most = max(2**21 // floats_each, 1)
     return [slice(first, first + most) for first in range(0, size, most)]
@@ -145,30 +142,12 @@ def _slices(size: int, floats_each: int) -> list[slice]:
 def _spreading(places: Floats) -> tuple[int, Floats]:
     """Return the first grid point that rising `places` touch, and a B-spline about each of them."""
     cells = places.astype(np.int64)
-    shares = np.vander(places - cells, _ORDER, increasing=True) @ _spline_pieces()
-    matrix = np.zeros((cells[-1] - cells[0] + _ORDER, places.size))
-    matrix[(cells - cells[0])[:, None] + np.arange(_ORDER), np.arange(places.size)[:, None]] = (
-        shares
-    )
-    return int(cells[0]), matrix
-
-
-@lru_cache(maxsize=1)
-def _spline_pieces() -> Floats:
-    """Return the coefficients, by power and by grid point, of the cardinal B-spline in one cell."""
-    degree, powers = _ORDER - 1, range(_ORDER)
-    table = [
-        [
-            math.comb(degree, power)
-            * sum(
-                (-1) ** knot * math.comb(_ORDER, knot) * (piece - knot) ** (degree - power)
-                for knot in range(piece + 1)
-            )
-            for piece in reversed(powers)
-        ]
-        for power in powers
-    ]
-    return np.array(table) / math.factorial(degree)
+    # A B-spline is the highest difference of a power that starts at 0.
+    powers = np.maximum((places - cells)[:, None] + np.arange(-_ORDER, _ORDER), 0) ** (_ORDER - 1)
+    shares = np.diff(powers, _ORDER)[:, ::-1] / math.factorial(_ORDER - 1)
+    matrix = np.zeros((places.size, cells[-1] - cells[0] + _ORDER))
+    np.put_along_axis(matrix, (cells - cells[0])[:, None] + np.arange(_ORDER), shares, axis=1)
+    return int(cells[0]), matrix.T
 
 
 def _cosines(cycles: Floats, size: int) -> Floats:

@@ -23,33 +23,21 @@ def motion(experiment: Experiment, pulse: Pulse, points: Points, cycles: Optical
 
     The third order needs a trace of the motion, which may give the terms of white noise too.
     """
-    system, phonons, tolerance = experiment.system, experiment.phonons, experiment.tolerance
-    traced, everything = system.profile.has_third_order, np.arange(points.G.size)
+    system, everything = experiment.system, np.arange(points.G.size)
+    traced = system.profile.has_third_order
 
     def piece(chosen: Integers, some: OpticalPhases) -> Arrays:
-        part = points.select(chosen)
-        batch = propagate_points(system, pulse, part, tolerance, some)
-        found = motion_of(batch, phonons, with_displacements=traced)
+        batch = _propagated(experiment, pulse, part := points.select(chosen), some)
+        found = motion_of(batch, experiment.phonons, with_displacements=traced)
         if not traced:
             return found
-        from pushgate.dynamics.tracing import Variants
-        from pushgate.fidelity.environment import third_order_and_noise, white_sources
+        from pushgate.fidelity.environment import traced_terms
 
         sound, displacements = batch.status == 0, found.pop("displacements")
-        sources = white_sources(experiment.strengths)
-        for name in ("anharmonic_error", *sources):
-            found[name] = np.full((len(batch), len(phonons)), np.nan)
-        if sound.any():
-            variants = Variants(system, part.select(sound[:: len(some)]), some, pulse, tolerance)
-            third_order, terms = third_order_and_noise(variants, phonons, sources)
-            terms["anharmonic_error"] = third_order.errors(displacements[sound], phonons)
-            for name, values in terms.items():
-                found[name][sound] = values
-        return found
+        return found | traced_terms(experiment, pulse, part, some, sound, displacements)
 
-    return in_pieces(
-        system, points.by_timing(everything) if traced else [everything], cycles, piece
-    )
+    groups = points.by_timing(everything) if traced else [everything]
+    return in_pieces(system, groups, cycles, piece)
 
 
 def motion_of(batch: Batch, phonons: Floats, with_displacements: bool = False) -> Arrays:

@@ -16,11 +16,12 @@ from pushgate.model.system import System
 
 # By name, arrays whose first axes are the points and, before the mean is taken, the phases.
 Arrays = dict[str, Any]
+Work = Callable[[Integers, OpticalPhases], Arrays]
 
 FEWEST_PHASES, _MOST_PHASES = 8, 512
 # Means of an error of the environment that agree this well are right to far better than 1%.
 NOISE_AGREES = 0.02
-_FLOATS_IN_A_CHUNK = 2**22
+_FLOATS_IN_A_CHUNK, _FEW_MODES = 2**22, 3
 
 
 def even_phases(system: System, count: int) -> OpticalPhases:
@@ -30,7 +31,7 @@ def even_phases(system: System, count: int) -> OpticalPhases:
 def mean_over_phases(
     system: System,
     size: int,
-    work: Callable[[Integers, OpticalPhases], Arrays],
+    work: Work,
     mean: Callable[[Arrays], Arrays],
     agree: Callable[[Arrays, Arrays], Mask],
     count: int = FEWEST_PHASES,
@@ -45,10 +46,8 @@ def mean_over_phases(
     if not system.profile.random_phase:
         return mean(samples), np.ones(size, dtype=np.int64)
     # One call finds both means, the coarse one from every other phase taken twice.
-    doubled = np.arange(count) // 2 * 2
-    both = mean(
-        {name: np.concatenate([each, each.take(doubled, 1)]) for name, each in samples.items()}
-    )
+    twice = np.arange(count) // 2 * 2
+    both = mean({name: np.concatenate([x, x.take(twice, 1)]) for name, x in samples.items()})
     result = fine = {name: values[:size] for name, values in both.items()}
     coarse = {name: values[size:] for name, values in both.items()}
     counts = np.zeros(size, dtype=np.int64)
@@ -65,30 +64,20 @@ def mean_over_phases(
             result[name][pending] = values
 
 
-def _sampled(
-    work: Callable[[Integers, OpticalPhases], Arrays], chosen: Integers, cycles: OpticalPhases
-) -> Arrays:
-    shape = (chosen.size, len(cycles))
-    return {
-        name: each.reshape(shape + each.shape[1:]) for name, each in work(chosen, cycles).items()
-    }
+def _sampled(work: Work, chosen: Integers, cycles: OpticalPhases) -> Arrays:
+    shape, found = (chosen.size, len(cycles)), work(chosen, cycles)
+    return {name: each.reshape(shape + each.shape[1:]) for name, each in found.items()}
 
 
-def in_pieces(
-    system: System,
-    groups: list[Integers],
-    cycles: OpticalPhases,
-    work: Callable[[Integers, OpticalPhases], Arrays],
-) -> Arrays:
+def in_pieces(system: System, groups: list[Integers], cycles: OpticalPhases, work: Work) -> Arrays:
     """Do `work` on pieces of each group that are small in memory; return the rows in order.
 
     A piece has some of the points at all phases, or one point at some of them.
     """
     n = system.modes.frequencies.size
-    if len(groups) == len(cycles) == 1 and groups[0].size * 64 * n**3 <= _FLOATS_IN_A_CHUNK:
-        return work(groups[0], cycles)
     cases = max(_FLOATS_IN_A_CHUNK // (n**3 * 8 + 4096), 1)
-    if len(groups) == 1 and (groups[0].size * len(cycles) <= cases or (n, len(cycles)) == (2, 1)):
+    whole = max(cases, (len(cycles) == 1) * _FLOATS_IN_A_CHUNK // (64 * n**3))
+    if len(groups) == 1 and groups[0].size * len(cycles) <= whole:
         return work(groups[0], cycles)
     most = max(cases // len(cycles), 1)
     # Opposite phases may share their trajectories, and so stay together.
@@ -100,20 +89,17 @@ def in_pieces(
         for phase in range(0, len(cycles), max(cases, 2))
     ]
     parts = [work(points, tuple(cycles[at] for at in some)) for points, some in pieces]
-    rows = np.concatenate(
-        [(points[:, None] * len(cycles) + some).ravel() for points, some in pieces]
-    )
-    return {
-        name: np.concatenate([part[name] for part in parts])[rows.argsort()] for name in parts[0]
-    }
+    rows = [(points[:, None] * len(cycles) + some).ravel() for points, some in pieces]
+    order = np.concatenate(rows).argsort()
+    return {name: np.concatenate([part[name] for part in parts])[order] for name in parts[0]}
 
 
 def phases_to_start_with(system: System, tolerance: float) -> int:
     """An error is the square of terms with a second harmonic, so four phases are seldom close.
 
-    For two ions on the axis, another pass then costs more than half as many phases again.
+    With few modes, a second pass costs far more than four more phases in the first.
     """
-    return 12 if system.modes.frequencies.size == 2 and tolerance < 1e-6 else FEWEST_PHASES
+    return 12 if system.modes.frequencies.size <= _FEW_MODES and tolerance < 1e-6 else FEWEST_PHASES
 
 
 def relative_tolerance(tolerance: float) -> float:

@@ -70,10 +70,8 @@ class ThirdOrder(NamedTuple):
 
 
 def third_order(variants: Variants) -> ThirdOrder:
-    system = variants.system
-    return follow(
-        variants, variants.bandwidth(3), partial(gather_third_order, system), system.couplings
-    )
+    gather = partial(gather_third_order, variants.system)
+    return follow(variants, variants.bandwidth(3), gather, variants.system.couplings)
 
 
 def gather_third_order(system: System, trace: Iterator[Snapshots]) -> ThirdOrder:
@@ -102,11 +100,8 @@ def _add_moments(snapshots: Snapshots, driven: Integers, total: Floats) -> None:
         some, span = slice(first, first + most), slice(start, start + nodes)
         rows = np.ascontiguousarray(snapshots.rows[some, span])
         pushes = np.ascontiguousarray(snapshots.pushes[some, span])
-        shape = (*rows.shape[:2], 2)
-        single, double = (
-            np.ndarray((*shape, size), buffer=room[0]),
-            np.ndarray((*shape, pairs), buffer=room[1]),
-        )
+        single = np.ndarray((*rows.shape[:2], 2, size), buffer=room[0])
+        double = np.ndarray((*rows.shape[:2], 2, pairs), buffer=room[1])
         fill_factors(rows, pushes, snapshots.weights[span], driven, single, double.view(complex))
         total[some] += single.reshape(len(rows), -1, size).mT @ double.reshape(len(rows), -1, pairs)
 
