@@ -17,7 +17,7 @@ from pushgate.model.arrays import Floats, Integers, Mask
 from pushgate.model.system import System
 
 # In radians of the fastest kick: the step that usually meets 1e-8, and the longest.
-_TYPICAL_STEP, _LONGEST_STEP = 2.4, 8.0
+_TYPICAL_STEP, _TYPICAL_STEP_IN_A_WAVE, _LONGEST_STEP = 2.4, 1.85, 8.0
 
 
 def on_mesh(
@@ -80,7 +80,8 @@ class StringRefinement(Refinement):
         G, scale, time_scale = self._points
         frequency = self._system.pushed_frequency(G, self._pulse.peak * np.abs(scale))
         fastest = frequency + np.maximum(frequency, abs(self._system.profile.beat))
-        step = min(_TYPICAL_STEP * (self._tolerance / 1e-8) ** (1 / ORDER), _LONGEST_STEP)
+        typical = _TYPICAL_STEP_IN_A_WAVE if self._system.profile.wavenumber else _TYPICAL_STEP
+        step = min(typical * (self._tolerance / 1e-8) ** (1 / ORDER), _LONGEST_STEP)
         return np.hypot(fastest * time_scale, own_frequency(self._pulse)) / step
 
     def batch(self) -> Batch:
