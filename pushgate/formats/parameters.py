@@ -1,13 +1,13 @@
 """Gates, traps, environments and noise as the mappings that job files and attributes hold."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict
 from typing import Any
 
 from pushgate.model.environment import Environment, stated_sources
 from pushgate.model.gate import Gate, stated
 from pushgate.model.laboratory import TRAP_KEYS, Trap
 from pushgate.model.noise import Noise
+from pushgate.model.quantities import as_text
 from pushgate.model.spectrum import Spectrum
 from pushgate.model.units import Units
 
@@ -31,7 +31,7 @@ def of_trap(trap: Trap | None) -> dict[str, Any]:
         return {}
     given = {name: each for name in TRAP_KEYS if (each := getattr(trap, name)) is not None}
     inputs = {
-        name: ", ".join(map(str, each)) if isinstance(each, tuple) else str(each)
+        name: ", ".join(map(as_text, each)) if isinstance(each, tuple) else as_text(each)
         for name, each in given.items()
     }
     count = {"count": len(trap.species)} if "count" in inputs else {}
@@ -50,7 +50,7 @@ def of_environment(environment: Environment | None) -> dict[str, Any]:
 
 
 def of_noise(noise: Noise | None) -> dict[str, Any]:
-    return {f"noise_{name}": rms for name, rms in asdict(noise).items()} if noise else {}
+    return {f"noise_{name}": rms for name, rms in noise.stated().items()} if noise else {}
 
 
 def flat(parameters: Mapping[str, Any]) -> dict[str, Any]:

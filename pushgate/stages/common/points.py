@@ -10,7 +10,8 @@ import numpy as np
 from pushgate.dynamics.points import Points, points_of
 from pushgate.formats.variables import Variables
 from pushgate.model.arrays import Floats
-from pushgate.model.gate import Gate, estimated_amplitude
+from pushgate.model.estimates import estimated_amplitude
+from pushgate.model.gate import Gate
 from pushgate.model.pulses import GaussianPulse
 
 PLANE = ("G", "tau")
