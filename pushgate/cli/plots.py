@@ -83,7 +83,7 @@ def _filters(setting: Setting, pulse: Pulse) -> Any:
     import xarray as xr
 
     from pushgate.fidelity.environment import filter_function
-    from pushgate.fidelity.filtering import density_at
+    from pushgate.fidelity.spectra import density_at
     from pushgate.figures.filters import filters_over_spectra
 
     gate, environment = setting.gate, setting.environment

@@ -13,6 +13,7 @@ from pushgate.dynamics.mesh import own_frequency
 from pushgate.dynamics.points import AS_GIVEN, OpticalPhases, Points, points_of
 from pushgate.dynamics.status import PointFailure
 from pushgate.dynamics.tracing import Snapshots, Variants, follow, quadrature
+from pushgate.errors import InputError
 from pushgate.fidelity.filtering import Filter, Sources, Tops, White, integrate
 from pushgate.fidelity.models import settled
 from pushgate.fidelity.operators import COUPLINGS
@@ -25,6 +26,7 @@ from pushgate.model.environment import Environment, Spectra, density_scale
 from pushgate.model.experiment import Experiment
 from pushgate.model.gate import Gate
 from pushgate.model.pulses import Pulse
+from pushgate.model.quantities import has_unit
 from pushgate.model.spectrum import Spectrum
 from pushgate.model.system import System
 from pushgate.model.units import Units, dimensionless_values, is_single
@@ -109,6 +111,12 @@ def _gather(
     probes = {name: coupling.probes(system) for name, coupling in couplings.items()}
     targets = system.couplings[: 2 * with_third_order]
 
+    def empty(name: str, top: float | None) -> Filter | White:
+        if not top:
+            return White(cases)
+        shortest = couplings[name].shortest_piece(variants.pulse) * variants.points.time_scale[0]
+        return Filter(cases, variants.duration, top, shortest)
+
     def through(trace: Iterator[Snapshots], totals: dict[str, Any]) -> Iterator[Snapshots]:
         for snapshots in trace:
             end = len(targets)
@@ -120,10 +128,7 @@ def _gather(
             yield snapshots
 
     def gather(trace: Iterator[Snapshots]) -> dict[str, Any]:
-        totals = {
-            name: [Filter(cases, variants.duration, top) if top else White(cases) for _ in phonons]
-            for name, top in tops.items()
-        }
+        totals = {name: [empty(name, top) for _ in phonons] for name, top in tops.items()}
         if with_third_order:
             return totals | {"third_order": gather_third_order(system, through(trace, totals))}
         deque(through(trace, totals), maxlen=0)
@@ -181,8 +186,8 @@ def filter_function(
     """Return F(ν), with which a one-sided spectrum S gives the error ∫ S(ν) F(ν) dν.
 
     source: "amplitude", "trap_frequency", "qubit_frequency" or "field".
-    frequency: ν, one or many. In a trap it is in Hz, and F suits a spectrum in the units of
-        `Environment`. Without a trap it is in cycles for a time of 1/ω.
+    frequency: ν, one or many. In a trap a number is in Hz, rad/s gives 2πν, and F suits a
+        spectrum in the units of `Environment`. Without a trap it is in cycles for a time of 1/ω.
     environment: only its `phonons` count.
     model: as for `evaluate`.
     """
@@ -199,8 +204,7 @@ def filter_function(
         check_weak_drive(experiment, pulse)
     else:
         propagate(gate, pulse, tolerance=1e-4)  # Says why, if the ions are lost.
-    hertz = gate.units and Units(1.0, 1.0, 1.0, 1.0)
-    given = dimensionless_values("frequency", frequency, "rate", hertz)
+    given = _in_hertz(frequency, gate.units and Units(1.0, 1.0, 1.0, 1.0))
     second = gate.units.time_unit if gate.units else 1.0
     cycles = checks.numbers("frequency", given, checks.Range(0)) * second
     name, phonons = f"{source}_noise_error", experiment.phonons
@@ -227,3 +231,13 @@ def filter_function(
         raise PointFailure("the filter function does not converge in the optical phase")
     values *= density_scale(gate, source) * second
     return values.item() if is_single(frequency) else values
+
+
+def _in_hertz(frequency: Any, seconds: Units | None) -> Floats:
+    if isinstance(frequency, list | tuple) and any(map(has_unit, frequency)):
+        return np.concatenate([_in_hertz(each, seconds) for each in frequency])
+    try:
+        return dimensionless_values("frequency", frequency, "rate", seconds)
+    except InputError:
+        # A rate is never angular. What is no frequency either gets its message here.
+        return dimensionless_values("frequency", frequency, "frequency", seconds) / math.tau

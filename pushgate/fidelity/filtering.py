@@ -18,14 +18,18 @@ from typing import Any
 import numpy as np
 
 from pushgate.errors import PhysicsError
-from pushgate.model.arrays import Floats
+from pushgate.fidelity.spectra import band_weights, fitted_tail, spectrum_nodes
+from pushgate.model.arrays import Floats, Integers
 from pushgate.model.spectrum import Spectrum
 
 # With this order and four grid points in a period, aliases are below 1e-7 of the power.
 _ORDER, _POINTS_IN_A_PERIOD = 8, 4
+# The same holds for sums over frequencies on a grid this much finer than F needs.
+_OVERSAMPLING = 8
+# The share of the area of F that the quadratures may miss.
+_ROUNDING = 2e-6
 _NODES_AT_A_TIME, _MOST_FLOATS = 256, 2**28
-_GAUSS = np.polynomial.legendre.leggauss(4)
-# The share of an error that may lie at frequencies where F is only estimated.
+# The share of an error that may be in doubt, at frequencies where F is only estimated.
 _UNRESOLVED, _TOP_STEP = 0.01, 4.0
 
 # By the name of its term, the strength D of white noise, or a spectrum.
@@ -74,10 +78,13 @@ class White:
 
 
 class Filter:
-    """Gathers F up to the frequency `top`, for each case. Times rise from 0 to `duration`."""
+    """Gathers F up to the frequency `top`, for each case. Times rise from 0 to `duration`.
 
-    def __init__(self, cases: int, duration: float, top: float) -> None:
-        self._duration, self._top = duration, top
+    `shortest` is the least time between two jumps or corners of the operator.
+    """
+
+    def __init__(self, cases: int, duration: float, top: float, shortest: float) -> None:
+        self._duration, self._top, self._shortest = duration, top, shortest
         self._spacing = min(1 / (_POINTS_IN_A_PERIOD * top), duration / 4)
         self._size = math.ceil(duration / self._spacing) + _ORDER
         self._grid: Floats = np.zeros(0)
@@ -107,19 +114,21 @@ class Filter:
         return np.maximum(result, 0)
 
     def errors(self, spectrum: Spectrum) -> tuple[Floats, Floats]:
-        """Return ∫ S F, and a bound on the part of it that lies above `top`.
-
-        Parseval's theorem gives the area of F there, and F falls as 1/ν² or faster.
-        """
-        correlation, grid = self._correlation(), (self._spacing, self._size, self._duration)
-        below = np.maximum(correlation @ _moments(spectrum, self._top, *grid), 0)
-        if spectrum.frequency[-1] <= self._top:
+        """Return ∫ S F, and how far off the part of it that lies above `top` may be."""
+        top, grid = self._top, (self._spacing, self._size, self._duration)
+        correlation, whole = self._correlation(), self._white.power / 10
+        below = np.maximum(correlation @ _moments(spectrum, top, *grid), 0)
+        if spectrum.frequency[-1] <= top:
             return below, np.zeros_like(below)
-        flat = Spectrum((1e-9 / self._duration, self._top), (1.0, 1.0))
-        area = (self._white.power / 10 - correlation @ _moments(flat, self._top, *grid)).clip(0)
-        nodes, weights, density = _quadrature(spectrum, self._top, math.inf, math.inf)
-        typical = weights * density @ (self._top / nodes**2)
-        return below + typical * area, density.max() * area
+        # Parseval's theorem gives the area of F above the top, and so a bound that often suffices.
+        inside, *means = _own_moments(top, *grid) @ correlation.T
+        area = np.maximum(whole - inside, 0)
+        nodes, weights, density = spectrum_nodes(spectrum, top, math.inf, math.inf)
+        typical, bound = weights * density @ (top / nodes**2) * area, density.max() * area
+        tail = fitted_tail(top, np.maximum(means, 0), area, _ROUNDING * whole, self._shortest)
+        fitted, doubt = tail.errors(spectrum)
+        is_small = bound <= _UNRESOLVED * (below + typical)
+        return below + np.where(is_small, typical, fitted), np.where(is_small, bound, doubt)
 
     def _correlation(self) -> Floats:
         from scipy import fft  # Slow to load, and only a spectrum needs it.
@@ -141,13 +150,35 @@ def _slices(size: int, floats_each: int) -> list[slice]:
 
 def _spreading(places: Floats) -> tuple[int, Floats]:
     """Return the first grid point that rising `places` touch, and a B-spline about each of them."""
+    touched, shares = _splines(places)
+    matrix = np.zeros((touched[-1, -1] - touched[0, 0] + 1, places.size))
+    matrix[touched - touched[0, 0], np.arange(places.size)[:, None]] = shares
+    return int(touched[0, 0]), matrix
+
+
+def _splines(places: Floats) -> tuple[Integers, Floats]:
+    """Return the grid points of a B-spline about each place + _ORDER/2 − 1, and its values."""
     cells = places.astype(np.int64)
-    # A B-spline is the highest difference of a power that starts at 0.
-    powers = np.maximum((places - cells)[:, None] + np.arange(-_ORDER, _ORDER), 0) ** (_ORDER - 1)
-    shares = np.diff(powers, _ORDER)[:, ::-1] / math.factorial(_ORDER - 1)
-    matrix = np.zeros((places.size, cells[-1] - cells[0] + _ORDER))
-    np.put_along_axis(matrix, (cells - cells[0])[:, None] + np.arange(_ORDER), shares, axis=1)
-    return int(cells[0]), matrix.T
+    shares = np.vander(places - cells, _ORDER, increasing=True) @ _spline_pieces()
+    return cells[:, None] + np.arange(_ORDER), shares
+
+
+@lru_cache(maxsize=1)
+def _spline_pieces() -> Floats:
+    """Return the coefficients, by power and by grid point, of the cardinal B-spline in one cell."""
+    degree, powers = _ORDER - 1, range(_ORDER)
+    table = [
+        [
+            math.comb(degree, power)
+            * sum(
+                (-1) ** knot * math.comb(_ORDER, knot) * (piece - knot) ** (degree - power)
+                for knot in range(piece + 1)
+            )
+            for piece in reversed(powers)
+        ]
+        for power in powers
+    ]
+    return np.array(table) / math.factorial(degree)
 
 
 def _cosines(cycles: Floats, size: int) -> Floats:
@@ -160,44 +191,27 @@ def _cosines(cycles: Floats, size: int) -> Floats:
 @lru_cache(maxsize=64)
 def _moments(spectrum: Spectrum, top: float, spacing: float, size: int, duration: float) -> Floats:
     """Return the vector from an autocorrelation to ∫ S F up to `top`."""
-    nodes, weights, density = _quadrature(spectrum, 0.0, top, 1 / (3 * duration))
-    parts = _slices(nodes.size, size)
-    terms = (_cosines(nodes[part] * spacing, size) @ (weights * density)[part] for part in parts)
-    return sum(terms, np.zeros(size))
+    nodes, weights, density = spectrum_nodes(spectrum, 0.0, top, 1 / (3 * duration))
+    return _summed_cosines(nodes * spacing, [weights * density], size)[0]
 
 
-def _quadrature(
-    spectrum: Spectrum, low: float, high: float, widest: float
-) -> tuple[Floats, Floats, Floats]:
-    """Return nodes, weights and S, on panels that resolve S and are no wider than `widest`."""
-    frequency, density = np.array(spectrum)
-    low, high = max(low, frequency[0]), min(high, frequency[-1])
-    if low >= high:
-        return np.ones(1), np.zeros(1), np.zeros(1)
-    logs = np.log(frequency)
-    steepness = np.nan_to_num(np.abs(_slopes(density)), nan=0, posinf=0)
-    # Rows become steps of equal effort, in each of which S and ν change by less than a factor 2.
-    counts = np.ceil(1.5 * (np.diff(logs) + steepness))
-    effort = np.append(0, counts.cumsum())
-    edges = np.exp(np.interp(np.arange(effort[-1] + 1), effort, logs))
-    even = np.arange(low, high, widest) if widest < math.inf else np.empty(0)
-    edges = np.unique(np.concatenate([edges, even, [low, high]]).clip(low, high))
-    half = np.diff(edges)[:, None] / 2
-    nodes = (edges[:-1, None] + half * (1 + _GAUSS[0])).ravel()
-    return nodes, (half * _GAUSS[1]).ravel(), density_at(spectrum, nodes)
+@lru_cache(maxsize=64)
+def _own_moments(top: float, spacing: float, size: int, duration: float) -> Floats:
+    """Return the rows from an autocorrelation to ∫ F up to `top`, and to ν²F in two bands."""
+    flat = Spectrum((1e-9 / duration, top), (1.0, 1.0))
+    nodes, weights, _ = spectrum_nodes(flat, 0.0, top, min(1 / (3 * duration), top / 32))
+    in_bands = band_weights(nodes / top) * (weights * nodes**2 / top)
+    return _summed_cosines(nodes * spacing, [weights, *in_bands], size)
 
 
-def _slopes(density: Floats) -> Floats:
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return np.diff(np.log(density))
+def _summed_cosines(cycles: Floats, weights: list[Floats], size: int) -> Floats:
+    """Return `_cosines` @ each of the `weights`, by spreading those too onto an even grid."""
+    from scipy import fft
 
-
-def density_at(spectrum: Spectrum, frequencies: Floats) -> Floats:
-    """Return S. Toward a row of zero, which log-log axes cannot show, it runs straight instead."""
-    frequency, density = np.array(spectrum)
-    row = frequency[1:-1].searchsorted(frequencies)
-    rise, straight = _slopes(density)[row], np.interp(frequencies, frequency, density, 0, 0)
-    with np.errstate(all="ignore"):
-        share = np.log(frequencies / frequency[row]) / np.log(frequency[row + 1] / frequency[row])
-        curved = density[row] * np.exp(rise * share)
-    return np.where(np.isfinite(rise) & (straight > 0), curved, straight)
+    length = fft.next_fast_len(_OVERSAMPLING * size, real=True)
+    touched, shares = _splines(cycles * length)
+    shares /= np.sinc(cycles)[:, None] ** (2 * _ORDER)
+    grids = [np.bincount(touched.ravel(), (shares * each[:, None]).ravel()) for each in weights]
+    lags = np.arange(size) / length
+    centred = fft.rfft(grids, length)[:, :size] * np.exp(1j * math.pi * (_ORDER - 2) * lags)
+    return centred.real / np.sinc(lags) ** _ORDER * (1 + (lags > 0))

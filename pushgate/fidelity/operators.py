@@ -14,6 +14,7 @@ from pushgate.fidelity.filtering import Filter, White
 from pushgate.fidelity.kernels.variances import add_variances
 from pushgate.fidelity.terms import CONTRASTS
 from pushgate.model.arrays import Floats, Integers
+from pushgate.model.pulses import Pulse
 from pushgate.model.sources import TERMS
 from pushgate.model.system import QUBITS, System
 
@@ -75,6 +76,12 @@ class Coupling(NamedTuple):
     build: Callable[[Snapshots, Floats, Floats], Operator]
     order: int  # its highest power of a coordinate
     needs_maps: bool = False
+    follows_pulse: bool = False
+
+    def shortest_piece(self, pulse: Pulse) -> float:
+        """Return the least time of the pulse between two jumps or corners of the operator."""
+        edges = pulse.breakpoints
+        return float(np.diff(edges).min() if self.follows_pulse else edges[-1] - edges[0])
 
 
 def _stiff_positions(system: System) -> Floats:
@@ -132,7 +139,7 @@ _OPERATORS = {
     "axial_field": Coupling(lambda system: system.ion_motion[-1:].sum(axis=1), _uniform_field, 1),
     "phonon_numbers": Coupling(_no_probes, _phonon_numbers, 2, needs_maps=True),
     "confinement": Coupling(_stiff_positions, _trap, 2),
-    "push": Coupling(lambda system: system.couplings, _push, 2),
+    "push": Coupling(lambda system: system.couplings, _push, 2, follows_pulse=True),
     "each_qubit": Coupling(_no_probes, _qubits(np.eye(2)), 0),
     "both_qubits": Coupling(_no_probes, _qubits(np.full((1, 2), math.tau)), 0),
 }

@@ -78,13 +78,24 @@ def _gathered(
         motion = solve(replace(drive, steps_in_a_period=needed), tolerance)
     drive = motion.drive
     span, flips = drive.size * drive.step, FlipNoise(motion)
-    sums = {name: Filter(1, span, top) if top else White(1) for name, top in tops.items()}
+    sums = {
+        name: Filter(1, span, top, _shortest(drive, name)) if top else White(1)
+        for name, top in tops.items()
+    }
     operators = {name: _operator(motion, flips, name, rates.get(name)) for name in tops}
     for leg in motion.legs(every_node=bool(highest)) if tops else ():
         times = drive.step * np.arange(drive.size)[leg.nodes]
         for name, operator in operators.items():
             sums[name].add(operator(leg)[None], times, leg.weights)
     return {name: [each] for name, each in sums.items()}
+
+
+def _term_of(name: str) -> str:
+    return next(each for each in TERMS if name in (each, bell_share_of(each)))
+
+
+def _shortest(drive: Drive, name: str) -> float:
+    return COUPLINGS[_term_of(name)].shortest_piece(drive.pulse) * drive.time_scale
 
 
 def _flips(motion: WeakMotion, name: str) -> bool:
@@ -95,7 +106,7 @@ def _flips(motion: WeakMotion, name: str) -> bool:
 
 
 def _operator(motion: WeakMotion, flips: FlipNoise, name: str, rates: Floats | None) -> Operator:
-    term = next(each for each in TERMS if name in (each, bell_share_of(each)))
+    term = _term_of(name)
     kind, drive = TERMS[term].operator, motion.drive
     if rates is None:
         probes = COUPLINGS[term].probes(drive.system)[:, drive.modes]
