@@ -197,7 +197,7 @@ def _moments(spectrum: Spectrum, top: float, spacing: float, size: int, duration
 
 @lru_cache(maxsize=64)
 def _own_moments(top: float, spacing: float, size: int, duration: float) -> Floats:
-    """Return the rows from an autocorrelation to ∫ F up to `top`, and to ν²F in two bands."""
+    """Return the rows from an autocorrelation to ∫ F up to `top`, and to ν²F in some bands."""
     flat = Spectrum((1e-9 / duration, top), (1.0, 1.0))
     nodes, weights, _ = spectrum_nodes(flat, 0.0, top, min(1 / (3 * duration), top / 32))
     in_bands = band_weights(nodes / top) * (weights * nodes**2 / top)

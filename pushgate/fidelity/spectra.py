@@ -13,8 +13,10 @@ from pushgate.model.arrays import Floats
 from pushgate.model.spectrum import Spectrum
 
 _GAUSS = np.polynomial.legendre.leggauss(4)
-# The middles and the width of the two bands of the fit, over the top frequency.
-_BANDS, _BAND_WIDTH = np.array([[0.625], [0.875]]), 0.25
+# The middles and the width of three bands, over the top frequency. The outer ones give the fit.
+_BANDS, _BAND_WIDTH = np.array([[0.625], [0.75], [0.875]]), 0.25
+# A term in 1/ν⁶ has about this much area above the top, over what it leaves in the middle band.
+_NEXT_TERM = 6
 
 
 class Tail(NamedTuple):
@@ -48,19 +50,21 @@ class Tail(NamedTuple):
 
 
 def band_weights(shares: Floats) -> Floats:
-    """Return the windows of the two bands, of area 1, at some `shares` of the top frequency."""
+    """Return the windows of the bands, of area 1, at some `shares` of the top frequency."""
     offsets = ((shares - _BANDS) / _BAND_WIDTH).clip(-0.5, 0.5)
     return np.cos(math.pi * offsets) ** 4 * (8 / 3 / _BAND_WIDTH)
 
 
 def fitted_tail(top: float, means: Floats, area: Floats, rounding: Floats, shortest: float) -> Tail:
-    """`means` (2, cases) are of ν²F in the bands, and `area` ± `rounding` is ∫F above them."""
+    """`means` (3, cases) are of ν²F in the bands, and `area` ± `rounding` is ∫F above them."""
     shares = np.linspace(0.5, 1, 65)
-    lower, upper = band_weights(shares) @ shares**-2 * (shares[1] - shares[0])
-    corners = np.minimum((means[0] - means[1]) / (lower - upper), means[1] / upper)
-    jumps = means[1] - corners * upper
+    lower, middle, upper = band_weights(shares) @ shares**-2 * (shares[1] - shares[0])
+    corners = np.minimum((means[0] - means[2]) / (lower - upper), means[2] / upper)
+    jumps = means[2] - corners * upper
     miss = np.abs(area - (jumps + corners / 3) / top)
-    return Tail(top, jumps, corners, np.maximum(miss - rounding, 0), shortest)
+    # The middle band sees a miss that is lost in the rounding of the area.
+    seen = _NEXT_TERM * np.abs(means[1] - jumps - corners * middle) / top
+    return Tail(top, jumps, corners, seen.clip(miss - rounding, miss + rounding), shortest)
 
 
 def _roughness(edges: Floats, levels: Floats, reach: float) -> float:
@@ -80,7 +84,7 @@ def spectrum_nodes(
     frequency, density = np.array(spectrum)
     low, high = max(low, frequency[0]), min(high, frequency[-1])
     if low >= high:
-        return np.ones(1), np.zeros(1), np.zeros(1)
+        return np.zeros(1), np.zeros(1), np.zeros(1)
     logs = np.log(frequency)
     steepness = np.nan_to_num(np.abs(_slopes(density)), nan=0, posinf=0)
     # Rows become steps of equal effort, in each of which S and ν change by less than a factor 2.

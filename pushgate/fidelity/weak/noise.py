@@ -72,8 +72,8 @@ def _gathered(
     `rates` has the D of each mode, for heating that is given by mode.
     """
     drive, highest = motion.drive, max((top or 0 for top in tops.values()), default=0)
-    # The grid must keep a filter's frequencies apart from their aliases.
-    needed = math.ceil(2 * math.tau * highest / drive.fastest) + 2
+    # A filter's tail is fitted just below its top, which must stay well apart from its aliases.
+    needed = round(3.2 * math.tau * highest / drive.fastest)
     if needed > drive.steps_in_a_period:
         motion = solve(replace(drive, steps_in_a_period=needed), tolerance)
     drive = motion.drive
