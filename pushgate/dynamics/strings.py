@@ -14,11 +14,10 @@ from pushgate.dynamics.refinement import Refinement
 from pushgate.dynamics.status import Status
 from pushgate.dynamics.trajectories import Trajectories, lags, reach
 from pushgate.model.arrays import Floats, Integers, Mask
-from pushgate.model.pulses import Pulse
 from pushgate.model.system import System
 
 # In radians of the fastest kick: the step that usually meets 1e-8, and the longest.
-_TYPICAL_STEP, _LONGEST_STEP = 2.4, 8.0
+_TYPICAL_STEP, _TYPICAL_STEP_IN_A_WAVE, _LONGEST_STEP = 2.4, 1.85, 8.0
 
 
 def on_mesh(
@@ -70,17 +69,10 @@ def _bases(system: System) -> tuple[Floats, Floats]:
 class StringRefinement(Refinement):
     """A point has settled once it has at every optical phase. The batch has a row for each."""
 
-    def __init__(
-        self,
-        system: System,
-        pulse: Pulse,
-        points: Points,
-        tolerance: float,
-        cycles: OpticalPhases = AS_GIVEN,
-    ) -> None:
-        super().__init__(system, pulse, points, tolerance)
-        self._cycles = cycles
-        shape, size = (points.G.size, 4 * len(cycles)), 2 * system.modes.frequencies.size
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        shape = (self._points.G.size, 4 * len(self._cycles))
+        size = 2 * self._system.modes.frequencies.size
         self._solutions = np.zeros((*shape, 1 + size + size**2))
         self._summaries = np.zeros(shape, SUMMARY)
 
@@ -88,7 +80,8 @@ class StringRefinement(Refinement):
         G, scale, time_scale = self._points
         frequency = self._system.pushed_frequency(G, self._pulse.peak * np.abs(scale))
         fastest = frequency + np.maximum(frequency, abs(self._system.profile.beat))
-        step = min(_TYPICAL_STEP * (self._tolerance / 1e-8) ** (1 / ORDER), _LONGEST_STEP)
+        typical = _TYPICAL_STEP_IN_A_WAVE if self._system.profile.wavenumber else _TYPICAL_STEP
+        step = min(typical * (self._tolerance / 1e-8) ** (1 / ORDER), _LONGEST_STEP)
         return np.hypot(fastest * time_scale, own_frequency(self._pulse)) / step
 
     def batch(self) -> Batch:
