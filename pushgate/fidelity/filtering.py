@@ -18,22 +18,27 @@ from typing import Any
 import numpy as np
 
 from pushgate.errors import PhysicsError
-from pushgate.model.arrays import Floats
+from pushgate.fidelity.spectra import band_weights, fitted_tail, spectrum_nodes
+from pushgate.model.arrays import Floats, Integers
 from pushgate.model.spectrum import Spectrum
 
 # With this order and four grid points in a period, aliases are below 1e-7 of the power.
 _ORDER, _POINTS_IN_A_PERIOD = 8, 4
+# The same holds for sums over frequencies on a grid this much finer than F needs.
+_OVERSAMPLING = 8
+# The share of the area of F that the quadratures may miss.
+_ROUNDING = 2e-6
 _NODES_AT_A_TIME, _MOST_FLOATS = 256, 2**28
-_GAUSS = np.polynomial.legendre.leggauss(4)
-# The share of an error that may lie at frequencies where F is only estimated.
+# The share of an error that may be in doubt, at frequencies where F is only estimated.
 _UNRESOLVED, _TOP_STEP = 0.01, 4.0
 
 # By the name of its term, the strength D of white noise, or a spectrum.
 Sources = Mapping[str, float | Spectrum]
+Tops = Mapping[str, float | None]
 
 
 def integrate(
-    sources: Sources, top: float, gather: Callable[[dict[str, float | None]], Mapping[str, Any]]
+    sources: Sources, top: float, gather: Callable[[Tops], Mapping[str, Any]]
 ) -> dict[str, Floats]:
     """Return the error of each source, with shape (cases, temperatures).
 
@@ -66,24 +71,27 @@ class White:
         self.power = np.zeros(cases)
 
     def add(self, differences: Floats, times: Floats, weights: Floats) -> None:
-        self.power += _power(differences, weights)
+        self.power += np.einsum("cdnk,cdnk->cn", differences, differences) @ weights
 
     def errors(self) -> Floats:
         return np.maximum(self.power, 0) / 5
 
 
 class Filter:
-    """Gathers F up to the frequency `top`, for each case. Times rise from 0 to `duration`."""
+    """Gathers F up to the frequency `top`, for each case. Times rise from 0 to `duration`.
 
-    def __init__(self, cases: int, duration: float, top: float) -> None:
-        self._duration, self._top = duration, top
+    `shortest` is the least time between two jumps or corners of the operator.
+    """
+
+    def __init__(self, cases: int, duration: float, top: float, shortest: float) -> None:
+        self._duration, self._top, self._shortest = duration, top, shortest
         self._spacing = min(1 / (_POINTS_IN_A_PERIOD * top), duration / 4)
         self._size = math.ceil(duration / self._spacing) + _ORDER
         self._grid: Floats = np.zeros(0)
-        self._power = np.zeros(cases)
+        self._white = White(cases)
 
     def add(self, differences: Floats, times: Floats, weights: Floats) -> None:
-        self._power += _power(differences, weights)
+        self._white.add(differences, times, weights)
         if not self._grid.size:
             shape = (*differences.shape[:2], self._size, differences.shape[3])
             if math.prod(shape) > _MOST_FLOATS:
@@ -106,19 +114,21 @@ class Filter:
         return np.maximum(result, 0)
 
     def errors(self, spectrum: Spectrum) -> tuple[Floats, Floats]:
-        """Return ∫ S F, and a bound on the part of it that lies above `top`.
-
-        Parseval's theorem gives the area of F there, and F falls as 1/ν² or faster.
-        """
-        correlation, grid = self._correlation(), (self._spacing, self._size, self._duration)
-        below = np.maximum(correlation @ _moments(spectrum, self._top, *grid), 0)
-        if spectrum.frequency[-1] <= self._top:
+        """Return ∫ S F, and how far off the part of it that lies above `top` may be."""
+        top, grid = self._top, (self._spacing, self._size, self._duration)
+        correlation, whole = self._correlation(), self._white.power / 10
+        below = np.maximum(correlation @ _moments(spectrum, top, *grid), 0)
+        if spectrum.frequency[-1] <= top:
             return below, np.zeros_like(below)
-        flat = Spectrum((1e-9 / self._duration, self._top), (1.0, 1.0))
-        area = np.maximum(self._power / 10 - correlation @ _moments(flat, self._top, *grid), 0)
-        nodes, weights, density = _quadrature(spectrum, self._top, math.inf, math.inf)
-        typical = weights * density @ (self._top / nodes**2)
-        return below + typical * area, density.max() * area
+        # Parseval's theorem gives the area of F above the top, and so a bound that often suffices.
+        inside, *means = _own_moments(top, *grid) @ correlation.T
+        area = np.maximum(whole - inside, 0)
+        nodes, weights, density = spectrum_nodes(spectrum, top, math.inf, math.inf)
+        typical, bound = weights * density @ (top / nodes**2) * area, density.max() * area
+        tail = fitted_tail(top, np.maximum(means, 0), area, _ROUNDING * whole, self._shortest)
+        fitted, doubt = tail.errors(spectrum)
+        is_small = bound <= _UNRESOLVED * (below + typical)
+        return below + np.where(is_small, typical, fitted), np.where(is_small, bound, doubt)
 
     def _correlation(self) -> Floats:
         from scipy import fft  # Slow to load, and only a spectrum needs it.
@@ -133,10 +143,6 @@ class Filter:
         return fft.irfft(power)[:, : self._size] / 5
 
 
-def _power(differences: Floats, weights: Floats) -> Floats:
-    return np.einsum("cdnk,cdnk->cn", differences, differences) @ weights
-
-
 def _slices(size: int, floats_each: int) -> list[slice]:
     most = max(2**21 // floats_each, 1)
     return [slice(first, first + most) for first in range(0, size, most)]
@@ -144,13 +150,17 @@ def _slices(size: int, floats_each: int) -> list[slice]:
 
 def _spreading(places: Floats) -> tuple[int, Floats]:
     """Return the first grid point that rising `places` touch, and a B-spline about each of them."""
+    touched, shares = _splines(places)
+    matrix = np.zeros((touched[-1, -1] - touched[0, 0] + 1, places.size))
+    matrix[touched - touched[0, 0], np.arange(places.size)[:, None]] = shares
+    return int(touched[0, 0]), matrix
+
+
+def _splines(places: Floats) -> tuple[Integers, Floats]:
+    """Return the grid points of a B-spline about each place + _ORDER/2 − 1, and its values."""
     cells = places.astype(np.int64)
     shares = np.vander(places - cells, _ORDER, increasing=True) @ _spline_pieces()
-    matrix = np.zeros((cells[-1] - cells[0] + _ORDER, places.size))
-    matrix[(cells - cells[0])[:, None] + np.arange(_ORDER), np.arange(places.size)[:, None]] = (
-        shares
-    )
-    return int(cells[0]), matrix
+    return cells[:, None] + np.arange(_ORDER), shares
 
 
 @lru_cache(maxsize=1)
@@ -181,44 +191,27 @@ def _cosines(cycles: Floats, size: int) -> Floats:
 @lru_cache(maxsize=64)
 def _moments(spectrum: Spectrum, top: float, spacing: float, size: int, duration: float) -> Floats:
     """Return the vector from an autocorrelation to ∫ S F up to `top`."""
-    nodes, weights, density = _quadrature(spectrum, 0.0, top, 1 / (3 * duration))
-    parts = _slices(nodes.size, size)
-    terms = (_cosines(nodes[part] * spacing, size) @ (weights * density)[part] for part in parts)
-    return sum(terms, np.zeros(size))
+    nodes, weights, density = spectrum_nodes(spectrum, 0.0, top, 1 / (3 * duration))
+    return _summed_cosines(nodes * spacing, [weights * density], size)[0]
 
 
-def _quadrature(
-    spectrum: Spectrum, low: float, high: float, widest: float
-) -> tuple[Floats, Floats, Floats]:
-    """Return nodes, weights and S, on panels that resolve S and are no wider than `widest`."""
-    frequency, density = np.array(spectrum)
-    low, high = max(low, frequency[0]), min(high, frequency[-1])
-    if low >= high:
-        return np.ones(1), np.zeros(1), np.zeros(1)
-    logs = np.log(frequency)
-    steepness = np.nan_to_num(np.abs(_slopes(density)), nan=0, posinf=0)
-    # Rows become steps of equal effort, in each of which S and ν change by less than a factor 2.
-    counts = np.ceil(1.5 * (np.diff(logs) + steepness))
-    effort = np.append(0, counts.cumsum())
-    edges = np.exp(np.interp(np.arange(effort[-1] + 1), effort, logs))
-    even = np.arange(low, high, widest) if widest < math.inf else np.empty(0)
-    edges = np.unique(np.concatenate([edges, even, [low, high]]).clip(low, high))
-    half = np.diff(edges)[:, None] / 2
-    nodes = (edges[:-1, None] + half * (1 + _GAUSS[0])).ravel()
-    return nodes, (half * _GAUSS[1]).ravel(), density_at(spectrum, nodes)
+@lru_cache(maxsize=64)
+def _own_moments(top: float, spacing: float, size: int, duration: float) -> Floats:
+    """Return the rows from an autocorrelation to ∫ F up to `top`, and to ν²F in some bands."""
+    flat = Spectrum((1e-9 / duration, top), (1.0, 1.0))
+    nodes, weights, _ = spectrum_nodes(flat, 0.0, top, min(1 / (3 * duration), top / 32))
+    in_bands = band_weights(nodes / top) * (weights * nodes**2 / top)
+    return _summed_cosines(nodes * spacing, [weights, *in_bands], size)
 
 
-def _slopes(density: Floats) -> Floats:
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return np.diff(np.log(density))
+def _summed_cosines(cycles: Floats, weights: list[Floats], size: int) -> Floats:
+    """Return `_cosines` @ each of the `weights`, by spreading those too onto an even grid."""
+    from scipy import fft
 
-
-def density_at(spectrum: Spectrum, frequencies: Floats) -> Floats:
-    """Return S. Toward a row of zero, which log-log axes cannot show, it runs straight instead."""
-    frequency, density = np.array(spectrum)
-    row = frequency[1:-1].searchsorted(frequencies)
-    rise, straight = _slopes(density)[row], np.interp(frequencies, frequency, density, 0, 0)
-    with np.errstate(all="ignore"):
-        share = np.log(frequencies / frequency[row]) / np.log(frequency[row + 1] / frequency[row])
-        curved = density[row] * np.exp(rise * share)
-    return np.where(np.isfinite(rise) & (straight > 0), curved, straight)
+    length = fft.next_fast_len(_OVERSAMPLING * size, real=True)
+    touched, shares = _splines(cycles * length)
+    shares /= np.sinc(cycles)[:, None] ** (2 * _ORDER)
+    grids = [np.bincount(touched.ravel(), (shares * each[:, None]).ravel()) for each in weights]
+    lags = np.arange(size) / length
+    centred = fft.rfft(grids, length)[:, :size] * np.exp(1j * math.pi * (_ORDER - 2) * lags)
+    return centred.real / np.sinc(lags) ** _ORDER * (1 + (lags > 0))

@@ -21,6 +21,8 @@ IN_SI = {
     FORCE: ("N", "force_unit"),
     TEMPERATURE: ("K", "temperature_unit"),
 }
+# What a laboratory records.
+SIGNALS = ("flipped_0", "flipped_1", "flipped_2", "parity_contrast")
 
 # Those that only one stage writes are in its module.
 _MEANINGS = {
@@ -41,6 +43,18 @@ _MEANINGS = {
     "time_unit": ("unit of time, 1/omega", "s"),
     "force_unit": ("unit of force", "N"),
     "temperature_unit": ("unit of temperature", "K"),
+    "rabi_unit": ("Rabi frequency of a wave of amplitude 1", "Hz"),
+    "rabi_frequency_Hz": ("peak Rabi frequency", "Hz"),
+    "model": ("model of the motion", "1"),
+    "ramp": ("length of each ramp of the flat top", TIME),
+    "pulse_phase": ("phase theta of the pulse at each sample", "rad"),
+    "best_beat": ("beat frequency to set for this pulse", "omega"),
+    "best_beat_Hz": ("beat frequency to set for this pulse", "Hz"),
+    "best_detuning_Hz": ("that beat less the frequency of the nearest driven mode", "Hz"),
+    "flipped_0": ("probability that no qubit is found flipped", "1"),
+    "flipped_1": ("probability that one qubit is found flipped", "1"),
+    "flipped_2": ("probability that both qubits are found flipped", "1"),
+    "parity_contrast": ("contrast of the parity fringe", "1"),
     "failed": ("why a point has no result at all", "1"),
     "echo": ("the pulse is played twice, with the qubits flipped in between", "1"),
     "branch": ("state of the two qubits", "1"),

@@ -7,13 +7,15 @@ import numpy as np
 
 from pushgate.dynamics.cost import propagation_cost
 from pushgate.dynamics.evolution import Batch, Trajectory
-from pushgate.dynamics.points import Points
+from pushgate.dynamics.points import Points, points_of
+from pushgate.dynamics.status import Status, raise_on_failure
+from pushgate.formats import parameters
 from pushgate.formats.variables import Variables
 from pushgate.model.experiment import Experiment
 from pushgate.model.gate import BRANCHES, Gate, coordinates
 from pushgate.model.pulses import Pulse, SampledPulse
 from pushgate.stages.common.assembly import placed
-from pushgate.stages.common.evaluation import stored
+from pushgate.stages.common.evaluation import errors_of, stored
 from pushgate.stages.common.points import Arrays, in_chunks, on_axes
 from pushgate.stages.common.task import Task
 
@@ -97,8 +99,25 @@ def without_evolutions(variables: Variables) -> Variables:
     }
 
 
+def budget_variables(experiment: Experiment, pulse: Pulse) -> Variables:
+    """Return the errors of one pulse at one temperature."""
+    errors = errors_of(experiment, pulse, points_of(experiment.gate.G))
+    if (status := errors.pop("status").item()) != Status.NO_SECOND_ORDER:
+        raise_on_failure(status, "the pulse that was found")
+    figures = {name: each.item() for name, each in errors.items()} | {"amplitude": pulse.peak}
+    return {name: ((), value) for name, value in figures.items()}
+
+
+def beat_variables(gate: Gate) -> Variables:
+    """Return the beat that a search found."""
+    found = parameters.of_beat(gate)
+    names = filter(found.__contains__, ("beat", "beat_Hz", "detuning_Hz"))
+    return {f"best_{name}": ((), found[name]) for name in names}
+
+
 def pulse_variables(pulse: SampledPulse) -> Variables:
-    return {"time": (("sample",), pulse.time), "force": (("sample",), pulse.amplitude)}
+    columns = {"time": pulse.time, "force": pulse.amplitude, "pulse_phase": pulse.phase}
+    return {name: (("sample",), each) for name, each in columns.items() if each is not None}
 
 
 def trajectory_variables(path: Trajectory, rows: Iterable[str]) -> Variables:
