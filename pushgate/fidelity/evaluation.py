@@ -97,7 +97,7 @@ def _motion(experiment: Experiment, pulse: Pulse, points: Points) -> tuple[Error
             differs |= np.abs(fine[name] - coarse[name]) > NOISE_AGREES * fine[name] + 1e-16
         return ~differs.any(axis=1)
 
-    count = phases_to_start_with(experiment.system, experiment.tolerance)
+    count = phases_to_start_with(experiment)
     errors, counts = mean_over_phases(experiment.system, points.G.size, work, _mean, agree, count)
     if not counts.all():
         for values in errors.values():

@@ -12,6 +12,7 @@ import numpy as np
 
 from pushgate.dynamics.points import AS_GIVEN, OpticalPhases
 from pushgate.model.arrays import Complexes, Floats, Integers, Mask
+from pushgate.model.experiment import Experiment
 from pushgate.model.system import System
 
 # By name, arrays whose first axes are the points and, before the mean is taken, the phases.
@@ -94,12 +95,13 @@ def in_pieces(system: System, groups: list[Integers], cycles: OpticalPhases, wor
     return {name: np.concatenate([part[name] for part in parts])[order] for name in parts[0]}
 
 
-def phases_to_start_with(system: System, tolerance: float) -> int:
+def phases_to_start_with(experiment: Experiment) -> int:
     """An error is the square of terms with a second harmonic, so four phases are seldom close.
 
-    With few modes, a second pass costs far more than four more phases in the first.
+    With few modes a second pass costs more than four more phases, unless many shots repeat them.
     """
-    return 12 if system.modes.frequencies.size <= _FEW_MODES and tolerance < 1e-6 else FEWEST_PHASES
+    is_cheap = experiment.system.modes.frequencies.size <= _FEW_MODES and experiment.noise is None
+    return 12 if is_cheap and experiment.tolerance < 1e-6 else FEWEST_PHASES
 
 
 def relative_tolerance(tolerance: float) -> float:
