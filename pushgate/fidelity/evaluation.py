@@ -137,7 +137,7 @@ def _motion(experiment: Experiment, pulse: Pulse, points: Points) -> tuple[Error
         return ~differs.any(axis=1)
 
     mean = partial(_mean, fixed=experiment.system.profile.flips_qubits)
-    count = phases_to_start_with(experiment.system, experiment.tolerance)
+    count = phases_to_start_with(experiment)
     errors, counts = mean_over_phases(experiment.system, points.G.size, work, mean, agree, count)
     if not counts.all():
         for values in errors.values():
