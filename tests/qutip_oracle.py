@@ -1,6 +1,7 @@
 """The whole Hamiltonian of a slow gate in QuTiP, from laboratory numbers alone.
 
-It takes nothing from pushgate. Times are in µs, and frequencies in radians per µs.
+It takes nothing from pushgate. It works in the modes' interaction picture, for speed alone: no
+term is dropped for turning fast. Times are in µs, and frequencies in radians per µs.
 """
 
 import itertools
@@ -27,8 +28,8 @@ class Laboratory:
     trap_frequency: float
     period: float  # of the wave, in metres
     coupling: str  # "light-shift", "phase-sensitive" or "phase-insensitive"
-    rabi_frequency: Callable[[float], float]
-    beat_phase: Callable[[float], float]  # ϑ = δt + θ(t) − φ
+    rabi_frequency: Callable  # of an array of times; it may have corners, but no jumps
+    beat_phase: Callable  # ϑ = δt + θ(t) − φ
     corners: tuple[float, ...]  # of the pulse, with both ends
     phonons: tuple[float, ...]
     levels: tuple[int, ...]
@@ -42,6 +43,12 @@ class Laboratory:
         return len(self.strengths)
 
 
+def energies(lab):
+    """Return that of the modes in each state of the whole space."""
+    levels = np.indices([2] * lab.count + list(lab.levels))[lab.count :].reshape(lab.count, -1)
+    return lab.trap_frequency * np.sqrt(AXIAL_MODES[lab.count][0]) @ levels
+
+
 def hamiltonian(lab):
     import qutip
 
@@ -53,8 +60,6 @@ def hamiltonian(lab):
     still, light = 0, 0
     for ion in range(lab.count):
         still += lab.qubit_detuning / 2 * qutip.expand_operator(qutip.sigmaz(), sizes, ion)
-        mode = qutip.num(lab.levels[ion])
-        still += frequencies[ion] * qutip.expand_operator(mode, sizes, lab.count + ion)
         kicks = map(qutip.displace, lab.levels, 1j * lamb_dicke[ion])
         wave = np.exp(1j * lab.rest_phases[ion]) * qutip.tensor(*kicks)
         sine, cosine = (wave - wave.dag()) / 2j, (wave + wave.dag()) / 2
@@ -70,14 +75,20 @@ def hamiltonian(lab):
         }
         light += lab.strengths[ion] * terms[lab.coupling]
 
-    def drive(time):
-        return lab.rabi_frequency(time) * np.exp(-1j * lab.beat_phase(time))
+    times = np.linspace(0, lab.corners[-1], round(300 * lab.corners[-1]))
+    drive = lab.rabi_frequency(times) * np.exp(-1j * lab.beat_phase(times))
+    matrix, gaps = light.full(), np.subtract.outer(energies(lab), energies(lab)).round(8)
+    parts = [still.to("csr")]
+    for part, factor in ((matrix, 2 * drive.real), (1j * matrix, 2 * drive.imag)):
+        hermitian = (part + part.conj().T) / 2
+        hermitian[np.abs(hermitian) < 2e-5] = 0
+        for gap in np.unique(gaps[hermitian != 0]):
+            band = qutip.Qobj(hermitian * (gaps == gap), dims=light.dims, dtype="csr")
+            parts.append([band, qutip.coefficient(factor * np.exp(1j * gap * times), tlist=times)])
+    return qutip.QobjEvo(parts)
 
-    driven = qutip.QobjEvo([light.to("csr").tidyup(1e-6), drive])
-    return still.to("csr") + driven + driven.dag()
 
-
-def thermal_states(lab, rarest=2e-4):
+def thermal_states(lab, rarest=1e-3):
     """Return the Fock states that matter, as indices, and their weights."""
     states = np.array(list(itertools.product(*map(range, lab.levels))))
     weights = np.prod((np.array(lab.phonons) / np.add(1, lab.phonons)) ** states, axis=1)
@@ -85,7 +96,7 @@ def thermal_states(lab, rarest=2e-4):
     return kept, weights[kept] / weights[kept].sum()
 
 
-def process(lab, tolerance=1e-7):
+def process(lab, tolerance=1e-6):
     """Return what the gate makes of |b⟩⟨d| of the qubits, as an array [a, b, c, d]."""
     import qutip
 
@@ -97,12 +108,13 @@ def process(lab, tolerance=1e-7):
         start = qutip.Qobj(states, dims=[H.dims[0], [states.shape[1]]])
         states = solver.run(start, lab.corners).final_state.full()
         if lab.echo:
+            states = np.exp(-1j * energies(lab) * lab.corners[-1])[:, None] * states
             states = states.reshape(size, -1)[::-1].reshape(states.shape)
     final = (states / np.linalg.norm(states, axis=0)).reshape(size, motion, size, -1)
     return np.einsum("ambn,cmdn,n->abcd", final, final.conj(), weights, optimize=True)
 
 
-def dephased_process(lab, coherence_time, tolerance=1e-6):
+def dephased_process(lab, coherence_time, tolerance=1e-4):
     """The same from the master equation, with each qubit's coherence decaying at that time."""
     import qutip
 

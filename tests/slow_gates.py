@@ -41,10 +41,10 @@ class SlowGate(NamedTuple):
             "trap_frequency": TRAP_FREQUENCY,
             "period": wave.period * gate.units.length_unit,
             "coupling": geometry if gate.profile == "ms" else "light-shift",
-            "rabi_frequency": lambda t: in_radians_per_us * float(pulse(TRAP_FREQUENCY * t)),
+            "rabi_frequency": lambda t: in_radians_per_us * pulse(TRAP_FREQUENCY * t),
             "beat_phase": lambda t: (
                 wave.beat * TRAP_FREQUENCY * t
-                + float(pulse.phase_at(TRAP_FREQUENCY * t))
+                + pulse.phase_at(TRAP_FREQUENCY * t)
                 - wave.phase
             ),
             "corners": pulse.breakpoints / TRAP_FREQUENCY,
