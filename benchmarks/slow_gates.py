@@ -5,6 +5,7 @@ import math
 import tempfile
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -20,7 +21,7 @@ from benchmarks.lamb_dicke import best_flat_top
 from benchmarks.ms_space import ms_equation, ms_infidelity
 from benchmarks.parts import in_new_process
 from benchmarks.setups import slow_setup
-from benchmarks.timing import race, rounded, timed
+from benchmarks.timing import race, rounded, seconds, timed
 from pushgate import Environment, Gate, PushgateWarning, SampledPulse, Trap, correct_phase, evaluate
 from pushgate.figures.table import Table
 from pushgate.model.experiment import Experiment
@@ -98,8 +99,8 @@ def _against_the_gaussian_model(against: str | None) -> Table:
     tasks = {"a flat top": _budget(gate, flat), "101 samples": _budget(gate, pulse)}
     budgets = {name: task() for name, task in tasks.items()}
     found = {
-        f"{budgets[name].model} model, {name}": (seconds, budgets[name].total_infidelity)
-        for name, seconds in race(tasks, 20).items()
+        f"{budgets[name].model} model, {name}": (best, budgets[name].total_infidelity)
+        for name, best in race(tasks, 20).items()
     }
     if against:
         given = [_trap(13), _keys(13), _ENVIRONMENT, times.tolist(), pulse.amplitude.tolist()]
@@ -115,10 +116,10 @@ def _against_the_gaussian_model(against: str | None) -> Table:
         {
             "code and pulse": name,
             "total_infidelity": rounded(total),
-            "ms": rounded(1e3 * seconds),
-            "times as fast": rounded(slowest / seconds),
+            "ms": rounded(1e3 * best),
+            "times as fast": rounded(slowest / best),
         }
-        for name, (seconds, total) in found.items()
+        for name, (best, total) in found.items()
     ]
     return Table("A wave on 13 ions over 250 µs, with heating and dephasing", rows)
 
@@ -135,10 +136,10 @@ def _growth() -> Table:
         {
             "ions": size[0],
             "µs": size[1],
-            "ms": rounded(1e3 * seconds),
-            "over ions × T log T": rounded(seconds / law(*size) / times[13, 250] * law(13, 250)),
+            "ms": rounded(1e3 * best),
+            "over ions × T log T": rounded(best / law(*size) / times[13, 250] * law(13, 250)),
         }
-        for size, seconds in times.items()
+        for size, best in times.items()
     ]
     return Table("Growth of that budget, with T in periods and 13 ions over 250 µs as 1", rows)
 
@@ -237,17 +238,25 @@ def _against_qutip() -> Table:
 
 
 def _carrier() -> Table:
-    times = race({each: _budget(*_chain(13, 250, each)) for each in ("wave", "ms")}, 20)
-    rows = [
-        {"profile": name, "ms": rounded(1e3 * each), "over a wave": rounded(each / times["wave"])}
-        for name, each in times.items()
-    ]
-    return Table("The budget of 13 ions over 250 µs, with and without a carrier", rows)
+    chains = {profile: _chain(13, 250, profile) for profile in ("wave", "ms")}
+    environments = {
+        "none": _COLD,
+        "heating and motional dephasing": replace(_NOISY, qubit_coherence_time=None),
+        "dephasing of the qubits too": _NOISY,
+    }
+    rows = []
+    for name, each in environments.items():
+        tasks = {key: partial(evaluate, *chain, environment=each) for key, chain in chains.items()}
+        wave, ms = race(tasks, 15).values()
+        times = {"ms for a wave": 1e3 * wave, "ms with a carrier": 1e3 * ms, "ratio": ms / wave}
+        rows.append({"noise": name} | {key: rounded(value) for key, value in times.items()})
+    return Table("13 ions over 250 µs: a Mølmer-Sørensen gate over a wave", rows)
 
 
 def _kerr() -> Table:
-    crystals = {ions: resolve(Trap(**_trap(ions)).gate()).crystal for ions in (2, 13, 50, 100)}
-    uncached = kerr_constants.__wrapped__
-    times = race({ions: partial(uncached, crystal) for ions, crystal in crystals.items()}, 3)
-    rows = [{"ions": ions, "ms": rounded(1e3 * each)} for ions, each in times.items()]
+    rows = []
+    for ions in (2, 13, 50, 100):
+        crystal = resolve(Trap(**_trap(ions)).gate()).crystal
+        best = min(seconds(partial(kerr_constants.__wrapped__, crystal)) for _ in range(4))
+        rows.append({"ions": ions, "ms": rounded(1e3 * best)})
     return Table("Kerr constants in three dimensions, once for each crystal", rows)

@@ -114,7 +114,7 @@ def process(lab, tolerance=1e-6):
     return np.einsum("ambn,cmdn,n->abcd", final, final.conj(), weights, optimize=True)
 
 
-def dephased_process(lab, coherence_time, tolerance=1e-4):
+def dephased_process(lab, coherence_time, tolerance=1e-6):
     """The same from the master equation, with each qubit's coherence decaying at that time."""
     import qutip
 
@@ -122,7 +122,7 @@ def dephased_process(lab, coherence_time, tolerance=1e-4):
     sizes, thermal = H.dims[0], np.bincount(*thermal_states(lab), minlength=motion)
     rate = 1 / math.sqrt(2 * coherence_time)
     jumps = [rate * qutip.expand_operator(qutip.sigmaz(), sizes, ion) for ion in range(2)]
-    solver = qutip.MESolver(H, jumps, options=_options(tolerance))
+    solver = qutip.MESolver(H, jumps, options=_options(tolerance) | {"matrix_form": True})
     found = np.zeros((4, 4, 4, 4), complex)
     for b, d in itertools.combinations_with_replacement(range(4), 2):
         start = np.kron(np.outer(np.eye(4)[b], np.eye(4)[d]), np.diag(thermal))

@@ -43,9 +43,7 @@ class SlowGate(NamedTuple):
             "coupling": geometry if gate.profile == "ms" else "light-shift",
             "rabi_frequency": lambda t: in_radians_per_us * pulse(TRAP_FREQUENCY * t),
             "beat_phase": lambda t: (
-                wave.beat * TRAP_FREQUENCY * t
-                + pulse.phase_at(TRAP_FREQUENCY * t)
-                - wave.phase
+                wave.beat * TRAP_FREQUENCY * t + pulse.phase_at(TRAP_FREQUENCY * t) - wave.phase
             ),
             "corners": pulse.breakpoints / TRAP_FREQUENCY,
             "phonons": self.phonons,

@@ -82,7 +82,13 @@ WAVES = {
 }
 
 
-@pytest.mark.parametrize("gate", WAVES.values(), ids=WAVES)
+@pytest.mark.parametrize(
+    "gate",
+    [
+        pytest.param(gate, id=name, marks=[pytest.mark.slow] * ("random" in name))
+        for name, gate in WAVES.items()
+    ],
+)
 def test_both_solvers_agree_on_a_short_wave(gate, monkeypatch):
     monkeypatch.setattr(solver, "PROCESS_TOLERANCE", 2e-5)
     case = SlowGate(gate, STEPS, (0.01, 0.0))

@@ -58,7 +58,7 @@ def test_random_molmer_sorensen_gates_agree_with_qutip(seed, keys):
 @pytest.mark.slow
 def test_dephasing_of_the_qubits_agrees_with_the_master_equation():
     case = corrected(random_gate(6, "ms", periods=(24, 26), phonons=0, modulated=False))
-    exact = qutip_oracle.dephased_process(case.for_qutip((6, 2)), coherence_time=2000)
+    exact = qutip_oracle.dephased_process(case.for_qutip((7, 2)), coherence_time=2000)
     found = budget(case, environment=Environment(phonons=0, qubit_coherence_time="2 ms"))
     expected = qutip_oracle.ms_results(exact)
     assert found.qubit_dephasing_error > 0.7 * found.total_infidelity
