@@ -4,14 +4,16 @@ import math
 from bisect import bisect_left
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from scipy.linalg import LinAlgError, cho_solve, cholesky, solve_triangular
+from scipy.linalg.lapack import dpotrf, dpotrs
 from scipy.optimize import nnls
 
 from pushgate.errors import PhysicsError
-from pushgate.model.arrays import Floats
+from pushgate.model.arrays import Floats, Mask
 
 # It stops once this many steps together have gained less than this share.
 _PATIENCE, _WORTHWHILE = 6, 1e-3
@@ -20,6 +22,8 @@ _NEGLIGIBLE = 1e-5
 _FIRST_DAMPING, _GAINS, _DAMPING_FACTORS = 3.0, (0.0, 0.25, 0.6), (6.0, 2.0, 1.0, 0.25)
 # More damping mends a step that is too long, but not one along a rough gradient.
 _MOST_REJECTIONS, _MOST_CORRECTIONS = {True: 8, False: 2}, {True: 3, False: 1}
+# Bounds that are let go of for longer than this might be taken up again for ever.
+_RELEASES = 3
 
 
 class Value(NamedTuple):
@@ -56,6 +60,10 @@ class Region(NamedTuple):
     limits: Floats
     settle: Callable[[Floats], Floats]
 
+    def stepper(self, x: Floats, hessian: Floats) -> Callable[[Floats], Floats]:
+        """Return the function from a quadratic's gradient at x to its least point."""
+        return partial(self.step, x, cholesky(hessian, lower=True, check_finite=False))
+
     def step(self, x: Floats, factor: Floats, gradient: Floats) -> Floats:
         """Return the least point of a quadratic about x, whose Hessian is factor @ factor.T.
 
@@ -77,8 +85,44 @@ class Region(NamedTuple):
         return self.settle(step)
 
 
+class Box(NamedTuple):
+    """All x between two bounds. Where many of them are reached, it is far quicker than a Region."""
+
+    low: Floats
+    high: Floats
+
+    def stepper(self, x: Floats, hessian: Floats) -> Callable[[Floats], Floats]:
+        """Like that of a Region. Each call starts from the bounds that the last one held."""
+        point, held = x, (x <= self.low) | (x >= self.high)
+        factor, releases = _factor(hessian, ~held), _RELEASES
+
+        def step(gradient: Floats) -> Floats:
+            nonlocal point, held, factor, releases
+            while True:
+                point = np.where(held, point, x)
+                point[~held] -= dpotrs(factor, (gradient + hessian @ (point - x))[~held], 1)[0]
+                changed = (point < self.low) | (point > self.high)
+                if (releases := releases - 1) >= 0:
+                    uphill = gradient + hessian @ (point - x)
+                    changed |= held & np.where(point >= self.high, uphill > 0, uphill < 0)
+                point = point.clip(self.low, self.high)
+                if not changed.any() or (held ^ changed).all():
+                    return point
+                held = held ^ changed
+                factor = _factor(hessian, ~held)
+
+        return step
+
+
+def _factor(hessian: Floats, free: Mask) -> Floats:
+    factor, failed = dpotrf(hessian[free][:, free].T, lower=1, clean=0, overwrite_a=1)
+    if failed:
+        raise LinAlgError("the Hessian is not positive")
+    return factor
+
+
 def descend(
-    objective: LeastSquares, region: Region, x: Floats, effort: float, stopped: Callable[[], bool]
+    objective: LeastSquares, region: Region | Box, x: Floats, effort: float, stopped: Callable[[], bool]
 ) -> tuple[Floats, float]:
     """Return the best point that `effort` finds from x, and its cost."""
     costs, damping = [math.inf], 0.0
@@ -117,7 +161,7 @@ class _Trial(NamedTuple):
 
 def _attempt(
     objective: LeastSquares,
-    region: Region,
+    region: Region | Box,
     x: Floats,
     value: Value,
     whole: Derivatives,
@@ -127,9 +171,9 @@ def _attempt(
     best, pull, foreseen, last = _Trial(x, value, 0.0, 0), whole.gradient, 0.0, math.inf
     # More damping makes a singular system regular, and keeps the ions.
     with suppress(LinAlgError, RuntimeError, PhysicsError):
-        factor = cholesky(whole.hessian + damping * np.eye(x.size), lower=True, check_finite=False)
+        least_point = region.stepper(x, whole.hessian + damping * np.eye(x.size))
         for tried in range(1, _MOST_CORRECTIONS[objective.exact] + 2):
-            step = (moved := region.step(x, factor, pull)) - x
+            step = (moved := least_point(pull)) - x
             foreseen = foreseen or -float(step @ (whole.gradient + whole.hessian @ step / 2))
             if not foreseen > _NEGLIGIBLE * value.cost:
                 break
