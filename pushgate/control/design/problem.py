@@ -10,17 +10,16 @@ import numpy as np
 
 from pushgate.control.design.basis import Basis
 from pushgate.control.options import DesignOptions
-from pushgate.dynamics.points import Turns, points_of
+from pushgate.dynamics.points import OpticalPhases, points_of
 from pushgate.dynamics.status import Status
 from pushgate.errors import PhysicsError
 from pushgate.fidelity.averaging import Shots
-from pushgate.fidelity.optical_phase import FEWEST_PHASES, even_turns
-from pushgate.fidelity.scoring import score_points
-from pushgate.fidelity.thermal import phonon_numbers
+from pushgate.fidelity.evaluation import evaluate_points
+from pushgate.fidelity.optical_phase import FEWEST_PHASES, even_phases
 from pushgate.model.arrays import Floats
 from pushgate.model.defaults import TOLERANCE
-from pushgate.model.environment import Environment, fixed_phonons
-from pushgate.model.gate import Gate, modes
+from pushgate.model.experiment import Experiment
+from pushgate.model.gate import Gate
 from pushgate.model.noise import Noise
 from pushgate.model.pulses import SampledPulse
 
@@ -37,20 +36,21 @@ class Candidate(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class DesignProblem:
-    gate: Gate
-    temperature: float
+    experiment: Experiment
     basis: Basis
     options: DesignOptions
-    noise: Noise | None
-    environment: Environment | None
+
+    @property
+    def gate(self) -> Gate:
+        return self.experiment.gate
 
     @cached_property
     def shots(self) -> list[Shots]:
-        return list(_star(self.noise or Noise()))
+        return list(_star(self.experiment.noise or Noise()))
 
     @cached_property
-    def optical_phases(self) -> Turns:
-        return even_turns(self.gate, FEWEST_PHASES)
+    def optical_phases(self) -> OpticalPhases:
+        return even_phases(self.experiment.system, FEWEST_PHASES)
 
     @cached_property
     def weights(self) -> Floats:
@@ -58,13 +58,8 @@ class DesignProblem:
         return np.concatenate([each.weights for each in self.shots]) / len(self.optical_phases)
 
     @cached_property
-    def fixed_phonons(self) -> Floats | None:
-        return fixed_phonons(self.gate, self.environment)
-
-    @cached_property
     def phonons(self) -> Floats:
-        frequencies, temperatures = modes(self.gate).frequencies, np.array([self.temperature])
-        return phonon_numbers(frequencies, temperatures, self.fixed_phonons)[0]
+        return self.experiment.phonons[0]
 
     @property
     def bounds(self) -> tuple[float, float]:
@@ -93,10 +88,10 @@ class DesignProblem:
         self, gate: Gate, coefficients: Floats, tolerance: float = TOLERANCE
     ) -> float:
         """Return what `evaluate` would, or infinity where it would fail."""
-        pulse, temperatures = self.pulse(coefficients), np.array([self.temperature])
-        options = (self.noise, tolerance, self.environment)
+        experiment = replace(self.experiment, gate=gate, tolerance=tolerance)
         try:
-            errors = score_points(gate, pulse, points_of(gate.G), temperatures, *options)
+            pulse = self.pulse(coefficients)
+            errors = evaluate_points(experiment, pulse, points_of(gate.G), warn=False)
         except PhysicsError:
             return math.inf
         sound = errors["status"][0] in (Status.OK, Status.NO_SECOND_ORDER)
