@@ -4,6 +4,7 @@ A B-spline lies between its least and its greatest coefficient, and so does its 
 on coefficients therefore hold on the whole curve.
 """
 
+import math
 from abc import ABC, abstractmethod
 
 import numpy as np
@@ -17,6 +18,7 @@ from pushgate.model.pulses import Pulse, SampledPulse
 from pushgate.model.system import resolve
 
 _SAMPLES_PER_INTERVAL = 8
+_INTERVALS_OF_A_RAMP = 24
 
 
 class Basis(ABC):
@@ -27,6 +29,7 @@ class Basis(ABC):
     edges: Floats  # between which every pulse is smooth
     slopes: Floats  # from the coefficients to numbers that bound df/dt
     sample_times: Floats
+    is_held = False
 
     @abstractmethod
     def curves(self, pulses: Floats, times: Floats) -> Floats:
@@ -49,26 +52,34 @@ class Basis(ABC):
         """Return the coefficients closest to `values` at the sample times."""
         return np.linalg.lstsq(self.at(self.sample_times), values)[0].astype(float)
 
-    def fit_centred(self, pulse: Pulse) -> Floats:
-        """Fit `pulse`, with the centre of its f² moved to the middle and any overhang cut off."""
+    def centred_times(self, pulse: Pulse) -> Floats:
+        """Return the sample times in `pulse`, with the centre of its f² moved to the middle."""
         times = np.union1d(np.linspace(pulse.start, pulse.end, 2001), pulse.breakpoints)
         power = pulse(times) ** 2
         middle = float(np.trapezoid(times * power, times) / np.trapezoid(power, times))
         # A pulse of just this length is already in place.
         if np.isclose(pulse.end - pulse.start, self.length):
             middle = pulse.start + self.length / 2
-        return self.fit(pulse(self.sample_times + middle - self.length / 2))
+        return self.sample_times + middle - self.length / 2
+
+    def fit_centred(self, pulse: Pulse) -> Floats:
+        """Fit `pulse` at the `centred_times`, with any overhang cut off."""
+        return self.fit(pulse(self.centred_times(pulse)))
 
 
 class SplineBasis(Basis):
-    """Cubic B-splines on evenly spaced knots, which vanish within `margin` of both ends."""
+    """Cubic B-splines on evenly spaced knots, which stay constant within `margin` of both ends.
 
-    def __init__(self, length: float, size: int, margin: float = 0.0) -> None:
-        self.length, self.size = length, size
-        inner = np.linspace(margin, length - margin, size)
+    `zeros` says how they end: 0 freely, 1 at zero, 2 at zero and without a slope.
+    """
+
+    def __init__(self, length: float, size: int, margin: float = 0.0, zeros: int = 1) -> None:
+        self.length, self.size, self._zeros = length, size, zeros
+        inner = np.linspace(margin, length - margin, size + 2 * zeros - 2)
         self.edges, self._knots = np.union1d(inner, [0, length]), np.pad(inner, 3, mode="edge")
-        self.slopes = self._splines(np.eye(size)).derivative().c[: size + 1]
-        self.sample_times = np.linspace(0, length, _SAMPLES_PER_INTERVAL * (size - 1) + 1)
+        slopes = self._splines(np.eye(size)).derivative().c
+        self.slopes = slopes[slopes.any(axis=1)]
+        self.sample_times = np.linspace(0, length, _SAMPLES_PER_INTERVAL * (inner.size - 1) + 1)
 
     def curves(self, pulses: Floats, times: Floats) -> Floats:
         values = self._splines(pulses)(times.clip(self._knots[0], self._knots[-1]))
@@ -81,11 +92,39 @@ class SplineBasis(Basis):
         return SampledPulse(self.sample_times, values)
 
     def _splines(self, pulses: Floats) -> BSpline:
-        return BSpline.construct_fast(self._knots, np.pad(pulses.T, ((1, 1), (0, 0))).copy(), 3)
+        padded = np.pad(pulses.T, ((self._zeros, self._zeros), (0, 0)))
+        return BSpline.construct_fast(self._knots, padded.copy(), 3)
+
+
+class FlatTopBasis(Basis):
+    """One pulse: a spline that follows sin² up to a flat top, and down again.
+
+    It is sampled at `times` too, so that its samples can carry a phase with knots among those.
+    """
+
+    def __init__(self, length: float, ramp: float, times: Floats) -> None:
+        self.length, self.size = length, 1
+        rising = np.linspace(0, ramp, _INTERVALS_OF_A_RAMP + 1)
+        self.edges = _distinct(np.append(rising, length - rising))
+        knots = np.pad(self.edges, 3, mode="edge")
+        heights = flat_top(length, ramp, (knots[1:-3] + knots[2:-2] + knots[3:-1]) / 3)
+        if ramp:
+            heights[[1, -2]], heights[_INTERVALS_OF_A_RAMP:-_INTERVALS_OF_A_RAMP] = 0.0, 1.0
+        self._shape = BSpline(knots, heights, 3)
+        self.slopes = np.abs(self._shape.derivative().c).max(keepdims=True)[None]
+        self.sample_times = _distinct(np.append(self.edges, times))
+
+    def curves(self, pulses: Floats, times: Floats) -> Floats:
+        return np.multiply.outer(pulses[:, 0], self._shape(times))
+
+    def pulse(self, coefficients: Floats) -> SampledPulse:
+        return SampledPulse(self.sample_times, coefficients[0] * self._shape(self.sample_times))
 
 
 class HeldBasis(Basis):
     """Equal cells, in each of which f is constant. `heights` maps coefficients to those values."""
+
+    is_held = True
 
     def __init__(self, length: float, heights: Floats) -> None:
         self.length, self.size, self._heights = length, heights.shape[1], heights
@@ -101,13 +140,14 @@ class HeldBasis(Basis):
 
 
 class HeldSplineBasis(HeldBasis):
-    """A spline, read in the middle of each cell. The first and the last cell are zero."""
+    """A spline, read in the middle of each cell. With `zeros`, the first and last cell are zero."""
 
-    def __init__(self, length: float, size: int, cells: int) -> None:
+    def __init__(self, length: float, size: int, cells: int, zeros: int = 1) -> None:
         margin = length / cells / 2
-        self._spline = SplineBasis(length, size, margin)
+        self._spline = SplineBasis(length, size, margin, zeros)
         heights = self._spline.at(np.linspace(margin, length - margin, cells))
-        heights[[0, -1]] = 0.0
+        if zeros:
+            heights[[0, -1]] = 0.0
         super().__init__(length, heights)
         self.slopes = self._spline.slopes
 
@@ -116,23 +156,15 @@ class HeldSplineBasis(HeldBasis):
         return self._spline if self.edges.size > _SAMPLES_PER_INTERVAL * self.size else self
 
 
-def basis_of(gate: Gate, options: DesignOptions) -> Basis:
-    """Return the pulses of one playing. Whole samples may fall short of the duration."""
-    length = options.duration / halves(gate)
-    if options.segments:
-        return HeldBasis(length, np.eye(options.segments))
-    size = options.splines or _usual_size(gate, length)
-    if not options.sample_rate:
-        return SplineBasis(length, size)
-    cells = options.samples(gate)
-    length = min(cells / options.sample_rate, length)
-    if cells <= size + 2 or (options.splines is None and cells < 2 * size):
-        return HeldBasis(length, np.eye(cells)[:, 1:-1])
-    return HeldSplineBasis(length, size, cells)
+def flat_top(length: float, ramp: float, times: Floats) -> Floats:
+    if not ramp:
+        return np.ones(times.shape)
+    return np.sin(math.pi / 2 * (np.minimum(times, length - times) / ramp).clip(0, 1)) ** 2
 
 
-def _usual_size(gate: Gate, length: float) -> int:
-    """One for each radian that a mode runs ahead of the beat, and enough to close every loop."""
-    frequencies = resolve(gate).driven_frequencies
-    radians = length * np.abs(frequencies - abs(resolve(gate).profile.beat)).max()
-    return min(max(min(round(radians) + 1, 80), 18 + 6 * frequencies.size), defaults.MAX_SPLINES)
+def _distinct(times: Floats) -> Floats:
+    """Sort the times, and merge those that differ by little more than rounding."""
+    times = np.sort(times)
+    return times[np.diff(times, append=math.inf) > 1e-9 * times[-1]]
+
+

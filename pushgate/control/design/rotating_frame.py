@@ -6,11 +6,12 @@ An operator σB, with σ a product of the qubits' signs, costs (4/5) ⟨B²⟩.
 """
 
 import math
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
+from pushgate.control.design.slow_gate import SlowGate
 from pushgate.control.design.spectra import Grid, Packet, responses
 from pushgate.model.arrays import Complexes, Floats
 
@@ -18,24 +19,10 @@ _COST = 0.8
 # An error that is too small to be worth a node of the drift, or a residual.
 _NEGLIGIBLE = 1e-8
 _MOST_NODES = 48
-
-
-@dataclass(frozen=True, eq=False)
-class SlowGate:
-    """What the rotating frame needs of an experiment, for the modes that the targets move."""
-
-    frequencies: Floats  # (modes,)
-    phonons: Floats  # (modes,)
-    lamb_dicke: Floats  # (2, modes)
-    drives: Complexes  # (2,) p_j for z = 1, weakened by the packet's width
-    common: float  # the drive that both qubit states feel, as a share of p_j
-    neighbours: Complexes  # (lit neighbours, modes) their p η
-    drifts: Floats  # (independent causes, modes) rms shifts of the frequencies, from shot to shot
-    amplitude_noise: float  # relative rms, from shot to shot
-    heating: Floats  # (modes,) quanta in a unit of time
-    dephasing: Floats  # (modes,) the diffusion constant of each mode's phase
-    power_cost: float  # the error for a unit of ∫|z|² dt
-    is_running: bool  # the wave runs, and so bends the packet even at rest
+# The error for the mean square of the angle by which the carrier has tilted a qubit's axis.
+_COST_OF_TILT = 1.0
+# That tilt is what remains of the carrier's rotation over this many radians of the beat.
+_SMOOTHING = 3.0
 
 
 class Errors(NamedTuple):
@@ -49,18 +36,20 @@ class Errors(NamedTuple):
 
 
 class RotatingFrame:
-    def __init__(self, gate: SlowGate, grid: Grid) -> None:
-        self._gate, self._grid = gate, grid
+    def __init__(self, gate: SlowGate, grid: Grid, pieces: int) -> None:
+        """`pieces` is how often the pulse may change its course."""
+        self._gate, self.grid = gate, grid
         self.couplings = gate.drives[:, None] * gate.lamb_dicke
         self._responses = responses(grid, tuple(gate.frequencies))
-        self.loop_rows = self._loop_rows()
-        self.phase_forms = self._phase_forms()
+        self.loop_rows, self.loop_shifts = self._loop_rows()
+        self.phase_forms, self.carrier_rows = self._phase_forms(), self._carrier_rows(pieces)
+        self._swing = gate.carrier_flips * np.abs(gate.drives).sum() / abs(grid.beat)
         self._cross_response = gate.lamb_dicke.prod(axis=0) @ self._responses
         self._bending, self._breathing = self._packet_forms()
         self._excursion, self._overlaps, self._detuned = self._noise_kernels()
 
     def __call__(self, z: Complexes) -> Errors:
-        spectrum = self._grid.spectrum(z)
+        spectrum = self.grid.spectrum(z)
         power = spectrum.real**2 + spectrum.imag**2
         parts = [self._along_the_way(z, spectrum, power)]
         if self._overlaps.size:
@@ -68,27 +57,38 @@ class RotatingFrame:
         rest, gradient = sum(part[0] for part in parts), sum(part[1] for part in parts)
         return Errors(self.loop_rows @ z, self.phase_forms @ power, rest, spectrum, gradient)
 
+    def felt(self, amplitude: Floats) -> Floats:
+        """Return the force that is left while the carrier swings the qubits by ±2f/δ."""
+        return 2 * special.j1(self._swing * amplitude) / self._swing if self._swing else amplitude
+
+    def felt_slope(self, amplitude: Floats) -> Floats:
+        return 2 * special.jvp(1, self._swing * amplitude) if self._swing else amplitude**0
+
     def phase_jacobian(self, errors: Errors) -> Complexes:
         """Return G, with which the phases change by Re(G @ dz)."""
-        return 4 * self._grid.cells * self._grid.signal(self.phase_forms * errors.spectrum).conj()
+        return 4 * self.grid.cells * self.grid.signal(self.phase_forms * errors.spectrum).conj()
 
     def loop_weights(self) -> Floats:
         """Return the error for a unit of |∫ z e^(i(δ − ω)t) dt|², for each mode."""
         strengths = (np.abs(np.vstack([self.couplings, self._gate.neighbours])) ** 2).sum(axis=0)
         return _COST / 4 * (2 * self._gate.phonons + 1) * strengths
 
-    def _loop_rows(self) -> Complexes:
-        gate, grid = self._gate, self._grid
+    def _loop_rows(self) -> tuple[Complexes, Complexes]:
+        """Return the loops for each point of z, and for a shift of each mode's own integral."""
+        gate, grid = self._gate, self.grid
         widths = np.linalg.norm(gate.drifts, axis=0)
-        # Against the middle of the gate, a shift turns the integrand by half as much.
+        # Against the middle of the gate, a drift turns the integrand by half as much.
         nodes, weights = _nodes(widths.max() * grid.length / 2)
-        shifted = gate.frequencies[:, None] + widths[:, None] * nodes
-        factors = np.sqrt(self.loop_weights()[:, None] * weights)[..., None]
-        rows = np.vstack([factors * grid.integrals(grid.beat + way * shifted) for way in (-1, 1)])
+        drifts = np.vstack([-widths[:, None] * nodes, widths[:, None] * nodes])
+        detunings = grid.beat + np.append(-gate.frequencies, gate.frequencies)[:, None] + drifts
+        factors = np.tile(np.sqrt(self.loop_weights()[:, None] * weights), (2, 1))
+        centred = factors * np.exp(-0.5j * drifts * grid.length)
+        rows = centred[..., None] * grid.integrals(detunings)
         # A mode's nodes are nearly alike, so a few combinations of them hold all its error.
-        _, sizes, directions = np.linalg.svd(rows, full_matrices=False)
+        mixing, sizes, directions = np.linalg.svd(rows, full_matrices=False)
         kept = sizes > math.sqrt(_NEGLIGIBLE) / 30 * sizes.max()
-        return (sizes[..., None] * directions)[kept]
+        shifts = np.einsum("mnk,mn->mk", mixing.conj(), factors)[..., None] * np.eye(len(rows))[:, None]
+        return (sizes[..., None] * directions)[kept], shifts[kept]
 
     def _phase_forms(self) -> Floats:
         gate, (first, second) = self._gate, self.couplings
@@ -99,9 +99,9 @@ class RotatingFrame:
         mean, scatter = entangling @ self._responses.real, []
         nominal = mean.copy()
         for shifts in gate.drifts:
-            nodes, shares = _nodes(np.abs(shifts).max() * self._grid.length)
+            nodes, shares = _nodes(np.abs(shifts).max() * self.grid.length)
             shifted = (tuple(gate.frequencies + node * shifts) for node in nodes)
-            phases = np.array([weights @ responses(self._grid, each).real for each in shifted])
+            phases = np.array([weights @ responses(self.grid, each).real for each in shifted])
             average = np.tensordot(shares, phases, 1)
             mean += average[0] - nominal
             scatter += list(np.vstack((phases - average) * np.sqrt(shares)[:, None, None]))
@@ -110,7 +110,22 @@ class RotatingFrame:
         scatter += list(np.vstack(crosstalk) @ self._responses.real)
         _, sizes, directions = np.linalg.svd(scatter, full_matrices=False)
         kept = sizes > math.sqrt(_NEGLIGIBLE) / 30 * np.linalg.norm(mean)
-        return self._grid.form(np.vstack([mean, (sizes[:, None] * directions)[kept] / math.sqrt(20)]))
+        return self.grid.form(np.vstack([mean, (sizes[:, None] * directions)[kept] / math.sqrt(20)]))
+
+    def _carrier_rows(self, pieces: int) -> Complexes:
+        """Return the rows whose real parts are the last angle of the qubits, and the tilts."""
+        gate, grid = self._gate, self.grid
+        if not grid.resolves_beat:
+            return np.zeros((0, grid.cells), complex)
+        rows = math.sqrt(_COST) * grid.integrals(np.array([grid.beat]))
+        if gate.carrier_flips:
+            # Each step of z leaves an offset in the angle.
+            edges, middles = np.arange(grid.cells + 1) * grid.step, (np.arange(pieces) + 0.5)
+            passed = (middles[:, None] * grid.length / pieces - edges) * abs(grid.beat)
+            offsets = 2 * special.ndtr(passed / _SMOOTHING) * np.exp(1j * grid.beat * edges)
+            tilts = np.diff(offsets) / (1j * grid.beat)
+            rows = np.vstack([rows, math.sqrt(_COST_OF_TILT / pieces) * tilts])
+        return (gate.carriers[:, None, None] * rows).reshape(-1, grid.cells)
 
     def _packet_forms(self) -> tuple[Floats, Floats]:
         """Return the forms of what the wave does within the packet.
@@ -118,10 +133,10 @@ class RotatingFrame:
         The first acts on z. The others act on the products with the response u of one target to
         the other, which is what displaces it: on Re z ū, Im z ū and z u.
         """
-        gate, grid = self._gate, self._grid
+        gate, grid = self._gate, self.grid
         packet = Packet(grid, gate.frequencies, gate.lamb_dicke, gate.phonons)
         own, cross = packet.correlations[:2], packet.correlations[2]
-        at_rest = np.abs(gate.drives) ** 2 @ (own**3 / 6 + gate.is_running * own**2 / 2)
+        at_rest = np.abs(gate.drives) ** 2 @ (own**3 / 6 + (not gate.carrier_flips) * own**2 / 2)
         bending = _COST / 2 * packet.density(at_rest, 1) + gate.power_cost
         alike, unlike = ((own**2).sum(axis=0) / 2 + way * cross**2 for way in (1, -1))
         product = gate.drives[0] * gate.drives[1].conj()
@@ -134,7 +149,7 @@ class RotatingFrame:
 
     def _noise_kernels(self) -> tuple[Complexes | None, Floats, Complexes]:
         """Heating and dephasing cost ∫|α|² dt. Dephasing also costs ∫(Re α₁ᾱ₂)² dt."""
-        gate, grid, (first, second) = self._gate, self._grid, self.couplings
+        gate, grid, (first, second) = self._gate, self.grid, self.couplings
         rates = 2 * gate.heating + (2 * gate.phonons + 1) * gate.dephasing
         weights = _COST / 4 * rates * (np.abs(self.couplings) ** 2).sum(axis=0)
         resonant = math.copysign(1, grid.beat) * gate.frequencies
@@ -146,7 +161,7 @@ class RotatingFrame:
     def _along_the_way(
         self, z: Complexes, spectrum: Complexes, power: Floats
     ) -> tuple[float, Complexes]:
-        grid, size = self._grid, spectrum.size
+        grid, size = self.grid, spectrum.size
         u = grid.signal(self._cross_response * spectrum)
         mixed = z * u.conj()
         spectra = grid.spectrum(np.array([mixed.real, mixed.imag, z * u]))

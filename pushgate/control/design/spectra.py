@@ -14,6 +14,9 @@ from scipy import fft
 
 from pushgate.model.arrays import Complexes, Floats
 
+# In radians of a frequency that the grid is to resolve.
+LONGEST_STEP = 2.0
+
 
 @dataclass(frozen=True)
 class Grid:
@@ -27,6 +30,10 @@ class Grid:
     @property
     def step(self) -> float:
         return self.length / self.cells
+
+    @property
+    def resolves_beat(self) -> bool:
+        return self.is_held or abs(self.beat) * self.step <= LONGEST_STEP
 
     @cached_property
     def times(self) -> Floats:

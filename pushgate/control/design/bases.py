@@ -1,0 +1,64 @@
+"""The bases of amplitude and phase that follow from the options of a design."""
+
+import math
+
+import numpy as np
+
+from pushgate.control.design.basis import (
+    Basis,
+    FlatTopBasis,
+    HeldBasis,
+    HeldSplineBasis,
+    SplineBasis,
+    flat_top,
+)
+from pushgate.control.options import DesignOptions
+from pushgate.model import defaults
+from pushgate.model.system import System
+
+# Knots closer than this, in radians of the beat, would let the envelope drive the carrier.
+_CLOSEST_KNOTS = 6.0
+
+
+def bases_of(system: System, options: DesignOptions, is_slow: bool) -> tuple[Basis, Basis | None]:
+    """Return those of one playing. Whole samples may fall short of the duration.
+
+    A slow pulse starts and ends without a slope, since a corner would excite the carrier.
+    """
+    length, cells = options.duration / system.halves, options.samples(system.halves)
+    if options.sample_rate:
+        length = min(cells / options.sample_rate, length)
+    size = options.splines or _usual_size(system, options, is_slow)
+    zeros = 2 if is_slow else 1
+    amplitude: Basis
+    phase: Basis
+    if options.segments:
+        amplitude = phase = HeldBasis(length, np.eye(options.segments))
+    elif not cells:
+        amplitude = SplineBasis(length, size, zeros=zeros)
+        phase = SplineBasis(length, size + 2 * zeros, zeros=0)
+    elif cells <= size + 2 * zeros or (options.splines is None and cells < 2 * size):
+        amplitude, phase = (HeldBasis(length, each) for each in (np.eye(cells)[:, 1:-1], np.eye(cells)))
+    else:
+        amplitude = HeldSplineBasis(length, size, cells, zeros)
+        phase = HeldSplineBasis(length, size + 2 * zeros, cells, zeros=0)
+    if options.modulation == "phase":
+        ramp = length / 10 if options.ramp is None else options.ramp
+        if phase.is_held:
+            amplitude = HeldBasis(length, flat_top(length, ramp, phase.sample_times)[:, None])
+        else:
+            amplitude = FlatTopBasis(length, ramp, phase.sample_times)
+    return amplitude, None if options.modulation == "amplitude" else phase
+
+
+def _usual_size(system: System, options: DesignOptions, is_slow: bool) -> int:
+    """One for each radian that a mode runs ahead of the beat, and enough to close every loop."""
+    length, beat = options.duration / system.halves, abs(system.profile.beat)
+    frequencies = system.driven_frequencies
+    radians = length * np.abs(frequencies - beat).max()
+    size = max(min(round(radians) + 1, 80), 18 + 6 * frequencies.size)
+    if is_slow:
+        if options.modulation == "both":
+            size = math.ceil(2 / 3 * size)
+        size = min(size, max(round(length * beat / _CLOSEST_KNOTS), 2 * defaults.MIN_SPLINES))
+    return min(size, defaults.MAX_SPLINES)
