@@ -1,7 +1,6 @@
 """Gates, traps, environments and noise as the mappings that job files and attributes hold."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict
 from typing import Any
 
 from pushgate.model.environment import Environment, stated_sources
@@ -11,6 +10,15 @@ from pushgate.model.noise import Noise
 from pushgate.model.quantities import as_text
 from pushgate.model.spectrum import Spectrum
 from pushgate.model.units import Units
+
+# The kind of each quantity that options and stages may give with a unit.
+KINDS = {
+    **dict.fromkeys(("tau", "duration"), "time"),
+    **dict.fromkeys(("amplitude", "max_amplitude"), "force"),
+    "temperature": "temperature",
+    "max_slew": "slew",
+    "sample_rate": "rate",
+}
 
 
 def of_gate(gate: Gate) -> dict[str, Any]:
@@ -42,7 +50,7 @@ def of_environment(environment: Environment | None) -> dict[str, Any]:
 
 
 def of_noise(noise: Noise | None) -> dict[str, Any]:
-    return {f"noise_{name}": rms for name, rms in asdict(noise).items()} if noise else {}
+    return {f"noise_{name}": rms for name, rms in noise.stated().items()} if noise else {}
 
 
 def flat(parameters: Mapping[str, Any]) -> dict[str, Any]:

@@ -12,15 +12,16 @@ from pushgate.formats.config_file import read_yaml
 from pushgate.formats.text import as_path, is_path
 from pushgate.model import checks, environment
 from pushgate.model.environment import Environment
-from pushgate.model.gate import Gate, check_nonlinearity
+from pushgate.model.gate import Gate
 from pushgate.model.laboratory import TRAP_KEYS, Trap, gate_and_trap
-from pushgate.model.noise import NOISE_RANGES, Noise
+from pushgate.model.noise import NOISE_RANGES, Noise, check_noise
 from pushgate.model.quantities import has_unit, plain_number, shown
 from pushgate.versions import FORMAT_VERSION
 
 GATE_KEYS = (
     *("epsilon", "a_over_d", "origin", "echo", *TRAP_KEYS, "targets", "direction", "weights"),
     *("signs", "profile", "light_shift", "wave", "G", "waist", "offset"),
+    *("modes", "strengths", "crosstalk"),
 )
 _ENVIRONMENT_KEYS = [each.name for each in fields(Environment)]
 SECTIONS = ("gate", "environment", "noise")
@@ -32,8 +33,9 @@ STUDY_KEYS = (
 )
 # Two ways to say one thing. An override of either kind displaces the file's other kind.
 _RIVALS = (({"G"}, {"waist", "offset"}), ({"ions"}, {"ion", "count"}))
-_TRUE, _FALSE = ("true", "yes", "on", "1"), ("false", "no", "off", "0")
-_EMPTY = (None, "", "null", "~")
+_LIKELY_UNITS = {"period": "nm", "beat": "MHz", "detuning": "kHz"}
+TRUE, FALSE = ("true", "yes", "on", "1"), ("false", "no", "off", "0")
+EMPTY = (None, "", "null", "~")
 
 
 @dataclass(frozen=True)
@@ -65,19 +67,27 @@ def read_sections(file: Path) -> dict[str, Any]:
                     f"{astray[0]} belongs in the section `{section}:`; indent it there"
                 )
         checks.keys(config, (*SECTIONS, *STUDY_KEYS))
-        version = checks.count("format_version", config.get("format_version", 1), 1, 10**6)
-        if version > FORMAT_VERSION:
-            raise InputError(
-                f"format_version is {version}, and this pushgate reads up to {FORMAT_VERSION}. "
-                "Upgrade pushgate"
-            )
+        format_version(config.get("format_version", 1))
     return {name: config[name] for name in SECTIONS if name in config}
+
+
+def format_version(given: Any) -> int:
+    if (version := checks.count("format_version", given, 1, 10**6)) > FORMAT_VERSION:
+        raise InputError(
+            f"format_version is {version}, and this pushgate reads up to {FORMAT_VERSION}. "
+            "Upgrade pushgate"
+        )
+    return version
+
+
+def as_mapping(section: Any) -> Mapping[str, Any]:
+    return section if isinstance(section, Mapping) else {}
 
 
 def with_gate_keys(sections: Mapping[str, Any], keys: Mapping[str, Any]) -> dict[str, Any]:
     """Return `sections` with `keys` laid over their gate. A mapping for `wave` merges."""
     gate = sections.get("gate")
-    if not keys or not (isinstance(gate, Mapping) or gate in _EMPTY):
+    if not keys or not (isinstance(gate, Mapping) or gate in EMPTY):
         return dict(sections)
     gate = dict(gate) if isinstance(gate, Mapping) else {}
     for one, other in (*_RIVALS, *(pair[::-1] for pair in _RIVALS)):
@@ -105,15 +115,16 @@ def build_setup(sections: Mapping[str, Any], folder: Path, where: str = "config"
         surroundings = None if given is None else _environment(given, folder, gate)
     with _blaming(where, "noise"):
         rms = _section(sections.get("noise"), NOISE_RANGES)
-        noise = Noise(**{name: plain_number(name, rms[name]) for name in rms}) if rms else None
-        check_nonlinearity(gate, noise.G if noise else 0, "noise in G")
+        noise = Noise(**rms) if rms else None
+        check_noise(gate, noise)
     return Setup(gate, trap, surroundings, noise)
 
 
 def wave_without_units(gate_keys: Any, setup: Setup) -> Iterator[str]:
     """Yield a warning for each plain number of a wave in a trap, where a unit is likelier meant."""
-    for name, meant in (("period", "nm"), ("beat", "MHz")) if setup.trap else ():
-        if getattr(setup.gate.wave, name, 0) and not has_unit(text := gate_keys["wave"][name]):
+    for name, meant in _LIKELY_UNITS.items() if setup.gate.units else ():
+        given = setup.gate.wave and gate_keys["wave"].get(name)
+        if given is not None and not has_unit(text := given) and plain_number(name, text):
             yield (
                 f"wave.{name} has no unit, so {text} is read in oscillator units. If you mean "
                 f"{text} {meant}, write that"
@@ -155,7 +166,7 @@ def _in_folder(file: Any, folder: Path) -> Any:
 def _section(given: Any, valid: Collection[str]) -> dict[str, Any] | None:
     """Return None for a section that is absent or turned off."""
     if not isinstance(given, Mapping):
-        if given in _EMPTY or str(given).lower() in _TRUE + _FALSE:
+        if given in EMPTY or str(given).lower() in TRUE + FALSE:
             return None
         raise InputError(f"must be a section of keys ({', '.join(valid)}), got {shown(given)}")
     checks.keys(given, valid)
@@ -165,13 +176,13 @@ def _section(given: Any, valid: Collection[str]) -> dict[str, Any] | None:
 
 def _check_given(given: Mapping[str, Any]) -> None:
     for key, value in given.items():
-        if isinstance(value, str | None) and value in _EMPTY:
+        if isinstance(value, str | None) and value in EMPTY:
             raise InputError(f"{key} has no value; give it one, or remove the key")
 
 
 def _switch(value: Any) -> Any:
     text = value.lower() if isinstance(value, str) else ""
-    return text in _TRUE if text in _TRUE + _FALSE else value
+    return text in TRUE if text in TRUE + FALSE else value
 
 
 @contextlib.contextmanager

@@ -4,7 +4,7 @@ import itertools
 import json
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
 from typing import Any
@@ -24,7 +24,7 @@ from pushgate.stages.common.strengths import at_unit_strength, proportional_axes
 
 Settings = dict[str, Any]
 
-# Bounds the memory of a scoring job.
+# Bounds the memory of a job that evaluates stored evolutions.
 _RESULTS_PER_JOB = 2_000_000
 # Setting up one gate of a scan costs as much as this many plain propagations.
 _CASE_COST = 50
@@ -109,7 +109,7 @@ class Planner:
             if noise is None:
                 return {}
             check_noise(self.cases[0].gate, rms := noise(place))
-            return {"noise": rms and asdict(rms)}
+            return {"noise": rms and rms.stated()}
 
         shared = {"tolerance": self.tolerance} | ({} if varied_options else options(self.cases[0]))
         groups = (
@@ -151,14 +151,14 @@ class Planner:
         most = min(max(usual, size / _FEW_JOBS), _MOST_GROWTH * usual, plain)
         return cover(whole, math.ceil(most), self.points_per_job)
 
-    def scores(self, blocks: list[Job]) -> list[Job]:
+    def evaluations(self, blocks: list[Job]) -> list[Job]:
         """Return the jobs that turn blocks of evolutions into errors."""
-        rating = self.work("score", Knows.PHONONS, {})
+        whole = self.work("score", Knows.PHONONS, {})
         phonons, temperatures = self._environment_axes(Knows.PHONONS), self.axes["temperature"]
         states = [{"environment": self._environment(Knows.PHONONS, at)} for at in places(phonons)]
         jobs = []
         for block in blocks:
-            settings = rating.settings | {"of": block.family.as_posix()}
+            settings = whole.settings | {"of": block.family.as_posix()}
             layers = [block.cases] * bool(block.cases) + [_as_json(states)] * bool(phonons)
             most = max(_RESULTS_PER_JOB // (size_of(block) * len(states)), 1)
             for first in range(0, len(temperatures), most):
