@@ -15,7 +15,8 @@ _COUNTS = {
     "starts": (1, defaults.MAX_STARTS),
     "seed": (0, defaults.MAX_SEED),
 }
-_NUMBERS = ("duration", "max_amplitude", "max_slew", "sample_rate", "target")
+_NUMBERS = ("duration", "max_amplitude", "max_slew", "sample_rate", "target", "ramp")
+MODULATIONS = ("amplitude", "phase", "both")
 
 
 @dataclass(frozen=True)
@@ -32,8 +33,10 @@ class DesignOptions:
     target: float | None = None
     start: Pulse | None = None
     splines: int | None = None
-    starts: int = defaults.DESIGN_STARTS
+    starts: int | None = None
     seed: int = 0
+    modulation: str = "amplitude"
+    ramp: float | None = None
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
@@ -45,6 +48,12 @@ class DesignOptions:
                 vars(self)[name] = checks.count(name, value, *_COUNTS[name])
         checks.switch("non_negative", self.non_negative)
         checks.switch("optimise_beat", self.optimise_beat)
+        checks.choice("modulation", self.modulation, MODULATIONS)
+        if self.ramp is not None and self.modulation != "phase":
+            raise InputError(
+                f"ramp needs modulation phase, whose pulse has a flat top, got modulation "
+                f"{self.modulation}. To soften the edges of another pulse, give max_slew"
+            )
         if self.segments and self.sample_rate:
             raise InputError("give segments or sample_rate, not both: each says how long f is held")
         if self.segments and self.splines:
@@ -53,6 +62,10 @@ class DesignOptions:
             checks.instance("start", self.start, Pulse)
             if not self.start.peak:
                 raise InputError("start must not be zero everywhere, where the gradient vanishes")
+            if self.start.is_modulated and self.modulation == "amplitude":
+                raise InputError(
+                    "start has a phase, and so needs modulation phase or both, got amplitude"
+                )
 
     @property
     def limits(self) -> Limits:
@@ -60,19 +73,32 @@ class DesignOptions:
 
     def check(self, gate: Gate) -> None:
         """Refuse what cannot be designed for `gate`."""
-        if self.optimise_beat and gate.wave is None:
-            raise InputError(f"optimise_beat needs profile wave, got profile {gate.profile}")
+        if gate.wave is None and (self.optimise_beat or self.modulation != "amplitude"):
+            option = "optimise_beat" if self.optimise_beat else f"modulation {self.modulation}"
+            raise InputError(f"{option} needs profile wave or ms, got profile {gate.profile}")
+        if self.ramp is not None and self.ramp > (longest := self.duration / halves(gate) / 2):
+            raise InputError(
+                f"ramp must be at most half of a playing, {longest / self.duration:.0%} of the "
+                f"duration, got {self.ramp / self.duration:.0%}"
+            )
+        if self.ramp == 0 and self.max_slew and not (self.segments or self.sample_rate):
+            raise InputError("ramp must be above 0 with max_slew, since a square pulse jumps")
+        if not all(gate.strengths):
+            raise InputError(
+                f"strengths must not be 0, or no pulse entangles the qubits, got "
+                f"{list(gate.strengths)}"
+            )
         if gate.weights[0] == gate.weights[1]:
             raise InputError(
                 f"weights must differ, or no pulse entangles the qubits, got {list(gate.weights)}"
             )
-        self.samples(gate)
+        self.samples(halves(gate))
 
-    def samples(self, gate: Gate) -> int:
+    def samples(self, playings: int) -> int:
         """Return how many whole samples fit into one playing, or 0 without a sample rate."""
         if not self.sample_rate:
             return 0
-        samples = self.duration / halves(gate) * self.sample_rate * (1 + 1e-9)
+        samples = self.duration / playings * self.sample_rate * (1 + 1e-9)
         if not _FEWEST_SAMPLES <= samples < MOST_EXACT_SAMPLES:
             raise InputError(
                 f"sample_rate must give {_FEWEST_SAMPLES} to {MOST_EXACT_SAMPLES - 1:,} samples in "

@@ -38,7 +38,9 @@ def bases_of(system: System, options: DesignOptions, is_slow: bool) -> tuple[Bas
         amplitude = SplineBasis(length, size, zeros=zeros)
         phase = SplineBasis(length, size + 2 * zeros, zeros=0)
     elif cells <= size + 2 * zeros or (options.splines is None and cells < 2 * size):
-        amplitude, phase = (HeldBasis(length, each) for each in (np.eye(cells)[:, 1:-1], np.eye(cells)))
+        amplitude, phase = (
+            HeldBasis(length, each) for each in (np.eye(cells)[:, 1:-1], np.eye(cells))
+        )
     else:
         amplitude = HeldSplineBasis(length, size, cells, zeros)
         phase = HeldSplineBasis(length, size + 2 * zeros, cells, zeros=0)

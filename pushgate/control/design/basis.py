@@ -10,12 +10,8 @@ from abc import ABC, abstractmethod
 import numpy as np
 from scipy.interpolate import BSpline
 
-from pushgate.control.options import DesignOptions
-from pushgate.model import defaults
 from pushgate.model.arrays import Floats
-from pushgate.model.gate import Gate, halves
 from pushgate.model.pulses import Pulse, SampledPulse
-from pushgate.model.system import resolve
 
 _SAMPLES_PER_INTERVAL = 8
 _INTERVALS_OF_A_RAMP = 24
@@ -166,5 +162,3 @@ def _distinct(times: Floats) -> Floats:
     """Sort the times, and merge those that differ by little more than rounding."""
     times = np.sort(times)
     return times[np.diff(times, append=math.inf) > 1e-9 * times[-1]]
-
-

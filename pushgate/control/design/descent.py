@@ -122,7 +122,11 @@ def _factor(hessian: Floats, free: Mask) -> Floats:
 
 
 def descend(
-    objective: LeastSquares, region: Region | Box, x: Floats, effort: float, stopped: Callable[[], bool]
+    objective: LeastSquares,
+    region: Region | Box,
+    x: Floats,
+    effort: float,
+    stopped: Callable[[], bool],
 ) -> tuple[Floats, float]:
     """Return the best point that `effort` finds from x, and its cost."""
     costs, damping = [math.inf], 0.0

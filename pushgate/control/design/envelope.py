@@ -22,7 +22,9 @@ class Envelope:
     amplitudes, phases: the basis functions at the grid's times in one playing.
     """
 
-    def __init__(self, frame: RotatingFrame, amplitudes: Floats, phases: Floats, unit: float) -> None:
+    def __init__(
+        self, frame: RotatingFrame, amplitudes: Floats, phases: Floats, unit: float
+    ) -> None:
         grid, points = frame.grid, len(amplitudes)
         halves = grid.cells // points
         self.frame, self.unit, self.size = frame, unit, amplitudes.shape[1]
@@ -38,6 +40,10 @@ class Envelope:
         """Return f and e^(iθ)."""
         angles = self._phases @ x[self.size :]
         return self._amplitudes @ x[: self.size], self._halves * np.exp(1j * angles)
+
+    def unmodulated(self) -> Complexes:
+        """Return z for each of the amplitude's basis functions."""
+        return self._transposed[0].toarray() * self._halves / self.unit
 
     def jacobian(self, rows: Complexes, slope: Complexes, z: Complexes) -> Complexes:
         """Return the derivatives by x of `rows` @ z, where z changes with f at this `slope`."""
@@ -64,7 +70,7 @@ class SlowObjective:
     """The gradient is exact. What the Jacobian leaves out of the Hessian is learnt by BFGS.
 
     phase_shift, loop_shifts: what a better model adds to the gate phase, and to each of the
-    frame's `integrals`.
+    integrals at the frame's `loop_frequencies`.
     """
 
     value_effort, derivatives_effort, exact = 0.0, 1.0, True

@@ -9,7 +9,7 @@ from operator import attrgetter
 import numpy as np
 
 from pushgate.control.design import starts
-from pushgate.control.design.descent import Region, descend
+from pushgate.control.design.descent import descend
 from pushgate.control.design.lamb_dicke import Forms, LambDicke
 from pushgate.control.design.objectives import (
     FullObjective,
@@ -22,6 +22,7 @@ from pushgate.control.design.residuals import TOLERANCE, Residuals
 from pushgate.dynamics.points import points_of
 from pushgate.errors import PhysicsError
 from pushgate.fidelity.higher_orders import higher_order_error, matters_below
+from pushgate.model import defaults
 from pushgate.model.arrays import Floats
 from pushgate.model.system import resolve
 
@@ -59,11 +60,9 @@ class GaussianFitter:
 
     def starts(self, random: np.random.Generator) -> Iterator[Candidate]:
         problem, lowest = self._problem, self._lowest(self._beat)
-        count = problem.options.starts
+        count = problem.options.starts or defaults.DESIGN_STARTS
         if problem.options.start is not None:
-            yield Candidate(
-                problem.allowed(problem.basis.fit_centred(problem.options.start)), self._beat
-            )
+            yield problem.own_start()
         best = starts.eigenvectors(problem, lowest, self._form(lowest))
         for index in range(count):
             c = next(best, None) if index % 3 == 0 else None
@@ -78,10 +77,9 @@ class GaussianFitter:
     def fit(self, candidate: Candidate, round: int, stopped: Callable[[], bool]) -> Candidate:
         return self._fit(candidate, self.rounds[round][1], round == len(self.rounds) - 1, stopped)
 
-    def trial(self) -> float:
-        """Return the total error that a brief fit reaches from the user's start."""
-        start = next(self.starts(np.random.default_rng(0)))
-        return self._fit(start, self.rounds[0][1], True, lambda: False).error
+    def trial(self, goal: float) -> Candidate:
+        """Fit the user's start briefly. Its error is the total."""
+        return self._fit(self._problem.own_start(), self.rounds[0][1], True, lambda: False)
 
     def _fit(
         self, candidate: Candidate, share: float, is_last: bool, stopped: Callable[[], bool]
@@ -101,15 +99,15 @@ class GaussianFitter:
         )
         x = np.append(c, beat / self._beat_unit) if beat_is_free else c
         effort = share * max(_EFFORT, _EVALUATIONS * objective.value_effort)
-        x, cost = descend(objective, self._region(beat_is_free), x, effort, stopped)
+        x, cost = descend(objective, problem.region(int(beat_is_free)), x, effort, stopped)
         gate, c = objective.gate(x), x[: c.size]
         fitted = Candidate(c, gate.wave.beat if gate.wave else 0.0, error=cost + self._unshaped)
         if not is_last or stopped():
             return fitted
-        total = problem.total_infidelity(gate, c, TOLERANCE)
+        total = problem.evaluated(fitted, TOLERANCE).error
         if beyond_third and total < math.inf:
             total += higher_order_error(
-                resolve(gate), problem.pulse(c), points_of(gate.G), problem.phonons
+                resolve(gate), problem.pulse(fitted), points_of(gate.G), problem.phonons
             )
         return fitted._replace(error=total)
 
@@ -123,21 +121,7 @@ class GaussianFitter:
         self, lowest: LambDicke, c: Floats, steps: int
     ) -> tuple[Floats, float]:
         objective = LowestOrderObjective(lowest, self._form(lowest), self._scattering)
-        return descend(objective, self._region(False), c, steps, lambda: False)
-
-    def _region(self, with_beat: bool) -> Region:
-        problem, size = self._problem, self._problem.basis.size
-        (low, high), slew = problem.bounds, problem.options.max_slew
-        matrix, limits = np.vstack([np.eye(size), -np.eye(size)]), np.repeat([high, -low], size)
-        if slew is not None:
-            slopes = problem.basis.slopes
-            matrix = np.vstack([matrix, slopes, -slopes])
-            limits = np.append(limits, np.full(2 * len(slopes), slew * (1 - 1e-9)))
-
-        def settle(x: Floats) -> Floats:
-            return np.append(problem.allowed(x[:size]), x[size:])
-
-        return Region(np.pad(matrix, ((0, 0), (0, int(with_beat)))), limits, settle)
+        return descend(objective, self._problem.region(0), c, steps, lambda: False)
 
     def _form(self, lowest: LambDicke) -> Floats:
         """Return a form for all but loops and phases, with its parts as large as they truly are."""

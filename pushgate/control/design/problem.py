@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pushgate.control.design.basis import Basis
+from pushgate.control.design.descent import Region
 from pushgate.control.options import DesignOptions
 from pushgate.dynamics.points import OpticalPhases, points_of
 from pushgate.dynamics.status import Status
@@ -30,6 +31,7 @@ _INSIDE = 1e-10
 class Candidate(NamedTuple):
     coefficients: Floats  # in the problem's basis
     beat: float  # 0 without a wave
+    phase: Floats = np.empty(0)  # coefficients in the basis of the phase, if there is one
     is_guess: bool = False  # not yet fitted, even to lowest order
     error: float = math.inf  # after its last fit, while it is in the tournament
 
@@ -39,6 +41,8 @@ class DesignProblem:
     experiment: Experiment
     basis: Basis
     options: DesignOptions
+    phase_basis: Basis | None = None
+    is_slow: bool = False  # whether it is fitted in the rotating frame
 
     @property
     def gate(self) -> Gate:
@@ -81,22 +85,53 @@ class DesignProblem:
     def allowed(self, coefficients: Floats) -> Floats:
         return self.within_slew(np.clip(coefficients, *self.bounds))
 
-    def pulse(self, coefficients: Floats) -> SampledPulse:
-        return self.basis.pulse(self.within_slew(coefficients))
+    def region(self, others: int, unit: float = 1.0) -> Region:
+        """Return the limits on the coefficients over `unit`, which some free numbers follow."""
+        size, (low, high), slew = self.basis.size, self.bounds, self.options.max_slew
+        matrix, limits = np.vstack([np.eye(size), -np.eye(size)]), np.repeat([high, -low], size)
+        if slew is not None:
+            matrix = np.vstack([matrix, self.basis.slopes, -self.basis.slopes])
+            limits = np.append(limits, np.full(2 * len(self.basis.slopes), slew * (1 - 1e-9)))
 
-    def total_infidelity(
-        self, gate: Gate, coefficients: Floats, tolerance: float = TOLERANCE
-    ) -> float:
-        """Return what `evaluate` would, or infinity where it would fail."""
+        def settle(x: Floats) -> Floats:
+            return np.append(self.allowed(x[:size] * unit) / unit, x[size:])
+
+        return Region(np.pad(matrix, ((0, 0), (0, others))), limits / unit, settle)
+
+    def own_start(self) -> Candidate:
+        """Return the user's start, as nearly as the bases hold it."""
+        start, beat = self.options.start, self.experiment.system.profile.beat
+        assert start is not None
+        found = Candidate(self.allowed(self.basis.fit_centred(start)), beat)
+        if self.phase_basis is None:
+            return found
+        times = self.phase_basis.centred_times(start)
+        # The beat counts from the start of a pulse, which may have moved.
+        phase = start.phase_at(times) + beat * (times - start.start - self.phase_basis.sample_times)
+        return found._replace(phase=self.phase_basis.fit(np.unwrap(phase)))
+
+    def pulse(self, candidate: Candidate) -> SampledPulse:
+        pulse = self.basis.pulse(self.within_slew(candidate.coefficients))
+        if self.phase_basis is None:
+            return pulse
+        phase = self.phase_basis.curves(candidate.phase[None], pulse.time)[0]
+        return SampledPulse(pulse.time, pulse.amplitude, pulse.interpolation, phase)
+
+    def errors(self, candidate: Candidate, tolerance: float = TOLERANCE) -> dict[str, float]:
+        """Return the terms that `evaluate` would, or none where it would fail."""
+        gate, pulse = self.gate_at(candidate.beat), self.pulse(candidate)
         experiment = replace(self.experiment, gate=gate, tolerance=tolerance)
         try:
-            pulse = self.pulse(coefficients)
-            errors = evaluate_points(experiment, pulse, points_of(gate.G), warn=False)
+            found = evaluate_points(experiment, pulse, points_of(gate.G), warn=False)
         except PhysicsError:
-            return math.inf
-        sound = errors["status"][0] in (Status.OK, Status.NO_SECOND_ORDER)
-        total = float(errors["total_infidelity"][0, 0])
-        return total if sound and math.isfinite(total) else math.inf
+            return {}
+        if found["status"][0] not in (Status.OK, Status.NO_SECOND_ORDER):
+            return {}
+        return {name: found[name].item() for name in ("total_infidelity", *experiment.strengths)}
+
+    def evaluated(self, candidate: Candidate, tolerance: float = TOLERANCE) -> Candidate:
+        total = self.errors(candidate, tolerance).get("total_infidelity", math.inf)
+        return candidate._replace(error=total if math.isfinite(total) else math.inf)
 
     def first_order_rows(self, loops: Floats, phases: Floats) -> Floats:
         """Return the residuals of sloshing and of the phases. They are linear in both arguments.

@@ -12,7 +12,7 @@ from pushgate.fidelity.budget import ErrorBudget, budget_of
 from pushgate.model import checks, defaults
 from pushgate.model.environment import Environment
 from pushgate.model.experiment import Experiment
-from pushgate.model.gate import Gate
+from pushgate.model.gate import Gate, amplitude_of
 from pushgate.model.noise import Noise
 from pushgate.model.pulses import Pulse, SampledPulse
 from pushgate.model.units import dimensionless
@@ -55,10 +55,13 @@ def design(
     segments: int | None = None,
     sample_rate: Any = None,
     optimise_beat: bool = False,
+    modulation: str = "amplitude",
+    ramp: Any = None,
+    model: str = defaults.MODEL,
     target: float | None = None,
     start: Pulse | None = None,
     splines: int | None = None,
-    starts: int = defaults.DESIGN_STARTS,
+    starts: int | None = None,
     seed: int = 0,
     threads: int | None = None,
     progress: Callable[[float, str], None] | None = None,
@@ -68,16 +71,22 @@ def design(
     temperature: may be None if the environment gives `phonons`.
     duration: of the whole gate, both halves with echo.
     max_amplitude, non_negative, max_slew: bounds on f and |df/dt| that hold on the whole curve.
-        Where f is held, the slew is a step over the time from one step to the next.
+        The first may be a Rabi frequency. Where f is held, the slew is a step over the time from
+        one step to the next.
     noise, environment: minimise the error under these.
     segments: make the pulse of this many constant pieces of equal length.
     sample_rate: make it of samples that are held, this many in a unit of time.
     optimise_beat: choose the beat of a wave too.
+    modulation: what to shape in a wave: "amplitude", "phase" (under a flat top) or "both".
+    ramp: the time of each sin² ramp of that flat top; by default a tenth of a playing.
+    model: of the motion, as for `evaluate`.
     target: warn if the error stays above it. The best pulse is returned either way.
-    start: a pulse to try besides the seeded starts.
+    start: a pulse to try besides the seeded starts. For a slow gate a good one replaces them,
+        unless `starts` is given.
     splines: number of free coefficients; fewer give a narrower bandwidth. By default it grows with
         the duration and with the number of modes. A warning says if twice as many do much better.
-    starts, seed: how many starts to try. The same seed gives the same pulse, with any `threads`.
+    starts, seed: how many starts to try; 12 by default. The same seed gives the same pulse, with
+        any `threads`.
     progress: called as progress(fraction, text).
     """
     checks.instance("gate", gate, Gate)
@@ -87,19 +96,21 @@ def design(
 
     options = DesignOptions(
         duration=plain("duration", duration, "time"),
-        max_amplitude=plain("max_amplitude", max_amplitude, "force"),
+        max_amplitude=amplitude_of("max_amplitude", max_amplitude, gate),
         non_negative=non_negative,
         max_slew=plain("max_slew", max_slew, "slew"),
         segments=segments,
         sample_rate=plain("sample_rate", sample_rate, "rate"),
         optimise_beat=optimise_beat,
+        modulation=modulation,
+        ramp=plain("ramp", ramp, "time"),
         target=target,
         start=start,
         splines=splines,
         starts=starts,
         seed=seed,
     )
-    experiment = Experiment(gate, temperature, environment, noise)
+    experiment = Experiment(gate, temperature, environment, noise, model=model)
     run = DesignRun(experiment, options, threads)
     for fraction, text in run.advance():
         if progress:

@@ -1,8 +1,7 @@
 """The error of a slow gate as a function of its envelope z = f e^(iθ), with exact derivatives.
 
-Target j has the energy σ_j Re[p_j z e^(iδt)] k x_j, with k x_j = Σ_m η_jm (a_m + a_m†). Loops are
-linear in z and phases quadratic; those are residuals. What builds up along the way is the rest.
-An operator σB, with σ a product of the qubits' signs, costs (4/5) ⟨B²⟩.
+Loops are linear in z and phases quadratic; those are residuals. What builds up along the way is the
+rest. An operator σB, with σ a product of the qubits' signs, costs (4/5) ⟨B²⟩.
 """
 
 import math
@@ -12,13 +11,10 @@ import numpy as np
 from scipy import special
 
 from pushgate.control.design.slow_gate import SlowGate
-from pushgate.control.design.spectra import Grid, Packet, responses
+from pushgate.control.design.spectra import NEGLIGIBLE, Grid, Packet, drift_nodes, loops, responses
 from pushgate.model.arrays import Complexes, Floats
 
 _COST = 0.8
-# An error that is too small to be worth a node of the drift, or a residual.
-_NEGLIGIBLE = 1e-8
-_MOST_NODES = 48
 # The error for the mean square of the angle by which the carrier has tilted a qubit's axis.
 _COST_OF_TILT = 1.0
 # That tilt is what remains of the carrier's rotation over this many radians of the beat.
@@ -40,6 +36,8 @@ class RotatingFrame:
         """`pieces` is how often the pulse may change its course."""
         self._gate, self.grid = gate, grid
         self.couplings = gate.drives[:, None] * gate.lamb_dicke
+        self.detunings = math.copysign(1, grid.beat) * gate.frequencies - grid.beat
+        self.loop_frequencies = grid.beat + np.append(-gate.frequencies, gate.frequencies)
         self._responses = responses(grid, tuple(gate.frequencies))
         self.loop_rows, self.loop_shifts = self._loop_rows()
         self.phase_forms, self.carrier_rows = self._phase_forms(), self._carrier_rows(pieces)
@@ -68,27 +66,19 @@ class RotatingFrame:
         """Return G, with which the phases change by Re(G @ dz)."""
         return 4 * self.grid.cells * self.grid.signal(self.phase_forms * errors.spectrum).conj()
 
-    def loop_weights(self) -> Floats:
-        """Return the error for a unit of |∫ z e^(i(δ − ω)t) dt|², for each mode."""
-        strengths = (np.abs(np.vstack([self.couplings, self._gate.neighbours])) ** 2).sum(axis=0)
-        return _COST / 4 * (2 * self._gate.phonons + 1) * strengths
+    @property
+    def forms(self) -> tuple[Floats, Floats]:
+        """The weights of |ẑ|² in the gate phase, and in the errors that have that shape."""
+        return self.phase_forms[0], self._bending
 
     def _loop_rows(self) -> tuple[Complexes, Complexes]:
-        """Return the loops for each point of z, and for a shift of each mode's own integral."""
-        gate, grid = self._gate, self.grid
-        widths = np.linalg.norm(gate.drifts, axis=0)
-        # Against the middle of the gate, a drift turns the integrand by half as much.
-        nodes, weights = _nodes(widths.max() * grid.length / 2)
-        drifts = np.vstack([-widths[:, None] * nodes, widths[:, None] * nodes])
-        detunings = grid.beat + np.append(-gate.frequencies, gate.frequencies)[:, None] + drifts
-        factors = np.tile(np.sqrt(self.loop_weights()[:, None] * weights), (2, 1))
-        centred = factors * np.exp(-0.5j * drifts * grid.length)
-        rows = centred[..., None] * grid.integrals(detunings)
-        # A mode's nodes are nearly alike, so a few combinations of them hold all its error.
-        mixing, sizes, directions = np.linalg.svd(rows, full_matrices=False)
-        kept = sizes > math.sqrt(_NEGLIGIBLE) / 30 * sizes.max()
-        shifts = np.einsum("mnk,mn->mk", mixing.conj(), factors)[..., None] * np.eye(len(rows))[:, None]
-        return (sizes[..., None] * directions)[kept], shifts[kept]
+        """Return the loops for each point of z, and for a shift of each one's integral."""
+        gate, widths = self._gate, np.linalg.norm(self._gate.drifts, axis=0)
+        table = loops(self.grid, tuple(self.loop_frequencies), (*-widths, *widths))
+        strengths = (np.abs(np.vstack([self.couplings, gate.neighbours])) ** 2).sum(axis=0)
+        factors = np.tile(np.sqrt(_COST / 4 * (2 * gate.phonons + 1) * strengths), 2)[table.owners]
+        owned = table.owners[:, None] == np.arange(2 * widths.size)
+        return factors[:, None] * table.rows, (factors * table.shifts)[:, None] * owned
 
     def _phase_forms(self) -> Floats:
         gate, (first, second) = self._gate, self.couplings
@@ -99,7 +89,7 @@ class RotatingFrame:
         mean, scatter = entangling @ self._responses.real, []
         nominal = mean.copy()
         for shifts in gate.drifts:
-            nodes, shares = _nodes(np.abs(shifts).max() * self.grid.length)
+            nodes, shares = drift_nodes(np.abs(shifts).max() * self.grid.length)
             shifted = (tuple(gate.frequencies + node * shifts) for node in nodes)
             phases = np.array([weights @ responses(self.grid, each).real for each in shifted])
             average = np.tensordot(shares, phases, 1)
@@ -109,8 +99,10 @@ class RotatingFrame:
         crosstalk = 4 * (self.couplings[:, None] * gate.neighbours.conj()).real
         scatter += list(np.vstack(crosstalk) @ self._responses.real)
         _, sizes, directions = np.linalg.svd(scatter, full_matrices=False)
-        kept = sizes > math.sqrt(_NEGLIGIBLE) / 30 * np.linalg.norm(mean)
-        return self.grid.form(np.vstack([mean, (sizes[:, None] * directions)[kept] / math.sqrt(20)]))
+        kept = sizes > math.sqrt(NEGLIGIBLE) / 30 * np.linalg.norm(mean)
+        return self.grid.form(
+            np.vstack([mean, (sizes[:, None] * directions)[kept] / math.sqrt(20)])
+        )
 
     def _carrier_rows(self, pieces: int) -> Complexes:
         """Return the rows whose real parts are the last angle of the qubits, and the tilts."""
@@ -152,10 +144,9 @@ class RotatingFrame:
         gate, grid, (first, second) = self._gate, self.grid, self.couplings
         rates = 2 * gate.heating + (2 * gate.phonons + 1) * gate.dephasing
         weights = _COST / 4 * rates * (np.abs(self.couplings) ** 2).sum(axis=0)
-        resonant = math.copysign(1, grid.beat) * gate.frequencies
-        excursion = weights @ grid.causal(resonant) if weights.any() else None
+        excursion = weights @ grid.causal(grid.beat + self.detunings) if weights.any() else None
         overlaps = _COST / 4 * gate.dephasing * (first * second.conj()).real ** 2 * grid.step
-        detuned = grid.integrals(grid.beat - resonant[overlaps > 0])
+        detuned = grid.integrals(-self.detunings[overlaps > 0])
         return excursion, overlaps[overlaps > 0], detuned
 
     def _along_the_way(
@@ -183,20 +174,8 @@ class RotatingFrame:
         return float(error), 2 * (on_z + grid.signal(on_spectrum)).conj()
 
     def _dephasing_of_the_phase(self, z: Complexes) -> tuple[float, Complexes]:
-        loops = (self._detuned * z).cumsum(axis=1)
-        sizes = loops.real**2 + loops.imag**2
+        paths = (self._detuned * z).cumsum(axis=1)
+        sizes = paths.real**2 + paths.imag**2
         weighted = self._overlaps[:, None] * sizes
-        pulls = (weighted * loops.conj())[:, ::-1].cumsum(axis=1)[:, ::-1]
+        pulls = (weighted * paths.conj())[:, ::-1].cumsum(axis=1)[:, ::-1]
         return float(np.vdot(weighted, sizes)), 4 * (pulls * self._detuned).sum(axis=0)
-
-
-def _nodes(angle: float) -> tuple[Floats, Floats]:
-    """Return a Gauss-Hermite rule for a drift that turns a phase by this rms angle.
-
-    An error that vanishes at n nodes is left with about angle²ⁿ/n! between them.
-    """
-    count = 1
-    while count < _MOST_NODES and angle ** (2 * count) > _NEGLIGIBLE * math.factorial(count):
-        count += 1
-    nodes, weights = np.polynomial.hermite_e.hermegauss(count)
-    return nodes, weights / weights.sum()

@@ -11,21 +11,17 @@ from threading import Event
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from pushgate.control.design.basis import basis_of
-from pushgate.control.design.gaussian import GaussianFitter
-from pushgate.control.design.problem import Candidate, DesignProblem
+from pushgate.control.design import remarks
+from pushgate.control.design.fitters import fitter_for, problem_of
+from pushgate.control.design.problem import Candidate
 from pushgate.control.options import DesignOptions
 from pushgate.errors import PhysicsError
-from pushgate.model import defaults
 from pushgate.model.arrays import Floats
 from pushgate.model.experiment import Experiment
 from pushgate.model.gate import Gate
 from pushgate.model.pulses import SampledPulse
 from pushgate.model.threads import thread_count
 
-# The bandwidth counts as the limit if twice the splines leave less than this share of an error
-# that is not negligible.
-_LEFT_BY_MORE_SPLINES, _NEGLIGIBLE = 0.5, 1e-8
 _error_of = attrgetter("error")
 
 
@@ -37,13 +33,13 @@ class DesignRun:
     ) -> None:
         options.check(experiment.gate)
         experiment = replace(experiment, temperatures=experiment.temperature)
-        self._problem = DesignProblem(experiment, basis_of(experiment.gate, options), options)
+        self._problem = problem_of(experiment, options)
         self._threads, self._fits_done = thread_count(threads), 0
         # Threads of the linear algebra reorder sums, and a long fit would carry that rounding to
         # another pulse.
         self._repeatable = partial(ThreadpoolController().limit, limits=1)
         with self._repeatable():
-            self._fitter = GaussianFitter(self._problem)
+            self._fitter = fitter_for(self._problem)
             self._candidates = list(self._fitter.starts(np.random.default_rng(options.seed)))
 
     def advance(self) -> Iterator[tuple[float, str]]:
@@ -75,36 +71,15 @@ class DesignRun:
             self._fits_done = int(state["fits_done"])
 
     def best_pulse(self) -> SampledPulse:
-        return self._problem.pulse(self._best().coefficients)
+        return self._problem.pulse(self._best())
 
     def best_gate(self) -> Gate:
         return self._problem.gate_at(self._best().beat)
 
     def remarks(self) -> list[str]:
         """Say what limits the best pulse, where an option would lift that limit."""
-        options, error = self._problem.options, self._best().error
-        if error <= max(options.target or 0, _NEGLIGIBLE):
-            return []
         with self._repeatable(), np.errstate(all="ignore"):
-            return list(self._bandwidth_remarks(error))
-
-    def _bandwidth_remarks(self, error: float) -> Iterator[str]:
-        """Halve the intervals between the knots, which keeps the best pulse, and fit it briefly."""
-        problem, gate, size = self._problem, self.best_gate(), self._problem.basis.size
-        splines = min(2 * size - 1, defaults.MAX_SPLINES)
-        if problem.options.segments or splines == size:
-            return
-        options = replace(problem.options, splines=splines, start=self.best_pulse())
-        if (basis := basis_of(gate, options)).size > size:
-            wider = GaussianFitter(
-                DesignProblem(replace(problem.experiment, gate=gate), basis, options)
-            )
-            if (reached := wider.trial()) < _LEFT_BY_MORE_SPLINES * error:
-                yield (
-                    f"the bandwidth of {size} splines limits this pulse: a short trial with "
-                    f"{splines} took its error from {error:.2g} to {reached:.2g}. Raise splines "
-                    "if you can play a faster pulse"
-                )
+            return remarks.about(self._problem, self._best())
 
     def _round(
         self, number: int, ranks: range, pool: ThreadPoolExecutor, stopped: Callable[[], bool]

@@ -8,14 +8,21 @@ Nothing here depends on the targets, so all pairs of a chain share it.
 import math
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy import fft
 
-from pushgate.model.arrays import Complexes, Floats
+from pushgate.model.arrays import Complexes, Floats, Integers
 
 # In radians of a frequency that the grid is to resolve.
 LONGEST_STEP = 2.0
+# A spline has nothing at a frequency that turns by this many radians from knot to knot.
+_REACH_OF_KNOTS = 25.0
+_CELLS_OF_A_PIECE, _MOST_HELD_CELLS = 4, 2048
+# An error that is too small to be worth a node of the drift, or a residual.
+NEGLIGIBLE = 1e-8
+_MOST_NODES = 48
 
 
 @dataclass(frozen=True)
@@ -71,17 +78,78 @@ class Grid:
         return np.sinc(cycles) if self.is_held else 1.0 * (np.abs(cycles) <= 0.5)
 
 
-@lru_cache(maxsize=16)
+def grid_for(length: float, pieces: int, beat: float, is_held: bool, frequencies: Floats) -> Grid:
+    """Return a grid that splits each of a pulse's `pieces` evenly.
+
+    It resolves the detuning of every mode, and the beat too, as far as the pulse can reach them.
+    """
+    detuning = np.abs(frequencies - abs(beat)).max() * length / pieces
+    if is_held:
+        split = max(_CELLS_OF_A_PIECE, min(math.ceil(detuning), _MOST_HELD_CELLS // pieces))
+    elif (angle := abs(beat) * length / pieces) < _REACH_OF_KNOTS:
+        split = max(
+            _CELLS_OF_A_PIECE, math.ceil(max(angle, min(detuning, _REACH_OF_KNOTS)) / LONGEST_STEP)
+        )
+    else:
+        split = min(
+            max(_CELLS_OF_A_PIECE, math.ceil(detuning / LONGEST_STEP)), 2 * _CELLS_OF_A_PIECE
+        )
+    # The grid of a smooth pulse need not follow its knots, so it takes a length that is quick.
+    cells = split * pieces if is_held else 2 * fft.next_fast_len(math.ceil(split * pieces / 2))
+    return Grid(length, cells, beat, is_held)
+
+
+@lru_cache(maxsize=32)
 def responses(grid: Grid, frequencies: tuple[float, ...]) -> Complexes:
     """Return the transfer functions of ∫ sin ωτ e^(−iδτ) z(t − τ) dτ, with a row for each mode."""
     omega = np.array(frequencies)
     return (grid.causal(omega) - grid.causal(-omega)) / 2j
 
 
+def drift_nodes(angle: float) -> tuple[Floats, Floats]:
+    """Return a Gauss-Hermite rule for a drift that turns a phase by this rms angle.
+
+    An error that vanishes at n nodes is left with about angle²ⁿ/n! between them.
+    """
+    count = 1
+    while count < _MOST_NODES and angle ** (2 * count) > NEGLIGIBLE * math.factorial(count):
+        count += 1
+    nodes, weights = np.polynomial.hermite_e.hermegauss(count)
+    return nodes, weights / weights.sum()
+
+
+class Loops(NamedTuple):
+    """Rows whose squares add up to the mean of |∫ z e^(iνt) dt|² over a drift of each ν."""
+
+    rows: Complexes  # (rows, cells)
+    owners: Integers  # (rows,) the ν of each
+    shifts: Complexes  # (rows,) what each gains if its integral grows by 1 at every node
+
+
+@lru_cache(maxsize=4)
+def loops(grid: Grid, frequencies: tuple[float, ...], widths: tuple[float, ...]) -> Loops:
+    # Against the middle of the gate, a drift turns the integrand by half as much.
+    nodes, weights = drift_nodes(max(map(abs, widths)) * grid.length / 2)
+    found = []
+    for owner, (frequency, width) in enumerate(zip(frequencies, widths, strict=True)):
+        centred = np.sqrt(weights) * np.exp(-0.5j * width * nodes * grid.length)
+        rows = centred[:, None] * grid.integrals(frequency + width * nodes)
+        # The nodes are nearly alike, so a few combinations of them hold all the error.
+        mixing, sizes, directions = np.linalg.svd(rows, full_matrices=False)
+        kept = sizes**2 > 1e-2 * NEGLIGIBLE * grid.length * grid.step
+        shifts = np.sqrt(weights) @ mixing.conj()
+        found.append(
+            ((sizes[:, None] * directions)[kept], np.full(kept.sum(), owner), shifts[kept])
+        )
+    return Loops(*map(np.concatenate, zip(*found, strict=True)))
+
+
 class Packet:
     """The correlations G_jl(τ) = ⟨k x_j(τ) k x_l(0)⟩ of two targets in the thermal state."""
 
-    def __init__(self, grid: Grid, frequencies: Floats, lamb_dicke: Floats, phonons: Floats) -> None:
+    def __init__(
+        self, grid: Grid, frequencies: Floats, lamb_dicke: Floats, phonons: Floats
+    ) -> None:
         fastest = 3 * frequencies.max() + 2 * abs(grid.beat) + math.pi / grid.step
         self._grid, count = grid, fft.next_fast_len(math.ceil(fastest * grid.length / 5))
         count = max(count, 2 * grid.cells)

@@ -19,16 +19,20 @@ _BEATS = 16
 
 
 def eigenvectors(problem: DesignProblem, lowest: LambDicke, form: Floats) -> Iterator[Floats]:
-    """Yield the pulses with the most phase for their error, best first."""
-    phase, power = lowest.gate_phase, lowest.forms.power
     loops = lowest.jacobian(np.zeros(problem.basis.size))
-    error = loops.T @ loops + form
+    return most_phase(problem, lowest.gate_phase, loops.T @ loops + form, lowest.forms.power)
+
+
+def most_phase(
+    problem: DesignProblem, phase: Floats, error: Floats, power: Floats
+) -> Iterator[Floats]:
+    """Yield the pulses with the most phase for their error, best first. All three are forms."""
     strongest = np.abs(eigh(phase, power, eigvals_only=True)).max()
     price = _PRICE_OF_POWER * strongest + 1e-12 * np.trace(error) / np.trace(power) or 1.0
     gains, vectors = eigh(phase, error + price * power)
     for index in np.argsort(-np.abs(gains), kind="stable"):
         vector = vectors[:, index] * math.copysign(1, vectors[:, index].sum())
-        yield _with_phase_pi(problem, lowest, vector)
+        yield with_phase_pi(problem, phase, vector)
 
 
 def carrier(problem: DesignProblem, lowest: LambDicke, random: np.random.Generator) -> Floats:
@@ -41,7 +45,7 @@ def carrier(problem: DesignProblem, lowest: LambDicke, random: np.random.Generat
     elapsed = basis.sample_times / basis.length
     wave = np.cos(random.uniform(0, highest) * elapsed + random.uniform(0, math.tau))
     shape = np.sin(math.pi * elapsed) * (problem.options.non_negative + wave)
-    return _with_phase_pi(problem, lowest, basis.fit(shape))
+    return with_phase_pi(problem, lowest.gate_phase, basis.fit(shape))
 
 
 def beats(problem: DesignProblem, random: np.random.Generator) -> list[float]:
@@ -57,9 +61,7 @@ def beats(problem: DesignProblem, random: np.random.Generator) -> list[float]:
     return [*np.abs(beside).tolist(), *np.interp(shares, (0, 1), ends).tolist()]
 
 
-def _with_phase_pi(problem: DesignProblem, lowest: LambDicke, c: Floats) -> Floats:
+def with_phase_pi(problem: DesignProblem, phase: Floats, c: Floats) -> Floats:
     for _ in range(3):
-        c = problem.allowed(
-            c * math.sqrt(math.pi / max(abs(float(c @ lowest.gate_phase @ c)), 1e-24))
-        )
+        c = problem.allowed(c * math.sqrt(math.pi / max(abs(float(c @ phase @ c)), 1e-24)))
     return c

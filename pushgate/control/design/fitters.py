@@ -1,0 +1,49 @@
+"""The choice between the two ways to fit a pulse."""
+
+from collections.abc import Callable, Iterator
+from typing import Protocol
+
+import numpy as np
+
+from pushgate.control.design.bases import bases_of
+from pushgate.control.design.problem import Candidate, DesignProblem
+from pushgate.control.options import DesignOptions
+from pushgate.model.experiment import Experiment
+
+# In units of 1/ω. The Gaussian model follows every period of the trap, in every trial pulse.
+_LONGEST_GAUSSIAN = 2000
+
+
+class Fitter(Protocol):
+    @property
+    def rounds(self) -> tuple[tuple[float, float], ...]:
+        """For each round: the share of the starts that go on, and that of the effort for each."""
+
+    def starts(self, random: np.random.Generator) -> Iterator[Candidate]: ...
+
+    def fit(self, candidate: Candidate, round: int, stopped: Callable[[], bool]) -> Candidate:
+        """After the last round, the error is the total."""
+
+    def trial(self, goal: float) -> Candidate:
+        """Fit the user's start briefly. An error below `goal` is the total."""
+
+
+def problem_of(experiment: Experiment, options: DesignOptions) -> DesignProblem:
+    is_slow = _is_slow(experiment, options)
+    basis, phase_basis = bases_of(experiment.system, options, is_slow)
+    return DesignProblem(experiment, basis, options, phase_basis, is_slow)
+
+
+def fitter_for(problem: DesignProblem) -> Fitter:
+    """Load only what is needed."""
+    if problem.is_slow:
+        from pushgate.control.design.weak import WeakFitter
+
+        return WeakFitter(problem)
+    from pushgate.control.design.gaussian import GaussianFitter
+
+    return GaussianFitter(problem)
+
+
+def _is_slow(experiment: Experiment, options: DesignOptions) -> bool:
+    return bool(experiment.gate.wave) and options.duration > 100

@@ -1,0 +1,76 @@
+"""Pulses to start a slow gate from, each with a phase near π."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from pushgate.control.design import starts
+from pushgate.control.design.envelope import Envelope
+from pushgate.control.design.problem import Candidate, DesignProblem
+from pushgate.model.arrays import Floats
+
+# Tones reach this many cycles a pulse beyond the modes.
+_REACH = 2.5
+_TONES_FOR_EACH_START = 8
+# In radians. An even phase is a saddle, from which a fit leaves slowly.
+_ROUGHNESS = 0.1
+
+
+def seeded(
+    problem: DesignProblem, envelope: Envelope, count: int, random: np.random.Generator
+) -> Iterator[Candidate]:
+    """Yield flat pulses on tones near the modes, or without a phase to shape, their real parts."""
+    basis, phase_basis, beat = problem.basis, problem.phase_basis, envelope.frame.grid.beat
+    tones = _tones(problem, envelope, count, random)
+    if phase_basis is None:
+        yield from (Candidate(c, beat) for c in _amplitudes(problem, envelope, tones, random))
+        return
+    for tone in tones:
+        phase = phase_basis.fit(tone * phase_basis.sample_times)
+        phase += _ROUGHNESS * random.normal(size=phase.size)
+        amplitude, phasor = envelope.polar(np.append(np.ones(basis.size), phase))
+        height = math.sqrt(math.pi / max(abs(envelope.frame(amplitude * phasor).phases[0]), 1e-24))
+        yield Candidate(problem.allowed(np.full(basis.size, height * envelope.unit)), beat, phase)
+
+
+def beats(problem: DesignProblem, random: np.random.Generator) -> list[float]:
+    """A beat near zero leaves no frame to rotate in."""
+    lowest = problem.experiment.system.driven_frequencies.min()
+    return [beat for beat in starts.beats(problem, random) if beat > lowest / 2]
+
+
+def _tones(
+    problem: DesignProblem, envelope: Envelope, count: int, random: np.random.Generator
+) -> Floats:
+    """Return offsets from the beat. The first is none, and the others gather much phase."""
+    frame, loop = envelope.frame, math.tau / problem.basis.length
+    grid, detunings = frame.grid, frame.detunings
+    near = detunings[np.abs(detunings) < 0.5 * math.pi / grid.step]
+    size = _TONES_FOR_EACH_START * count
+    tones = random.choice(near if near.size else [0.0], size)
+    tones += _REACH * loop * random.uniform(-1, 1, size)
+    # A smooth pulse shows what a tone gathers without the loops that it leaves open.
+    window = np.sin(math.pi * grid.times / grid.length)
+    spectra = grid.spectrum(window * np.exp(1j * np.outer(tones, grid.times)))
+    gathered = np.abs(np.abs(spectra) ** 2 @ frame.phase_forms[0]) + 1e-300
+    chosen = random.choice(tones, count - 1, replace=False, p=gathered / gathered.sum())
+    return np.append(0.0, chosen)
+
+
+def _amplitudes(
+    problem: DesignProblem, envelope: Envelope, tones: Floats, random: np.random.Generator
+) -> Iterator[Floats]:
+    basis, frame, pulses = problem.basis, envelope.frame, envelope.unmodulated()
+    spectra = frame.grid.spectrum(pulses)
+    phase, bending = (((spectra * form) @ spectra.conj().T).real for form in frame.forms)
+    loops = pulses @ frame.loop_rows.T
+    power = (pulses @ pulses.conj().T).real / frame.grid.cells
+    best = starts.most_phase(problem, phase, (loops @ loops.conj().T).real + bending, power)
+    for index, tone in enumerate(tones):
+        if (c := next(best, None) if index % 3 == 0 else None) is None:
+            wave = np.cos(tone * basis.sample_times + random.uniform(0, math.tau))
+            window = np.sin(math.pi * basis.sample_times / basis.length)
+            shape = basis.fit(window * (problem.options.non_negative + wave))
+            c = starts.with_phase_pi(problem, phase, shape)
+        yield c

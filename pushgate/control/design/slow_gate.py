@@ -1,0 +1,102 @@
+"""What the rotating frame needs of an experiment."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pushgate.model.arrays import Complexes, Floats, Mask
+from pushgate.model.experiment import Experiment
+from pushgate.model.kerr import kerr_constants
+from pushgate.model.noise import Noise
+from pushgate.model.system import System
+
+# The Kerr shifts from all modes are taken as this many independent causes of drift, at most.
+_KERR_CAUSES = 4
+
+
+class SlowGate(NamedTuple):
+    """Target j has the energy σ_j Re[p_j z e^(iδt)] k x_j, with k x_j = Σ_m η_jm (a_m + a_m†).
+
+    The modes are those that move any ion along the push.
+    """
+
+    frequencies: Floats  # (modes,)
+    phonons: Floats  # (modes,)
+    lamb_dicke: Floats  # (2, modes)
+    drives: Complexes  # (2,) p_j, weakened by the packet's width
+    common: float  # the drive that both qubit states feel, as a share of p_j
+    neighbours: Complexes  # (lit neighbours, modes) their p η
+    carriers: Complexes  # for each c, the light turns a qubit by 2 Re ∫ c z e^(iδt) dt, unwanted
+    carrier_flips: bool  # that turn is about another axis than the gate's
+    drifts: Floats  # (independent causes, modes) rms shifts of the frequencies, from shot to shot
+    amplitude_noise: float  # relative rms, from shot to shot
+    heating: Floats  # (modes,) quanta in a unit of time
+    dephasing: Floats  # (modes,) the diffusion constant of each mode's phase
+    power_cost: float = 0.0  # the error for a unit of ∫|z|² dt
+
+
+def pushed_modes(system: System) -> Mask:
+    return np.abs(system.along_push).max(axis=0) > 1e-9
+
+
+def uniform_field(system: System) -> Floats:
+    """Return how much a uniform field heats each of the pushed modes, against one ion."""
+    return (system.ion_motion.sum(axis=1) ** 2).sum(axis=0)[pushed_modes(system)]
+
+
+def slow_gate_of(experiment: Experiment) -> SlowGate:
+    system, strengths, noise = experiment.system, experiment.strengths, experiment.noise or Noise()
+    wave, pushed = system.profile, pushed_modes(system)
+    phonons = experiment.phonons[0, pushed]
+    lamb_dicke = wave.wavenumber * system.along_push[:, pushed] / math.sqrt(2)
+    weakening = np.exp(-(lamb_dicke**2) @ (phonons + 0.5))
+    low, high = wave.weights
+    phases = wave.locked_phase + np.array([0, wave.between]) + wave.wavenumber * system.offsets
+    light = (high - low) / 2 * system.strengths * np.exp(-1j * phases) / wave.wavenumber
+    drives = light * weakening[system.targets]
+
+    adjacent = np.abs(np.arange(len(lamb_dicke))[:, None] - system.targets) == 1
+    adjacent[system.targets] = False
+    stray = system.crosstalk * weakening * (adjacent @ light)
+    heating = strengths.get("heating_error", 0.0) / 2
+    return SlowGate(
+        frequencies=system.modes.frequencies[pushed],
+        phonons=phonons,
+        lamb_dicke=lamb_dicke[system.targets],
+        drives=drives,
+        common=(high + low) / (high - low) if system.halves == 1 else 0.0,
+        neighbours=(stray[:, None] * lamb_dicke)[stray != 0],
+        carriers=_carriers(system, drives, noise),
+        carrier_flips=wave.has_carrier,
+        drifts=_drifts(experiment, noise)[:, pushed],
+        amplitude_noise=noise.amplitude,
+        heating=heating[pushed] if np.ndim(heating) else heating * uniform_field(system),
+        dephasing=np.full(phonons.size, strengths.get("motional_dephasing_error", 0.0)),
+    )
+
+
+def _carriers(system: System, drives: Complexes, noise: Noise) -> Complexes:
+    wave, size = system.profile, np.linalg.norm(drives)
+    if wave.random_phase:
+        return size * np.array([1, 1j]) / math.sqrt(2)
+    if wave.flips_qubits:
+        return size * np.exp(1j * np.angle(drives[:1])) * (1 if wave.has_carrier else 1j)
+    # A light shift that is the same in every shot is undone.
+    return 1j * noise.amplitude * drives
+
+
+def _drifts(experiment: Experiment, noise: Noise) -> Floats:
+    system, phonons = experiment.system, experiment.phonons[0]
+    frequencies = system.modes.frequencies
+    causes = [
+        np.full(frequencies.size, noise.angular("mode_frequency", experiment.gate)),
+        noise.trap_frequency * frequencies,
+    ]
+    if not system.is_measured:
+        shifts = kerr_constants(system.crystal).shifts * np.sqrt(phonons * (phonons + 1))
+        shifts[~pushed_modes(system)] = 0
+        directions, sizes, _ = np.linalg.svd(shifts)
+        causes += list((directions * sizes).T[:_KERR_CAUSES])
+    drifts = np.array(causes)
+    return drifts[drifts.any(axis=1)]
