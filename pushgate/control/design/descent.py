@@ -94,6 +94,7 @@ class Box(NamedTuple):
     def stepper(self, x: Floats, hessian: Floats) -> Callable[[Floats], Floats]:
         """Like that of a Region. Each call starts from the bounds that the last one held."""
         point, held = x, (x <= self.low) | (x >= self.high)
+        held &= ~held.all()
         factor, releases = _factor(hessian, ~held), _RELEASES
 
         def step(gradient: Floats) -> Floats:

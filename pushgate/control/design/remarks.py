@@ -1,19 +1,25 @@
 """What limits a designed pulse, found by short trials with that limit lifted."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from pushgate.control.design.fitters import problem_of
 from pushgate.control.design.problem import Candidate, DesignProblem
+from pushgate.model import defaults
+from pushgate.model.gate import rabi_unit
 
 # The bandwidth counts as the limit if twice the splines leave less than this share of an error
 # that is not negligible.
 _LEFT_BY_MORE_SPLINES, _NEGLIGIBLE = 0.5, 1e-8
 # Without a target, a higher bound is worth a remark if it leaves less than this share of an error
 # above the second figure.
-_LEFT_BY_MORE_POWER, _GOOD = 0.1, 1e-3
-_RUNG, _RUNGS = 2**0.25, 28
+_LEFT_BY_MORE_POWER, _GOOD = 0.3, 1e-3
+# The bound rises by the first factor, until a gate that works keeps the second of its error.
+_RUNG, _GAIN_OF_A_RUNG, _RUNGS, _POOR = 2**0.25, 0.85, 40, 0.1
 
 
 def about(problem: DesignProblem, best: Candidate) -> list[str]:
@@ -22,18 +28,60 @@ def about(problem: DesignProblem, best: Candidate) -> list[str]:
     return list(_amplitude(problem, best)) or list(_bandwidth(problem, best))
 
 
-def _changed(
-    problem: DesignProblem, start: Candidate, scale: float = 1, **options: Any
-) -> DesignProblem:
-    experiment = replace(problem.experiment, gate=problem.gate_at(start.beat))
-    pulse = problem.pulse(start).scaled(scale)
-    return problem_of(experiment, replace(problem.options, start=pulse, **options))
-
-
 def _bandwidth(problem: DesignProblem, best: Candidate) -> Iterator[str]:
     """Halve the intervals between the knots, which keeps the best pulse."""
-    yield from ()
+    size = (problem.phase_basis or problem.basis).size
+    splines = problem.basis.size if problem.basis.size > 1 else size - 4
+    more = min(2 * splines + (1 if problem.is_slow else -1), defaults.MAX_SPLINES)
+    if problem.options.segments or more <= splines:
+        return
+    wider, goal = _changed(problem, best, splines=more), _LEFT_BY_MORE_SPLINES * best.error
+    if (wider.phase_basis or wider.basis).size > size:
+        if (reached := fitter_for(wider).trial(goal).error) < goal:
+            yield (
+                f"the bandwidth of {splines} splines limits this pulse: a short trial with {more} "
+                f"took its error from {best.error:.2g} to {reached:.2g}. Raise splines if you can "
+                "play a faster pulse"
+            )
 
 
 def _amplitude(problem: DesignProblem, best: Candidate) -> Iterator[str]:
-    yield from ()
+    """Raise the bound step by step, each from the pulse of the last, while that pulse meets it."""
+    options = problem.options
+    if not problem.is_slow or best.error <= (options.target or _GOOD):
+        return
+    ladder = [(problem, best)]
+    while len(ladder) < _RUNGS and _meets_the_bound(*ladder[-1]):
+        higher = _changed(*ladder[-1], max_amplitude=_RUNG * ladder[-1][0].options.max_amplitude)
+        ladder.append((higher, fitter_for(higher).trial(0)))
+        before, after = (candidate.error for _, candidate in ladder[-2:])
+        if after < (options.target or _GOOD / 10) / 2 or _GAIN_OF_A_RUNG * before < after < _POOR:
+            break
+    least = min(candidate.error for _, candidate in ladder)
+    goal = max(options.target or _GOOD / 10, 1.5 * least)
+    if goal > (best.error / 1.5 if options.target else _LEFT_BY_MORE_POWER * best.error):
+        return
+    for higher, candidate in ladder[1:]:
+        if candidate.error < goal:
+            reached = fitter_for(_changed(higher, candidate)).trial(math.inf).error
+            if reached < best.error / 1.5:
+                yield (
+                    f"max_amplitude of {_shown(problem)} is too low for these targets and this "
+                    f"duration. About {_shown(higher)} is needed: a short trial with that took the "
+                    f"error from {best.error:.2g} to {reached:.2g}"
+                )
+            return
+
+
+def _changed(problem: DesignProblem, start: Candidate, **options: Any) -> DesignProblem:
+    experiment = replace(problem.experiment, gate=problem.gate_at(start.beat))
+    return problem_of(experiment, replace(problem.options, start=problem.pulse(start), **options))
+
+
+def _meets_the_bound(problem: DesignProblem, candidate: Candidate) -> bool:
+    return bool(np.abs(candidate.coefficients).max() > 0.99 * problem.options.max_amplitude)
+
+
+def _shown(problem: DesignProblem) -> str:
+    bound, unit = problem.options.max_amplitude, rabi_unit(problem.gate)
+    return f"{bound * unit / 1e3:.4g} kHz" if unit else f"{bound:.3g}"
