@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pushgate.control.design.fitters import problem_of
+from pushgate.control.design.fitters import fitter_for, problem_of
 from pushgate.control.design.problem import Candidate, DesignProblem
 from pushgate.model import defaults
 from pushgate.model.gate import rabi_unit
