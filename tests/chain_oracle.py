@@ -45,7 +45,10 @@ def total(pulse, omega, eta, targets, beat, phonons, drift=0, heating=0, dephasi
         log += -1j * (angle[:, None] - angle) + A.T + A.conj() - own_part[:, None] - own_part.conj()
         mean = mean + weight * np.exp(log)
     parity = SPINS.prod(axis=1)
-    best = max((mean * np.exp(way * 0.25j * np.pi * (parity[:, None] - parity))).sum().real for way in (1, -1))
+    best = max(
+        (mean * np.exp(way * 0.25j * np.pi * (parity[:, None] - parity))).sum().real
+        for way in (1, -1)
+    )
     error = 1 - (4 + best) / 20 + 0.2 * (turn[:, -1] ** 2).sum()
 
     path = alpha[len(alpha) // 2]
@@ -60,7 +63,9 @@ def total(pulse, omega, eta, targets, beat, phonons, drift=0, heating=0, dephasi
         lit = sum(abs(ion - each) == 1 for each in targets) * light.get("crosstalk", 0)
         stray = lit * weakening[ion] * eta[ion]
         angles = 2 * weakening[targets] * (own * stray @ areas)
-        error += 0.8 * ((angles**2).sum() + (2 * phonons + 1) * (np.abs(stray * opened[:, -1]) ** 2).sum())
+        error += 0.8 * (
+            (angles**2).sum() + (2 * phonons + 1) * (np.abs(stray * opened[:, -1]) ** 2).sum()
+        )
     return error
 
 
@@ -70,7 +75,10 @@ def _centres(pulse, omega, eta, weakening, beat, times):
 
     def slope(time, state):
         rabi, theta = pulse(time)
-        light, waves = weakening * rabi * np.cos(beat * time + theta), np.exp(1j * omega * time)[:, None]
+        light, waves = (
+            weakening * rabi * np.cos(beat * time + theta),
+            np.exp(1j * omega * time)[:, None],
+        )
         depth = SPINS * light * np.cos(state[:2].real)
         kx = 2 * (state[2:].reshape(shape)[..., 1:] * waves.conj()).real @ eta.T
         force = depth * np.cos(kx)
@@ -78,7 +86,9 @@ def _centres(pulse, omega, eta, weakening, beat, times):
         return np.append(2 * light, np.concatenate([phase, -1j * waves * (force @ eta)], axis=2))
 
     start = np.zeros(2 + np.prod(shape), complex)
-    found = solve_ivp(slope, times[[0, -1]], start, "DOP853", times, rtol=1e-7, atol=1e-7, max_step=3 / beat).y
+    found = solve_ivp(
+        slope, times[[0, -1]], start, "DOP853", times, rtol=1e-7, atol=1e-7, max_step=3 / beat
+    ).y
     states = found[2:].reshape(*shape, -1)
     return states[:, :, 1:], states[:, :, 0, -1].real, found[:2].real
 

@@ -24,7 +24,7 @@ from pushgate.control.design import DesignOptions, DesignRun
 from pushgate.control.design.basis import SplineBasis
 from pushgate.control.design.descent import Region
 from pushgate.control.design.lamb_dicke import LambDicke
-from pushgate.control.design.problem import DesignProblem
+from pushgate.control.design.problem import Candidate, DesignProblem
 from pushgate.control.design.residuals import Residuals
 from pushgate.model.experiment import Experiment
 
@@ -200,8 +200,12 @@ def test_bad_options_are_refused(gate, options, message):
 def test_the_lowest_order_is_the_limit_of_a_weak_push(name, keys, noise):
     gate, basis = setup(name, **keys).gate, SplineBasis(9.0, 10)
     problem = DesignProblem(Experiment(gate, 0.3, noise=noise), basis, DesignOptions(9, 1))
+    beat = gate.wave.beat if gate.wave else 0
     c = 0.01 * np.random.default_rng(1).normal(size=basis.size)
-    true, lowest = Residuals(problem, basis, 1.0)(gate, c[None]), LambDicke(problem, gate)
+    true, lowest = (
+        Residuals(problem, basis, 1.0)(Candidate(c, beat), c[None]),
+        LambDicke(problem, gate),
+    )
     # A gate phase near 0 misses π or −π.
     rows, wanted, idle = np.abs([lowest.rows(c), true.first_order[0], lowest.rows(0 * c)])
     assert np.linalg.norm(rows - wanted) < 0.01 * np.linalg.norm(wanted - idle)

@@ -101,14 +101,14 @@ class FlatTopBasis(Basis):
     def __init__(self, length: float, ramp: float, times: Floats) -> None:
         self.length, self.size = length, 1
         rising = np.linspace(0, ramp, _INTERVALS_OF_A_RAMP + 1)
-        self.edges = _distinct(np.append(rising, length - rising))
+        self.edges = distinct(np.append(rising, length - rising))
         knots = np.pad(self.edges, 3, mode="edge")
         heights = flat_top(length, ramp, (knots[1:-3] + knots[2:-2] + knots[3:-1]) / 3)
         if ramp:
             heights[[1, -2]], heights[_INTERVALS_OF_A_RAMP:-_INTERVALS_OF_A_RAMP] = 0.0, 1.0
         self._shape = BSpline(knots, heights, 3)
         self.slopes = np.abs(self._shape.derivative().c).max(keepdims=True)[None]
-        self.sample_times = _distinct(np.append(self.edges, times))
+        self.sample_times = distinct(np.append(self.edges, times))
 
     def curves(self, pulses: Floats, times: Floats) -> Floats:
         return np.multiply.outer(pulses[:, 0], self._shape(times))
@@ -158,7 +158,7 @@ def flat_top(length: float, ramp: float, times: Floats) -> Floats:
     return np.sin(math.pi / 2 * (np.minimum(times, length - times) / ramp).clip(0, 1)) ** 2
 
 
-def _distinct(times: Floats) -> Floats:
+def distinct(times: Floats) -> Floats:
     """Sort the times, and merge those that differ by little more than rounding."""
     times = np.sort(times)
     return times[np.diff(times, append=math.inf) > 1e-9 * times[-1]]

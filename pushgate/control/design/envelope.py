@@ -34,16 +34,17 @@ class Envelope:
         self._transposed = self._amplitudes.T.tocsr(), self._phases.T.tocsr()
         # In the second half of an echo the qubits are flipped, and the beat starts anew.
         echo = -np.exp(-1j * grid.beat * points * grid.step)
-        self._halves = np.repeat([1, echo][:halves], points)
+        self.signs = np.repeat([1, echo][:halves], points)
+        self.times = np.tile(grid.times[:points], halves)
 
     def polar(self, x: Floats) -> tuple[Floats, Complexes]:
         """Return f and e^(iθ)."""
         angles = self._phases @ x[self.size :]
-        return self._amplitudes @ x[: self.size], self._halves * np.exp(1j * angles)
+        return self._amplitudes @ x[: self.size], self.signs * np.exp(1j * angles)
 
     def unmodulated(self) -> Complexes:
         """Return z for each of the amplitude's basis functions."""
-        return self._transposed[0].toarray() * self._halves / self.unit
+        return self._transposed[0].toarray() * self.signs / self.unit
 
     def jacobian(self, rows: Complexes, slope: Complexes, z: Complexes) -> Complexes:
         """Return the derivatives by x of `rows` @ z, where z changes with f at this `slope`."""

@@ -15,6 +15,7 @@ from pushgate.control.design.objectives import (
     FullObjective,
     LowestOrderObjective,
     Scattering,
+    StepSizes,
     form_weights,
 )
 from pushgate.control.design.problem import Candidate, DesignProblem
@@ -49,13 +50,15 @@ class GaussianFitter:
         self._residuals = partial(Residuals, problem, peak=min(3 * peak, problem.bounds[1]))
         smooth = self._residuals(basis.smooth)
         self._unshaped = smooth.unshaped_error()
-        self._by_differences = smooth.effort() * basis.size < _DEAREST_JACOBIAN
-        # A step of this much in the beat changes a pulse as much as one of 1 in a coefficient.
+        is_cheap = smooth.effort() * basis.size < _DEAREST_JACOBIAN
+        self._by_differences = is_cheap or problem.phase_basis is not None
+        # Steps of these sizes change a pulse as much as one of 1 in a coefficient.
         area = basis.length * float(np.linalg.norm(typical))
-        self._beat_unit = problem.options.optimise_beat / area
+        self._steps = StepSizes(phase=1 / peak, beat=problem.options.optimise_beat / area)
+        self._no_phase = np.zeros(problem.phase_basis.size if problem.phase_basis else 0)
         self._form_weights = np.zeros(len(Forms._fields))
         with suppress(PhysicsError):
-            errors = smooth(problem.gate, typical[None], in_one_row=True)
+            errors = smooth(Candidate(typical, self._beat), typical[None], in_one_row=True)
             self._form_weights = form_weights(lowest.forms, smooth, typical, errors, True)
 
     def starts(self, random: np.random.Generator) -> Iterator[Candidate]:
@@ -64,11 +67,16 @@ class GaussianFitter:
         if problem.options.start is not None:
             yield problem.own_start()
         best = starts.eigenvectors(problem, lowest, self._form(lowest))
-        for index in range(count):
+        # A flat top has only its height to guess.
+        for index in range(1 if problem.options.modulation == "phase" else count):
             c = next(best, None) if index % 3 == 0 else None
             c = starts.carrier(problem, lowest, random) if c is None else c
-            yield Candidate(c, self._beat, is_guess=True)
-        if self._beat_unit:
+            yield Candidate(c, self._beat, self._no_phase, is_guess=True)
+        if problem.phase_basis is not None:
+            from pushgate.control.design.weak import WeakFitter
+
+            yield from WeakFitter(problem).rough_fits(count, random)
+        if self._steps.beat:
             tried = sorted(
                 map(self._try_beat, starts.beats(problem, random)), key=attrgetter("error")
             )
@@ -85,7 +93,7 @@ class GaussianFitter:
         self, candidate: Candidate, share: float, is_last: bool, stopped: Callable[[], bool]
     ) -> Candidate:
         problem, c, beat = self._problem, candidate.coefficients, float(candidate.beat)
-        lowest, beat_is_free = self._lowest(beat), bool(self._beat_unit)
+        lowest = self._lowest(beat)
         if candidate.is_guess:
             c, _ = self._fit_to_lowest_order(lowest, c, _LOWEST_ORDER_STEPS)
         # A pulse this good may have bought its gain with orders that the total leaves out.
@@ -94,14 +102,20 @@ class GaussianFitter:
         smooth = self._residuals(problem.basis.smooth, beyond_third=beyond_third)
         residuals = self._residuals(problem.basis, beyond_third=beyond_third) if is_last else smooth
         jacobian_model = smooth if self._by_differences else None
-        objective = FullObjective(
-            problem, lowest, self._scattering, residuals, jacobian_model, beat, self._beat_unit
-        )
-        x = np.append(c, beat / self._beat_unit) if beat_is_free else c
-        effort = share * max(_EFFORT, _EVALUATIONS * objective.value_effort)
-        x, cost = descend(objective, problem.region(int(beat_is_free)), x, effort, stopped)
-        gate, c = objective.gate(x), x[: c.size]
-        fitted = Candidate(c, gate.wave.beat if gate.wave else 0.0, error=cost + self._unshaped)
+        fitted = candidate._replace(coefficients=c)
+        # The phase is dear, so it waits until the amplitude has given what it can.
+        stages = [self._steps._replace(phase=0.0)] if problem.options.modulation != "phase" else []
+        if problem.phase_basis and (is_last or not stages):
+            stages.append(self._steps)
+        for steps in stages:
+            objective = FullObjective(
+                lowest, self._scattering, residuals, jacobian_model, fitted, steps
+            )
+            effort = share * max(_EFFORT, _EVALUATIONS * objective.value_effort)
+            region = problem.region(objective.first.size - c.size)
+            x, cost = descend(objective, region, objective.first, effort, stopped)
+            fitted = objective.candidate(x)._replace(error=cost + self._unshaped)
+        gate = problem.gate_at(fitted.beat)
         if not is_last or stopped():
             return fitted
         total = problem.evaluated(fitted, TOLERANCE).error
@@ -115,7 +129,7 @@ class GaussianFitter:
         lowest = self._lowest(beat)
         c = next(starts.eigenvectors(self._problem, lowest, self._form(lowest)))
         c, cost = self._fit_to_lowest_order(lowest, c, _LOWEST_ORDER_STEPS // 4)
-        return Candidate(c, beat, is_guess=True, error=cost)
+        return Candidate(c, beat, self._no_phase, is_guess=True, error=cost)
 
     def _fit_to_lowest_order(
         self, lowest: LambDicke, c: Floats, steps: int

@@ -13,8 +13,11 @@ from pushgate.model.arrays import Floats
 # Tones reach this many cycles a pulse beyond the modes.
 _REACH = 2.5
 _TONES_FOR_EACH_START = 8
+# The scan for quiet tones: its reach, and the share of open loops that a fit will not close.
+_SCAN_REACH, _MOST_SCANNED, _STUBBORN_LOOPS = 12, 300, 0.01
+_BEATS = 12
 # In radians. An even phase is a saddle, from which a fit leaves slowly.
-_ROUGHNESS = 0.1
+_ROUGHNESS = 0.03
 
 
 def seeded(
@@ -22,7 +25,8 @@ def seeded(
 ) -> Iterator[Candidate]:
     """Yield flat pulses on tones near the modes, or without a phase to shape, their real parts."""
     basis, phase_basis, beat = problem.basis, problem.phase_basis, envelope.frame.grid.beat
-    tones = _tones(problem, envelope, count, random)
+    quiet = _quiet_tones(problem, envelope, random)[: count // 2]
+    tones = np.append(_strong_tones(problem, envelope, count - quiet.size, random), quiet)
     if phase_basis is None:
         yield from (Candidate(c, beat) for c in _amplitudes(problem, envelope, tones, random))
         return
@@ -34,21 +38,50 @@ def seeded(
         yield Candidate(problem.allowed(np.full(basis.size, height * envelope.unit)), beat, phase)
 
 
-def beats(problem: DesignProblem, random: np.random.Generator) -> list[float]:
-    """A beat near zero leaves no frame to rotate in."""
+def beats(problem: DesignProblem, envelope: Envelope, random: np.random.Generator) -> list[float]:
+    """Return the quietest beats near the given one, and others near any mode."""
+    quiet = envelope.frame.grid.beat + _quiet_tones(problem, envelope, random)[: _BEATS // 3]
+    found = [*quiet.tolist(), *random.permutation(starts.beats(problem, random)).tolist()]
+    # A beat near zero leaves no frame to rotate in.
     lowest = problem.experiment.system.driven_frequencies.min()
-    return [beat for beat in starts.beats(problem, random) if beat > lowest / 2]
+    return [beat for beat in found if abs(beat) > lowest / 2][:_BEATS]
 
 
-def _tones(
+def _near_modes(envelope: Envelope) -> Floats:
+    """Return the detunings that the grid can follow."""
+    detunings = envelope.frame.detunings
+    near = detunings[np.abs(detunings) < 0.5 * math.pi / envelope.frame.grid.step]
+    return near if near.size else np.zeros(1)
+
+
+def _quiet_tones(problem: DesignProblem, envelope: Envelope, random: np.random.Generator) -> Floats:
+    """Return the offsets from the beat at which a plain pulse does best, best first."""
+    frame, loop, near = envelope.frame, math.tau / problem.basis.length, _near_modes(envelope)
+    low, high = near.min() - _SCAN_REACH * loop, near.max() + _SCAN_REACH * loop
+    count = min(math.ceil(1.3 * (high - low) / loop), _MOST_SCANNED)
+    tones = low + (high - low) * (np.arange(count) + random.uniform()) / count
+    window = np.sin(math.pi * envelope.times / problem.basis.length) ** 0.5 * envelope.signs
+
+    def error(tone: float) -> float:
+        z = window * np.exp(1j * tone * envelope.times)
+        phase = max(abs(np.abs(frame.grid.spectrum(z)) ** 2 @ frame.phase_forms[0]), 1e-24)
+        # A flat top has more area than this window.
+        found = frame(z * min(math.sqrt(math.pi / phase), 1.15 * problem.bounds[1]))
+        squares = _STUBBORN_LOOPS * (np.abs(found.loops) ** 2).sum() + (found.phases[1:] ** 2).sum()
+        return float(squares + (abs(found.phases[0]) - math.pi) ** 2 / 20 + found.rest)
+
+    errors = np.pad([error(tone) for tone in tones], 1, constant_values=math.inf)
+    least = (errors[1:-1] <= errors[:-2]) & (errors[1:-1] <= errors[2:])
+    return tones[least][errors[1:-1][least].argsort(kind="stable")]
+
+
+def _strong_tones(
     problem: DesignProblem, envelope: Envelope, count: int, random: np.random.Generator
 ) -> Floats:
     """Return offsets from the beat. The first is none, and the others gather much phase."""
     frame, loop = envelope.frame, math.tau / problem.basis.length
-    grid, detunings = frame.grid, frame.detunings
-    near = detunings[np.abs(detunings) < 0.5 * math.pi / grid.step]
-    size = _TONES_FOR_EACH_START * count
-    tones = random.choice(near if near.size else [0.0], size)
+    grid, size = frame.grid, _TONES_FOR_EACH_START * count
+    tones = random.choice(_near_modes(envelope), size)
     tones += _REACH * loop * random.uniform(-1, 1, size)
     # A smooth pulse shows what a tone gathers without the loops that it leaves open.
     window = np.sin(math.pi * grid.times / grid.length)

@@ -1,10 +1,12 @@
 """The total error as `descend` takes it: to lowest order, or in full."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from pushgate.control.design.descent import Derivatives, Value
 from pushgate.control.design.lamb_dicke import Forms, LambDicke
-from pushgate.control.design.problem import DesignProblem
+from pushgate.control.design.problem import Candidate, DesignProblem
 from pushgate.control.design.residuals import Errors, Residuals
 from pushgate.dynamics.tracing import quadrature
 from pushgate.fidelity.environment import light_per_area
@@ -83,40 +85,49 @@ class LowestOrderObjective:
         return Derivatives(jacobian, gradient + 2 * self._form @ x, hessian + 2 * self._form)
 
 
+class StepSizes(NamedTuple):
+    """What a step of 1 in x does to the phase's coefficients and to the beat. 0 holds them."""
+
+    phase: float
+    beat: float
+
+
 class FullObjective:
     """Every term in full. The Jacobian is from differences of `jacobian_model`, or of lowest order.
 
-    x is the coefficients, followed by the beat in units of `beat_unit` if that is not zero.
+    x is the amplitude's coefficients, then those of the phase and the beat if they are free.
     `jacobian_model` evaluates nearly the same pulses as `residuals`, perhaps faster.
     """
 
     def __init__(
         self,
-        problem: DesignProblem,
         lowest: LambDicke,
         scattering: Scattering,
         residuals: Residuals,
         jacobian_model: Residuals | None,
-        beat: float,
-        beat_unit: float,
+        start: Candidate,
+        units: StepSizes,
     ) -> None:
-        self._problem, self._lowest, self._scattering = problem, lowest, scattering
+        self._lowest, self._scattering = lowest, scattering
         self._residuals, self._jacobian_model = residuals, jacobian_model
-        self._beat, self._beat_unit, self._size = beat, beat_unit, problem.basis.size
-        self.exact = jacobian_model is not None
+        self._size, self.exact = start.coefficients.size, jacobian_model is not None
+        self._units = np.repeat([1.0, *units], [self._size, start.phase.size, 1])
+        self._whole = np.concatenate([start.coefficients, start.phase, [start.beat]])
+        self._free = self._units != 0
+        self.first = self._whole[self._free] / self._units[self._free]
         self.value_effort = residuals.effort() + 2e-3
-        self.derivatives_effort = (
-            jacobian_model.effort() * self._size + 2e-3 if jacobian_model else 0.0
-        )
-        self.derivatives_effort += bool(beat_unit) * self.value_effort
+        self.derivatives_effort = (self.first.size - self._size) * self.value_effort
+        if jacobian_model:
+            self.derivatives_effort += jacobian_model.effort() * self._size + 2e-3
 
-    def gate(self, x: Floats) -> Gate:
-        beat = float(x[-1] * self._beat_unit) if self._beat_unit else self._beat
-        return self._problem.gate_at(beat)
+    def candidate(self, x: Floats) -> Candidate:
+        whole = self._whole.copy()
+        whole[self._free] = x * self._units[self._free]
+        return Candidate(whole[: self._size], float(whole[-1]), whole[self._size : -1])
 
     def value(self, x: Floats) -> Value:
         c = x[: self._size]
-        errors = self._residuals(self.gate(x), c[None], in_one_row=not self._jacobian_model)
+        errors = self._residuals(self.candidate(x), c[None], in_one_row=not self._jacobian_model)
         rest = errors.terms.sum() + self._scattering.value(c)
         if self._jacobian_model:
             return Value(np.append(errors.first_order, errors.higher_order), rest, errors)
@@ -129,22 +140,23 @@ class FullObjective:
         )
         form, nudge = np.tensordot(weights, forms, 1), _NUDGE * np.abs(c).max()
         if self._jacobian_model:
-            jacobian, gradient = self._differences(self._jacobian_model, self.gate(x), c, nudge)
+            jacobian, gradient = self._differences(self._jacobian_model, self.candidate(x), nudge)
         else:
             form = form + forms.bending
             jacobian, gradient = self._lowest.jacobian(c), 2 * form @ c
         pull, bend = self._scattering.derivatives(c)
-        gradient, hessian = gradient + pull, 2 * form + bend
-        if not self._beat_unit:
-            return Derivatives(jacobian, gradient, hessian)
-        moved = self.value(np.append(c, x[-1] + nudge))
-        column = (moved.rows - value.rows) / nudge
-        gradient = np.append(gradient, (moved.rest - value.rest) / nudge)
-        return Derivatives(np.column_stack([jacobian, column]), gradient, np.pad(hessian, (0, 1)))
+        # The pulses of a batch share their phase and beat, so those take a call each.
+        moved = [self.value(x + nudge * each) for each in np.eye(x.size)[self._size :]]
+        return Derivatives(
+            np.column_stack([jacobian, *((each.rows - value.rows) / nudge for each in moved)]),
+            np.append(gradient + pull, [(each.rest - value.rest) / nudge for each in moved]),
+            np.pad(2 * form + bend, (0, len(moved))),
+        )
 
     def _differences(
-        self, residuals: Residuals, gate: Gate, c: Floats, nudge: float
+        self, residuals: Residuals, about: Candidate, nudge: float
     ) -> tuple[Floats, Floats]:
-        errors = residuals(gate, np.vstack([c, c + nudge * np.eye(c.size)]))
+        c = about.coefficients
+        errors = residuals(about, np.vstack([c, c + nudge * np.eye(c.size)]))
         rows, terms = np.hstack([errors.first_order, errors.higher_order]), errors.terms.sum(axis=1)
         return (rows[1:] - rows[0]).T / nudge, (terms[1:] - terms[0]) / nudge

@@ -1,12 +1,14 @@
 """The total error of many pulses at once, on a fixed mesh, as squares and a few smooth terms."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from pushgate.control.design.basis import Basis
-from pushgate.control.design.problem import DesignProblem
+from pushgate.control.design.basis import Basis, distinct
+from pushgate.control.design.problem import Candidate, DesignProblem
 from pushgate.dynamics.kernels.lanes import WIDTH
 from pushgate.dynamics.kernels.scheme import STAGES
 from pushgate.dynamics.mesh import Mesh, cover
@@ -22,7 +24,7 @@ from pushgate.fidelity.thermal import in_modes
 from pushgate.fidelity.third_order import driven_modes, third_order
 from pushgate.model.arrays import Floats, Integers
 from pushgate.model.gate import Gate, halves
-from pushgate.model.pulses import SampledPulse
+from pushgate.model.pulses import Pulse, SampledPulse
 from pushgate.model.system import resolve
 
 # The step is in radians of the fastest kick, and about meets the tolerance.
@@ -46,6 +48,19 @@ class Errors(NamedTuple):
     terms: Floats  # the error of each source of noise
 
 
+class _Outline(SampledPulse):
+    """A pulse's edges and peak, from which meshes follow, and its phase."""
+
+    curve: Callable[[Floats], Floats] | None = None
+
+    @property
+    def is_modulated(self) -> bool:
+        return self.curve is not None
+
+    def phase_at(self, time: ArrayLike) -> Floats:
+        return self.curve(np.asarray(time)) if self.curve else super().phase_at(time)
+
+
 class Residuals:
     """Evaluates pulses of `basis` whose peak is at most about `peak`.
 
@@ -58,19 +73,30 @@ class Residuals:
         self._beyond_third = beyond_third
         self._problem, self._basis, gate = problem, basis, problem.gate
         given = problem.experiment.strengths
-        self.sources = {name: given[name] for name in SHAPED if given.get(name)}
-        self._outline = SampledPulse(basis.edges, np.full(basis.edges.size, peak), "linear")
+        self.sources = {name: given[name] for name in SHAPED if np.any(given.get(name))}
+        # A smooth amplitude stands in for a held one only together with its phase.
+        self._phase_basis = problem.phase_basis and (
+            problem.phase_basis if basis.is_held else problem.phase_basis.smooth
+        )
+        edges = distinct(np.append(basis.edges, (self._phase_basis or basis).edges))
+        self._new_outline = partial(_Outline, edges, np.full(edges.size, peak), "linear")
+        self._outline = self._new_outline()
         self._frequency = float(resolve(gate).pushed_frequency(gate.G, peak))
 
-    def __call__(self, gate: Gate, pulses: Floats, in_one_row: bool = False) -> Errors:
-        """`in_one_row` merges the higher-order residuals of each phase, which a string has many of.
+    def __call__(self, about: Candidate, pulses: Floats, in_one_row: bool = False) -> Errors:
+        """Evaluate each row of amplitude coefficients, with the beat and the phase of `about`.
 
+        `in_one_row` merges the higher-order residuals of each phase, which a string has many of.
         Raises PhysicsError if the ions are lost.
         """
-        problem, count = self._problem, len(pulses)
+        problem, count, outline = self._problem, len(pulses), self._outline
+        gate = problem.gate_at(about.beat)
+        if (basis := self._phase_basis) and about.phase.any():
+            outline = self._new_outline()
+            outline.curve = lambda times: basis.curves(about.phase[None], times)[0]
 
         def piece(chosen: Integers, optical_phases: OpticalPhases) -> Arrays:
-            found = self._motion(gate, pulses[chosen], optical_phases)
+            found = self._motion(gate, outline, pulses[chosen], optical_phases)
             if in_one_row:
                 found["higher_order"] = np.linalg.norm(found["higher_order"], axis=1, keepdims=True)
             return found
@@ -81,10 +107,15 @@ class Residuals:
                 found[name].reshape(count, -1, *found[name].shape[1:])
                 for name in ("loops", "phases")
             )
-            first_order, terms = problem.first_order_rows(loops, phases), self._terms(gate, pulses)
+            first_order, terms = (
+                problem.first_order_rows(loops, phases),
+                self._terms(gate, outline, pulses),
+            )
             higher_order = found["higher_order"].reshape(count, -1)
             if self._beyond_third:
-                higher_order = np.hstack([higher_order, self._rows_beyond_third(gate, pulses)])
+                higher_order = np.hstack(
+                    [higher_order, self._rows_beyond_third(gate, outline, pulses)]
+                )
         return Errors(*map(_finite, (first_order, higher_order, terms)))
 
     def unshaped_error(self) -> float:
@@ -93,7 +124,7 @@ class Residuals:
         given = problem.experiment.strengths
         sources = {name: given[name] for name in _UNSHAPED if given.get(name)}
         variants = self._variants(
-            problem.gate, np.zeros((1, self._basis.size)), problem.optical_phases[:1]
+            problem.gate, self._outline, np.zeros((1, self._basis.size)), problem.optical_phases[:1]
         )
         terms = noise_errors(variants, problem.phonons[None], sources)
         return sum(each.item() for each in terms.values())
@@ -121,16 +152,20 @@ class Residuals:
             (self._frequency + max(self._frequency, abs(resolve(gate).profile.beat))) / _STEP,
         )
 
-    def _variants(self, gate: Gate, pulses: Floats, optical_phases: OpticalPhases) -> Variants:
+    def _variants(
+        self, gate: Gate, outline: Pulse, pulses: Floats, optical_phases: OpticalPhases
+    ) -> Variants:
         points = points_of(np.full(len(pulses), gate.G))
         curves = partial(self._basis.curves, pulses)
-        return Variants(resolve(gate), points, optical_phases, self._outline, TOLERANCE, curves)
+        return Variants(resolve(gate), points, optical_phases, outline, TOLERANCE, curves)
 
-    def _motion(self, gate: Gate, pulses: Floats, optical_phases: OpticalPhases) -> Arrays:
+    def _motion(
+        self, gate: Gate, outline: Pulse, pulses: Floats, optical_phases: OpticalPhases
+    ) -> Arrays:
         """Return arrays with a row for each pulse at each phase."""
         problem, variants, mesh = (
             self._problem,
-            self._variants(gate, pulses, optical_phases),
+            self._variants(gate, outline, pulses, optical_phases),
             self._mesh(gate),
         )
         forces, cases = variants.forces(mesh.kick_times()), len(pulses) * len(optical_phases)
@@ -142,7 +177,9 @@ class Residuals:
 
         for shots in problem.shots:
             each, points = forces.repeat(shots.weights.size, axis=0), shots.points(variants.points)
-            batch = propagate_on_mesh(resolve(shots.gate(gate)), mesh, each, points, optical_phases)
+            batch = propagate_on_mesh(
+                resolve(shots.gate(gate)), mesh, each, points, optical_phases, outline
+            )
             found = generators(in_modes(batch))
             parts.append(by_case(CONTRASTS @ found.parts))
             thermal = found.thermal_phases(problem.phonons[None])[:, :, 0]
@@ -164,21 +201,21 @@ class Residuals:
         tensors = (found.tensors * np.sqrt(weights)).reshape(len(found.tensors), -1)
         return found.shifts(phonons), tensors.view(float)
 
-    def _rows_beyond_third(self, gate: Gate, pulses: Floats) -> Floats:
-        variants, mesh = self._variants(gate, pulses, AS_GIVEN), self._mesh(gate)
+    def _rows_beyond_third(self, gate: Gate, outline: Pulse, pulses: Floats) -> Floats:
+        variants, mesh = self._variants(gate, outline, pulses, AS_GIVEN), self._mesh(gate)
         forces = variants.forces(mesh.kick_times())
         return higher_order_rows(
-            resolve(gate), mesh, forces, variants.points, self._problem.phonons
+            resolve(gate), mesh, forces, variants.points, self._problem.phonons, outline
         )
 
-    def _terms(self, gate: Gate, pulses: Floats) -> Floats:
+    def _terms(self, gate: Gate, outline: Pulse, pulses: Floats) -> Floats:
         if not self.sources:
             return np.zeros((len(pulses), 0))
         # These terms are nearly quadratic in the wave, so four phases give their mean.
         optical_phases = self._problem.optical_phases[::2]
 
         def piece(chosen: Integers, some: OpticalPhases) -> Arrays:
-            variants = self._variants(gate, pulses[chosen], some)
+            variants = self._variants(gate, outline, pulses[chosen], some)
             return noise_errors(variants, self._problem.phonons[None], self.sources)
 
         found = in_pieces(resolve(gate), [np.arange(len(pulses))], optical_phases, piece)

@@ -62,6 +62,14 @@ class WeakFitter:
         fitted = self._fit(candidate, self.rounds[round][1] * _STEPS, stopped)
         return fitted if round < len(self.rounds) - 1 or stopped() else self.finished(fitted)
 
+    def rough_fits(self, count: int, random: np.random.Generator) -> Iterator[Candidate]:
+        """Yield starts for a better model: the better half of `count` guesses, fitted here."""
+        guessed = guesses.seeded(self._problem, self._envelope(self._beat), count, random)
+        fitted = sorted(
+            (self._fit(each, 2 * _FEW_STEPS) for each in guessed), key=attrgetter("error")
+        )
+        yield from (each._replace(error=math.inf) for each in fitted[: (count + 1) // 2])
+
     def trial(self, goal: float) -> Candidate:
         """Fit the user's start briefly. Its error is the total, unless it is far from `goal`."""
         fitted = self._fit(self._own_start(), _FEW_STEPS)
@@ -90,7 +98,7 @@ class WeakFitter:
         if problem.options.optimise_beat:
             tried = (
                 self._fit(next(guesses.seeded(problem, self._envelope(beat), 1, random)), 4)
-                for beat in guesses.beats(problem, random)
+                for beat in guesses.beats(problem, self._envelope(self._beat), random)
             )
             best = sorted(tried, key=attrgetter("error"))[: (count + 1) // 2]
             yield from (each._replace(error=math.inf) for each in best)
