@@ -1,13 +1,16 @@
 """Designs in real setups, with default options on two cores."""
 
+import itertools
+import multiprocessing
 import time
 import warnings
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from benchmarks.setups import setup
+from benchmarks.setups import FOLDER, setup
 from benchmarks.timing import rounded, timed
-from pushgate import PushgateWarning, design
+from pushgate import PushgateWarning, design, read_setup
 from pushgate.figures.table import Table
 
 # The duration and the bound on the force.
@@ -17,6 +20,12 @@ _CASES: dict[str, tuple[Any, float]] = {
     "light-shift-locked": ("0.483 µs", 12),
     "string-10": ("60 µs", 0.41),
     "beam": (30, 12),
+}
+# Changes to the chain of 15 ytterbium ions, the duration, and the bound on the Rabi frequency.
+_CHAINS: dict[str, tuple[dict[str, Any], str, str]] = {
+    "15 ions": ({}, "250 µs", "150 kHz"),
+    "13 ions": ({"count": 13}, "250 µs", "150 kHz"),
+    "50 ions": ({"count": 50, "trap_frequency": "0.1 MHz", "targets": [20, 31]}, "600 µs", "150 kHz"),
 }
 
 
@@ -35,6 +44,43 @@ def in_real_setups() -> list[Table]:
             }
         )
     return [Table("Designs in real setups, on two cores", rows)]
+
+
+def in_chains() -> list[Table]:
+    """Shape amplitude and phase under a drift of 200 Hz."""
+    first = _in_chain("15 ions")
+    tasks: dict[str, Callable[[], list[Any]]] = {
+        "15 ions": lambda: [_in_chain("15 ions")],
+        "15 ions, from the last pulse": lambda: [_in_chain("15 ions", first.pulse, radial_frequencies=["3.002 MHz", "3.3 MHz"])],
+        "13 ions": lambda: [_in_chain("13 ions")],
+        "13 ions, all 78 pairs": _all_pairs,
+        "50 ions": lambda: [_in_chain("50 ions")],
+    }
+    rows = []
+    for name, task in tasks.items():
+        elapsed, results = timed(task, time.perf_counter)
+        worst = max(each.budget.total_infidelity for each in results)
+        _, duration, bound = _CHAINS[name.partition(",")[0]]
+        row = {"chain": name, "duration": duration, "max_amplitude": bound}
+        rows.append(row | {"seconds": rounded(elapsed), "worst_total_infidelity": worst})
+    return [Table("Designs in chains, on two cores", rows)]
+
+
+def _all_pairs() -> list[Any]:
+    with multiprocessing.get_context("spawn").Pool(2) as pool:
+        return pool.map(_pair, itertools.combinations(range(1, 14), 2))
+
+
+def _pair(targets: tuple[int, int]) -> Any:
+    return _in_chain("13 ions", targets=targets)
+
+
+def _in_chain(name: str, start: Any = None, **gate: Any) -> Any:
+    keys, duration, bound = _CHAINS[name]
+    found = read_setup(FOLDER.parent / "slow/chain-15.yaml", **keys | gate)
+    options = {"noise": found.noise, "environment": found.environment, "start": start}
+    with warnings.catch_warnings(action="ignore", category=PushgateWarning):
+        return design(found.gate, None, duration, bound, modulation="both", **options)
 
 
 def designed(name: str, **options: Any) -> Any:

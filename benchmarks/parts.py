@@ -27,6 +27,7 @@ SPEED = {
     "budget": Part("budgets", "against_motion", 1),
     "pair": Part("peers", "compare", 1),
     "designs": Part("designs", "in_real_setups", 2),
+    "chains": Part("designs", "in_chains", 2),
     "threads": Part("threads", "two_over_one", 2),
     "commands": Part("commands", "start_and_design", 1),
 }
