@@ -30,7 +30,10 @@ SPEED = {
     "chains": Part("designs", "in_chains", 2),
     "threads": Part("threads", "two_over_one", 2),
     "commands": Part("commands", "start_and_design", 1),
+    "release": Part("release", "against_revision", 1),
 }
+# These take an earlier revision.
+AGAINST = ("commands", "release")
 # Too slow to run with the others.
 ON_REQUEST = {"slanted": Part("strings", "slanted_push", 1)}
 SCALING = {"scaling": Part("scaling", "large_studies", 2)}
