@@ -25,7 +25,11 @@ _CASES: dict[str, tuple[Any, float]] = {
 _CHAINS: dict[str, tuple[dict[str, Any], str, str]] = {
     "15 ions": ({}, "250 µs", "150 kHz"),
     "13 ions": ({"count": 13}, "250 µs", "150 kHz"),
-    "50 ions": ({"count": 50, "trap_frequency": "0.1 MHz", "targets": [20, 31]}, "600 µs", "150 kHz"),
+    "50 ions": (
+        {"count": 50, "trap_frequency": "0.1 MHz", "targets": [20, 31]},
+        "600 µs",
+        "150 kHz",
+    ),
 }
 
 
@@ -51,7 +55,9 @@ def in_chains() -> list[Table]:
     first = _in_chain("15 ions")
     tasks: dict[str, Callable[[], list[Any]]] = {
         "15 ions": lambda: [_in_chain("15 ions")],
-        "15 ions, from the last pulse": lambda: [_in_chain("15 ions", first.pulse, radial_frequencies=["3.002 MHz", "3.3 MHz"])],
+        "15 ions, from the last pulse": lambda: [
+            _in_chain("15 ions", first.pulse, radial_frequencies=["3.002 MHz", "3.3 MHz"])
+        ],
         "13 ions": lambda: [_in_chain("13 ions")],
         "13 ions, all 78 pairs": _all_pairs,
         "50 ions": lambda: [_in_chain("50 ions")],

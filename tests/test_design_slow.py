@@ -78,7 +78,9 @@ def replayed(path, gate, **conditions):
 @pytest.mark.slow
 def test_a_pair_of_fifteen_ions_meets_its_goal_in_another_integrator(tmp_path):
     gate, file = setup("chain-15").gate, tmp_path / "pulse.csv"
-    result = design(gate, None, "250 us", "150 kHz", modulation="both", noise=DRIFT, environment=COLD)
+    result = design(
+        gate, None, "250 us", "150 kHz", modulation="both", noise=DRIFT, environment=COLD
+    )
     write_pulse(file, result.pulse, gate=gate)
     total = replayed(file, gate, phonons=0.1, drift=2 * np.pi * 200)
     assert result.budget.total_infidelity == approx(total, rel=0.05)
@@ -158,7 +160,9 @@ def test_the_derivatives_are_those_of_finite_differences(gate, options):
 def test_the_rotating_frame_foresees_the_total(gate, environment, noise):
     experiment = Experiment(gate, 0, environment, noise)
     duration, bound = 80e-6 / gate.units.time_unit, amplitude_of("bound", "400 kHz", gate)
-    fitter = WeakFitter(problem_of(experiment, DesignOptions(duration, bound, modulation="both", splines=12)))
+    fitter = WeakFitter(
+        problem_of(experiment, DesignOptions(duration, bound, modulation="both", splines=12))
+    )
     fitted = fitter.fit(next(fitter.starts(np.random.default_rng(0))), 1, lambda: False)
     assert fitter.finished(fitted).error == approx(fitted.error, rel=0.15)
 
@@ -206,12 +210,16 @@ def test_the_phase_alone_is_shaped_under_a_flat_top():
 def test_amplitude_and_phase_are_held_together(options, cells, goal):
     result = short_chain(**options)
     assert (result.pulse.interpolation, result.pulse.phase.size) == ("constant", cells + 1)
-    assert np.diff(result.pulse.time) == approx([80e-6 / SHORT_CHAIN.units.time_unit / cells] * cells)
+    assert np.diff(result.pulse.time) == approx(
+        [80e-6 / SHORT_CHAIN.units.time_unit / cells] * cells
+    )
     assert result.budget.total_infidelity < goal
 
 
 def test_a_better_beat_is_found_for_the_amplitude_alone():
-    kept, free = (short_chain(modulation="amplitude", optimise_beat=each, target=1) for each in (False, True))
+    kept, free = (
+        short_chain(modulation="amplitude", optimise_beat=each, target=1) for each in (False, True)
+    )
     assert not free.pulse.is_modulated
     again = evaluate(free.gate, free.pulse, noise=DRIFT, environment=COLD).total_infidelity
     assert again == free.budget.total_infidelity < kept.budget.total_infidelity / 2
@@ -221,9 +229,15 @@ def test_yesterdays_pulse_follows_the_modes_in_a_few_fits():
     yesterday, fits = short_chain(measured(SHORT_CHAIN, 0)), []
     today = measured(SHORT_CHAIN, np.array([3100, 2700, 3400, 2900]))
     stale = evaluate(today, yesterday.pulse, noise=DRIFT, environment=COLD)
-    result = short_chain(today, start=yesterday.pulse, starts=None, progress=lambda *_: fits.append(1))
+    result = short_chain(
+        today, start=yesterday.pulse, starts=None, progress=lambda *_: fits.append(1)
+    )
     assert len(fits) == 3
-    assert result.budget.total_infidelity < 1.2 * yesterday.budget.total_infidelity < stale.total_infidelity / 10
+    assert (
+        result.budget.total_infidelity
+        < 1.2 * yesterday.budget.total_infidelity
+        < stale.total_infidelity / 10
+    )
 
 
 def test_a_bound_that_is_too_low_is_told_what_would_do():
@@ -238,7 +252,9 @@ def test_a_bound_that_is_too_low_is_told_what_would_do():
 
 
 def test_a_seed_fixes_a_modulated_pulse_with_any_threads_and_across_a_restore():
-    options = DesignOptions(250, amplitude_of("bound", "200 kHz", SHORT_CHAIN), modulation="both", splines=10, starts=3)
+    options = DesignOptions(
+        250, amplitude_of("bound", "200 kHz", SHORT_CHAIN), modulation="both", splines=10, starts=3
+    )
     whole, resumed = (DesignRun(Experiment(SHORT_CHAIN, 0), options, each) for each in (1, 2))
     states = [whole.state() for _ in whole.advance()]
     resumed.restore(states[1])

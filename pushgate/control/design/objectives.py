@@ -11,7 +11,6 @@ from pushgate.control.design.residuals import Errors, Residuals
 from pushgate.dynamics.tracing import quadrature
 from pushgate.fidelity.environment import light_per_area
 from pushgate.model.arrays import Floats
-from pushgate.model.gate import Gate
 from pushgate.model.system import resolve
 
 # The form that each source resembles.

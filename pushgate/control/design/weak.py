@@ -12,9 +12,9 @@ from pushgate.control.design.descent import Box, Region, descend
 from pushgate.control.design.envelope import Envelope, SlowObjective
 from pushgate.control.design.objectives import Scattering
 from pushgate.control.design.problem import Candidate, DesignProblem
-from pushgate.control.design.refinement import correct, with_spectra
+from pushgate.control.design.refinement import SPECTRA, correct, with_spectra
 from pushgate.control.design.rotating_frame import RotatingFrame
-from pushgate.control.design.slow_gate import slow_gate_of
+from pushgate.control.design.slow_gate import SlowGate, slow_gate_of, typical_amplitude
 from pushgate.control.design.spectra import grid_for
 from pushgate.model import defaults
 from pushgate.model.arrays import Floats
@@ -33,21 +33,25 @@ class WeakFitter:
     def __init__(self, problem: DesignProblem) -> None:
         self._problem, self._gate = problem, slow_gate_of(problem.experiment)
         self._beat = problem.experiment.system.profile.beat
-        self._envelope = lru_cache(4)(self._envelope_at)
-        # The amplitude that closes one loop of a mode with all the coupling sets the scale.
-        coupling = np.linalg.norm(self._gate.drives[:, None] * self._gate.lamb_dicke) / math.sqrt(2)
-        self._unit = min(4 * math.pi / (coupling * problem.options.duration), problem.bounds[1])
+        self._envelope = lru_cache(4)(lambda beat: self._envelope_of(self._gate, beat))
+        self._unit = min(
+            typical_amplitude(problem.experiment.system, problem.options.duration),
+            problem.bounds[1],
+        )
         self._scattering = Scattering(problem, self._unit)
         # Without a phase to shape, a change of the beat is the phase that grows evenly.
         self._tunes_beat = problem.options.optimise_beat and problem.phase_basis is None
         self._beat_unit = 1 / (problem.basis.length * math.sqrt(problem.basis.size))
 
-        def typical() -> tuple[SlowObjective, Candidate]:
-            guess = next(self._guesses(1, np.random.default_rng(0)))
-            return self._objective(self._beat), self._fit(guess, _FEW_STEPS)
+        if problem.experiment.strengths.keys() & SPECTRA:
+            guess = guesses.seeded(problem, self._envelope(self._beat), 1, np.random.default_rng(0))
+            typical = self._fit(next(guess), _FEW_STEPS)
 
-        if (gate := with_spectra(self._gate, problem, typical)) is not self._gate:
-            self._gate = gate
+            def rest(gate: SlowGate) -> float:
+                objective = SlowObjective(self._envelope_of(gate, typical.beat), self._scattering)
+                return objective.value(self._coordinates(typical)).rest
+
+            self._gate = with_spectra(self._gate, problem, typical, rest)
             self._envelope.cache_clear()
 
     def starts(self, random: np.random.Generator) -> Iterator[Candidate]:
@@ -113,18 +117,18 @@ class WeakFitter:
         shifted = (start._replace(phase=start.phase + n / 16 * cycle) for n in range(-32, 33))
         return min(shifted, key=lambda each: objective.value(self._coordinates(each)).cost)
 
-    def _envelope_at(self, beat: float) -> Envelope:
+    def _envelope_of(self, gate: SlowGate, beat: float) -> Envelope:
         problem, halves = self._problem, self._problem.experiment.system.halves
         basis = problem.basis.smooth
         finest = (problem.phase_basis or basis).smooth
         pieces = halves * (finest.edges.size - 1)
-        grid = grid_for(halves * basis.length, pieces, beat, finest.is_held, self._gate.frequencies)
+        grid = grid_for(halves * basis.length, pieces, beat, finest.is_held, gate.frequencies)
         times = grid.times[: grid.cells // halves]
         if problem.phase_basis:
             phases = finest.at(times)
         else:
             phases = np.outer(times, [self._beat_unit] * self._tunes_beat)
-        frame = RotatingFrame(self._gate, grid, min(pieces, defaults.MAX_SPLINES))
+        frame = RotatingFrame(gate, grid, min(pieces, defaults.MAX_SPLINES))
         return Envelope(frame, basis.at(times), phases, self._unit)
 
     def _objective(self, beat: float) -> SlowObjective:
