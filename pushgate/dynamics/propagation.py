@@ -67,7 +67,12 @@ def propagate_points(
 
 
 def propagate_on_mesh(
-    system: System, mesh: Mesh, forces: Floats, points: Points, cycles: OpticalPhases = AS_GIVEN
+    system: System,
+    mesh: Mesh,
+    forces: Floats,
+    points: Points,
+    cycles: OpticalPhases = AS_GIVEN,
+    pulse: Pulse | None = None,
 ) -> Batch:
     """Propagate once, without error control. `forces` has shape (1 or points, steps, STAGES)."""
     if system.pair:
@@ -76,7 +81,7 @@ def propagate_on_mesh(
         return pair.on_mesh(system, mesh, forces, points)
     from pushgate.dynamics import strings
 
-    return strings.on_mesh(system, mesh, forces, points, cycles)
+    return strings.on_mesh(system, mesh, forces, points, cycles, pulse=pulse)
 
 
 def _refinement(

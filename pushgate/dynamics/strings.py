@@ -28,10 +28,14 @@ def on_mesh(
     points: Points,
     cycles: OpticalPhases,
     start: Any = 0.0,
+    pulse: Pulse | None = None,
 ) -> Batch:
-    """All `points` must have the same time scale. `start` is the first centre, in scaled modes."""
+    """All `points` must have the same time scale. `start` is the first centre, in scaled modes.
+
+    `pulse` gives the phase, if there is one.
+    """
     times, time_scale = mesh.kick_times(), points.time_scale[0]
-    running = lags(system, None, times, mesh.edges[0], time_scale)
+    running = lags(system, pulse, times, mesh.edges[0], time_scale)
     steps = Schedule(mesh.sizes * time_scale, running, np.ascontiguousarray(forces))
     solutions, summaries = _solve(system, steps, points, cycles, start)
     finite = np.isfinite(solutions).all(axis=(1, 2))

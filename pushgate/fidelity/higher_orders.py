@@ -33,13 +33,13 @@ def matters_below(system: System, phonons: Floats) -> float:
 
 
 def higher_order_rows(
-    system: System, mesh: Mesh, forces: Floats, points: Points, phonons: Floats
+    system: System, mesh: Mesh, forces: Floats, points: Points, phonons: Floats, pulse: Pulse
 ) -> Floats:
-    """Return residuals for each point, whose squares add up to the estimate."""
+    """Return residuals for each point, whose squares add up to the estimate. `pulse` gives θ."""
     size = 2 * phonons.size
 
     def breathing(start: Floats) -> Floats:
-        found = generators(in_modes(on_mesh(system, mesh, forces, points, AS_GIVEN, start)))
+        found = generators(in_modes(on_mesh(system, mesh, forces, points, AS_GIVEN, start, pulse)))
         return CONTRASTS @ found.parts[..., size:]
 
     centre = breathing(np.zeros(size))
@@ -52,7 +52,7 @@ def higher_order_error(system: System, pulse: Pulse, point: Points, phonons: Flo
     """Estimate, to about a factor of two, what the orders beyond the third add."""
     # All starts share one mesh, whose error therefore cancels.
     mesh = cover(pulse, StringRefinement(system, pulse, point, 1e-5).densities()[0])
-    rows = higher_order_rows(system, mesh, pulse(mesh.kick_times())[None], point, phonons)
+    rows = higher_order_rows(system, mesh, pulse(mesh.kick_times())[None], point, phonons, pulse)
     # The wave's next order also moves the mean phase, by about 1.5π (k²⟨x²⟩)².
     return float((rows**2).sum()) + float(system.packet_sizes(phonons).max()) ** 4
 

@@ -1,5 +1,6 @@
 """The choice between the two ways to fit a pulse."""
 
+import math
 from collections.abc import Callable, Iterator
 from typing import Protocol
 
@@ -7,11 +8,19 @@ import numpy as np
 
 from pushgate.control.design.bases import bases_of
 from pushgate.control.design.problem import Candidate, DesignProblem
+from pushgate.control.design.slow_gate import typical_amplitude
 from pushgate.control.options import DesignOptions
+from pushgate.dynamics.choice import choose_model
+from pushgate.errors import InputError
 from pushgate.model.experiment import Experiment
+from pushgate.model.pulses import FlatPulse
 
 # In units of 1/ω. The Gaussian model follows every period of the trap, in every trial pulse.
 _LONGEST_GAUSSIAN = 2000
+# It shapes a phase for up to this many driven modes.
+_MOST_MODULATED = 4
+# A frame that turns by less in a playing does not average what rotates against it.
+_LEAST_ROTATION = 3 * math.tau
 
 
 class Fitter(Protocol):
@@ -46,4 +55,31 @@ def fitter_for(problem: DesignProblem) -> Fitter:
 
 
 def _is_slow(experiment: Experiment, options: DesignOptions) -> bool:
-    return bool(experiment.gate.wave) and options.duration > 100
+    """Say whether to fit in the rotating frame. Either way, the experiment's model ranks."""
+    system, duration = experiment.system, options.duration
+    wave, length = system.profile, duration / system.halves
+    typical = (
+        min(typical_amplitude(system, duration), options.max_amplitude) if wave.wavenumber else 1
+    )
+    model = choose_model(experiment, FlatPulse(length, typical))
+    # The Gaussian fit knows nothing of the first two, and for the third it takes too long.
+    prefers_frame = (
+        wave.flips_qubits
+        or bool(system.crosstalk)
+        or (options.modulation != "amplitude" and system.driven_frequencies.size > _MOST_MODULATED)
+    )
+    rotates = (rotation := abs(wave.beat) * length) >= _LEAST_ROTATION
+    if wave.has_carrier and not rotates:
+        raise InputError(
+            f"duration must be at least {_LEAST_ROTATION / math.tau:g} periods of the beat in each "
+            f"playing, or the carrier turns the qubits, got {rotation / math.tau:.2g}"
+        )
+    is_long = duration > _LONGEST_GAUSSIAN
+    if rotates and (model == "weak" or prefers_frame or (is_long and experiment.model == "auto")):
+        return True
+    if is_long:
+        raise InputError(
+            f"duration must be at most {_LONGEST_GAUSSIAN} in units of 1/ω, got {duration:g}. Only "
+            "a running wave in the weak model may last longer"
+        )
+    return False

@@ -36,13 +36,13 @@ def _bandwidth(problem: DesignProblem, best: Candidate) -> Iterator[str]:
     if problem.options.segments or more <= splines:
         return
     wider, goal = _changed(problem, best, splines=more), _LEFT_BY_MORE_SPLINES * best.error
-    if (wider.phase_basis or wider.basis).size > size:
-        if (reached := fitter_for(wider).trial(goal).error) < goal:
-            yield (
-                f"the bandwidth of {splines} splines limits this pulse: a short trial with {more} "
-                f"took its error from {best.error:.2g} to {reached:.2g}. Raise splines if you can "
-                "play a faster pulse"
-            )
+    is_wider = (wider.phase_basis or wider.basis).size > size
+    if is_wider and (reached := fitter_for(wider).trial(goal).error) < goal:
+        yield (
+            f"the bandwidth of {splines} splines limits this pulse: a short trial with {more} "
+            f"took its error from {best.error:.2g} to {reached:.2g}. Raise splines if you can "
+            "play a faster pulse"
+        )
 
 
 def _amplitude(problem: DesignProblem, best: Candidate) -> Iterator[str]:
