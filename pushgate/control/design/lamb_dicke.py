@@ -18,8 +18,8 @@ from pushgate.dynamics.points import points_of
 from pushgate.fidelity.operators import COUPLINGS
 from pushgate.fidelity.terms import miss_of_pi
 from pushgate.model.arrays import Floats
-from pushgate.model.gate import Gate, halves
-from pushgate.model.system import resolve
+from pushgate.model.gate import Gate
+from pushgate.model.system import System, resolve
 
 # In radians of the fastest term of the third order.
 _STEP = 1.2
@@ -42,7 +42,15 @@ class LambDicke:
         self._problem, points = problem, _points(problem, gate)
         pushes = [
             [
-                _Push(problem, shots.gate(gate), shots.ratio, G, scale, optical_phase, points)
+                _Push(
+                    problem,
+                    problem.system_of(gate, shots),
+                    shots.ratio,
+                    G,
+                    scale,
+                    optical_phase,
+                    points,
+                )
                 for shots in problem.shots
                 for G, scale, _ in zip(*shots.points(points_of(gate.G)), strict=True)
             ]
@@ -93,28 +101,29 @@ class _Push:
     def __init__(
         self,
         problem: DesignProblem,
-        gate: Gate,
+        system: System,
         time_scale: float,
         G: float,
         scale: float,
         optical_phase: float,
         points: Floats,
     ) -> None:
-        self._gate, self._phonons, self._points = gate, problem.phonons, points
-        self._shares, self._frequencies = resolve(gate).couplings, resolve(gate).modes.frequencies
+        self._system, self._phonons, self._points = system, problem.phonons, points
+        self._shares, self._frequencies = system.couplings, system.modes.frequencies
         self._step = time_scale * problem.basis.length / len(points)
-        self._lags = self._step * np.arange(halves(gate) * len(points))
+        self._lags = self._step * np.arange(system.halves * len(points))
         spreads = self._shares**2 @ (self._phonons + 0.5)
         times = self._lags[: len(points)] + self._step / 2
-        push, offsets = resolve(gate).profile, resolve(gate).offsets
+        push, offsets = system.profile, system.offsets
         running = push.locked_phase + math.tau * optical_phase - push.beat * times
         at_rest = [
             push.in_packet(offsets[j], push.light(G, j, running), spreads[j]) for j in (0, 1)
         ]
         profile = scale * self._step * np.stack(at_rest, axis=1)
-        low, high = gate.weights
-        self._common = np.tile(profile[1], halves(gate)) * (low + high) / 2
-        self._differing = np.concatenate([profile, -profile][: halves(gate)], 2) * (low - high) / 2
+        low, high = push.weights
+        profile *= system.strengths[:, None]
+        self._common = np.tile(profile[1], system.halves) * (low + high) / 2
+        self._differing = np.concatenate([profile, -profile][: system.halves], 2) * (low - high) / 2
 
     def loops(self) -> Floats:
         """Return the contrasts of the displacement, with shape (3, 2n, size)."""
@@ -146,7 +155,7 @@ class _Push:
 
     def forms(self) -> Forms:
         waves = np.exp(-1j * np.outer(self._frequencies, self._lags))
-        fields = COUPLINGS["heating_error"].probes(resolve(self._gate))
+        fields = COUPLINGS["heating_error"].probes(self._system)
         remaining = self._lags[::-1] + self._step / 2
         bending, excursion, in_field = np.zeros((3, *(self._points.shape[1],) * 2))
         for target, squares in enumerate(self._shares**2):

@@ -23,6 +23,7 @@ from pushgate.model.experiment import Experiment
 from pushgate.model.gate import Gate
 from pushgate.model.noise import Noise
 from pushgate.model.pulses import SampledPulse
+from pushgate.model.system import System, resolve
 
 # Keeps the curve inside the limits when its samples are turned into a spline again.
 _INSIDE = 1e-10
@@ -50,7 +51,7 @@ class DesignProblem:
 
     @cached_property
     def shots(self) -> list[Shots]:
-        return list(_star(self.experiment.noise or Noise()))
+        return list(_star(self.experiment.noise or Noise(), self.gate))
 
     @cached_property
     def optical_phases(self) -> OpticalPhases:
@@ -74,6 +75,10 @@ class DesignProblem:
         if self.gate.wave is None or beat == self.gate.wave.beat:
             return self.gate
         return replace(self.gate, wave=replace(self.gate.wave, beat=float(beat)))
+
+    def system_of(self, gate: Gate, shots: Shots) -> System:
+        system = resolve(shots.gate(gate))
+        return system.drifted(shots.drift) if shots.drift else system
 
     def within_slew(self, coefficients: Floats) -> Floats:
         """Scale down by whatever excess there is."""
@@ -150,7 +155,7 @@ class DesignProblem:
         return np.hstack([each.reshape(len(each), -1) for each in parts])
 
 
-def _star(noise: Noise) -> Iterator[Shots]:
+def _star(noise: Noise, gate: Gate) -> Iterator[Shots]:
     """Yield the nominal shot and ±√3 σ in each quantity: three-point Gauss-Hermite on each axis."""
     reach = math.sqrt(3) * np.array([-1.0, 1.0])
     amplitude, G = [1.0], [0.0]
@@ -159,8 +164,10 @@ def _star(noise: Noise) -> Iterator[Shots]:
     if noise.G:
         amplitude, G = [*amplitude, 1.0, 1.0], [*G, *(noise.G * reach)]
     ratios = 1 + noise.trap_frequency * reach if noise.trap_frequency else []
+    drift = noise.angular("mode_frequency", gate)
+    others = [(ratio, 0.0) for ratio in ratios] + [(1.0, each) for each in drift * reach if drift]
     weights = np.full(len(G), 1 / 6)
-    weights[0] = 1 - (len(G) - 1 + len(ratios)) / 6
+    weights[0] = 1 - (len(G) - 1 + len(others)) / 6
     yield Shots(1.0, np.array(amplitude), np.array(G), weights)
-    for ratio in ratios:
-        yield Shots(float(ratio), np.ones(1), np.zeros(1), np.full(1, 1 / 6))
+    for ratio, shift in others:
+        yield Shots(float(ratio), np.ones(1), np.zeros(1), np.full(1, 1 / 6), float(shift))

@@ -178,7 +178,7 @@ class Residuals:
         for shots in problem.shots:
             each, points = forces.repeat(shots.weights.size, axis=0), shots.points(variants.points)
             batch = propagate_on_mesh(
-                resolve(shots.gate(gate)), mesh, each, points, optical_phases, outline
+                problem.system_of(gate, shots), mesh, each, points, optical_phases, outline
             )
             found = generators(in_modes(batch))
             parts.append(by_case(CONTRASTS @ found.parts))

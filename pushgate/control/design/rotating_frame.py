@@ -19,6 +19,8 @@ _COST = 0.8
 _COST_OF_TILT = 1.0
 # That tilt is what remains of the carrier's rotation over this many radians of the beat.
 _SMOOTHING = 3.0
+# Flips add as amplitudes until the branches have moved on, in about this share of the gate.
+_MEMORY_OF_A_FLIP = 0.2
 
 
 class Errors(NamedTuple):
@@ -123,7 +125,8 @@ class RotatingFrame:
         """Return the forms of what the wave does within the packet.
 
         The first acts on z. The others act on the products with the response u of one target to
-        the other, which is what displaces it: on Re z ū, Im z ū and z u.
+        the other, which is what displaces it: on Re z ū, Im z ū and z u. The last acts on z²: the
+        swinging carrier turns the force into one at 2δ that flips a branch.
         """
         gate, grid = self._gate, self.grid
         packet = Packet(grid, gate.frequencies, gate.lamb_dicke, gate.phonons)
@@ -132,10 +135,13 @@ class RotatingFrame:
         bending = _COST / 2 * packet.density(at_rest, 1) + gate.power_cost
         alike, unlike = ((own**2).sum(axis=0) / 2 + way * cross**2 for way in (1, -1))
         product = gate.drives[0] * gate.drives[1].conj()
+        memory = np.exp(-((packet.lags / (_MEMORY_OF_A_FLIP * grid.length)) ** 2))
+        flipping = np.abs(gate.drives) ** 4 / grid.beat**2 @ own * memory
         breathing = [
             product.real**2 * packet.density(alike, 0),
             product.imag**2 * packet.density(unlike, 0),
             abs(product) ** 2 / 2 * packet.density(alike, 2),
+            gate.carrier_flips / 2 * packet.density(flipping, 2),
         ]
         return grid.form(bending), grid.form(_COST * np.array(breathing))
 
@@ -155,14 +161,14 @@ class RotatingFrame:
         grid, size = self.grid, spectrum.size
         u = grid.signal(self._cross_response * spectrum)
         mixed = z * u.conj()
-        spectra = grid.spectrum(np.array([mixed.real, mixed.imag, z * u]))
+        spectra = grid.spectrum(np.array([mixed.real, mixed.imag, z * u, z * z]))
         weighted = self._breathing * spectra
         error = self._bending @ power + np.vdot(spectra, weighted).real
         # Each pull is the derivative by the conjugate of a signal; they run back to z in turn.
-        real, imaginary, on_product = size * grid.signal(weighted)
+        real, imaginary, on_product, on_square = size * grid.signal(weighted)
         on_mixed = real.real + 1j * imaginary.real
         on_u = on_mixed.conj() * z + on_product * z.conj()
-        on_z = on_mixed * u + on_product * u.conj()
+        on_z = on_mixed * u + on_product * u.conj() + 2 * on_square * z.conj()
         on_spectrum = size * self._bending * spectrum
         on_spectrum += self._cross_response.conj() * grid.spectrum(on_u)
         if self._excursion is not None:

@@ -153,12 +153,12 @@ class Packet:
         fastest = 3 * frequencies.max() + 2 * abs(grid.beat) + math.pi / grid.step
         self._grid, count = grid, fft.next_fast_len(math.ceil(fastest * grid.length / 5))
         count = max(count, 2 * grid.cells)
-        self._lags = np.arange(count) * grid.length / count
+        self.lags = np.arange(count) * grid.length / count
         # e^(iωτ) is a product of a coarse and a fine factor, which saves a table of modes × lags.
         width = math.isqrt(count) + 1
         coarse, fine = (
             np.exp(-1j * np.outer(frequencies, each))
-            for each in (self._lags[::width], self._lags[:width])
+            for each in (self.lags[::width], self.lags[:width])
         )
 
         def summed(weights: Floats) -> Complexes:
@@ -172,7 +172,7 @@ class Packet:
 
     def density(self, kernel: Complexes, harmonic: int) -> Floats:
         """Return the transfer function of Re kernel(|τ|), about this harmonic of the beat."""
-        lags, cells = self._lags, self._grid.cells
+        lags, cells = self.lags, self._grid.cells
         values = kernel.real * np.exp(-1j * harmonic * self._grid.beat * lags)
         values[0] /= 2
         spectrum = 2 * lags[1] * fft.fft(values, 2 * lags.size).real
