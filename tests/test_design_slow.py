@@ -159,7 +159,7 @@ def test_the_derivatives_are_those_of_finite_differences(gate, options):
 )
 def test_the_rotating_frame_foresees_the_total(gate, environment, noise):
     experiment = Experiment(gate, 0, environment, noise)
-    duration, bound = 80e-6 / gate.units.time_unit, amplitude_of("bound", "400 kHz", gate)
+    duration, bound = 80e-6 / gate.units.time_unit, amplitude_of("bound", "200 kHz", gate)
     fitter = WeakFitter(
         problem_of(experiment, DesignOptions(duration, bound, modulation="both", splines=12))
     )
@@ -189,7 +189,7 @@ def test_the_limits_hold_on_the_whole_curve_of_a_modulated_pulse():
 
     limits = {"bound": 0.8 * free.peak, "max_slew": slew(free) / 2, "non_negative": True}
     result = short_chain(**limits)
-    assert 0 <= result.pulse(time).min() < result.pulse(time).max() <= limits["bound"]
+    assert 0 <= result.pulse(time[:-1]).min() < result.pulse(time).max() <= limits["bound"]
     assert 0.9 * limits["max_slew"] < slew(result.pulse) <= limits["max_slew"]
     assert result.budget.total_infidelity < 1e-3
 

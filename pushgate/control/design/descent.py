@@ -23,7 +23,7 @@ _FIRST_DAMPING, _GAINS, _DAMPING_FACTORS = 3.0, (0.0, 0.25, 0.6), (6.0, 2.0, 1.0
 # More damping mends a step that is too long, but not one along a rough gradient.
 _MOST_REJECTIONS, _MOST_CORRECTIONS = {True: 8, False: 2}, {True: 3, False: 1}
 # Bounds that are let go of for longer than this might be taken up again for ever.
-_RELEASES = 3
+_RELEASES = 6
 
 
 class Value(NamedTuple):

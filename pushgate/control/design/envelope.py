@@ -8,7 +8,7 @@ from scipy import sparse
 
 from pushgate.control.design.descent import Derivatives, Value
 from pushgate.control.design.objectives import Scattering
-from pushgate.control.design.rotating_frame import Errors, RotatingFrame
+from pushgate.control.design.rotating_frame import EnvelopeErrors, RotatingFrame
 from pushgate.model.arrays import Complexes, Floats
 
 _PHASE_WEIGHT = 1 / math.sqrt(20)
@@ -57,8 +57,7 @@ class Envelope:
 class _Details(NamedTuple):
     amplitude: Floats
     phasor: Complexes
-    z: Complexes  # as the modes feel it
-    errors: Errors
+    errors: EnvelopeErrors
 
 
 class _Point(NamedTuple):
@@ -93,15 +92,15 @@ class SlowObjective:
         carrier = (frame.carrier_rows @ (amplitude * phasor)).real
         rows = np.concatenate([loops.real, loops.imag, [miss], errors.phases[1:], carrier])
         scattering = self._scattering.value(envelope.unit * x[: envelope.size])
-        return Value(rows, errors.rest + scattering, _Details(amplitude, phasor, z, errors))
+        return Value(rows, errors.rest + scattering, _Details(amplitude, phasor, errors))
 
     def derivatives(self, x: Floats, value: Value) -> Derivatives:
         envelope, frame, size = self.envelope, self._frame, self.envelope.size
-        amplitude, phasor, z, errors = value.details
+        amplitude, phasor, errors = value.details
         phases = frame.phase_jacobian(errors)
         phases[0] *= math.copysign(_PHASE_WEIGHT, errors.phases[0])
         rows = np.vstack([frame.loop_rows, phases, errors.gradient])
-        found = envelope.jacobian(rows, frame.felt_slope(amplitude) * phasor, z)
+        found = envelope.jacobian(rows, frame.felt_slope(amplitude) * phasor, errors.z)
         loops, others = np.split(found[:-1], [errors.loops.size])
         carrier = envelope.jacobian(frame.carrier_rows, phasor, amplitude * phasor)
         jacobian = np.vstack([loops.real, loops.imag, others.real, carrier.real])

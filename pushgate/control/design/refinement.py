@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -33,7 +34,8 @@ def correct(
     drives = [Drive(experiment.system, problem.phonons, pulse, optical_phase=n) for n in cycles]
     try:
         shifts = [
-            _loop_shifts(objective, before.details.z, each, experiment.tolerance) for each in drives
+            _loop_shifts(objective, before.details.errors.z, each, experiment.tolerance)
+            for each in drives
         ]
     except PointFailure:
         return False
@@ -70,7 +72,7 @@ def with_spectra(
 
     `rest` gives the error of that pulse in the rotating frame of a gate.
     """
-    stand_ins = (
+    stand_ins: tuple[tuple[str, Any], ...] = (
         ("power_cost", 1.0),
         ("heating", uniform_field(problem.experiment.system)),
         ("dephasing", gate.frequencies**2),

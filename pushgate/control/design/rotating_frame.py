@@ -5,13 +5,21 @@ rest. An operator σB, with σ a product of the qubits' signs, costs (4/5) ⟨B�
 """
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from pushgate.control.design.slow_gate import SlowGate
-from pushgate.control.design.spectra import NEGLIGIBLE, Grid, Packet, drift_nodes, loops, responses
+from pushgate.control.design.spectra import (
+    NEGLIGIBLE,
+    EnvelopeGrid,
+    Packet,
+    drift_nodes,
+    loops,
+    responses,
+)
 from pushgate.model.arrays import Complexes, Floats
 
 _COST = 0.8
@@ -23,18 +31,20 @@ _SMOOTHING = 3.0
 _MEMORY_OF_A_FLIP = 0.2
 
 
-class Errors(NamedTuple):
+class EnvelopeErrors(NamedTuple):
     """The errors of an envelope, and what their derivatives take up again."""
 
     loops: Complexes  # ∫ z e^(i(δ ∓ ω)t) dt, in combinations whose squares add up to the error
     phases: Floats  # the first is the gate phase, and the squares of the others are errors
     rest: float
-    spectrum: Complexes
     gradient: Complexes  # the rest changes by Re Σ gradient · dz
+    z: Complexes
+    spectrum: Complexes
+    spectrum_of_square: Complexes
 
 
 class RotatingFrame:
-    def __init__(self, gate: SlowGate, grid: Grid, pieces: int) -> None:
+    def __init__(self, gate: SlowGate, grid: EnvelopeGrid, pieces: int) -> None:
         """`pieces` is how often the pulse may change its course."""
         self._gate, self.grid = gate, grid
         self.couplings = gate.drives[:, None] * gate.lamb_dicke
@@ -43,19 +53,24 @@ class RotatingFrame:
         self._responses = responses(grid, tuple(gate.frequencies))
         self.loop_rows, self.loop_shifts = self._loop_rows()
         self.phase_forms, self.carrier_rows = self._phase_forms(), self._carrier_rows(pieces)
-        self._swing = gate.carrier_flips * np.abs(gate.drives).sum() / abs(grid.beat)
+        self._swing = np.abs(gate.drives).sum() / abs(grid.beat) if gate.carrier_flips else 0.0
+        self._double_flip = self._double_flip_form()
         self._cross_response = gate.lamb_dicke.prod(axis=0) @ self._responses
         self._bending, self._breathing = self._packet_forms()
         self._excursion, self._overlaps, self._detuned = self._noise_kernels()
 
-    def __call__(self, z: Complexes) -> Errors:
+    def __call__(self, z: Complexes) -> EnvelopeErrors:
         spectrum = self.grid.spectrum(z)
         power = spectrum.real**2 + spectrum.imag**2
-        parts = [self._along_the_way(z, spectrum, power)]
+        rest, gradient = self._along_the_way(z, spectrum, power)
         if self._overlaps.size:
-            parts.append(self._dephasing_of_the_phase(z))
-        rest, gradient = sum(part[0] for part in parts), sum(part[1] for part in parts)
-        return Errors(self.loop_rows @ z, self.phase_forms @ power, rest, spectrum, gradient)
+            dephasing, pull = self._dephasing_of_the_phase(z)
+            rest, gradient = rest + dephasing, gradient + pull
+        squared = self.grid.spectrum(z * z)
+        phases = np.append(
+            self.phase_forms @ power, np.vdot(squared, self._double_flip * squared).real
+        )
+        return EnvelopeErrors(self.loop_rows @ z, phases, rest, gradient, z, spectrum, squared)
 
     def felt(self, amplitude: Floats) -> Floats:
         """Return the force that is left while the carrier swings the qubits by ±2f/δ."""
@@ -64,9 +79,15 @@ class RotatingFrame:
     def felt_slope(self, amplitude: Floats) -> Floats:
         return 2 * special.jvp(1, self._swing * amplitude) if self._swing else amplitude**0
 
-    def phase_jacobian(self, errors: Errors) -> Complexes:
+    def phase_jacobian(self, errors: EnvelopeErrors) -> Complexes:
         """Return G, with which the phases change by Re(G @ dz)."""
-        return 4 * self.grid.cells * self.grid.signal(self.phase_forms * errors.spectrum).conj()
+        spectra = [
+            self.phase_forms * errors.spectrum,
+            self._double_flip * errors.spectrum_of_square,
+        ]
+        rows = 4 * self.grid.cells * self.grid.signal(np.vstack(spectra)).conj()
+        rows[-1] *= 2 * errors.z
+        return rows
 
     @property
     def forms(self) -> tuple[Floats, Floats]:
@@ -99,12 +120,21 @@ class RotatingFrame:
             scatter += list(np.vstack((phases - average) * np.sqrt(shares)[:, None, None]))
         scatter += list(2 * gate.amplitude_noise * weights @ self._responses.real)
         crosstalk = 4 * (self.couplings[:, None] * gate.neighbours.conj()).real
-        scatter += list(np.vstack(crosstalk) @ self._responses.real)
+        scatter += list(crosstalk.reshape(-1, gate.frequencies.size) @ self._responses.real)
         _, sizes, directions = np.linalg.svd(scatter, full_matrices=False)
         kept = sizes > math.sqrt(NEGLIGIBLE) / 30 * np.linalg.norm(mean)
         return self.grid.form(
             np.vstack([mean, (sizes[:, None] * directions)[kept] / math.sqrt(20)])
         )
+
+    def _double_flip_form(self) -> Floats:
+        """The force at 2δ that flips a branch entangles too, about another axis than the gate."""
+        gate, grid = self._gate, self.grid
+        if not gate.carrier_flips:
+            return np.zeros(2 * grid.cells)
+        response = responses(replace(grid, beat=2 * grid.beat), tuple(gate.frequencies)).real
+        strength = abs(gate.drives.prod() / grid.beat) ** 2
+        return grid.form(math.sqrt(_COST) * strength * gate.lamb_dicke.prod(axis=0) @ response)
 
     def _carrier_rows(self, pieces: int) -> Complexes:
         """Return the rows whose real parts are the last angle of the qubits, and the tilts."""
@@ -136,12 +166,12 @@ class RotatingFrame:
         alike, unlike = ((own**2).sum(axis=0) / 2 + way * cross**2 for way in (1, -1))
         product = gate.drives[0] * gate.drives[1].conj()
         memory = np.exp(-((packet.lags / (_MEMORY_OF_A_FLIP * grid.length)) ** 2))
-        flipping = np.abs(gate.drives) ** 4 / grid.beat**2 @ own * memory
+        flipping = np.abs(gate.drives) ** 4 @ own * memory
         breathing = [
             product.real**2 * packet.density(alike, 0),
             product.imag**2 * packet.density(unlike, 0),
             abs(product) ** 2 / 2 * packet.density(alike, 2),
-            gate.carrier_flips / 2 * packet.density(flipping, 2),
+            packet.density(flipping, 2) / (2 * grid.beat**2 if gate.carrier_flips else math.inf),
         ]
         return grid.form(bending), grid.form(_COST * np.array(breathing))
 

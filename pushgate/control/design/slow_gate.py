@@ -60,12 +60,14 @@ def slow_gate_of(experiment: Experiment) -> SlowGate:
     weakening = np.exp(-(lamb_dicke**2) @ (phonons + 0.5))
     low, high = wave.weights
     phases = wave.locked_phase + np.array([0, wave.between]) + wave.wavenumber * system.offsets
-    light = (high - low) / 2 * system.strengths * np.exp(-1j * phases) / wave.wavenumber
-    drives = light * weakening[system.targets]
+    light = (high - low) / 2 * np.exp(-1j * phases) / wave.wavenumber
+    drives = light * system.strengths * weakening[system.targets]
 
     adjacent = np.abs(np.arange(len(lamb_dicke))[:, None] - system.targets) == 1
     adjacent[system.targets] = False
-    stray = system.crosstalk * weakening * (adjacent @ light)
+    # Light from two targets adds in phase.
+    shares = system.crosstalk * adjacent @ np.abs(system.strengths)
+    stray = shares * weakening * light[adjacent.argmax(axis=1)]
     heating = strengths.get("heating_error", 0.0) / 2
     return SlowGate(
         frequencies=system.modes.frequencies[pushed],

@@ -26,7 +26,7 @@ _MOST_NODES = 48
 
 
 @dataclass(frozen=True)
-class Grid:
+class EnvelopeGrid:
     """Equal cells from 0 to `length`. z is given in their middles, and held or smooth between."""
 
     length: float
@@ -64,21 +64,24 @@ class Grid:
 
     def integrals(self, frequencies: Floats) -> Complexes:
         """Return the rows that give ∫ z e^(iνt) dt for each of `frequencies`."""
-        waves = np.exp(1j * frequencies[..., None] * self.times)
+        waves: Complexes = np.exp(1j * frequencies[..., None] * self.times)
         return waves * (self.step * self._cell(frequencies))[..., None]
 
     def causal(self, frequencies: Floats) -> Complexes:
         """Return ∫₀ᵀ e^(i(ω − δ − ν)τ) dτ, with a row for each ω."""
         half = (frequencies[..., None] - self.beat - self.offsets) * self.length / 2
-        return self.length * np.exp(1j * half) * np.sinc(half / math.pi)
+        turned: Complexes = np.exp(1j * half)
+        return turned * (self.length * np.sinc(half / math.pi))
 
     def _cell(self, frequencies: Floats) -> Floats:
         """A smooth envelope has nothing that is too fast for its grid."""
         cycles = frequencies * self.step / math.tau
-        return np.sinc(cycles) if self.is_held else 1.0 * (np.abs(cycles) <= 0.5)
+        return np.sinc(cycles) if self.is_held else np.where(np.abs(cycles) <= 0.5, 1.0, 0.0)
 
 
-def grid_for(length: float, pieces: int, beat: float, is_held: bool, frequencies: Floats) -> Grid:
+def grid_for(
+    length: float, pieces: int, beat: float, is_held: bool, frequencies: Floats
+) -> EnvelopeGrid:
     """Return a grid that splits each of a pulse's `pieces` evenly.
 
     It resolves the detuning of every mode, and the beat too, as far as the pulse can reach them.
@@ -96,11 +99,11 @@ def grid_for(length: float, pieces: int, beat: float, is_held: bool, frequencies
         )
     # The grid of a smooth pulse need not follow its knots, so it takes a length that is quick.
     cells = split * pieces if is_held else 2 * fft.next_fast_len(math.ceil(split * pieces / 2))
-    return Grid(length, cells, beat, is_held)
+    return EnvelopeGrid(length, cells, beat, is_held)
 
 
 @lru_cache(maxsize=32)
-def responses(grid: Grid, frequencies: tuple[float, ...]) -> Complexes:
+def responses(grid: EnvelopeGrid, frequencies: tuple[float, ...]) -> Complexes:
     """Return the transfer functions of ∫ sin ωτ e^(−iδτ) z(t − τ) dτ, with a row for each mode."""
     omega = np.array(frequencies)
     return (grid.causal(omega) - grid.causal(-omega)) / 2j
@@ -118,7 +121,7 @@ def drift_nodes(angle: float) -> tuple[Floats, Floats]:
     return nodes, weights / weights.sum()
 
 
-class Loops(NamedTuple):
+class LoopTable(NamedTuple):
     """Rows whose squares add up to the mean of |∫ z e^(iνt) dt|² over a drift of each ν."""
 
     rows: Complexes  # (rows, cells)
@@ -127,7 +130,9 @@ class Loops(NamedTuple):
 
 
 @lru_cache(maxsize=4)
-def loops(grid: Grid, frequencies: tuple[float, ...], widths: tuple[float, ...]) -> Loops:
+def loops(
+    grid: EnvelopeGrid, frequencies: tuple[float, ...], widths: tuple[float, ...]
+) -> LoopTable:
     # Against the middle of the gate, a drift turns the integrand by half as much.
     nodes, weights = drift_nodes(max(map(abs, widths)) * grid.length / 2)
     found = []
@@ -141,14 +146,14 @@ def loops(grid: Grid, frequencies: tuple[float, ...], widths: tuple[float, ...])
         found.append(
             ((sizes[:, None] * directions)[kept], np.full(kept.sum(), owner), shifts[kept])
         )
-    return Loops(*map(np.concatenate, zip(*found, strict=True)))
+    return LoopTable(*map(np.concatenate, zip(*found, strict=True)))
 
 
 class Packet:
     """The correlations G_jl(τ) = ⟨k x_j(τ) k x_l(0)⟩ of two targets in the thermal state."""
 
     def __init__(
-        self, grid: Grid, frequencies: Floats, lamb_dicke: Floats, phonons: Floats
+        self, grid: EnvelopeGrid, frequencies: Floats, lamb_dicke: Floats, phonons: Floats
     ) -> None:
         fastest = 3 * frequencies.max() + 2 * abs(grid.beat) + math.pi / grid.step
         self._grid, count = grid, fft.next_fast_len(math.ceil(fastest * grid.length / 5))
