@@ -82,7 +82,7 @@ def test_the_beat_and_the_heating_rate_have_units_and_new_rates_propagate_nothin
         environment = Environment(phonons=0.05, heating_rate=rate, qubit_coherence_time="20 ms")
         expected = pushgate.evaluate(gate, gate.gaussian("2 us"), environment=environment)
         found = errors.sel(beat=beat, heating_rate=rate)
-        for name in set(vars(expected)) & set(found):
+        for name in set(vars(expected)) & set(found) - {"model"}:
             assert found[name].item() == approx(getattr(expected, name), rel=1e-5), name
     assert {"heating_error", "qubit_dephasing_error", "bell_state_error"} <= set(errors)
 
@@ -203,7 +203,7 @@ def test_the_jobs_do_not_grow_with_the_values(here, key):
 def test_a_long_scan_in_a_wave_takes_a_few_jobs(here, stage):
     gate = LIGHT_SHIFT | {"wave": WAVE | {"phase": "random"}}
     scan = {"gate.wave.beat": {"from": "1.1 MHz", "to": "1.5 MHz", "points": 1000}}
-    config = {"gate": gate, "scan": scan, stage: {"tau": 9, "temperature": 0}}
+    config = {"gate": gate, "model": "gaussian", "scan": scan, stage: {"tau": 9, "temperature": 0}}
     steps = Counter(job.step for job in plan_jobs(check_study(config)))
     assert steps["rate" if stage == "grid" else "correct_and_rate"] == 8
 

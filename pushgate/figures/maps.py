@@ -17,6 +17,7 @@ from pushgate.figures.style import (
     BEST,
     COLOURS,
     COLUMN,
+    PAGE,
     SHADE,
     along_x,
     is_spread,
@@ -160,17 +161,28 @@ def pairs(dataset: xr.Dataset) -> Figure:
     values = merit(dataset)
     least, note = _least(values, ["targets"])
     ions = np.array([text.split(",") for text in least["targets"].values], dtype=float).astype(int)
-    count = ions.max()
-    table = np.full((count, count), np.nan)
-    table[ions[:, 0] - 1, ions[:, 1] - 1] = least.values
-    figure = new_figure(COLUMN, 4.2)
-    axes, edges = figure.add_subplot(), np.arange(count + 1) + 0.5
-    _paint(axes, edges, edges, table, str(values.name))
-    ticks = np.arange(1, count + 1, math.ceil(count / 15))
-    axes.set(xlabel="second target", ylabel="first target", xticks=ticks, yticks=ticks)
-    axes.set(aspect="equal", facecolor="white", ylim=edges[[-1, 0]])
+    count, maps = ions.max(), {str(values.name): least.values}
+    if "rabi_frequency_Hz" in dataset:
+        # Each pair's drive is that of its best point.
+        best: Any = ranks(values).argmin([name for name in values.dims if name != "targets"])
+        drive = dataset["rabi_frequency_Hz"].isel(best, missing_dims="ignore")
+        maps["peak Rabi frequency (kHz)"] = drive.where(least.notnull()).values / 1e3
+    figure = new_figure(COLUMN if len(maps) == 1 else PAGE, 4.2 if len(maps) == 1 else 3.5)
+    panels, edges = figure.subplots(1, len(maps), squeeze=False)[0], np.arange(count + 1) + 0.5
+    ticks = np.arange(1, count + 1, math.ceil(count * len(maps) / 15))
+    for axes, (name, shown) in zip(panels, maps.items(), strict=True):
+        table = np.full((count, count), np.nan)
+        table[ions[:, 0] - 1, ions[:, 1] - 1] = shown
+        if axes is panels[0]:
+            _paint(axes, edges, edges, table, name)
+        else:
+            figure.colorbar(
+                axes.pcolormesh(edges, edges, table, cmap="cividis"), shrink=0.9, label=name
+            )
+        axes.set(xlabel="second target", ylabel="first target", xticks=ticks, yticks=ticks)
+        axes.set(aspect="equal", facecolor="white", ylim=edges[[-1, 0]])
     place, star = _star(dataset, values)
     if place:
-        axes.plot(*ions[place["targets"]][::-1], **BEST)
+        panels[0].plot(*ions[place["targets"]][::-1], **BEST)
     legend_below(figure, star, note=note)
     return figure

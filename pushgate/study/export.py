@@ -15,6 +15,8 @@ from pushgate.model.pulses import SampledPulse
 from pushgate.stages import all_stages
 from pushgate.stages.common.jobs import Job
 from pushgate.stages.common.planner import Planner
+from pushgate.stages.common.scan import places
+from pushgate.stages.common.scan_keys import as_written
 from pushgate.stages.common.task import Task
 
 if TYPE_CHECKING:
@@ -31,12 +33,17 @@ def setups_of(stage: Planner, runs: list[Job]) -> list[dict[str, Any]]:
     """Return what the files need to know of each point of the scan that has pulses."""
     from pushgate.formats.pulse_file.notes import setup_notes
 
-    setups = {}
-    for run in runs:
-        place = {key: value for key, (value,) in run.scanned.items()}
+    setups, scanned = {}, stage.scan.axes()
+    cases = (
+        (place, run.settings | case)
+        for run in runs
+        for place, case in zip(places(run.scanned), run.cases or [{}], strict=True)
+        # A finished job may also hold values that have left the scan.
+        if case is not None and all(value in scanned[key] for key, value in place.items())
+    )
+    for place, settings in cases:
         if (name := tuple(place.values())) in setups:
             continue
-        settings = run.settings | (run.cases[0] or {} if run.cases else {})
         setup = stage.scan.setup(place)
         assert not isinstance(setup, Exception)
         # Only a design is made for its surroundings.
@@ -63,7 +70,7 @@ def export_pulses(task: Task) -> None:
             dataset = scans.for_drawing(datasets.load(path))
             names = {key: name for name, key in scans.scanned(dataset).items()}
             for setup in task["setups"][path.stem] if "force" in dataset else ():
-                labels = {names[key]: value for key, value in setup["place"].items()}
+                labels = {names[as_written(key)]: value for key, value in setup["place"].items()}
                 place = {n: dataset[n].values.tolist().index(each) for n, each in labels.items()}
                 words = [_word(dataset[name], value) for name, value in labels.items()]
                 stem = "_".join([path.stem, *words])
@@ -84,7 +91,11 @@ def _export(
         if not kept.any():
             continue
         time, force = (case[name].values[kept] for name in ("time", "force"))
-        phase = np.nan_to_num(case["phase"].values[kept]) if "phase" in case else np.zeros(0)
+        phase = (
+            np.nan_to_num(case["pulse_phase"].values[kept])
+            if "pulse_phase" in case
+            else np.zeros(0)
+        )
         pulse = SampledPulse(time, force, interpolation, phase if phase.any() else None)
         numbers = {name: point[name] for name in _AXES if name in point}
         switches = {name: bool(case[name]) for name in _SWITCHES if name in case.coords}
