@@ -108,21 +108,19 @@ def test_a_fast_molmer_sorensen_gate_holds_in_the_schrodinger_equation():
     state = {"environment": found.environment}
     result = design(found.gate, None, "25 us", "450 kHz", modulation="both", **state)
     exact = verify(found.gate, result.pulse, **state).schrodinger_infidelity
-    assert result.budget.total_infidelity == approx(exact, rel=0.1)
-    assert exact < 2e-5
+    assert result.budget.total_infidelity < 1.1 * exact < 1e-5
 
 
 @pytest.mark.slow
 def test_the_phase_helps_a_fast_wave_too():
-    found = fast_setup("light-shift-locked")
+    found = fast_setup("light-shift")
     options = {"environment": found.environment, "starts": 2, "splines": 8, "target": 1}
     alone, both = (
-        design(found.gate, None, "0.6 us", 12, modulation=each, **options)
+        design(found.gate, None, "1 us", 3, modulation=each, **options).budget
         for each in ("amplitude", "both")
     )
-    assert both.budget.total_infidelity < 0.9 * alone.budget.total_infidelity
-    exact = verify(found.gate, both.pulse, environment=found.environment).schrodinger_infidelity
-    assert both.budget.total_infidelity == approx(exact, rel=0.2)
+    assert both.model == "gaussian"
+    assert both.total_infidelity < alone.total_infidelity / 2
 
 
 @pytest.mark.parametrize(

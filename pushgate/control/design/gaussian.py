@@ -33,6 +33,7 @@ _EFFORT, _EVALUATIONS = 30.0, 72
 # A Jacobian that takes longer than this comes from the lowest order, and not from differences.
 _DEAREST_JACOBIAN = 2.0
 _LOWEST_ORDER_STEPS = 60
+_NUDGE = 0.02
 
 
 class GaussianFitter:
@@ -102,19 +103,24 @@ class GaussianFitter:
         smooth = self._residuals(problem.basis.smooth, beyond_third=beyond_third)
         residuals = self._residuals(problem.basis, beyond_third=beyond_third) if is_last else smooth
         jacobian_model = smooth if self._by_differences else None
-        fitted = candidate._replace(coefficients=c)
+        fitted = candidate._replace(coefficients=c, error=math.inf)
         # The phase is dear, so it waits until the amplitude has given what it can.
         stages = [self._steps._replace(phase=0.0)] if problem.options.modulation != "phase" else []
         if problem.phase_basis and (is_last or not stages):
             stages.append(self._steps)
         for steps in stages:
+            start = fitted
+            if steps.phase and not fitted.phase.any():
+                # In a standing wave, symmetry makes an even phase a saddle.
+                start = fitted._replace(phase=_NUDGE * np.cos(np.arange(fitted.phase.size) ** 2))
             objective = FullObjective(
-                lowest, self._scattering, residuals, jacobian_model, fitted, steps
+                lowest, self._scattering, residuals, jacobian_model, start, steps
             )
             effort = share * max(_EFFORT, _EVALUATIONS * objective.value_effort)
             region = problem.region(objective.first.size - c.size)
             x, cost = descend(objective, region, objective.first, effort, stopped)
-            fitted = objective.candidate(x)._replace(error=cost + self._unshaped)
+            if (error := cost + self._unshaped) <= fitted.error:
+                fitted = objective.candidate(x)._replace(error=error)
         gate = problem.gate_at(fitted.beat)
         if not is_last or stopped():
             return fitted
