@@ -108,7 +108,8 @@ def test_a_fast_molmer_sorensen_gate_holds_in_the_schrodinger_equation():
     state = {"environment": found.environment}
     result = design(found.gate, None, "25 us", "450 kHz", modulation="both", **state)
     exact = verify(found.gate, result.pulse, **state).schrodinger_infidelity
-    assert result.budget.total_infidelity < 1.1 * exact < 1e-5
+    assert exact < 1e-5
+    assert result.budget.total_infidelity == approx(exact, rel=0.1)
 
 
 @pytest.mark.slow

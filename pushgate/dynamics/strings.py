@@ -14,6 +14,7 @@ from pushgate.dynamics.refinement import Refinement
 from pushgate.dynamics.status import Status
 from pushgate.dynamics.trajectories import Trajectories, lags, reach
 from pushgate.model.arrays import Floats, Integers, Mask
+from pushgate.model.pulses import Pulse
 from pushgate.model.system import System
 
 # In radians of the fastest kick: the step that usually meets 1e-8, and the longest.
