@@ -267,7 +267,7 @@ class SampledPulse(Pulse):
 
     @cached_property
     def extremes(self) -> tuple[float, float]:
-        values = self._through_samples(self.time)
+        values = self.amplitude[:-1] if self.interpolation == "constant" else self.amplitude
         if self.interpolation == "cubic" and self.time.size <= MOST_EXACT_SAMPLES:
             peaks = self._spline.derivative().roots(extrapolate=False)
             values = np.append(values, self._spline(peaks[np.isfinite(peaks)]))

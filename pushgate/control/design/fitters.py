@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Protocol
 
 import numpy as np
@@ -17,8 +18,8 @@ from pushgate.model.pulses import FlatPulse
 
 # In units of 1/ω. The Gaussian model follows every period of the trap, in every trial pulse.
 _LONGEST_GAUSSIAN = 2000
-# It shapes a phase for up to this many driven modes.
-_MOST_MODULATED = 4
+# Up to this duration it takes seconds, for this many driven modes.
+_QUICK_GAUSSIAN, _FEW_MODES = 300, 4
 # A frame that turns by less in a playing does not average what rotates against it.
 _LEAST_ROTATION = 3 * math.tau
 
@@ -39,6 +40,9 @@ class Fitter(Protocol):
 
 def problem_of(experiment: Experiment, options: DesignOptions) -> DesignProblem:
     is_slow = _is_slow(experiment, options)
+    if not is_slow and experiment.model == "auto":
+        # Finalists are to be ranked by one model.
+        experiment = replace(experiment, model="gaussian")
     basis, phase_basis = bases_of(experiment.system, options, is_slow)
     return DesignProblem(experiment, basis, options, phase_basis, is_slow)
 
@@ -55,24 +59,25 @@ def fitter_for(problem: DesignProblem) -> Fitter:
 
 
 def _is_slow(experiment: Experiment, options: DesignOptions) -> bool:
-    """Say whether to fit in the rotating frame. Either way, the experiment's model ranks."""
+    """Say whether to fit in the rotating frame, and refuse what neither fit can do."""
     system, duration = experiment.system, options.duration
     wave, length = system.profile, duration / system.halves
-    typical = (
-        min(typical_amplitude(system, duration), options.max_amplitude) if wave.wavenumber else 1
-    )
-    model = choose_model(experiment, FlatPulse(length, typical))
+    has_few_modes, probe = system.driven_frequencies.size <= _FEW_MODES, options.max_amplitude
+    # Where the Gaussian fit is quick, it serves unless every pulse within the bound is weak.
+    if wave.wavenumber and not (has_few_modes and duration <= _QUICK_GAUSSIAN):
+        probe = min(typical_amplitude(system, duration), probe)
+    model = choose_model(experiment, FlatPulse(length, probe))
     # The Gaussian fit knows nothing of the first two, and for the third it takes too long.
     prefers_frame = (
         wave.flips_qubits
         or bool(system.crosstalk)
-        or (options.modulation != "amplitude" and system.driven_frequencies.size > _MOST_MODULATED)
+        or (options.modulation != "amplitude" and not has_few_modes)
     )
     rotates = (rotation := abs(wave.beat) * length) >= _LEAST_ROTATION
-    if wave.has_carrier and not rotates:
+    if wave.flips_qubits and not rotates:
         raise InputError(
             f"duration must be at least {_LEAST_ROTATION / math.tau:g} periods of the beat in each "
-            f"playing, or the carrier turns the qubits, got {rotation / math.tau:.2g}"
+            f"playing for profile ms, got {rotation / math.tau:.2g}"
         )
     is_long = duration > _LONGEST_GAUSSIAN
     if rotates and (model == "weak" or prefers_frame or (is_long and experiment.model == "auto")):
