@@ -111,9 +111,8 @@ def _responses(
     def gap(frequencies: Floats) -> Floats:
         return np.maximum(lowest - frequencies, 0) + np.maximum(frequencies - highest, 0)
 
-    couplings = np.abs(system.couplings).max(axis=0)
-    driven = couplings > 1e-9
-    frequencies = system.modes.frequencies[driven]
+    couplings, driven = np.abs(system.couplings).max(axis=0), system.is_driven
+    frequencies = system.driven_frequencies
     squares = (couplings[driven] * system.profile.wavenumber) ** 2 / 2
     widths = squares * (2 * np.array(phonons)[driven] + 1)
     # The curvature makes and exchanges pairs of phonons, for as long as it stays in step with them.

@@ -95,7 +95,7 @@ def follow(
     Ions that sweep through a wave, or come close, raise the frequencies; then it starts again.
     `floats_per_node` is the memory that `gather` needs for each node of each trajectory.
     """
-    _keep_freed_memory()
+    keep_freed_memory()
     planned = bandwidth
     while True:
         try:
@@ -115,7 +115,7 @@ def quadrature(edges: Floats, bandwidth: float) -> tuple[Floats, Floats]:
 
 
 @cache
-def _keep_freed_memory() -> None:
+def keep_freed_memory() -> None:
     """Free one large block, so that glibc keeps smaller ones for reuse from then on.
 
     Else each part asks the system for new pages, which takes a quarter of a design's time and

@@ -1,11 +1,12 @@
 """What a chain adds to a budget: light on the neighbours, and Kerr shifts between the modes.
 
-Both are of lowest order in the push, and so follow from the drive alone, in either model.
+Both are of lowest order in the push, so the drive alone gives them, whatever the model.
 """
 
 import math
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -21,23 +22,26 @@ from pushgate.model.pulses import GaussianPulse, Pulse
 from pushgate.model.system import System
 
 if TYPE_CHECKING:
-    from pushgate.dynamics.weak.drive import Drive
+    from pushgate.dynamics.weak.drive import Drive, Leg
 
 # Modes that drift apart by less than this many radians in a gate cost less than 1e-8.
 _NO_KERR_BELOW = 1e-4
 
 
-def chain_terms(experiment: Experiment, pulse: Pulse, points: Points, warn: bool) -> Arrays:
+def chain_terms(
+    experiment: Experiment, pulse: Pulse, points: Points, kerr: Floats | None
+) -> Arrays:
     """Return the terms that this setup has and their causes, with shape (points, temperatures).
 
-    The model of the experiment must be settled, since the Gaussian one has a part of Kerr's term.
+    `kerr` is the `kerr_by_pair` that the weak model has found along its own motion.
     """
-    system, found = experiment.system, {}
+    system = experiment.system
+    found: Arrays = {}
     if system.crosstalk:
         by_ion = _mean_over_phases(experiment, pulse, points, crosstalk_by_ion)
         found |= {"crosstalk_error": by_ion.sum(axis=-1), "crosstalk_ion": _largest(by_ion)}
     if has_kerr_loops(system, pulse):
-        found |= _kerr_terms(experiment, pulse, points, warn)
+        found |= _kerr_terms(experiment, pulse, points, kerr)
     return found
 
 
@@ -83,52 +87,72 @@ def crosstalk_by_ion(drive: "Drive", G: float) -> Floats:
     return errors
 
 
-def _kerr_terms(experiment: Experiment, pulse: Pulse, points: Points, warn: bool) -> Arrays:
-    """Each phonon in mode b shifts mode a by χ_ab. The mean shift is taken as calibrated."""
-    system, phonons = experiment.system, experiment.phonons
-    constants, shape = kerr_constants(system.crystal), (points.G.size, len(phonons))
-    driven = np.abs(system.couplings).max(axis=0) > 1e-9
-    duration = system.halves * (pulse.end - pulse.start) * points.time_scale.max()
-    warmest = phonons.max(axis=0)
-    spread = math.sqrt((constants.shifts[driven] ** 2 @ (warmest * (warmest + 1))).max())
-    is_weak = experiment.model == "weak"
-    # The Gaussian model follows a resonance itself, as far as it matters in a fast gate.
-    if warn and is_weak and (found := constants.resonance(warmest, driven, duration)):
-        splits, *into = _numbers(system)[list(found.modes)]
+def kerr_matters(experiment: Experiment, pulse: Pulse, points: Points) -> bool:
+    system, warmest = experiment.system, experiment.phonons.max(axis=0)
+    if not (has_kerr_loops(system, pulse) and warmest.any()):
+        return False
+    spread = math.sqrt((_driven_shifts(system) @ (warmest * (warmest + 1))).max())
+    return spread * _duration(system, pulse, points) >= _NO_KERR_BELOW
+
+
+def kerr_by_pair(drive: "Drive", legs: Iterable["Leg"], with_phases: bool) -> Floats:
+    """Return the error by shifted mode a and by the mode b whose phonons shift it, in one row.
+
+    Each phonon in b shifts a by χ_ab, and the mean shift is taken as calibrated. The rest changes
+    the branches' phases, and leaves their loops open.
+    """
+    energy, area = np.zeros((4, drive.modes.size, 2)), np.zeros((4, drive.modes.size), complex)
+    for leg in legs:
+        energy += (leg.weights @ leg.amplitudes.view(float) ** 2).reshape(energy.shape)
+        area += (leg.weights @ leg.amplitudes.view(float)).view(complex)
+    shifts, phonons = kerr_constants(drive.system.crystal).shifts[drive.modes], drive.all_phonons
+    loops = (np.abs(CONTRASTS @ area) ** 2).sum(axis=0) * (2 * drive.phonons + 1)
+    phases, errors = with_phases * CONTRASTS @ energy.sum(axis=2), np.zeros((phonons.size,) * 2)
+    errors[drive.modes] = shifts * (shifts * loops[:, None] + phases.T @ (phases @ shifts))
+    return (errors * phonons * (phonons + 1) / 5).ravel()
+
+
+def _kerr_terms(
+    experiment: Experiment, pulse: Pulse, points: Points, errors: Floats | None
+) -> Arrays:
+    def loops_alone(drive: "Drive", G: float) -> Floats:
+        # The Gaussian model has the phases already, as breathing.
+        return kerr_by_pair(drive, drive.legs(drive.forces_at_rest(G)), with_phases=False)
+
+    if errors is None and kerr_matters(experiment, pulse, points):
+        errors = _mean_over_phases(experiment, pulse, points, loops_alone)
+    elif errors is None:
+        none = np.zeros((points.G.size, len(experiment.phonons)), dtype=np.int64)
+        return {"kerr_error": 0.0 * none, "kerr_mode": none, "kerr_partner": none.copy()}
+    numbers, total = _numbers(experiment.system), errors.sum(axis=-1)
+    shifted, partner = numbers[np.array(np.divmod(errors.argmax(axis=-1), numbers.size))] * (
+        total > 0
+    )
+    return {"kerr_error": total, "kerr_mode": shifted, "kerr_partner": partner}
+
+
+def warn_of_resonance(experiment: Experiment, pulse: Pulse, points: Points) -> None:
+    """For the weak model. The Gaussian one follows an exchange of phonons itself."""
+    if (system := experiment.system).is_measured:
+        return
+    state = experiment.phonons.max(axis=0), system.is_driven, _duration(system, pulse, points)
+    if found := kerr_constants(system.crystal).resonance(*state):
+        splits, first, second = _numbers(system)[list(found.modes)]
         warnings.warn(
-            f"mode {splits} is so near the sum of modes {into[0]} and {into[1]} that they exchange "
+            f"mode {splits} is so near the sum of modes {first} and {second} that they exchange "
             "phonons, and perturbation theory fails for kerr_error. Change a trap frequency",
             PushgateWarning,
             stacklevel=5,
         )
-    if spread * duration < _NO_KERR_BELOW:
-        none = np.zeros(shape, dtype=np.int64)
-        return {"kerr_error": np.zeros(shape), "kerr_mode": none, "kerr_partner": none.copy()}
 
-    def by_pair(drive: "Drive", G: float) -> Floats:
-        """Return the error by shifted mode and by the mode whose phonons shift it."""
-        energy, area = np.zeros((4, drive.modes.size)), np.zeros((4, drive.modes.size), complex)
-        for leg in drive.legs(drive.forces_at_rest(G)):
-            energy += leg.weights @ (leg.amplitudes.real**2 + leg.amplitudes.imag**2)
-            area += leg.weights @ leg.amplitudes
-        shifts = constants.shifts[drive.modes]
-        loops = (np.abs(CONTRASTS @ area) ** 2).sum(axis=0) * (2 * drive.phonons + 1)
-        # The Gaussian model has the phases already, as breathing.
-        phases = is_weak * CONTRASTS @ energy
-        errors = np.zeros(constants.shifts.shape)
-        errors[drive.modes] = shifts * (shifts * loops[:, None] + phases.T @ (phases @ shifts))
-        return (
-            errors.ravel() * np.tile(drive.all_phonons * (drive.all_phonons + 1), len(errors)) / 5
-        )
 
-    errors = _mean_over_phases(experiment, pulse, points, by_pair)
-    shifted, partner = np.divmod(errors.argmax(axis=-1), phonons.shape[1])
-    numbers, total = _numbers(system), errors.sum(axis=-1)
-    return {
-        "kerr_error": total,
-        "kerr_mode": numbers[shifted] * (total > 0),
-        "kerr_partner": numbers[partner] * (total > 0),
-    }
+@lru_cache(maxsize=64)
+def _driven_shifts(system: System) -> Floats:
+    return kerr_constants(system.crystal).shifts[system.is_driven] ** 2
+
+
+def _duration(system: System, pulse: Pulse, points: Points) -> float:
+    return float(system.halves * (pulse.end - pulse.start) * points.time_scale.max())
 
 
 def _mean_over_phases(

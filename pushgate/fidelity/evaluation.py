@@ -63,6 +63,8 @@ def evaluate_points(
     logs, change = errors.pop("logs"), errors.pop("state_change", 0.0)
     if with_signals or profile.wavenumber:
         errors |= signals(logs, change, errors, not profile.flips_qubits)
+    if not with_signals:
+        errors.pop("parity_offset", None)
     some = points if sound.size == points.G.size else points.select(sound)
     if experiment.strengths:
         from pushgate.fidelity.environment import environment_terms
@@ -73,7 +75,8 @@ def evaluate_points(
         for name, values in terms.items():
             errors[name][sound] = values
             errors["status"][sound[np.isnan(values[:, 0])]] = Status.NOT_CONVERGED
-    errors = with_totals(errors | chain_terms(experiment, pulse, points, warn))
+    kerr = errors.pop("kerr_by_pair", None)
+    errors = with_totals(errors | chain_terms(experiment, pulse, points, kerr))
     if warn and experiment.model == "weak":
         model_of(experiment).warn_of_its_limits(experiment, pulse, points)
     elif warn and profile.wavenumber:

@@ -33,6 +33,8 @@ def signals(
         "flipped_1": found[..., 1] + found[..., 2],
         "flipped_2": found[..., 3],
         "parity_contrast": np.minimum(2 * np.abs(read[..., 0, 3]), 1),
+        # The middle of the parity fringe, which only its figure needs.
+        "parity_offset": 2 * read[..., 1, 2].real,
     }
 
 

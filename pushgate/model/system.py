@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pushgate.errors import InputError
-from pushgate.model.arrays import Floats, Integers
+from pushgate.model.arrays import Floats, Integers, Mask
 from pushgate.model.crystal import Crystal, Modes, build_crystal, uncoupled_modes, with_frequencies
 from pushgate.model.pair import Potential, is_paper_pair, potential
 from pushgate.model.profiles import PROFILES, Profile
@@ -66,9 +66,13 @@ class System:
         return self.along_push[self.targets]
 
     @cached_property
+    def is_driven(self) -> Mask:
+        """Whether each mode moves a target along the push."""
+        return np.abs(self.couplings).max(axis=0) > 1e-9
+
+    @cached_property
     def driven_frequencies(self) -> Floats:
-        """Those of the modes that move a target along the push."""
-        return self.modes.frequencies[np.abs(self.couplings).max(axis=0) > 1e-9]
+        return self.modes.frequencies[self.is_driven]
 
     @cached_property
     def stiffening(self) -> float:

@@ -123,6 +123,16 @@ class Drive:
         return self._each_playing(self.step * grid.envelope(FlatPulse(1, 1), self.steps).real)
 
     @cached_property
+    def depths(self) -> Floats:
+        """The strength of each target times its Debye-Waller factor."""
+        return self.system.strengths * self.weakening(self.etas)
+
+    @cached_property
+    def carrier(self) -> Floats:
+        """Ω d cos ϑ of each target, with shape (2, nodes)."""
+        return np.outer(self.depths, self.waves.real.sum(axis=0))
+
+    @cached_property
     def carrier_angles(self) -> Floats:
         """Θ of each target less its mean under the pulse, with shape (2, nodes).
 
@@ -130,17 +140,27 @@ class Drive:
         """
         if not self.system.profile.has_carrier:
             return np.zeros((2, self.size))
-        wave = self.waves.sum(axis=0)
-        angle, power = grid.running_integral(2 * wave.real, self.step), np.abs(wave) ** 2
-        angle -= power @ angle / (power.sum() or 1.0)
-        return np.outer(self.system.strengths * self.weakening(self.etas), angle)
+        return self.swing(2 * self.carrier)
+
+    def swing(self, rates: Floats) -> Floats:
+        """Return their integral up to each node, less its mean under the pulse."""
+        total, power = grid.running_integral(rates, self.step), np.abs(self.waves.sum(axis=0)) ** 2
+        return total - (total @ power / (power.sum() or 1.0))[..., None]
+
+    @cached_property
+    def tilted_push(self) -> Floats:
+        """Ω d cos ϑ sin Θ of each target. An echo turns its sign, but not that of the carrier."""
+        push = np.array([1, -1])[: self.system.halves] @ self.waves.real
+        return np.outer(self.depths, push) * np.sin(self.carrier_angles)
 
     @cached_property
     def light(self) -> Complexes:
         """u, with which a target of weight 1 has the energy Im[u exp(iX)]: (halves, 2, nodes)."""
         profile, depths = self.system.profile, self.weakening(self.etas)[:, None]
         if profile.has_carrier:
-            return self.waves.real[:, None] * (np.cos(self.carrier_angles) * -depths) + 0j
+            return (self.waves.real[:, None] * (np.cos(self.carrier_angles) * -depths)).astype(
+                complex
+            )
         phases = profile.wavenumber * self.system.offsets + [0, profile.between]
         return self.waves[:, None] * (depths * np.exp(1j * phases)[:, None])
 

@@ -19,6 +19,8 @@ from pushgate.dynamics.weak.drive import Drive
 from pushgate.dynamics.weak.kernels.sums import add_correlations
 from pushgate.model.arrays import Complexes, Floats
 
+_EVEN, _ODD = range(2)
+
 
 class Remainder(NamedTuple):
     """even, odd: (4, 4) what the cosh and the sinh add to log R, but for `phases`.
@@ -31,18 +33,51 @@ class Remainder(NamedTuple):
     phases: Floats
 
 
-def remainder(drive: Drive, sines_and_cosines: Floats) -> Remainder:
-    """`sines_and_cosines` has shape (2, 4, 2, nodes)."""
+def remainder(drive: Drive, sines: Floats, cosines: Floats) -> Remainder:
+    """The signals have shape (4, 2, nodes)."""
+    (even, first), (odd, second) = (
+        correlations(drive, sines, _EVEN),
+        correlations(drive, cosines, _ODD),
+    )
+    logs = [
+        each.T - np.add.outer(each.diagonal().real, each.diagonal().real) / 2
+        for each in (even, odd)
+    ]
+    return Remainder(logs[0] + _thermal_spread(drive, sines), logs[1], first + second)
+
+
+def correlations(drive: Drive, signals: Floats, orders: int = _EVEN) -> tuple[Complexes, Floats]:
+    """Return A_βα + A_αβ* and Im A_αα of four signals, for the wave's even or its odd orders."""
     modes = (
         tuple(each.ravel().tolist()) for each in (drive.frequencies, drive.phonons, drive.etas)
     )
     padded, spectra = _spectra(*modes, drive.step, drive.size)
-    whole, phases = np.zeros((2, 4, 4), dtype=complex), np.zeros(4)
-    for kind, signals in enumerate(sines_and_cosines):
-        add_correlations(fft.rfft(signals, padded), spectra[kind], whole[kind], phases)
-    own = np.einsum("kaa->ka", whole).real
-    logs = whole.mT + np.tril(whole, -1).conj() - (own[:, :, None] + own[:, None]) / 2
-    return Remainder(logs[0], logs[1], phases)
+    whole, ordered = np.zeros((4, 4), dtype=complex), np.zeros(4)
+    add_correlations(fft.rfft(signals, padded), spectra[orders], whole, ordered)
+    return whole + np.tril(whole, -1).conj().T, ordered
+
+
+def _thermal_spread(drive: Drive, sines: Floats) -> Floats:
+    """Return what log R loses at third order, where a phase differs with the phonons of each shot.
+
+    A has the phase that is linear in them, at first order. The sidebands of two phonons add to it,
+    and the wave weakens less with each further phonon. Either can be a tenth of the breathing.
+    """
+    squares, energies = drive.etas**2, drive.step * sines.sum(axis=2)
+    first = -energies @ squares
+    second = drive.step * np.einsum("bjl,jlm->bm", sines @ sines.mT, _sideband_shifts(drive))
+    second += energies @ squares**2 * (drive.phonons + 0.5)
+    one, two = first[:, None] - first, second[:, None] - second
+    return -(two * (one + two / 2)) @ (drive.phonons * (drive.phonons + 1))
+
+
+def _sideband_shifts(drive: Drive) -> Floats:
+    """Return how far each mode moves at second order, for ⟨s_j s_l⟩ = 1: (2, 2, modes)."""
+    products = drive.etas[:, None] * drive.etas
+    pairs = drive.frequencies + drive.frequencies[:, None] * np.array([1, -1])[:, None, None]
+    apart, width = pairs**2 - drive.beat**2, 2 * math.tau * pairs / drive.length
+    response = (pairs * apart / (apart**2 + width**2 + 1e-300)).sum(axis=0)
+    return -products * (products @ response.T)
 
 
 # A scan of the beat or of the amplitude needs the same kernels at each point.
@@ -64,14 +99,17 @@ def _spectra(
     fine, coarse = (grid.phasors(np.array(frequencies), h, 0, side) for h in (step, step * side))
     weights = np.concatenate([products * (2 * np.array(phonons) + 1), products])
     sums = ((coarse * weights[:, None]) @ fine.T).reshape(6, -1)[:, :size]
-    G = sums[:3].real - 1j * sums[3:].imag
-    growth = np.exp(G)
+    x, y = sums[:3].real, -sums[3:].imag
+    # cosh G − 1 and sinh G − G, by real and imaginary part. Real functions are the quicker.
+    growth, cosine, sine = np.exp(x), np.cos(y), np.sin(y)
     sinh = (growth - 1 / growth) / 2
-    kernels = np.array([growth - sinh - 1, sinh - G])
+    cosh, kernels = growth - sinh, np.zeros((2, 2, 3, padded))
+    kernels[0, 0, :, :size], kernels[0, 1, :, :size] = cosh * cosine - 1, sinh * cosine - x
+    kernels[1, 0, :, :size], kernels[1, 1, :, :size] = sinh * sine, cosh * sine - y
     # The slope of the imaginary part at τ = 0, where the ordered integral has a kink.
-    kinks = -np.array([sinh[:, 0].real, kernels[0, :, 0].real]) * (products @ frequencies)
+    kinks = -np.array([sinh[:, 0], cosh[:, 0] - 1]) * (products @ frequencies)
     kernels[..., 0] /= 2
-    real, imaginary = fft.rfft(kernels.real, padded), fft.rfft(kernels.imag, padded)
+    real, imaginary = fft.rfft(kernels, overwrite_x=True)
     half = np.linspace(0, math.pi / 2, padded // 2 + 1)[1:]
     aliases = np.append(1 / 3, np.sin(half) ** -2.0 - half**-2.0) * step / 4
     ordered = imaginary.real + kinks[..., None] * aliases

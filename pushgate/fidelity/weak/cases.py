@@ -15,6 +15,7 @@ from pushgate.dynamics.status import PointFailure, Status
 from pushgate.dynamics.weak.drive import Drive
 from pushgate.dynamics.weak.motion import WeakMotion, solve
 from pushgate.errors import PushgateWarning
+from pushgate.fidelity import chain
 from pushgate.fidelity.exact import fidelities
 from pushgate.fidelity.optical_phase import Arrays
 from pushgate.fidelity.signals import FIRST, SECOND
@@ -26,7 +27,7 @@ from pushgate.model.experiment import Experiment
 from pushgate.model.pulses import Pulse
 
 # Past these, the remainder's second order and the carrier's first are off by a tenth or more.
-_WIDEST_PACKET, _WIDEST_SWING = 0.4, 1.2
+_WIDEST_PACKET, _WIDEST_SWING = 0.4, 0.8
 _FLIPPED = np.ix_([3, 2, 1, 0], [3, 2, 1, 0])
 
 
@@ -34,8 +35,14 @@ def motion(experiment: Experiment, pulse: Pulse, points: Points, cycles: Optical
     """Return the gate phase, the status, log R, and every term that follows from the motion."""
 
     def errors(solved: WeakMotion) -> Arrays:
-        return _of_motion(experiment, solved) | noise_errors(experiment, solved)
+        found = _of_motion(experiment, solved) | noise_errors(experiment, solved)
+        if has_kerr:
+            found["kerr_by_pair"] = chain.kerr_by_pair(
+                solved.drive, solved.legs(), with_phases=True
+            )
+        return found
 
+    has_kerr = chain.kerr_matters(experiment, pulse, points)
     weak = choice.demands(experiment, pulse, points).are_within(choice.MOST_SQUEEZING)
     found = _cases(experiment, pulse, points._replace(scale=points.scale * weak), cycles, errors)
     _blank(found, ~weak.repeat(len(cycles)), Status.TOO_STRONG)
@@ -57,6 +64,7 @@ def phases(experiment: Experiment, pulse: Pulse, points: Points, cycles: Optical
 
 
 def warn_of_its_limits(experiment: Experiment, pulse: Pulse, points: Points) -> None:
+    chain.warn_of_resonance(experiment, pulse, points)
     found = choice.demands(experiment, pulse, points)
     kept = found.are_within(choice.MOST_SQUEEZING)
     squeezing, angle = (

@@ -52,11 +52,9 @@ class FlipNoise:
         """Return ⟨β|B|α⟩ for each target and its state before the flip: (2, 2, 1, nodes)."""
         drive = self._motion.drive
         if kind == "push":
-            depths = drive.system.strengths * drive.weakening(drive.etas)
-            carrier = np.outer(depths, drive.waves.real.sum(axis=0)[leg.nodes])
-            return carrier[:, None, None] * (1j * SIGNS[:, None, None])
+            return drive.carrier[:, None, None, leg.nodes] * (1j * SIGNS[:, None, None])
         size = (0.5 if kind == "each_qubit" else math.pi) * (1 - 2 * leg.half)
-        return size * np.cos(drive.carrier_angles[:, None, None, leg.nodes]) + 0j
+        return size * np.cos(drive.carrier_angles[:, None, None, leg.nodes]).astype(complex)
 
     def _states(self, leg: Leg) -> Complexes:
         """Return U_β†U_α on the thermal state for each transition: (2, 2, 2, nodes, dimensions)."""

@@ -7,9 +7,10 @@ of at most one quantum about its knot. So the cost grows with the steps, and not
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
+from pushgate.dynamics.kernels.lanes import WIDTH
 from pushgate.dynamics.weak.motion import WeakMotion
+from pushgate.fidelity.weak.kernels.shares import Knots, add_shares
 from pushgate.fidelity.weak.transitions import (
     BEFORE,
     SIGNS,
@@ -17,16 +18,16 @@ from pushgate.fidelity.weak.transitions import (
     both_signs,
     coherent_overlaps,
 )
-from pushgate.model.arrays import Complexes, Floats
+from pushgate.model.arrays import Complexes
 
-_AMPLITUDES_AT_A_TIME = 2**14
+_AMPLITUDES_AT_A_TIME = 2**15
 
 
 class Flip(NamedTuple):
     """The operator value + slope · δX that flips each target, by branch: (4, 2, nodes) each."""
 
-    value: Floats
-    slope: Floats | None = None
+    value: Complexes
+    slope: Complexes | None = None
 
 
 class Flipped(NamedTuple):
@@ -39,8 +40,8 @@ class Flipped(NamedTuple):
     plain: Complexes  # (4, 2, knots)
     quantum: Complexes  # (4, 2, knots, twice the modes)
 
-    def products(self) -> Complexes:
-        """Return ⟨b|a⟩ of the eight states at [a, b]."""
+    def products(self) -> tuple[Complexes, Complexes]:
+        """Return ⟨b|a⟩ of the eight states at [a, b], and the same with the sign of t_b − t_a."""
         _, count, size = self.z.shape
         states, flat = self.z.reshape(-1, size), self.quantum.reshape(-1, size)
         lifted = (flat @ states.conj().T).reshape(4, 2, count, 4, 1, count)
@@ -48,10 +49,12 @@ class Flipped(NamedTuple):
         pairs = (flat @ flat.conj().T).reshape(4, 2, count, 4, 2, count)
         pairs += lifted * lifted.conj().transpose(3, 4, 5, 0, 1, 2)
         pairs *= coherent_overlaps(states).reshape(4, 1, count, 4, 1, count)
-        return pairs.sum(axis=2).sum(axis=-1).reshape(8, 8)
+        later = np.sign(np.arange(count) - np.arange(count)[:, None])
+        whole, ordered = np.tensordot([later**0, later], pairs, ((1, 2), (2, 5))).reshape(2, 8, 8)
+        return whole, ordered
 
     def onto(self, z: Complexes, logs: Complexes) -> Complexes:
-        """Return exp(logs) ⟨z|a⟩/⟨z|0⟩, for `z` (4, 2, any, twice the modes) and `logs` (4, 2, any)."""
+        """Return exp(logs) ⟨z|a⟩/⟨z|0⟩ with the shape of `logs`, (4, 2, any)."""
         bras, sizes = z.conj().mT, np.vecdot(self.z, self.z).real[:, None, :, None]
         exponents = self.z[:, None] @ bras - sizes / 2 + logs[:, :, None]
         return (np.exp(exponents) * (self.plain[..., None] + self.quantum @ bras)).sum(axis=2)
@@ -60,78 +63,47 @@ class Flipped(NamedTuple):
 def flipped_states(
     motion: WeakMotion, transitions: Transitions, flips: list[Flip]
 ) -> list[Flipped]:
-    drive, block, blocks = motion.drive, transitions.block, transitions.blocks
-    knots = transitions.knots[:, np.arange(-1, blocks + 2).clip(0, blocks)]
-    padding, size, spreads = (0, blocks * block - drive.size), drive.modes.size, drive.phonons + 0.5
-    running = np.pad(motion.running_phases, ((0, 0), padding), mode="edge")
-
-    def by_transition(values: Floats | None) -> Floats | None:
-        chosen = None if values is None else values[BEFORE, np.arange(2)[:, None, None]]
-        return None if chosen is None else np.pad(chosen, (*[(0, 0)] * 3, padding))
-
-    strengths = [[by_transition(each) for each in flip] for flip in flips]
-    # For each flip and knot: Σ value × (Δ, 1) and Σ slope × (exp(iωt), z*·δX), by real columns.
-    sums = np.zeros((len(flips), 2, 2, blocks + 3, 4, 2 * size + 2), dtype=complex)
-    # log ⟨z of a knot|z⟩ is linear in the real and imaginary parts of Δ, but for the two norms.
-    linear = np.stack(
-        [2 * spreads * knots.real - 1j * knots.imag, 2 * spreads * knots.imag + 1j * knots.real], -1
-    )
-    near = np.ascontiguousarray(sliding_window_view(linear.reshape(2, blocks + 3, -1), 4, axis=1))
-    near_sizes = sliding_window_view(np.abs(knots) ** 2 @ spreads, 4, axis=1)[:, :, None]
-    splines, most = _cubic_b_splines(block), block * max(_AMPLITUDES_AT_A_TIME // (block * size), 1)
-    for nodes, paths in drive.amplitudes(transitions.forces, slice(0, blocks * block), most):
-        some, phasors = slice(nodes.start // block, nodes.stop // block), drive.phasors(nodes)
-        parts = paths.view(float).reshape(2, -1, block, 2 * size)
-        logs = (parts @ near[:, some].view(float)).view(complex) - near_sizes[:, some]
-        weights = splines * np.exp(logs - (parts**2 @ spreads.repeat(2))[..., None])
-        turned = (paths.conj() * phasors).view(float)
-        along = (turned @ _along(drive.etas, spreads)).reshape(2, -1, block, 2)
-        columns = (
-            (parts, np.broadcast_to([1.0, 0.0], along.shape)),
-            (phasors.view(float).reshape(-1, block, 2 * size), along),
-        )
-        turns = transitions.phases(running[:, nodes], paths)
-        for index, kind in np.ndindex(len(flips), 2):
-            if (strength := strengths[index][kind]) is not None:
-                factors = (turns * strength[..., nodes]).reshape(2, 4, -1, block)
-                _add(sums[index, kind], some.start, weights, factors, columns[kind])
-    z, signs, found = transitions.doubled(knots)[:, :, None], SIGNS.repeat(2), []
-    for values, slopes in sums:
+    knots = transitions.knots[:, np.arange(-1, transitions.blocks + 2).clip(0, transitions.blocks)]
+    z, etas = transitions.doubled(knots)[:, None], motion.drive.etas[:, None, None]
+    signs, found = SIGNS.repeat(2)[:, None], []
+    for values, slopes in _sums(motion, transitions, np.ascontiguousarray(knots), flips):
         (paths, value), (phasors, along) = (_complex_sums(each) for each in (values, slopes))
-        etas = drive.etas[:, None, None]
         kick = transitions.doubled(phasors[0] * etas, -phasors[1] * etas)
-        quantum = signs[:, None] * (transitions.doubled(*paths) - value[..., None] * z) + kick
-        # About the knot the amplitude without a quantum is less; count the quantum from the origin.
+        quantum = signs[..., None] * (transitions.doubled(*paths) - value[..., None] * z) + kick
+        # Both are found about the knot. The last term counts the quantum from the origin instead.
         plain = value - signs * (along - np.vecdot(z, kick) + np.vecdot(z, quantum))
-        by_knot = (
-            each.swapaxes(1, 2).reshape(4, 2, *each.shape[1:2], *each.shape[3:])
-            for each in (plain, quantum)
-        )
-        found.append(Flipped(both_signs(z[:, :, 0]).reshape(4, blocks + 3, -1), *by_knot))
+        count = knots.shape[1]
+        states = both_signs(z[:, 0]).reshape(4, count, -1)
+        found.append(Flipped(states, plain.reshape(4, 2, count), quantum.reshape(4, 2, count, -1)))
     return found
 
 
-def _along(etas: Floats, spreads: Floats) -> Floats:
-    """Return the map from the parts of Δ* exp(iωt) to those of z* · δX, for each target."""
-    matrix = np.zeros((2, etas.shape[1], 2, 2))
-    matrix[..., 0, 0], matrix[..., 1, 1] = etas, 2 * spreads * etas
-    return matrix.reshape(2, -1, 2)
+def _sums(
+    motion: WeakMotion, transitions: Transitions, knots: Complexes, flips: list[Flip]
+) -> Complexes:
+    """Return Σ value × (Δ, 1) and Σ slope × (exp(iωt), z* · δX) for each knot.
 
-
-def _add(
-    total: Complexes,
-    first: int,
-    weights: Complexes,
-    factors: Complexes,
-    columns: tuple[Floats, ...],
-) -> None:
-    """Add Σ weight × factor × column over each block to its four knots."""
-    _, blocks, block, _ = weights.shape
-    both = weights[..., None] * np.ascontiguousarray(np.moveaxis(factors, 1, -1))[..., None, :]
-    rows = both.reshape(2, blocks, block, 16).view(float)
-    found = np.concatenate([each.mT @ rows for each in columns], axis=2).view(complex)
-    for knot, share in enumerate(np.moveaxis(found.reshape(2, blocks, -1, 4, 4), 3, 0)):
-        total[:, first + knot : first + knot + blocks] += share.mT
+    The shape is (flips, 2, targets, 4, knots, columns), with a column for each real and imaginary
+    part.
+    """
+    drive, blocks, size = motion.drive, transitions.blocks, motion.drive.modes.size
+    given = [
+        (flip, kind) for flip, kind in np.ndindex(len(flips), 2) if flips[flip][kind] is not None
+    ]
+    strengths = np.array([flips[flip][kind] for flip, kind in given])
+    of_flip, is_slope = np.transpose(given).copy()
+    spans = Knots(transitions.block, knots, drive.phonons + 0.5, drive.etas, BEFORE.reshape(2, 4))
+    sums = np.zeros((len(given), 2, blocks, 2 * size + 2, 4, 4), dtype=complex)
+    rows, most = sums.view(float).reshape(-1, WIDTH), max(_AMPLITUDES_AT_A_TIME // size, 1)
+    for nodes, paths in drive.amplitudes(transitions.forces, slice(0, drive.size), most):
+        turns = transitions.phases(motion.running_phases[:, nodes], paths).reshape(2, 4, -1)
+        add_shares(
+            spans, nodes.start, paths, drive.phasors(nodes), turns, strengths, is_slope, rows
+        )
+    by_knot = np.zeros((len(flips), 2, 2, 4, blocks + 3, 2 * size + 2), dtype=complex)
+    for first, share in enumerate(sums.transpose(4, 0, 1, 5, 2, 3)):
+        by_knot[of_flip, is_slope, :, :, first : first + blocks] += share
+    return by_knot
 
 
 def _complex_sums(sums: Complexes) -> tuple[tuple[Complexes, Complexes], Complexes]:
@@ -139,10 +111,3 @@ def _complex_sums(sums: Complexes) -> tuple[tuple[Complexes, Complexes], Complex
     real, imaginary = sums[..., ::2], 1j * sums[..., 1::2]
     whole = real + imaginary
     return (whole[..., :-1], (real - imaginary)[..., :-1]), whole[..., -1]
-
-
-def _cubic_b_splines(block: int) -> Floats:
-    """Return the share of the four nearest knots in each node of a block."""
-    x = np.arange(block) / block
-    inner = [(3 * y - 6) * y**2 + 4 for y in (x, 1 - x)]
-    return np.transpose([(1 - x) ** 3, *inner, x**3]) / 6

@@ -84,7 +84,7 @@ def _gathered(
     }
     operators = {name: _operator(motion, flips, name, rates.get(name)) for name in tops}
     for leg in motion.legs(every_node=bool(highest)) if tops else ():
-        times = drive.step * np.arange(drive.size)[leg.nodes]
+        times = drive.step * np.arange(drive.size, dtype=float)[leg.nodes]
         for name, operator in operators.items():
             sums[name].add(operator(leg)[None], times, leg.weights)
     return {name: [each] for name, each in sums.items()}

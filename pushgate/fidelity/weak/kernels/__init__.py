@@ -1,0 +1,1 @@
+"""The compiled loop over the nodes, for flips."""
