@@ -24,7 +24,7 @@ from pushgate.control.design import DesignOptions, DesignRun
 from pushgate.control.design.basis import SplineBasis
 from pushgate.control.design.descent import Region
 from pushgate.control.design.lamb_dicke import LambDicke
-from pushgate.control.design.problem import DesignProblem
+from pushgate.control.design.problem import Candidate, DesignProblem
 from pushgate.control.design.residuals import Residuals
 from pushgate.model.experiment import Experiment
 
@@ -66,7 +66,12 @@ def test_the_written_pulse_meets_its_goal_in_another_integrator(
     options = {"phases": 6} | ({"rtol": 1e-8} if name == "string-10" else {})
     replayed = crystal_oracle.budget(gate, pulse, temperature, environment, **options)
     assert replayed["total_infidelity"] <= goal
-    assert result.budget.total_infidelity == approx(replayed["total_infidelity"], rel=0.02)
+    # The oracle follows the Gaussian model, and a slow gate is reported in the weak one.
+    gaussian = evaluate(gate, pulse, temperature, environment=environment, model="gaussian")
+    assert gaussian.total_infidelity == approx(replayed["total_infidelity"], rel=0.02)
+    reported = evaluate(gate, pulse, temperature, environment=environment)
+    assert result.budget.total_infidelity == approx(reported.total_infidelity, rel=1e-6)
+    assert reported.total_infidelity <= goal
     if name in ("light-shift-locked", "beam"):
         exact = verify(gate, pulse, temperature, environment=environment).schrodinger_infidelity
         assert exact <= goal
@@ -200,8 +205,12 @@ def test_bad_options_are_refused(gate, options, message):
 def test_the_lowest_order_is_the_limit_of_a_weak_push(name, keys, noise):
     gate, basis = setup(name, **keys).gate, SplineBasis(9.0, 10)
     problem = DesignProblem(Experiment(gate, 0.3, noise=noise), basis, DesignOptions(9, 1))
+    beat = gate.wave.beat if gate.wave else 0
     c = 0.01 * np.random.default_rng(1).normal(size=basis.size)
-    true, lowest = Residuals(problem, basis, 1.0)(gate, c[None]), LambDicke(problem, gate)
+    true, lowest = (
+        Residuals(problem, basis, 1.0)(Candidate(c, beat), c[None]),
+        LambDicke(problem, gate),
+    )
     # A gate phase near 0 misses π or −π.
     rows, wanted, idle = np.abs([lowest.rows(c), true.first_order[0], lowest.rows(0 * c)])
     assert np.linalg.norm(rows - wanted) < 0.01 * np.linalg.norm(wanted - idle)
