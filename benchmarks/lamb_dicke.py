@@ -36,4 +36,5 @@ def best_flat_top(
 
 def _integral(rates: Floats, span: float) -> Complexes:
     """Return ∫ e^(i rate t) dt from 0 to `span`."""
-    return span * np.exp(0.5j * rates * span) * np.sinc(rates * span / math.tau)
+    midway: Complexes = np.exp(0.5j * rates * span)
+    return midway * np.sinc(rates * span / math.tau) * span

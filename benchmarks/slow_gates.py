@@ -195,11 +195,12 @@ def _against_a_closed_form() -> Table:
         }
         (rabi, error), budget, times = tasks["form"](), tasks["own"](), race(tasks, 10)
         terms = ("sloshing_error", "breathing_error", *ADDED_TERMS)
+        hertz: Any = rabi_unit(gate)
         rows.append(
             {
                 "setup": name,
-                "kHz, closed form": round(k * rabi * rabi_unit(gate) / 1e3, 1),
-                "kHz, pushgate": round(pulse.peak * rabi_unit(gate) / 1e3, 1),
+                "kHz, closed form": round(k * rabi * hertz / 1e3, 1),
+                "kHz, pushgate": round(pulse.peak * hertz / 1e3, 1),
                 "error, closed form": rounded(error),
                 "error, pushgate": rounded(budget.total_infidelity),
                 "largest term": max(terms, key=partial(getattr, budget)),

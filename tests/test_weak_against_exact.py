@@ -70,8 +70,8 @@ def test_dephasing_of_the_qubits_agrees_with_the_master_equation():
 @pytest.mark.parametrize(
     ("noise", "phase"),
     [
-        (Noise(qubit_frequency="600 Hz"), 0.4),
-        (Noise(mode_frequency="600 Hz"), 0.4),
+        (Noise(qubit_frequency="1 kHz"), 0.4),
+        (Noise(mode_frequency="1 kHz"), 0.4),
         (Noise(amplitude=0.02), 0.4),
         (None, "random"),
     ],
