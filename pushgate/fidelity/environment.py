@@ -16,7 +16,7 @@ from pushgate.dynamics.tracing import Snapshots, Variants, follow, quadrature
 from pushgate.errors import InputError
 from pushgate.fidelity.filtering import Filter, Sources, Tops, White, integrate
 from pushgate.fidelity.models import settled
-from pushgate.fidelity.operators import COUPLINGS
+from pushgate.fidelity.operators import COUPLINGS, probes_of
 from pushgate.fidelity.optical_phase import NOISE_AGREES, Arrays, in_pieces, mean_over_phases
 from pushgate.fidelity.third_order import gather_third_order
 from pushgate.model import checks
@@ -74,7 +74,7 @@ def _cut_at_zeros(pulse: Pulse) -> Floats:
 def noise_errors(variants: Variants, phonons: Floats, sources: Sources) -> dict[str, Floats]:
     """Return the error of each source for each case, with shape (cases, temperatures)."""
     top = (variants.bandwidth(2) + 50 / variants.duration) / math.tau
-    return integrate(sources, top, lambda tops: _gather(variants, phonons, tops))
+    return integrate(sources, top, lambda tops: _gather(variants, phonons, tops, sources))
 
 
 def traced_terms(
@@ -96,19 +96,25 @@ def traced_terms(
     terms = np.full((1 + len(sources), sound.size, len(phonons)), np.nan)
     if kept.G.size:
         variants = Variants(experiment.system, kept, cycles, pulse, experiment.tolerance)
-        gathered = _gather(variants, phonons, dict.fromkeys(sources), with_third_order=True)
+        gathered = _gather(
+            variants, phonons, dict.fromkeys(sources), sources, with_third_order=True
+        )
         third_order = gathered["third_order"].errors(displacements[sound], phonons)
         terms[:, sound] = third_order, *integrate(sources, 0, lambda _: gathered).values()
     return dict(zip(["anharmonic_error", *sources], terms, strict=True))
 
 
 def _gather(
-    variants: Variants, phonons: Floats, tops: Tops, with_third_order: bool = False
+    variants: Variants,
+    phonons: Floats,
+    tops: Tops,
+    sources: Sources,
+    with_third_order: bool = False,
 ) -> dict[str, Any]:
     """Return a Filter for each name that has a top frequency, else a White; one a temperature."""
     system, cases = variants.system, variants.points.G.size * len(variants.cycles)
     couplings, n = {name: COUPLINGS[name] for name in tops}, phonons.shape[1]
-    probes = {name: coupling.probes(system) for name, coupling in couplings.items()}
+    probes = {name: probes_of(name, system, sources.get(name)) for name in tops}
     targets = system.couplings[: 2 * with_third_order]
 
     def empty(name: str, top: float | None) -> Filter | White:
@@ -222,7 +228,7 @@ def filter_function(
                     ]
                 )
             }
-        return {name: _gather(variants, phonons, {name: top})[name][0].values(cycles)}
+        return {name: _gather(variants, phonons, {name: top}, {})[name][0].values(cycles)}
 
     # The far wings and the zeros of F need not settle to their own size.
     variants = Variants(experiment.system, points_of(gate.G), AS_GIVEN, pulse)

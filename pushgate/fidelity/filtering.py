@@ -32,8 +32,9 @@ _NODES_AT_A_TIME, _MOST_FLOATS = 256, 2**28
 # The share of an error that may be in doubt, at frequencies where F is only estimated.
 _UNRESOLVED, _TOP_STEP = 0.01, 4.0
 
-# By the name of its term, the strength D of white noise, or a spectrum.
-Sources = Mapping[str, float | Spectrum]
+# By the name of its term, the strength D of white noise, or a spectrum. An array has the D of each
+# mode, which its operator holds already.
+Sources = Mapping[str, float | Spectrum | Floats]
 Tops = Mapping[str, float | None]
 
 
@@ -55,7 +56,8 @@ def integrate(
         gathered, higher = gather(tops), {}
         for name, reached in tops.items():
             if not isinstance(source := sources[name], Spectrum):
-                found[name] = source * np.array([each.errors() for each in gathered[name]]).T
+                strength = 1.0 if np.ndim(source) else source
+                found[name] = strength * np.array([each.errors() for each in gathered[name]]).T
                 continue
             found[name], doubts = np.stack([each.errors(source) for each in gathered[name]], 2)
             if reached and (doubts > _UNRESOLVED * found[name] + 1e-16).any():

@@ -5,7 +5,7 @@ In the Heisenberg picture each is  value + Σ_r [slope_r (u_r·q) + ½ bend_r (u
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -144,3 +144,10 @@ _OPERATORS = {
     "both_qubits": Coupling(_no_probes, _qubits(np.full((1, 2), math.tau)), 0),
 }
 COUPLINGS = {name: _OPERATORS[term.operator] for name, term in TERMS.items() if term.operator}
+
+
+def probes_of(name: str, system: System, strength: Any = None) -> Floats:
+    """Heating that is given by mode acts on each mode's own position, with its D in the probe."""
+    if isinstance(strength, np.ndarray):
+        return np.diag(np.sqrt(strength))[strength > 0]
+    return COUPLINGS[name].probes(system)

@@ -24,7 +24,7 @@ STRIDE = 3
 _TOUCHED = np.arange(-3, 5)
 _NODES, _WEIGHTS = (np.polynomial.legendre.leggauss(4) + np.array([[1], [0]])) / 2
 # The Euler-Maclaurin terms at the end of a trapezoid sum, in central differences.
-_END_TERMS = np.array([-2497, 26442, -136238, 504554, 0, -504554, 136238, -26442, 2497]) / -7257600
+_END_TERMS = np.array([-2497, 26442, -136238, 505538, 0, -505538, 136238, -26442, 2497]) / -7257600
 
 
 @dataclass(frozen=True)

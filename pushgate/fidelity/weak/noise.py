@@ -6,7 +6,7 @@ up to a part that is the same in all branches. fidelity/filtering.py turns that 
 """
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -15,8 +15,8 @@ import numpy as np
 from pushgate.dynamics.points import OpticalPhases
 from pushgate.dynamics.weak.drive import Drive, Leg
 from pushgate.dynamics.weak.motion import WeakMotion, solve
-from pushgate.fidelity.filtering import Filter, White, integrate
-from pushgate.fidelity.operators import COUPLINGS
+from pushgate.fidelity.filtering import Filter, Sources, Tops, White, integrate
+from pushgate.fidelity.operators import COUPLINGS, probes_of
 from pushgate.fidelity.optical_phase import Arrays
 from pushgate.fidelity.terms import CONTRASTS
 from pushgate.fidelity.weak.flip_noise import FLIPPING, FlipNoise
@@ -36,13 +36,11 @@ def noise_errors(experiment: Experiment, motion: WeakMotion) -> Arrays:
     Noise that flips a branch costs a Bell state its own share, which comes with its term.
     """
     sources = {n: each for n, each in experiment.strengths.items() if TERMS[n].operator}
-    rates = {name: each for name, each in sources.items() if isinstance(each, np.ndarray)}
-    sources |= dict.fromkeys(rates, 1.0)
     flipping = [name for name in sources if _flips(motion, name)]
     sources |= {bell_share_of(name): sources[name] for name in flipping}
     top = (2.5 * motion.drive.fastest + 50 / motion.drive.length) / math.tau
     found = integrate(
-        sources, top, lambda tops: _gathered(motion, tops, rates, experiment.tolerance)
+        sources, top, lambda tops: _gathered(motion, tops, sources, experiment.tolerance)
     )
     errors = {name: each.item() for name, each in found.items()}
     for name in flipping:
@@ -63,26 +61,23 @@ def filters(
 
 def _gathered(
     motion: WeakMotion,
-    tops: Mapping[str, float | None],
-    rates: Mapping[str, Floats],
+    tops: Tops,
+    sources: Sources,
     tolerance: float,
 ) -> dict[str, list[Any]]:
-    """Return a Filter for each name that has a top frequency, and else a White.
-
-    `rates` has the D of each mode, for heating that is given by mode.
-    """
+    """Return a Filter for each name that has a top frequency, and else a White."""
     drive, highest = motion.drive, max((top or 0 for top in tops.values()), default=0)
     # A filter's tail is fitted just below its top, which must stay well apart from its aliases.
     needed = round(3.2 * math.tau * highest / drive.fastest)
     if needed > drive.steps_in_a_period:
         motion = solve(replace(drive, steps_in_a_period=needed), tolerance)
     drive = motion.drive
-    span, flips = drive.size * drive.step, FlipNoise(motion)
+    span, flips = drive.size * drive.step, FlipNoise(motion, not highest)
     sums = {
         name: Filter(1, span, top, _shortest(drive, name)) if top else White(1)
         for name, top in tops.items()
     }
-    operators = {name: _operator(motion, flips, name, rates.get(name)) for name in tops}
+    operators = {name: _operator(motion, flips, name, sources.get(name)) for name in tops}
     for leg in motion.legs(every_node=bool(highest)) if tops else ():
         times = drive.step * np.arange(drive.size, dtype=float)[leg.nodes]
         for name, operator in operators.items():
@@ -105,13 +100,10 @@ def _flips(motion: WeakMotion, name: str) -> bool:
     return profile.flips_qubits and operator in FLIPPING
 
 
-def _operator(motion: WeakMotion, flips: FlipNoise, name: str, rates: Floats | None) -> Operator:
+def _operator(motion: WeakMotion, flips: FlipNoise, name: str, strength: Any) -> Operator:
     term = _term_of(name)
     kind, drive = TERMS[term].operator, motion.drive
-    if rates is None:
-        probes = COUPLINGS[term].probes(drive.system)[:, drive.modes]
-    else:
-        probes = np.diag(np.sqrt(rates[drive.modes]))
+    probes = probes_of(term, drive.system, strength)[:, drive.modes]
 
     def diagonal(leg: Leg) -> Floats:
         value, slope = _OPERATORS[kind](motion, leg, probes)
