@@ -79,8 +79,10 @@ JSON = panel(_OUTPUT, Flag("json", "Print one JSON object.", bool, False))
 CRYSTAL_PLOT = panel(_OUTPUT, Flag("plot", "Plot the crystal with its modes.", Path))
 PLOTS = panel(
     _OUTPUT,
-    Flag("plot", "Plot the pulse and the trajectories.", Path),
+    Flag("plot", "Plot the pulse, and the paths or the loops.", Path),
     Flag("plot_modes", "Plot each mode's loop and error.", Path),
+    Flag("plot_signals", "Plot flipped qubits against time and detuning, and the parity.", Path),
+    Flag("measured", "Lay this measured scan over those; may be repeated.", list[Path]),
     Flag("plot_filter", "Plot filter functions over the spectra.", Path),
     Flag("plot_sensitivity", "Plot the effect of parameters that are off.", Path),
 )

@@ -18,11 +18,11 @@ from pushgate.stages.common.evaluation import designed
 def evaluate(given: SimpleNamespace) -> None:
     setting = setting_from(given)
     pulse = pulse_from(given, setting, whole_setup=True)
-    plots.check_paths(given)
+    figures = plots.wanted(given, setting.gate)
     setting, pulse = _tuned(given, setting, pulse)
     record = records.of_pulse(setting, pulse)
     record |= records.of_true_beam(setting, pulse, record, given.correct_phase)
-    plots.draw(given, setting, pulse)
+    plots.draw(figures, setting, pulse)
     display.show(
         record,
         given.json,
@@ -52,7 +52,7 @@ def design(given: SimpleNamespace) -> None:
     setting = setting_from(given)
     options = design_options(given, setting)
     _check_output(given)
-    plots.check_paths(given)
+    figures = plots.wanted(given, setting.gate)
     from pushgate.control.design import shortfall
 
     def finish(run: Any) -> None:
@@ -68,16 +68,15 @@ def design(given: SimpleNamespace) -> None:
     record |= records.of_true_beam(setting, pulse, record)
     if options.target is not None:
         record["target_reached"] = record["total_infidelity"] <= options.target
-    plots.draw(given, setting, pulse)
+    plots.draw(figures, setting, pulse)
     display.show(record, given.json, reports.design(setting, record, options.optimise_beat))
 
 
 def modes(given: SimpleNamespace) -> None:
     setup = crystal_from(given)
-    plots.check_paths(given)
+    figures = plots.wanted(given, setup.gate)
     record = records.of_modes(setup)
-    if given.plot:
-        plots.draw_crystal(setup, given.plot)
+    plots.draw_crystal(figures, setup)
     display.show(record, given.json, reports.modes(setup, record), wrap=False)
 
 

@@ -9,7 +9,7 @@ from typing import Annotated, Any, NamedTuple
 import typer
 
 REQUIRED = inspect.Parameter.empty
-_METAVARS = {str: "X", int: "N", Path: "FILE", bool: ""}
+_METAVARS: dict[Any, str] = {str: "X", int: "N", Path: "FILE", list[Path]: "FILE", bool: ""}
 
 
 def option(flag: str, text: str, panel: str | None = None, metavar: str = "X") -> Any:

@@ -4,7 +4,7 @@ from collections.abc import Container, Mapping, Sequence, Sized
 from typing import NamedTuple
 
 # Makers in these modules take a whole scan. The others get its best point, or each in turn.
-_FOLLOWING_SCANS = ("budget", "crystals", "curves", "maps", "scan_tables")
+_FOLLOWING_SCANS = ("budget", "crystals", "curves", "maps", "scan_tables", "signals")
 
 
 class Product(NamedTuple):
@@ -52,9 +52,10 @@ def group(
     name: str = "",
     budget: bool = False,
     scan: bool = False,
+    signals: bool = False,
     also_reads: tuple[str, ...] = (),
 ) -> Group:
-    """`budget` and `scan` add the figures and tables that several stages have."""
+    """`budget`, `scan` and `signals` add the figures and tables that several stages have."""
     suffix, products = f"_{result}" * (result != "errors"), list(own)
     for maker in ("budget:along_each_axis", "scan_tables:budget") * budget:
         products.append(Product(f"budget{suffix}", maker))
@@ -62,4 +63,8 @@ def group(
         products += [Product(f"scan{suffix}", m, "scan") for m in ("maps:scan", "scan_tables:scan")]
         for maker in ("maps:pairs", "scan_tables:pairs"):
             products.append(Product(f"pairs{suffix}", maker, "gate.targets"))
+    for axis in ("duration", "gate.wave.detuning", "gate.wave.beat") * signals:
+        word = axis.rpartition(".")[2]
+        maker = f"signals:along_{word}"
+        products.append(Product(f"signals_{word}{suffix}", maker, axis, needs="flipped_0"))
     return Group(name or result, result, tuple(products), also_reads)

@@ -7,15 +7,18 @@ from matplotlib.figure import Figure
 from pushgate.figures import scans
 from pushgate.figures.cases import label, left_out, middle
 from pushgate.figures.findings import at_best, best_place
-from pushgate.figures.modes import crystal_and_modes, loops_of_modes
+from pushgate.figures.loops import loops_of_modes
+from pushgate.figures.modes import crystal_and_modes
 from pushgate.figures.style import styled
 
 
 @styled
 def crystal(modes: xr.Dataset) -> Figure:
     """Draw the longest string of a scan. Shorter ones are padded."""
-    shown = middle(scans.at(modes, best_place(1 / modes["masses"].count("site")) or {}), "G")
-    shown = shown.dropna("site", subset=["masses"]).dropna("mode", subset=["frequencies"])
+    by_ion = "masses" if "masses" in modes else "ion_lamb_dicke"
+    ions = modes[by_ion].count("site").max({"mode"} & set(modes[by_ion].dims))
+    shown = middle(scans.at(modes, best_place(1 / ions) or {}), "G")
+    shown = shown.dropna("site", how="all", subset=[by_ion]).dropna("mode", subset=["frequencies"])
     targets = (np.flatnonzero(shown["is_target"].values) + 1).tolist()
     figure = crystal_and_modes(shown.assign_attrs(targets=targets))
     figure.suptitle(left_out(shown), size=9)

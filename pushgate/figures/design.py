@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -10,7 +11,6 @@ from matplotlib.figure import Figure
 from pushgate.figures.cases import (
     cases,
     few,
-    is_idle,
     label,
     left_out,
     limits_label,
@@ -18,27 +18,19 @@ from pushgate.figures.cases import (
     with_limits,
 )
 from pushgate.figures.findings import merit
+from pushgate.figures.sensitivity import side_by_side
 from pushgate.figures.style import (
     COLOURS,
     GREY,
     MARKERS,
     PAGE,
     along_x,
-    fit_x,
-    key,
     legend_below,
-    limit_log_y,
     log_y,
     new_figure,
     styled,
     time_and_force,
 )
-
-_OFFSET_LABELS = {
-    "amplitude": "relative error in amplitude",
-    "G": "error in G",
-    "trap_frequency": "relative error in ω",
-}
 
 
 def _at_one_point(designs: xr.Dataset) -> xr.Dataset:
@@ -54,21 +46,25 @@ def _by_limits(designs: xr.Dataset) -> Iterator[tuple[dict[str, Any], xr.Dataset
 
 @styled
 def pulses(designs: xr.Dataset) -> Figure:
+    """Draw a row for each kind of limit. A modulated pulse has its phase below it."""
     shown = few(_at_one_point(designs), duration=3)
     ranked, held = str(merit(designs).name), designs.attrs.get("interpolation") == "constant"
     rows, columns = shown.sizes["echo"] * shown.sizes["non_negative"], shown.sizes["duration"]
-    figure = new_figure(PAGE, 1.2 + 1.5 * rows)
-    panels = figure.subplots(rows, columns, squeeze=False, sharex="col")
-    for row, (look, family) in zip(panels, _by_limits(shown), strict=True):
-        for axes, (_, case) in zip(row, cases(family, ["duration"]), strict=True):
-            axes.axhline(0, color=GREY, linewidth=0.4)
-            (time, time_label), (force, force_label) = time_and_force(case)
-            line = {"color": look["color"], "drawstyle": "steps-post" if held else "default"}
-            axes.plot(time, force, **line)
-            if case["echo"]:
-                axes.plot(time + time.max(), force, linestyle="--", **line)
-            axes.set_title(f"{look['label']}: {case[ranked].item():.1e}", loc="left")
-        row[0].set_ylabel(force_label)
+    parts = 1 + ("pulse_phase" in shown)
+    figure = new_figure(PAGE, 1.2 + 1.5 * rows * parts)
+    panels = figure.subplots(rows * parts, columns, squeeze=False, sharex="col")
+    for row, (look, family) in zip(panels.reshape(rows, parts, -1), _by_limits(shown), strict=True):
+        line = {"color": look["color"], "drawstyle": "steps-post" if held else "default"}
+        for column, (_, case) in zip(row.T, cases(family, ["duration"]), strict=True):
+            (time, time_label), force = time_and_force(case)
+            curves = [force, (case.get("pulse_phase", 0) / np.pi, "phase θ (π)")]
+            for axes, first, (values, text) in zip(column, row[:, 0], curves, strict=False):
+                axes.axhline(0, color=GREY, linewidth=0.4)
+                axes.plot(time, values, **line)
+                if case["echo"]:
+                    axes.plot(time + time.max(), values, linestyle="--", **line)
+                first.set_ylabel(text)
+            column[0].set_title(f"{look['label']}: {case[ranked].item():.1e}", loc="left")
     for axes in panels[-1]:
         axes.set_xlabel(time_label)
     title = f"Designed pulses and their {ranked.replace('_', ' ')}"
@@ -81,38 +77,7 @@ def pulses(designs: xr.Dataset) -> Figure:
 def sensitivities(designs: xr.Dataset) -> Figure:
     shown = middle(_at_one_point(designs), "duration")
     curves = [(look["label"], look["color"], case) for look, case in _by_limits(shown)]
-    return _sensitivity(curves, label(shown, "G", "temperature", "duration"))
-
-
-@styled
-def sensitivity(curves: xr.Dataset) -> Figure:
-    """Draw the sensitivity of a single pulse."""
-    return _sensitivity([("", COLOURS[0], curves)], label(curves, "G", "temperature"))
-
-
-def _sensitivity(curves: list[tuple[str, str, xr.Dataset]], title: str) -> Figure:
-    figure = new_figure(PAGE, 3.3)
-    labels = {
-        name: text for name, text in _OFFSET_LABELS.items() if not is_idle(curves[0][2], name)
-    }
-    panels = figure.subplots(1, len(labels))
-    for axes, (parameter, text) in zip(panels, labels.items(), strict=True):
-        for _, ink, case in curves:
-            curve = case.sel(parameter=parameter)
-            axes.plot(curve["offset"], curve["sensitivity"], color=ink)
-            axes.plot(curve["offset"], curve["recalibrated_sensitivity"], "--", color=ink)
-        log_y(axes, "infidelity" if axes is panels[0] else "")
-        fit_x(axes, curves[0][2]["offset"].values, text)
-        axes.set_xticks([1e-7, 1e-5, 1e-3])
-    lowest = min(axes.get_ylim()[0] for axes in panels)
-    for axes in panels:
-        limit_log_y(axes, lowest, 1)
-    panels[0].set_title(title, loc="left").set_in_layout(False)
-    figure.suptitle(" ", size=4)
-    handles = [key(name, color=ink) for name, ink, _ in curves if name]
-    kinds = [key("Z rotations kept"), key("Z rotations set anew", linestyle="--")]
-    legend_below(figure, handles[:2], handles[2:], kinds, note=left_out(curves[0][2]))
-    return figure
+    return side_by_side(curves, label(shown, "G", "temperature", "duration"))
 
 
 @styled

@@ -99,9 +99,19 @@ def save(figure: Figure, path: Path, suffix: str, dpi: int) -> None:
 
 def time_and_force(pulse: xr.Dataset) -> tuple[tuple[xr.DataArray, str], tuple[xr.DataArray, str]]:
     """Return both with their axis labels, in laboratory units if there are any."""
-    if "time_s" in pulse:
-        return (pulse["time_s"] * 1e6, "time (µs)"), (pulse["force_N"] * 1e18, "push (aN)")
-    return (pulse["time"], AXIS_LABELS["time"]), (pulse["force"], AXIS_LABELS["force"])
+    time, force = (pulse["time"], AXIS_LABELS["time"]), (pulse["force"], AXIS_LABELS["force"])
+    if second := unit_of(pulse, "time_unit"):
+        time = pulse["time"] * (second * 1e6), "time (µs)"
+    if hertz := unit_of(pulse, "rabi_unit"):
+        force = pulse["force"] * (hertz / 1e3), "Rabi frequency (kHz)"
+    elif "force_N" in pulse:
+        force = pulse["force_N"] * 1e18, "push (aN)"
+    return time, force
+
+
+def unit_of(case: xr.Dataset, name: str) -> Any:
+    """Return an oscillator unit in SI, or None. A scan may have made it a variable."""
+    return case[name].values.flat[0] if name in case.variables else case.attrs.get(name)
 
 
 def key(text: str, **look: Any) -> Line2D:

@@ -83,6 +83,7 @@ STAGE = Stage(
             "errors",
             Product("phase_error", "curves:phase_error"),
             Product("sloshing_error", "curves:sloshing_error"),
+            signals=True,
             name="phase_and_sloshing",
         ),
         group(

@@ -21,5 +21,5 @@ STAGE = Stage(
     section=NoiseSection,
     plan=_plan,
     steps={"average_noise": evaluate_grid},
-    groups=[group("noise", Product("noise", "curves:noise"), budget=True, scan=True)],
+    groups=[group("noise", Product("noise", "curves:noise"), budget=True, scan=True, signals=True)],
 )

@@ -105,6 +105,7 @@ STAGE = Stage(
             Product("pulse_files", "tables:pulse_files"),
             budget=True,
             scan=True,
+            signals=True,
         )
     ],
 )

@@ -230,6 +230,8 @@ class Planner:
         }
         if self.model_of(first):
             settings["models"] = [case and self.model_of(case) for case in self._by_gate.values()]
+        if "duration" in whole.axes and not any(case.gate.wave for case in self.cases):
+            settings["lacks"] = ["flipped_0"]
         if self.stage_axes.offsets:
             settings["offsets"] = self.stage_axes.offsets
         scanned = whole.scanned

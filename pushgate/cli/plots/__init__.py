@@ -1,0 +1,94 @@
+"""The --plot options: each gathers a dataset, and has pushgate.figures draw it."""
+
+import pkgutil
+from pathlib import Path
+from types import SimpleNamespace
+from typing import TYPE_CHECKING, NamedTuple
+
+from pushgate.cli.inputs import Setting
+from pushgate.errors import InputError
+from pushgate.formats.files import check_writable, replacing
+from pushgate.formats.measured_scan import MeasuredScan, read_scan
+from pushgate.formats.setup import Setup
+from pushgate.model import checks, defaults
+from pushgate.model.gate import Gate
+from pushgate.model.pulses import Pulse
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# As module:function in this package, which loads Matplotlib only if a figure is asked for.
+_MAKERS = {
+    "plot": "motion:pulse_and_motion",
+    "plot_modes": "motion:loops",
+    "plot_signals": "signals:signals",
+    "plot_filter": "noise:filters",
+    "plot_sensitivity": "noise:sensitivities",
+}
+
+
+class Wanted(NamedTuple):
+    paths: dict[str, Path]  # by option
+    measured: dict[str, MeasuredScan]  # by file
+
+
+def wanted(given: SimpleNamespace, gate: Gate) -> Wanted:
+    """Check the options for figures, before anything is computed."""
+    paths = {name: path for name in _MAKERS if (path := getattr(given, name, None)) is not None}
+    taken: dict[Path, str] = {}
+    for name, path in paths.items():
+        flag = "--" + name.replace("_", "-")
+        checks.choice(f"the ending of {flag}", path.suffix[1:].lower(), defaults.ALL_FORMATS)
+        if (other := taken.setdefault(path.absolute(), flag)) != flag:
+            raise InputError(f"{other} and {flag} must name different files, got {path} twice")
+        check_writable(path)
+    tables = getattr(given, "measured", None) or ()
+    if tables and "plot_signals" not in paths:
+        raise InputError("--measured goes with --plot-signals, over which the scan is laid")
+    return Wanted(paths, {str(path): _scan_for(gate, path) for path in tables})
+
+
+def draw(figures: Wanted, setting: Setting, pulse: Pulse) -> None:
+    for name, path in figures.paths.items():
+        make = pkgutil.resolve_name(f"{__name__}.{_MAKERS[name]}")
+        measured = [figures.measured] if name == "plot_signals" else []
+        _save(make(setting, pulse, *measured), path)
+
+
+def draw_crystal(figures: Wanted, setup: Setup) -> None:
+    if path := figures.paths.get("plot"):
+        from pushgate.cli.plots.motion import crystal
+
+        _save(crystal(setup), path)
+
+
+def _scan_for(gate: Gate, path: Path) -> MeasuredScan:
+    scan = read_scan(path)
+    if scan.axis == "detuning" and gate.wave is None:
+        raise InputError(
+            f"--measured {path} scans the detuning, which needs profile wave or ms, got profile "
+            f"{gate.profile}"
+        )
+    if scan.axis != "phase" and gate.units is None:
+        raise InputError(
+            f"--measured {path} has its {scan.axis} in laboratory units, which needs a trap or "
+            "measured modes"
+        )
+    if scan.axis == "phase" and "parity" not in scan.signals and len(scan.signals) < 3:
+        raise InputError(
+            f"--measured {path} scans the phase, so it needs parity, or flipped_0, flipped_1 and "
+            f"flipped_2, got {', '.join(scan.signals)}"
+        )
+    if scan.axis != "phase" and list(scan.signals) == ["parity"]:
+        raise InputError(
+            f"--measured {path} scans the {scan.axis}, so it needs flipped_0, flipped_1 or "
+            "flipped_2, got only parity"
+        )
+    return scan
+
+
+def _save(figure: "Figure", path: Path) -> None:
+    from pushgate.figures.style import save
+
+    with replacing(path) as aside:
+        save(figure, aside, path.suffix[1:].lower(), defaults.FIGURE_DPI)

@@ -1,0 +1,81 @@
+"""What --plot-filter and --plot-sensitivity show: how a gate answers noise and drift."""
+
+import math
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from pushgate.cli.inputs import Setting
+from pushgate.dynamics.choice import beat_range, choose_model
+from pushgate.fidelity.environment import filter_function
+from pushgate.fidelity.filtering import density_at
+from pushgate.fidelity.sensitivity import OFFSETS, sensitivity
+from pushgate.figures import sensitivity as figures
+from pushgate.figures.filters import filters_over_spectra
+from pushgate.formats import parameters
+from pushgate.formats.datasets import labelled
+from pushgate.model.arrays import Floats
+from pushgate.model.gate import duration
+from pushgate.model.pulses import Pulse
+from pushgate.model.spectrum import Spectrum
+from pushgate.stages.common.layout import sensitivity_variables
+
+_FREQUENCIES = 1500
+# Around each resonance of a slow gate, in units of one over its duration.
+_ACROSS_A_PEAK = np.linspace(-8, 8, 65)
+_OFFSETS_OF_SLOW_GATES = np.geomspace(OFFSETS[-1] / 1e4, OFFSETS[-1], OFFSETS.size)
+
+
+def filters(setting: Setting, pulse: Pulse) -> Figure:
+    gate, environment = setting.gate, setting.environment
+    given = vars(environment.spectra) if environment else {}
+    spectra = {name: each for name, each in given.items() if each} or {"amplitude": math.nan}
+    rows = [np.array(each.frequency) for each in spectra.values() if isinstance(each, Spectrum)]
+    model = choose_model(setting, pulse)
+    frequency = _frequencies(setting, pulse, rows, model == "weak")
+    weights = [
+        filter_function(
+            gate, pulse, name, frequency, setting.temperature, environment=environment, model=model
+        )
+        for name in spectra
+    ]
+    densities = [
+        density_at(each, frequency) if isinstance(each, Spectrum) else np.full(frequency.size, each)
+        for each in spectra.values()
+    ]
+    dimensions = ("source", "frequency")
+    return filters_over_spectra(
+        xr.Dataset(
+            {"filter_function": (dimensions, weights), "density": (dimensions, densities)},
+            coords={"source": list(spectra), "frequency": frequency},
+            attrs={"in_hertz": gate.units is not None},
+        )
+    )
+
+
+def _frequencies(setting: Setting, pulse: Pulse, rows: list[Floats], is_weak: bool) -> Floats:
+    """The spectra's own `rows` are among them, so that no narrow line is missed."""
+    gate, system = setting.gate, setting.system
+    second = gate.units.time_unit if gate.units else 1.0
+    length, cycle = duration(gate, pulse) * second, math.tau * second
+    beat = np.abs(beat_range(system, pulse)).max() / cycle
+    modes = (system.driven_frequencies if is_weak else system.modes.frequencies) / cycle
+    # A weak drive has no harmonics to speak of.
+    high = max((1.2 if is_weak else 2.5) * (modes.max() + beat), 10 / length)
+    low = min([0.01 / length, *(each[0] for each in rows)])
+    grids = [np.geomspace(low, high, _FREQUENCIES // 3), np.linspace(low, high, _FREQUENCIES)]
+    if is_weak:
+        peaks = np.add.outer([0, beat, 2 * beat, *modes], _ACROSS_A_PEAK / length)
+        grids.append(np.round(4 * length * peaks.ravel()) / (4 * length))
+    frequency = np.unique(np.concatenate([*grids, *rows]))
+    return frequency[(low <= frequency) & (frequency <= high)]
+
+
+def sensitivities(setting: Setting, pulse: Pulse) -> Figure:
+    gate = setting.gate
+    described = parameters.of_gate(gate) | parameters.of_environment(setting.environment)
+    described |= parameters.of_units(gate) | parameters.of_noise(setting.noise)
+    offsets = _OFFSETS_OF_SLOW_GATES if choose_model(setting, pulse) == "weak" else OFFSETS
+    dataset = labelled(sensitivity_variables(sensitivity(setting, pulse, offsets)), described)
+    return figures.of_pulse(dataset.assign_coords(G=gate.G, temperature=setting.temperature))

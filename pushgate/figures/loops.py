@@ -1,0 +1,96 @@
+"""What one gate does to each mode: its loop in the rotating frame, and its share of the error."""
+
+import math
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from pushgate.figures.modes import mode_frequencies
+from pushgate.figures.style import COLOURS, PAGE, key, legend_below, new_figure, styled
+from pushgate.model.arrays import Complexes
+
+_MOST_LOOPS, _LOOPS_IN_A_ROW = 12, 4
+# A mode that moves less than this, against the one that moves most, is drawn only for its error.
+_STILL = 1e-3
+_INKS = {"sloshing": COLOURS[5], "breathing": COLOURS[6]}
+
+
+@styled
+def loops_of_modes(gate: xr.Dataset) -> Figure:
+    """Draw each mode's share of the error, and the loops of those that carry most of it."""
+    alphas = amplitudes(gate)
+    reach = np.abs(alphas).max(axis=(0, 1))
+    # The weak model does not split the breathing among the modes.
+    given = {name: gate.get(f"mode_{name}_error") for name in _INKS}
+    terms = {n: each.values for n, each in given.items() if each is not None and each.count()}
+    errors = np.nan_to_num(sum(terms.values(), 0 * reach))
+    moving = np.flatnonzero((reach >= _STILL * reach.max()) | (errors > 0.01 * errors.sum()))
+    shown = np.sort(moving[np.argsort(-errors[moving], kind="stable")][:_MOST_LOOPS])
+    columns = min(shown.size, _LOOPS_IN_A_ROW)
+    rows, side = math.ceil(shown.size / columns), min(PAGE / columns, 2.9)
+    figure = new_figure(PAGE, 2.1 + rows * side)
+    top, bottom = figure.subfigures(2, 1, False, height_ratios=(1.7, rows * side))[:, 0]
+
+    bars, numbers, floor = top.subplots(), np.arange(1, reach.size + 1), 0 * errors
+    power, handles = math.floor(math.log10(errors.max())) if errors.max() > 0 else 0, []
+    for name, values in terms.items():
+        heights = values / 10.0**power
+        handles.append(bars.bar(numbers, heights, 0.6, floor, color=_INKS[name], label=name))
+        floor = floor + heights
+    bars.locator_params("x", integer=True)
+    bars.set(xlabel="mode, by rising frequency", ylabel=f"error / 1e{power}")
+    bars.set(xlim=(0.4, reach.size + 0.6), ylim=(0, 1.1 * errors.max() / 10.0**power or 1))
+
+    panels = bottom.subplots(rows, columns, squeeze=False).ravel()
+    for axes, mode in zip(panels, shown, strict=False):
+        draw_loop(axes, alphas[:, :, mode])
+        share = errors[mode] / (errors.sum() or 1)
+        axes.set_title(f"{mode_name(gate, mode)}, {share:.0%}", loc="left", size=8)
+    for axes in panels[shown.size :]:
+        axes.remove()
+    bottom.supxlabel("Re α, in the mode's rotating frame", size=9)
+    bottom.supylabel("Im α", size=9)
+    left_out = f"{moving.size - shown.size} modes with less error are not drawn"
+    legend_below(figure, [*handles, *loop_keys(gate)], note=left_out * (moving.size > shown.size))
+    return figure
+
+
+def amplitudes(gate: xr.Dataset) -> Complexes:
+    """Return α with shape (moments, branches, modes)."""
+    return gate["alpha_real"].values + 1j * gate["alpha_imag"].values
+
+
+def draw_loop(axes: Axes, alphas: Complexes) -> None:
+    """Draw one mode's α for each branch."""
+    for ink, alpha in zip(COLOURS, alphas.T, strict=False):
+        axes.plot(alpha.real, alpha.imag, color=ink, linewidth=0.6)
+        axes.plot(alpha.real[-1], alpha.imag[-1], "o", color=ink, markeredgecolor="white", zorder=3)
+    limit = 1.1 * np.abs(alphas).max() or 1
+    axes.set(xlim=(-limit, limit), ylim=(-limit, limit), aspect="equal")
+    tick = _round_below(0.9 * limit)
+    for set_ticks in (axes.set_xticks, axes.set_yticks):
+        set_ticks([-tick, 0, tick], [f"−{tick:g}", "0", f"{tick:g}"])
+
+
+def mode_name(gate: xr.Dataset, mode: int) -> str:
+    frequencies, unit = mode_frequencies(gate)
+    axis = f"{gate['axes'].values[mode]}, " if "axes" in gate else ""
+    return f"{mode + 1}: {axis}{frequencies[mode]:.4g} {unit}"
+
+
+def loop_keys(gate: xr.Dataset) -> list[Any]:
+    """The branches of a Mølmer-Sørensen gate are states of σ_y."""
+    names = [f"qubits {each}" for each in gate["branch"].values]
+    if gate.attrs.get("profile") == "ms":
+        names = [f"σy {each}".replace("0", "−").replace("1", "+") for each in gate["branch"].values]
+    branches = [key(name, color=ink) for name, ink in zip(names, COLOURS, strict=False)]
+    return [*branches, key("end", marker="o", linestyle="")]
+
+
+def _round_below(value: float) -> float:
+    """Keep the first digit."""
+    unit = 10.0 ** math.floor(math.log10(value))
+    return math.floor(value / unit) * unit
