@@ -103,4 +103,4 @@ def _one_point(case: xr.Dataset, total: xr.DataArray) -> Figure:
 
 
 def _words(name: str) -> str:
-    return name.removesuffix("_error").replace("_", " ")
+    return name.removesuffix("_error").replace("_", " ").replace("kerr", "Kerr")

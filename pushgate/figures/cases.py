@@ -79,9 +79,15 @@ def label(case: xr.Dataset, *names: str) -> str:
 
 def is_idle(case: xr.Dataset, name: str) -> bool:
     """A wave has no G, and modes with given phonons no temperature. Both axes then hold 0."""
-    if name == "temperature" and ("phonons" in case.attrs or "phonons" in case.coords):
+    if name == "temperature" and any(
+        str(n).startswith("phonons") for n in (*case.attrs, *case.coords)
+    ):
         return not case[name].any()
-    return name == "G" and case.attrs.get("profile") in ("wave", "ms")
+    return name == "G" and _has_wave(case)
+
+
+def _has_wave(case: xr.Dataset) -> bool:
+    return case.attrs.get("profile") in ("wave", "ms")
 
 
 def limits_label(point: Mapping[str, Any]) -> str:
@@ -89,6 +95,8 @@ def limits_label(point: Mapping[str, Any]) -> str:
 
 
 def _coordinate(case: xr.Dataset, name: str) -> str:
+    if name == "duration" and "duration_s" in case.coords and _has_wave(case):
+        name = "duration_s"
     value, units = case[name].item(), case[name].attrs.get("units", "")
     if isinstance(value, str):
         return f"{name} = {value}" if "key" in case[name].attrs else value

@@ -19,6 +19,7 @@ from pushgate.figures.style import (
     legend_below,
     log_y,
     new_figure,
+    positions,
     styled,
 )
 from pushgate.model.noise import IN_HERTZ, NOISE_RANGES
@@ -98,7 +99,8 @@ def _curves(
     if errors.sizes[along] < min(errors.sizes[dashed], len(_DASHES) + 1):
         along, dashed = dashed, along
     shown = few(errors, **{colour: len(COLOURS) if colour == "pulse" else 4, dashed: 3})
-    x, dashes = shown[along].values, _DASHES[shown.sizes[dashed]]
+    x, text = positions(shown[along]) if along == "duration" else (shown[along].values, along)
+    dashes = _DASHES[shown.sizes[dashed]]
     marker = "o" if x.size < 8 else ""
 
     figure = new_figure()
@@ -110,7 +112,7 @@ def _curves(
             if not name.endswith("infidelity"):
                 shaded |= _shade(axes, x, curve[name].values, curve["second_order_valid"].values)
     log_y(axes, name.replace("_", " "), decades)
-    fit_x(axes, x, along)
+    fit_x(axes, x, text)
     temperatures = zip(dashes, cases(shown, [dashed]), strict=True)
     extras = []
     dash_keys = [key(label(case, dashed), linestyle=dash) for dash, (_, case) in temperatures]

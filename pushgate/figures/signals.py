@@ -1,5 +1,6 @@
 """What a laboratory records: how many qubits flip, and the parity fringe. Data lie on top."""
 
+import itertools
 import math
 from collections.abc import Mapping
 from typing import Any
@@ -59,8 +60,7 @@ def scans_and_fringe(gate: xr.Dataset, measured: Measured) -> Figure:
         axes.set_xlabel(f"{words[axis]} ({unit})")
     panels["time"].set_xlim(left=0)
     _fringe(panels["phase"], gate["phase"].values, gate["parity"].values, measured)
-    own = [key("this gate", **_OWN)]
-    _legend(figure, measured, {*scanned, "phase"}, own, _LEFT_OUT)
+    _legend(figure, measured, [key("this gate", **_OWN)])
     return figure
 
 
@@ -92,11 +92,10 @@ def _along(errors: xr.Dataset, along: str, axis: str, measured: Measured) -> Fig
     (contrast,) = axes.plot(x, line["parity_contrast"].values, "--", color="black", linewidth=0.7)
     contrast.set_label("parity contrast")
     in_si = line.coords.get(f"{along}_s", line[along])
-    if has_units := in_si.attrs.get("units") in ("s", "Hz"):
-        _lay_over(axes, measured, axis, np.ptp(in_si.values) / np.ptp(x))
+    _lay_over(axes, measured, axis, np.ptp(in_si.values) / np.ptp(x))
     axes.set_xlabel(text)
     axes.set_title(label(line, *(name for name in fixed if errors.sizes[name] > 1)), loc="left")
-    _legend(figure, measured, {axis} if has_units else set(), [contrast], _LEFT_OUT)
+    _legend(figure, measured, [contrast])
     return figure
 
 
@@ -160,18 +159,12 @@ def _in_halves_of_pi(value: float, position: Any = None) -> str:
 
 
 def _marked(measured: Measured, axis: str) -> list[tuple[str, MeasuredScan]]:
-    every = enumerate(measured.values())
-    return [(MARKERS[at % len(MARKERS)], scan) for at, scan in every if scan.axis == axis]
+    every = zip(itertools.cycle(MARKERS), measured.values())
+    return [(marker, scan) for marker, scan in every if scan.axis == axis]
 
 
-def _legend(figure: Figure, measured: Measured, axes: set[str], own: list[Any], note: str) -> None:
-    signals = [key(words, color=_INKS[name]) for name, words in FLIPPED.items()]
-    files = [
-        key(name, marker=MARKERS[at % len(MARKERS)], **_DATA)
-        for at, (name, scan) in enumerate(measured.items())
-        if scan.axis in axes
-    ]
-    if files:
-        legend_below(figure, signals[:2], signals[2:] + own, files[::2], files[1::2], note=note)
-    else:
-        legend_below(figure, signals + own, note=note)
+def _legend(figure: Figure, measured: Measured, own: list[Any]) -> None:
+    curves = [*(key(words, color=_INKS[name]) for name, words in FLIPPED.items()), *own]
+    files = [key(name, marker=m, **_DATA) for name, m in zip(measured, itertools.cycle(MARKERS))]
+    groups = (curves[:2], curves[2:], files) if files else (curves,)
+    legend_below(figure, *groups, note=_LEFT_OUT)

@@ -36,6 +36,8 @@ AXIS_LABELS = {
     "time": "time (1/ω)",
     "force": "push f (ħω/a₀)",
 }
+# In place of a meaning that refers to another key.
+_ON_ITS_OWN = {"detuning": "detuning from the mode"}
 
 _SETTINGS: dict[Any, Any] = {
     "font.size": 9,
@@ -201,6 +203,7 @@ def along_x(axes: Axes, coordinate: xr.DataArray) -> Any:
 def positions(coordinate: xr.DataArray) -> tuple[Any, str]:
     """Return the values of a dimension as they are drawn, and their label."""
     name, meaning = str(coordinate.name), coordinate.attrs.get("long_name", str(coordinate.name))
+    meaning = _ON_ITS_OWN.get(name, meaning)
     if coordinate.dtype.kind not in "if":
         return np.arange(coordinate.size), meaning
     for twin in (f"{name}_s", f"{name}_K"):

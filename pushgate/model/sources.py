@@ -98,7 +98,7 @@ TERMS = {
     ),
     "carrier_error": Term(
         "error added by the carrier of a Molmer-Sorensen gate",
-        "#B2182B",
+        "#C1003C",
         {
             "": "The carrier is left turned at the pulse's edges. Give it a longer --ramp, of "
             "several periods of the beat.",
@@ -109,7 +109,7 @@ TERMS = {
     ),
     "crosstalk_error": Term(
         "error added by light on the neighbours",
-        "#E78AC3",
+        "#FFB6DB",
         {
             "": "A lit neighbour is entangled with the targets. Focus or cancel that light, or let "
             "`pushgate design` find a pulse under which its phases vanish.",
@@ -118,7 +118,7 @@ TERMS = {
     ),
     "kerr_error": Term(
         "error added by Kerr shifts between the modes",
-        "#1B7837",
+        "#5B4BFF",
         {
             "": "Phonons in one mode shift another from shot to shot. Cool that mode, use the "
             "centre of mass, which has no such shift, or close more loops in less time."

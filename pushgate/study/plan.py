@@ -10,6 +10,7 @@ from pushgate.stages.common.jobs import PULSES, RESULTS, Job
 from pushgate.study.config import Study
 from pushgate.study.export import setups_of
 from pushgate.study.index import plan_index
+from pushgate.study.overlays import check_all_drawn, overlays_of
 from pushgate.study.schema import Figures
 from pushgate.versions import PACKAGE_VERSION
 
@@ -34,6 +35,7 @@ def _presentation(study: Study, results: dict[str, Job], jobs: list[Job]) -> Ite
         return Job(step, {}, settings, inputs, paths, "figures")
 
     style = study.config.figures or Figures()
+    overlays, drawn = style.measured or {}, []
     for name, group in all_groups().items():
         if group.result in results:
             joined = results[group.result]
@@ -43,7 +45,11 @@ def _presentation(study: Study, results: dict[str, Job], jobs: list[Job]) -> Ite
             ]
             sources = [each for each in (group.result, *group.also_reads) if each in results]
             settings = {"group": name, "formats": list(style.formats), "dpi": style.dpi}
+            if measured := overlays_of(products, overlays):
+                settings["measured"] = measured
+            drawn += products
             yield made_from("present", sources, settings, paths)
+    check_all_drawn(overlays, drawn, all(s.cases[0].gate.units for s in study.stages.values()))
     if exported := [name for name in study.stages if all_stages()[name].exported_as]:
         runs = {name: [j for j in jobs if j.stage == name and not j.products] for name in exported}
         setups = {name: setups_of(study.stages[name], runs[name]) for name in exported}

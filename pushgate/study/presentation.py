@@ -19,6 +19,7 @@ from pushgate.formats.files import replacing, write_text
 from pushgate.stages import all_groups
 from pushgate.stages.common.jobs import RESULTS
 from pushgate.stages.common.task import Task
+from pushgate.study.overlays import Overlays, as_arguments
 
 # Past this many rows, the table of a stage leaves out points of the scan.
 _MOST_ROWS = 5_000
@@ -26,7 +27,8 @@ _MOST_ROWS = 5_000
 
 def present(task: Task) -> None:
     sources = {path.stem: path for path in task.job.input_paths}
-    list(_make(all_groups()[task["group"]], sources, RESULTS, task["formats"], task["dpi"]))
+    group, overlays = all_groups()[task["group"]], task.get("measured") or {}
+    list(_make(group, sources, RESULTS, task["formats"], task["dpi"], overlays))
 
 
 def present_folder(folder: Path, formats: Sequence[str], dpi: int) -> Iterator[Path]:
@@ -37,7 +39,7 @@ def present_folder(folder: Path, formats: Sequence[str], dpi: int) -> Iterator[P
         raise InputError(f"{folder} must hold result files such as errors.nc, and it has none")
     for group in groups:
         sources = {name: found[name] for name in (group.result, *group.also_reads) if name in found}
-        yield from _make(group, sources, folder, formats, dpi)
+        yield from _make(group, sources, folder, formats, dpi, {})
 
 
 def save_figure(figure: Any, path: Path, dpi: int) -> None:
@@ -48,7 +50,12 @@ def save_figure(figure: Any, path: Path, dpi: int) -> None:
 
 
 def _make(
-    group: Group, sources: dict[str, Path], folder: Path, formats: Sequence[str], dpi: int
+    group: Group,
+    sources: dict[str, Path],
+    folder: Path,
+    formats: Sequence[str],
+    dpi: int,
+    overlays: Overlays,
 ) -> Iterator[Path]:
     loaded = {name: scans.for_drawing(datasets.load(path)) for name, path in sources.items()}
     dataset = loaded.pop(group.result)
@@ -56,7 +63,7 @@ def _make(
     for product in group.products_for(scans.planned_axes(dataset), lacking):
         maker = pkgutil.resolve_name(f"pushgate.figures.{product.maker}")
         if product.follows_scan:
-            made = maker(dataset)
+            made = maker(dataset, **as_arguments(product, overlays))
         elif product.is_table and scans.scanned(dataset):
             made = _for_each_point(maker, dataset, loaded)
         else:

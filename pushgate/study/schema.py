@@ -9,6 +9,7 @@ from pushgate.model import checks, defaults
 from pushgate.stages import all_stages
 from pushgate.stages.common.fields import Number, Section, field, is_off, listed, whole
 from pushgate.stages.common.sections import Grid
+from pushgate.study.overlays import read_overlays
 from pushgate.versions import FORMAT_VERSION
 
 OPTIONAL_STAGES = [name for name in all_stages() if name != "grid"]
@@ -23,6 +24,7 @@ def _formats(name: str, value: Any, _: Any) -> tuple[str, ...]:
 class Figures(Section):
     formats: Annotated[tuple[str, ...], field(_formats)] = defaults.FIGURE_FORMATS
     dpi: Annotated[int, whole(*defaults.DPI_RANGE)] = defaults.FIGURE_DPI
+    measured: Annotated[Any, field(read_overlays)] = None
 
 
 def _model(name: str, value: Any, _: Any) -> str:
