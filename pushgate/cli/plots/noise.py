@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from pushgate.cli.inputs import Setting
 from pushgate.dynamics.choice import beat_range, choose_model
 from pushgate.fidelity.environment import filter_function
-from pushgate.fidelity.filtering import density_at
 from pushgate.fidelity.sensitivity import OFFSETS, sensitivity
+from pushgate.fidelity.spectra import density_at
 from pushgate.figures import sensitivity as figures
 from pushgate.figures.filters import filters_over_spectra
 from pushgate.formats import parameters
