@@ -115,6 +115,44 @@ def test_a_curve_keeps_one_model(here):
     assert_holds(here.load("errors").sel(model="gaussian"), expected)
 
 
+def test_a_long_scan_and_many_designs_take_few_jobs():
+    config = sections("chain-15")
+    config["gate"]["targets"] = "all"
+    design = {"duration": "250 us", "max_amplitude": "150 kHz", "modulation": "both"}
+    jobs = [job for job in plan_jobs(check_study(config | {"design": design})) if not job.products]
+    assert (len(jobs), sum(len(job.cases) for job in jobs)) == (11, 105)
+    scan = {"gate.wave.beat": {"from": "2.8 MHz", "to": "3.1 MHz", "points": 200}}
+    config = sections("chain-15") | {"noise": False, "grid": FLAT, "scan": scan}
+    assert sum(not job.products for job in plan_jobs(check_study(config))) <= 8
+
+
+@pytest.mark.slow
+def test_each_pair_of_measured_modes_gets_a_file_that_can_start_tomorrow(here):
+    (here.folder / "modes.csv").write_text(MODES)
+    design = {"max_amplitude": "300 kHz", "modulation": "both"}
+    design["duration"] = ["80 us", "90 us", "100 us"]
+    assert here.work_off(CHAIN | {"design": design}, ["design", "pulses"]) == {"design": 6}
+    rows = here.table("pairs_design")
+    assert [row["targets"] for row in rows] == ["1,2", "1,3", "2,3"]
+    assert all(float(row["total_infidelity"]) < 2e-3 for row in rows)
+    assert all(0 < float(row["rabi_frequency_Hz"]) <= 300.001e3 for row in rows)
+
+    setup = pushgate.read_setup("config.yaml", targets=[1, 3])
+    around = {"environment": setup.environment, "noise": setup.noise}
+    files = sorted(here.results.glob("pulses/design_targets=1-3_*.csv"))
+    pulse = max((pushgate.read_pulse(each, gate=setup.gate) for each in files), key=lambda p: p.end)
+    stored = here.load("design").sel(targets="1,3").isel(duration=-1)
+    assert_holds(stored, pushgate.evaluate(setup.gate, pulse, **around))
+
+    (yesterday := here.folder / "yesterday").mkdir()
+    for file in here.results.glob("pulses/*duration=628*.csv"):
+        shutil.copy(file, yesterday)
+    (here.folder / "modes.csv").write_text(MODES.replace("2.95,", "2.951,"))
+    here.work_off(CHAIN | {"design": design | {"duration": "100 us", "start": "yesterday"}})
+    again = here.load("design")["total_infidelity"].sel(targets="1,3").item()
+    assert again < 1.5 * stored["total_infidelity"].item()
+
+
 @pytest.mark.parametrize(
     ("more", "cause"),
     [
@@ -127,6 +165,7 @@ def test_a_curve_keeps_one_model(here):
         ({"grid": FLAT, "scan": {"model": ["weak", "exact"]}}, "at scan.model: model must be"),
         ({"grid": FLAT, "scan": {"gate.wave.mode": [1, 3]}}, "mode must be .* from 1 to 2"),
         ({"grid": FLAT, "krotov": {}}, "grid.tau: this key is required"),
+        ({"design": {"duration": 99, "max_amplitude": 1, "modulation": "x"}}, "modulation must"),
     ],
 )
 def test_a_bad_config_is_refused_before_any_job(more, cause):
