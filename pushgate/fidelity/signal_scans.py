@@ -19,7 +19,7 @@ Signals = dict[str, Floats]
 _NAMES = ("flipped_0", "flipped_1", "flipped_2", "parity_contrast", "parity_offset")
 # Far below what any number of shots resolves.
 _TOLERANCE = 1e-6
-_SAMPLES_OF_A_CUBIC = 4
+_SAMPLES_OF_A_CUBIC = 200
 
 
 class SignalScans:
@@ -77,8 +77,10 @@ def lasting(pulse: Pulse, length: float) -> Pulse:
     if (end := pulse.start + length) > pulse.end or math.isclose(end, pulse.end):
         return pulse
     time = np.append(pulse.time[pulse.time < end - 1e-9 * length], end)
-    if pulse.interpolation == "cubic" and time.size < _SAMPLES_OF_A_CUBIC:
-        time = np.linspace(pulse.start, end, _SAMPLES_OF_A_CUBIC)
+    if pulse.interpolation == "cubic":
+        # A spline through only the samples that are left would end in another way.
+        parts = math.ceil(_SAMPLES_OF_A_CUBIC / time.size)
+        time = np.interp(np.arange((time.size - 1) * parts + 1) / parts, range(time.size), time)
 
     def cut(column: Floats | None) -> Floats | None:
         if column is None:
