@@ -57,12 +57,6 @@ def draw(call, monkeypatch):
     return draw
 
 
-@pytest.fixture
-def few_points(monkeypatch):
-    monkeypatch.setattr("pushgate.cli.plots.signals._TIME_STEP", 1 / 8)
-    monkeypatch.setattr("pushgate.cli.plots.signals._DETUNING_STEP", 1 / 2)
-
-
 def labelled(panels, start):
     (axes,) = (each for each in panels if each.get_xlabel().startswith(start))
     return axes
@@ -73,9 +67,11 @@ def curves(axes, names=FLIPPED):
     return lines[0].get_xdata(), np.array([each.get_ydata() for each in lines])
 
 
-def test_the_signals_are_the_textbooks_and_data_lie_over_them(draw, few_points):
-    Path("t.csv").write_text("time (ms),flipped_1,flipped_1_error\n0.01,0.2,0.03\n0.07,0.1,0.01\n")
-    Path("d.csv").write_text("detuning (kHz),flipped_2 (%)\n-150,10\n40,50\n")
+def test_the_signals_are_the_textbooks_and_data_lie_over_them(draw, monkeypatch):
+    monkeypatch.setattr("pushgate.cli.plots.signals._TIME_STEP", 1 / 8)
+    monkeypatch.setattr("pushgate.cli.plots.signals._DETUNING_STEP", 1 / 3)
+    Path("t.csv").write_text("time (ms),flipped_1,flipped_1_error\n0.01,0.2,0.03\n0.055,0.1,0.01\n")
+    Path("d.csv").write_text("detuning (kHz),flipped_2 (%)\n-110,10\n40,50\n")
     phases = np.linspace(-1, 4, 11)
     rows = "".join(f"{x},{0.9 * math.sin(2 * (x - 0.6))}\n" for x in phases)
     Path("p.csv").write_text("phase (rad),parity\n" + rows)
@@ -84,23 +80,25 @@ def test_the_signals_are_the_textbooks_and_data_lie_over_them(draw, few_points):
     axes = labelled(panels, "duration of the gate (µs)")
     time, drawn = curves(axes)
     assert drawn == approx(textbook(time * 1e-6), abs=0.01)
-    assert time.max() >= 70
+    assert time.max() >= 55
     ((points, _, (bars,)),) = axes.containers
-    assert points.get_xydata() == approx(np.array([[10, 0.2], [70, 0.1]]))
+    assert points.get_xydata() == approx(np.array([[10, 0.2], [55, 0.1]]))
     assert bars.get_segments()[0][:, 1] == approx([0.17, 0.23])
 
     axes = labelled(panels, "detuning from mode 1 (kHz)")
     detuning, drawn = curves(axes)
     assert drawn == approx(textbook(25e-6, detuning * 1e3), abs=0.01)
-    assert detuning.min() <= -150
-    assert axes.containers[0][0].get_xydata() == approx(np.array([[-150, 0.1], [40, 0.5]]))
+    assert detuning.min() <= -110
+    assert axes.containers[0][0].get_xydata() == approx(np.array([[-110, 0.1], [40, 0.5]]))
 
     phase, (parity,) = curves(labelled(panels, "analysis phase"), ["parity"])
     assert phase[[0, -1]] == approx([-1, 4])
     assert parity == approx(np.sin(2 * (phase - 0.6)), abs=0.03)
 
 
-def test_the_scans_pass_through_the_budget_of_a_noisy_gate(draw, few_points):
+def test_the_scans_pass_through_the_budget_of_a_noisy_gate(draw, monkeypatch):
+    monkeypatch.setattr("pushgate.cli.plots.signals._TIME_STEP", 1 / 2)
+    monkeypatch.setattr("pushgate.cli.plots.signals._DETUNING_STEP", 2)
     noisy = SETUP | {"noise": {"mode_frequency": "2 kHz"}}
     noisy["environment"] = {"phonons": PHONONS, "heating_rate": ["1000 /s", "0 /s"]}
     panels, budget = draw("--duration 15us --ramp 1us --amplitude 500kHz --plot-signals", noisy)

@@ -62,7 +62,7 @@ class SignalScans:
         for experiment, pulse in shots:
             point = points_of(experiment.gate.G)
             found = evaluate_points(experiment, pulse, point, warn=False, with_signals=True)
-            rows.append([found.get(name, np.zeros(1)).item() for name in _NAMES])
+            rows.append([found[name].item() for name in _NAMES])
             self._tick()
         return dict(zip(_NAMES, np.transpose(rows), strict=True))
 

@@ -44,7 +44,7 @@ def scans_and_fringe(gate: xr.Dataset, measured: Measured) -> Figure:
     """Draw the flipped qubits against time and against the detuning, and the parity."""
     scanned = [axis for axis in ("time", "detuning") if f"against_{axis}" in gate]
     figure = new_figure(PAGE, 0.9 + 2.2 * len(scanned))
-    rows = [["time", "phase"], ["detuning", "detuning"]][: len(scanned)]
+    rows: Any = [["time", "phase"], ["detuning", "detuning"]][: len(scanned)]
     panels = figure.subplot_mosaic(rows, width_ratios=(1.7, 1))
     mode = gate.attrs["mode"]
     words = {
@@ -118,7 +118,7 @@ def _lay_over(axes: Axes, measured: Measured, axis: str, unit: float) -> None:
 
 
 def _points(axes: Axes, x: Floats, y: Floats, error: Floats | None, name: str, marker: str) -> None:
-    look = _DATA | {"color": _INKS[name], "marker": marker, "elinewidth": 0.6, "zorder": 3}
+    look: Any = _DATA | {"color": _INKS[name], "marker": marker, "elinewidth": 0.6, "zorder": 3}
     axes.errorbar(x, y, error, label=name, clip_on=False, **look)
 
 

@@ -84,7 +84,7 @@ def _times(gate: Gate, pulse: Pulse, last_measured: float) -> Floats:
 
 def _multiples(step: float, low: float, high: float) -> Floats:
     """Return those that just cover a range."""
-    return step * np.arange(math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9) + 1)
+    return step * np.arange(math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9) + 1.0)
 
 
 def _reach(
