@@ -30,6 +30,8 @@ from pushgate.figures.style import (
     styled,
 )
 
+_WORST = BEST | {"marker": "X", "markersize": 8}
+
 
 @styled
 def scan(dataset: xr.Dataset, name: str = "") -> Figure:
@@ -167,9 +169,9 @@ def pairs(dataset: xr.Dataset) -> Figure:
         best: Any = ranks(values).argmin([name for name in values.dims if name != "targets"])
         drive = dataset["rabi_frequency_Hz"].isel(best, missing_dims="ignore")
         maps["peak Rabi frequency (kHz)"] = drive.where(least.notnull()).values / 1e3
-    figure = new_figure(COLUMN if len(maps) == 1 else PAGE, 4.2 if len(maps) == 1 else 3.5)
+    figure = new_figure(COLUMN if len(maps) == 1 else PAGE, 4.2 if len(maps) == 1 else 3.2)
     panels, edges = figure.subplots(1, len(maps), squeeze=False)[0], np.arange(count + 1) + 0.5
-    ticks = np.arange(1, count + 1, math.ceil(count * len(maps) / 15))
+    ticks = np.arange(1, count + 1, math.ceil(count / 15))
     for axes, (name, shown) in zip(panels, maps.items(), strict=True):
         table = np.full((count, count), np.nan)
         table[ions[:, 0] - 1, ions[:, 1] - 1] = shown
@@ -184,5 +186,9 @@ def pairs(dataset: xr.Dataset) -> Figure:
     place, star = _star(dataset, values)
     if place:
         panels[0].plot(*ions[place["targets"]][::-1], **BEST)
+        worst = int(np.nanargmax(least.values))
+        panels[0].plot(*ions[worst][::-1], **_WORST)
+        where = label(dataset.isel(targets=worst), "targets")
+        star.append(key(f"{least.values[worst]:.2e} at {where}", **_WORST))
     legend_below(figure, star, note=note)
     return figure

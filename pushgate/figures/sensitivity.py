@@ -54,10 +54,8 @@ def side_by_side(curves: list[tuple[str, str, xr.Dataset]], title: str) -> Figur
             axes.plot(offsets, curve["recalibrated_sensitivity"], dash, color=ink)
         log_y(axes, "infidelity" if axes is panels[0] else "")
         fit_x(axes, offsets, text)
-        if "mode_frequency" in parameters:
-            # A slow gate's own error hides what lies below.
-            axes.set_xlim(offsets[-1] / 1e4, offsets[-1])
-        else:
+        axes.set_xlim(offsets[0], offsets[-1])
+        if not in_hertz and offsets[0] < 1e-7:
             axes.set_xticks([1e-7, 1e-5, 1e-3])
         if rms := first.attrs.get(f"noise_{parameter}"):
             axes.axvline(rms, color=GREY, linestyle=":", linewidth=0.9)

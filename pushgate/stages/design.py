@@ -44,6 +44,7 @@ from pushgate.stages.common.layout import (
     pulse_variables,
     sensitivity_variables,
 )
+from pushgate.stages.common.offsets import offsets_for
 from pushgate.stages.common.planner import Knows, Planner, Settings, samples
 from pushgate.stages.common.sections import NoiseSection, OverTemperature
 from pushgate.stages.common.stage import Stage
@@ -183,7 +184,8 @@ def _closer_look(experiment: Experiment, pulse: Pulse) -> Variables:
     # The design's own budget has warned already.
     with warnings.catch_warnings(action="ignore", category=PushgateWarning):
         noisy = budget_of(replace(experiment.motion_only(), noise=_REFERENCE_NOISE), pulse)
-    offsets = OFFSETS if propagation_cost(experiment.gate) < _DEAR else OFFSETS[::4]
+    usual = OFFSETS if propagation_cost(experiment.gate) < _DEAR else OFFSETS[::4]
+    offsets = offsets_for(experiment, pulse, usual)
     return {
         "infidelity_with_noise": ((), noisy.infidelity),
         **sensitivity_variables(sensitivity(experiment, pulse, offsets)),

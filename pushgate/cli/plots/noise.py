@@ -20,11 +20,11 @@ from pushgate.model.gate import duration
 from pushgate.model.pulses import Pulse
 from pushgate.model.spectrum import Spectrum
 from pushgate.stages.common.layout import sensitivity_variables
+from pushgate.stages.common.offsets import offsets_for
 
 _FREQUENCIES = 1500
 # Around each resonance of a slow gate, in units of one over its duration.
 _ACROSS_A_PEAK = np.linspace(-8, 8, 65)
-_OFFSETS_OF_SLOW_GATES = np.geomspace(OFFSETS[-1] / 1e4, OFFSETS[-1], OFFSETS.size)
 
 
 def filters(setting: Setting, pulse: Pulse) -> Figure:
@@ -76,6 +76,6 @@ def sensitivities(setting: Setting, pulse: Pulse) -> Figure:
     gate = setting.gate
     described = parameters.of_gate(gate) | parameters.of_environment(setting.environment)
     described |= parameters.of_units(gate) | parameters.of_noise(setting.noise)
-    offsets = _OFFSETS_OF_SLOW_GATES if choose_model(setting, pulse) == "weak" else OFFSETS
+    offsets = offsets_for(setting, pulse, OFFSETS)
     dataset = labelled(sensitivity_variables(sensitivity(setting, pulse, offsets)), described)
     return figures.of_pulse(dataset.assign_coords(G=gate.G, temperature=setting.temperature))
