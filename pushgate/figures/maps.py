@@ -171,7 +171,7 @@ def pairs(dataset: xr.Dataset) -> Figure:
         maps["peak Rabi frequency (kHz)"] = drive.where(least.notnull()).values / 1e3
     figure = new_figure(COLUMN if len(maps) == 1 else PAGE, 4.2 if len(maps) == 1 else 3.2)
     panels, edges = figure.subplots(1, len(maps), squeeze=False)[0], np.arange(count + 1) + 0.5
-    ticks = np.arange(1, count + 1, math.ceil(count / 15))
+    ticks = np.arange(1, count + 1, math.ceil(count * len(maps) / 16))
     for axes, (name, shown) in zip(panels, maps.items(), strict=True):
         table = np.full((count, count), np.nan)
         table[ions[:, 0] - 1, ions[:, 1] - 1] = shown

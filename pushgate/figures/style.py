@@ -146,6 +146,7 @@ def log_y(axes: Axes, name: str, decades: float = 16) -> None:
     high = values.max()
     low = values[values >= high / 10**decades].min()
     margin = max((high / low) ** 0.05, 3.2 if high < 10 * low else 1)
+    axes.set_autoscaley_on(False)  # Else a curve of zeros draws a warning.
     axes.set_yscale("log")
     axes.set_ylabel(name)
     limit_log_y(axes, low / margin, high * margin)
