@@ -22,7 +22,7 @@ from pushgate.model.spectrum import Spectrum
 from pushgate.stages.common.layout import sensitivity_variables
 from pushgate.stages.common.offsets import offsets_for
 
-_FREQUENCIES = 1500
+_FREQUENCIES, _BEATS = 1500, 12
 # Around each resonance of a slow gate, in units of one over its duration.
 _ACROSS_A_PEAK = np.linspace(-8, 8, 65)
 
@@ -59,14 +59,15 @@ def _frequencies(setting: Setting, pulse: Pulse, rows: list[Floats], is_weak: bo
     gate, system = setting.gate, setting.system
     second = gate.units.time_unit if gate.units else 1.0
     length, cycle = duration(gate, pulse) * second, math.tau * second
-    beat = np.abs(beat_range(system, pulse)).max() / cycle
+    lowest_beat, beat = np.sort(np.abs(beat_range(system, pulse))) / cycle
     modes = (system.driven_frequencies if is_weak else system.modes.frequencies) / cycle
     # A weak drive has no harmonics to speak of.
     high = max((1.2 if is_weak else 2.5) * (modes.max() + beat), 10 / length)
     low = min([0.01 / length, *(each[0] for each in rows)])
     grids = [np.geomspace(low, high, _FREQUENCIES // 3), np.linspace(low, high, _FREQUENCIES)]
     if is_weak:
-        peaks = np.add.outer([0, beat, 2 * beat, *modes], _ACROSS_A_PEAK / length)
+        beats = np.linspace(lowest_beat, beat, _BEATS)
+        peaks = np.add.outer([0, *beats, 2 * beat, *modes], _ACROSS_A_PEAK / length)
         grids.append(np.round(4 * length * peaks.ravel()) / (4 * length))
     frequency = np.unique(np.concatenate([*grids, *rows]))
     return frequency[(low <= frequency) & (frequency <= high)]
