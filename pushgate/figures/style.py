@@ -36,6 +36,8 @@ AXIS_LABELS = {
     "time": "time (1/ω)",
     "force": "push f (ħω/a₀)",
 }
+# In place of a meaning that refers to another key.
+_ON_ITS_OWN = {"detuning": "detuning from the mode"}
 
 _SETTINGS: dict[Any, Any] = {
     "font.size": 9,
@@ -99,9 +101,19 @@ def save(figure: Figure, path: Path, suffix: str, dpi: int) -> None:
 
 def time_and_force(pulse: xr.Dataset) -> tuple[tuple[xr.DataArray, str], tuple[xr.DataArray, str]]:
     """Return both with their axis labels, in laboratory units if there are any."""
-    if "time_s" in pulse:
-        return (pulse["time_s"] * 1e6, "time (µs)"), (pulse["force_N"] * 1e18, "push (aN)")
-    return (pulse["time"], AXIS_LABELS["time"]), (pulse["force"], AXIS_LABELS["force"])
+    time, force = (pulse["time"], AXIS_LABELS["time"]), (pulse["force"], AXIS_LABELS["force"])
+    if second := unit_of(pulse, "time_unit"):
+        time = pulse["time"] * (second * 1e6), "time (µs)"
+    if hertz := unit_of(pulse, "rabi_unit"):
+        force = pulse["force"] * (hertz / 1e3), "Rabi frequency (kHz)"
+    elif "force_N" in pulse:
+        force = pulse["force_N"] * 1e18, "push (aN)"
+    return time, force
+
+
+def unit_of(case: xr.Dataset, name: str) -> Any:
+    """Return an oscillator unit in SI, or None. A scan may have made it a variable."""
+    return case[name].values.flat[0] if name in case.variables else case.attrs.get(name)
 
 
 def key(text: str, **look: Any) -> Line2D:
@@ -134,6 +146,7 @@ def log_y(axes: Axes, name: str, decades: float = 16) -> None:
     high = values.max()
     low = values[values >= high / 10**decades].min()
     margin = max((high / low) ** 0.05, 3.2 if high < 10 * low else 1)
+    axes.set_autoscaley_on(False)  # Else a curve of zeros draws a warning.
     axes.set_yscale("log")
     axes.set_ylabel(name)
     limit_log_y(axes, low / margin, high * margin)
@@ -191,6 +204,7 @@ def along_x(axes: Axes, coordinate: xr.DataArray) -> Any:
 def positions(coordinate: xr.DataArray) -> tuple[Any, str]:
     """Return the values of a dimension as they are drawn, and their label."""
     name, meaning = str(coordinate.name), coordinate.attrs.get("long_name", str(coordinate.name))
+    meaning = _ON_ITS_OWN.get(name, meaning)
     if coordinate.dtype.kind not in "if":
         return np.arange(coordinate.size), meaning
     for twin in (f"{name}_s", f"{name}_K"):
