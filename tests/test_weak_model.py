@@ -186,6 +186,18 @@ def test_white_noise_on_the_qubits_is_a_flat_spectrum():
         assert added[0] == approx(added[1], rel=0.02)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_white_dephasing_costs_a_chain_what_it_costs_along_z(seed):
+    random = np.random.default_rng(seed)
+    trap = Trap("171Yb+", "0.4 MHz", count=5, radial_frequencies=["2 MHz", "2.3 MHz"])
+    wave = {"period": "177.5 nm", "beat": f"{random.uniform(1.8, 2.1)} MHz", "phase": seed}
+    targets = (random.choice(5, 2, replace=False) + 1).tolist()
+    gate = trap.gate(profile="ms", direction="x", targets=targets, wave=wave, echo=seed > 1)
+    room = Environment(phonons=random.uniform(0, 1), qubit_coherence_time="1 s")
+    budget = evaluate(gate, gate.flat("80 us", "10 us", "60 kHz"), environment=room)
+    assert budget.qubit_dephasing_error == approx(0.8 * 80e-6, rel=1e-6)
+
+
 def test_drift_of_the_modes_is_nearly_an_opposite_drift_of_the_beat():
     gate, nodes = slow("ms"), np.polynomial.hermite_e.hermegauss(9)
     pulse = gate.flat("42.5 us", "2.5 us")

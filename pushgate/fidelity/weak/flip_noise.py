@@ -101,7 +101,8 @@ def _local_states(z: Complexes) -> Complexes:
     states = np.zeros((2, 2, z.shape[1], 2, 2), dtype=complex)
     for parity, gram in enumerate(((alike + opposite) / 2, (alike - opposite) / 2)):
         first = np.sqrt(gram[0, 0].real)
-        shared = gram[0, 1] / np.maximum(first, 1e-100)
+        # Before the ions have moved, the odd part is rounding alone.
+        shared = gram[0, 1] / np.maximum(first, 1e-7)
         rest = np.sqrt(np.maximum(gram[1, 1].real - np.abs(shared) ** 2, 0))
         factors = np.array([[first, 0 * first], [shared, rest]]).mT
         states[:, :, :, parity] = factors[:, None] * SIGNS[:, None, None] ** parity
