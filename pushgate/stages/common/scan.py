@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import os
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from pathlib import Path
@@ -15,7 +16,7 @@ from pushgate.formats.setup import EMPTY, SECTIONS, Setup, as_mapping, build_set
 from pushgate.model import checks
 from pushgate.model.crystal import MAX_IONS
 from pushgate.model.environment import Environment
-from pushgate.model.measured import as_measured
+from pushgate.model.measured import MeasuredModes, as_measured
 from pushgate.model.noise import Noise
 from pushgate.model.quantities import readable_unit, shown
 from pushgate.stages.common.blame import blaming
@@ -105,11 +106,23 @@ class Scan:
         return {key: list(self._values[key]) for key in chosen}
 
     def gate_keys(self, place: Place) -> Any:
-        """Return the section `gate`, still as text."""
+        """Return the section `gate`, still as text but for a table of modes."""
         keys = self._patched("gate", place)
         if MODEL_KEY in self._values:
-            return {name: each for name, each in keys.items() if name != "model"}
+            keys = {name: each for name, each in keys.items() if name != "model"}
+        if isinstance(path := as_mapping(keys).get("modes"), str) and path not in EMPTY:
+            keys = {**keys, "modes": self._table(path)}
         return keys
+
+    def _table(self, path: str) -> MeasuredModes:
+        """Read a table of modes once, however many gates have it."""
+        if ("modes", path) not in self._built:
+            with blaming("gate"):
+                table = as_measured(os.path.expanduser(path))  # noqa: PTH111
+            # Each gate checks them again, and Python's own numbers are quickest to check.
+            etas = None if table.lamb_dicke is None else np.asarray(table.lamb_dicke).tolist()
+            self._built["modes", path] = MeasuredModes(table.frequencies, etas)
+        return self._built["modes", path]
 
     def setup(self, place: Place) -> Setup | InputError:
         """Return the gate and its trap, or else why they cannot exist."""
