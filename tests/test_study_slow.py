@@ -72,6 +72,15 @@ def test_each_key_of_a_slow_gate_can_be_scanned(here, name, key, values):
     assert found[last].attrs["key"] == key
 
 
+def test_a_term_that_only_one_profile_has_leaves_the_totals_of_the_other_alone(here):
+    config = sections("ms")
+    config["environment"]["qubit_coherence_time"] = "10 ms"
+    here.work_off(config | {"grid": FLAT, "scan": {"gate.profile": ["ms", "wave"]}})
+    for profile in ("ms", "wave"):
+        config["gate"]["profile"] = profile
+        assert_holds(here.load("errors").sel(profile=profile), budget(config, here.folder))
+
+
 def test_flat_tops_go_through_every_stage_that_takes_the_grid(here):
     config = sections("ms") | {"grid": {"duration": ["26 us", "50 us"], "ramp": "2.5 us"}}
     stages = {"phase_correction": {}, "trajectories": {}, "calibration": {"duration": "50 us"}}

@@ -24,8 +24,11 @@ from pushgate.stages.common.task import Task
 
 # What describes a pulse or a run, and not its errors, stays the same for every strength of noise.
 _NOT_ERRORS = {"sample", "parameter"}
-_OPTIONAL = {"optical_phase_error", "bell_state_excess", *map(bell_share_of, ADDED_TERMS)}
-_OPTIONAL |= set(ADDED_TERMS) - set(SOURCES)
+# What only some gates of a scan have, and its value for the others.
+_OPTIONAL = {
+    **dict.fromkeys({"optical_phase_error", "bell_state_excess", *ADDED_TERMS} - set(SOURCES), 0.0),
+    **dict.fromkeys(map(bell_share_of, ADDED_TERMS), 1.25),
+}
 
 
 def aggregate(task: Task, stage: Stage) -> None:
@@ -99,9 +102,8 @@ def _with_strengths(task: Task, data: xr.Dataset) -> xr.Dataset:
     for term, table in (task.get("strengths") or {}).items():
         shape = [len(task.job.axes[key]) for key in table["keys"]]
         errors[term] = errors[term] * xr.Variable(table["keys"], np.reshape(table["sizes"], shape))
-    # A term that only some gates of a scan have is 0 in the others.
     for name in errors.keys() & _OPTIONAL:
-        errors[name] = errors[name].fillna(0 * errors["infidelity"])
+        errors[name] = errors[name].fillna(_OPTIONAL[name] + 0 * errors["infidelity"])
     errors = totalled({name: each for name, each in errors.items() if name not in TOTALS})
     scanned = {key: len(values) for key, values in task.job.scanned.items()}
     for name, each in errors.items():

@@ -28,15 +28,17 @@ def settle(
 ) -> str:
     """Return the one model for gates of one kind, or nothing if the stage plays no pulse."""
 
+    if not cases[0].section.dimensions:
+        return ""
+    if cases[0].gate.wave is None and cases[0].model != "weak":
+        return "gaussian"
+
     def choices(case: Case) -> list[bool]:
-        if not (pulses := case.section.typical_pulses(case)):
-            return []
+        pulses = case.section.typical_pulses(case)
         warmth = temperature * case.scales.get("temperature", 1.0)
         experiment = Experiment(case.gate, warmth, environment, noise, model=case.model)
         return [choose_model(experiment, pulse) == "weak" for pulse in pulses]
 
     asked = np.linspace(0, len(cases) - 1, min(len(cases), _ASKED)).round().astype(int)
     weak = np.array([choices(cases[at]) for at in asked])
-    if not weak.size:
-        return ""
     return "weak" if (weak.mean(axis=0) >= _MAJORITY).all() else "gaussian"

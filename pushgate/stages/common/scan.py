@@ -16,7 +16,7 @@ from pushgate.formats.setup import EMPTY, SECTIONS, Setup, as_mapping, build_set
 from pushgate.model import checks
 from pushgate.model.crystal import MAX_IONS
 from pushgate.model.environment import Environment
-from pushgate.model.measured import MeasuredModes, as_measured
+from pushgate.model.measured import MEGAHERTZ, MeasuredModes, as_measured
 from pushgate.model.noise import Noise
 from pushgate.model.quantities import readable_unit, shown
 from pushgate.stages.common.blame import blaming
@@ -47,6 +47,7 @@ class Scan:
 
     def __init__(self, config: Mapping[str, Any]) -> None:
         self._sections = {name: config[name] for name in SECTIONS if name in config}
+        self._built: dict[tuple[Any, ...], Any] = {}
         gate = as_mapping(config.get("gate"))
         with blaming("scan"):
             given = self._entries(config.get("scan"))
@@ -69,7 +70,6 @@ class Scan:
         self.changes_units = bool(_UNIT_KEYS & set(given))
         # Then a Rabi frequency, too, comes to another amplitude for each gate.
         self.changes_drive = self.changes_units or "gate.wave.period" in given
-        self._built: dict[tuple[Any, ...], Any] = {}
 
     def _entries(self, given: Any) -> dict[str, Any]:
         if given in EMPTY or is_off(given):
@@ -90,11 +90,10 @@ class Scan:
         gate = as_mapping(self._sections.get("gate"))
         if "gate.count" in given:
             return every_pair(max(read_dimension("gate.count", given["gate.count"], False).build()))
-        tables = (
-            listed("modes", given["gate.modes"]) if "gate.modes" in given else [gate.get("modes")]
-        )
-        if etas := [rows for each in tables if each and (rows := as_measured(each).lamb_dicke)]:
-            return every_pair(max(np.shape(each)[-1] for each in etas))
+        tables = listed("modes", given.get("gate.modes", [gate.get("modes")]))
+        found = (self._table(e) if isinstance(e, str) else as_measured(e) for e in tables if e)
+        if sizes := [_ions_in(each) for each in found if each.lamb_dicke is not None]:
+            return every_pair(max(sizes))
         strings = given.get("gate.ions") or [gate.get("ions")]
         counts = [len(each) for each in strings if isinstance(each, list)]
         count = max(counts, default=gate.get("count", 2))
@@ -216,6 +215,11 @@ class Scan:
         for key, label in self._choice(section, place):
             result = _with(result, key.split(".")[1:], self._values[key][label])
         return result
+
+
+def _ions_in(modes: MeasuredModes) -> int:
+    rows = modes.in_oscillator_units(MEGAHERTZ).lamb_dicke
+    return len(rows[0])
 
 
 def _with(section: Any, path: list[str], value: Any) -> Any:
