@@ -169,6 +169,7 @@ def test_each_pair_of_measured_modes_gets_a_file_that_can_start_tomorrow(here):
         ({"grid": {"tau": 5, "ramp": 1}}, "ramp goes with duration"),
         ({"grid": FLAT | {"ramp": "30 us"}}, "at grid: ramp must be at most half"),
         ({"grid": FLAT | {"amplitude": ["1 kHz", "2 kHz"]}}, "amplitude must be"),
+        ({"grid": FLAT | {"amplitude": 170}}, "too strong for model weak"),
         ({"grid": FLAT, "model": "exact"}, "at model: model must be"),
         ({"grid": FLAT, "model": "gaussian"}, "model must be weak or auto"),
         ({"grid": FLAT, "scan": {"model": ["weak", "exact"]}}, "at scan.model: model must be"),

@@ -26,8 +26,8 @@ class Figures(Section):
 
 
 def _model(name: str, value: Any, _: Any) -> str:
-    checks.choice(name, value, defaults.MODELS)
-    return value
+    checks.choice(name, model := str(value).lower(), defaults.MODELS)
+    return model
 
 
 class _TopLevel(Section):

@@ -1,13 +1,16 @@
 """Which model of the motion a stage takes. `auto` is settled once, so no curve changes models."""
 
+import contextlib
 from collections.abc import Sequence
 
 import numpy as np
 
-from pushgate.dynamics.choice import choose_model
+from pushgate.dynamics.choice import check_weak_drive, choose_model
+from pushgate.errors import InputError
 from pushgate.model.environment import Environment
 from pushgate.model.experiment import Experiment
 from pushgate.model.noise import Noise
+from pushgate.model.pulses import Pulse
 from pushgate.model.system import resolve
 from pushgate.stages.common.cases import Case
 
@@ -33,12 +36,23 @@ def settle(
     if cases[0].gate.wave is None and cases[0].model != "weak":
         return "gaussian"
 
-    def choices(case: Case) -> list[bool]:
-        pulses = case.section.typical_pulses(case)
+    def experiment(case: Case) -> Experiment:
         warmth = temperature * case.scales.get("temperature", 1.0)
-        experiment = Experiment(case.gate, warmth, environment, noise, model=case.model)
-        return [choose_model(experiment, pulse) == "weak" for pulse in pulses]
+        return Experiment(case.gate, warmth, environment, noise, model=case.model)
 
-    asked = np.linspace(0, len(cases) - 1, min(len(cases), _ASKED)).round().astype(int)
-    weak = np.array([choices(cases[at]) for at in asked])
-    return "weak" if (weak.mean(axis=0) >= _MAJORITY).all() else "gaussian"
+    chosen = np.linspace(0, len(cases) - 1, min(len(cases), _ASKED)).round().astype(int)
+    asked = [(experiment(cases[at]), cases[at].section.typical_pulses(cases[at])) for at in chosen]
+    weak = [[choose_model(one, pulse) == "weak" for pulse in pulses] for one, pulses in asked]
+    if (np.mean(weak, axis=0) < _MAJORITY).any():
+        return "gaussian"
+    if cases[0].shape and cases[0].shape.amplitude:
+        _check_some_drive([(one, pulses[0]) for one, pulses in asked])
+    return "weak"
+
+
+def _check_some_drive(trials: list[tuple[Experiment, Pulse]]) -> None:
+    """An amplitude that is too strong for every gate is a mistake, such as a missing unit."""
+    for trial in trials[1:]:
+        with contextlib.suppress(InputError):
+            return check_weak_drive(*trial)
+    return check_weak_drive(*trials[0])
