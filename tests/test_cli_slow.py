@@ -56,8 +56,9 @@ def test_the_reference_cases(run, options):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("options", MS)
+@pytest.mark.parametrize("options", [each for each in MS if not re.search("warm|stepped", each)])
 def test_verify_gives_the_reference_totals(run, options):
+    """test_fock.py has the two dearest cases as well."""
     found = run(f"verify {options} --json")
     assert found["schrodinger_infidelity"] == approx(
         EXPECTED[options]["total_infidelity"], rel=0.03
