@@ -128,7 +128,9 @@ def test_a_long_scan_and_many_designs_take_few_jobs():
     config = sections("chain-15")
     config["gate"]["targets"] = "all"
     design = {"duration": "250 us", "max_amplitude": "150 kHz", "modulation": "both"}
-    jobs = [job for job in plan_jobs(check_study(config | {"design": design})) if not job.products]
+    planned = plan_jobs(check_study(config | {"design": design, "modes": {}}))
+    assert sum(job.step == "find_modes" for job in planned) == 1
+    jobs = [job for job in planned if job.step == "design"]
     assert (len(jobs), sum(len(job.cases) for job in jobs)) == (11, 105)
     scan = {"gate.wave.beat": {"from": "2.8 MHz", "to": "3.1 MHz", "points": 200}}
     config = sections("chain-15") | {"noise": False, "grid": FLAT, "scan": scan}

@@ -22,7 +22,7 @@ def _options(case: Case) -> Settings:
 
 def _plan(stage: Planner) -> list[Job]:
     whole = stage.work("find_modes", Knows.GATE, {}, _options)
-    blocks = stage.blocks(whole) if whole.axes else [whole]
+    blocks = stage.blocks(whole, cost=0) if whole.axes else [whole]
     return [*blocks, stage.aggregate(stage.name, whole, blocks, Knows.GATE)]
 
 

@@ -42,3 +42,13 @@ def test_each_pair_of_the_string_gets_a_pulse_that_holds_what_is_reported(tmp_pa
         given.gate, pushgate.read_pulse(file), environment=given.environment
     )
     assert totals.sel(targets="1,3").item() == approx(replayed.total_infidelity, rel=1e-4)
+
+
+def test_the_detuning_scan_is_best_where_one_loop_closes(tmp_path):
+    running.pushgate("init", tmp_path, "--example", "molmer-sorensen")
+    study = Study(tmp_path)
+    scan = "scan={gate.wave.detuning: {from: 15 kHz, to: 45 kHz, points: 31}}"
+    study.run("--config", "figures={formats: png, dpi: 50}", scan)
+    errors = study.load("errors").squeeze()
+    assert errors["total_infidelity"].idxmin().item() == 21e3
+    assert errors["flipped_2"].sel(detuning=21e3).item() == approx(0.5, abs=0.01)

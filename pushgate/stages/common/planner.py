@@ -184,7 +184,7 @@ class Planner:
 
     def blocks(self, whole: Job, cost: float = 1) -> list[Job]:
         """Split the work of a step whose points cost that many propagations of their gate."""
-        size, plain = size_of(whole), self.points_per_job / cost
+        size, plain = size_of(whole), self.points_per_job / max(cost, 1)
         is_weak = any("model" in each for each in (whole.settings, *whole.cases) if each)
         cost *= max(
             _cost(case.gate, is_weak and self.model_of(case) == "weak") for case in self.cases
