@@ -9,12 +9,13 @@ from operator import attrgetter
 import numpy as np
 
 from pushgate.control.design import starts
-from pushgate.control.design.descent import Region, descend
+from pushgate.control.design.descent import descend
 from pushgate.control.design.lamb_dicke import Forms, LambDicke
 from pushgate.control.design.objectives import (
     FullObjective,
     LowestOrderObjective,
     Scattering,
+    StepSizes,
     form_weights,
 )
 from pushgate.control.design.problem import Candidate, DesignProblem
@@ -22,6 +23,7 @@ from pushgate.control.design.residuals import TOLERANCE, Residuals
 from pushgate.dynamics.points import points_of
 from pushgate.errors import PhysicsError
 from pushgate.fidelity.higher_orders import higher_order_error, matters_below
+from pushgate.model import defaults
 from pushgate.model.arrays import Floats
 from pushgate.model.system import resolve
 
@@ -31,6 +33,7 @@ _EFFORT, _EVALUATIONS = 30.0, 72
 # A Jacobian that takes longer than this comes from the lowest order, and not from differences.
 _DEAREST_JACOBIAN = 2.0
 _LOWEST_ORDER_STEPS = 60
+_NUDGE = 0.02
 
 
 class GaussianFitter:
@@ -48,28 +51,33 @@ class GaussianFitter:
         self._residuals = partial(Residuals, problem, peak=min(3 * peak, problem.bounds[1]))
         smooth = self._residuals(basis.smooth)
         self._unshaped = smooth.unshaped_error()
-        self._by_differences = smooth.effort() * basis.size < _DEAREST_JACOBIAN
-        # A step of this much in the beat changes a pulse as much as one of 1 in a coefficient.
+        is_cheap = smooth.effort() * basis.size < _DEAREST_JACOBIAN
+        self._by_differences = is_cheap or problem.phase_basis is not None
+        # Steps of these sizes change a pulse as much as one of 1 in a coefficient.
         area = basis.length * float(np.linalg.norm(typical))
-        self._beat_unit = problem.options.optimise_beat / area
+        self._steps = StepSizes(phase=1 / peak, beat=problem.options.optimise_beat / area)
+        self._no_phase = np.zeros(problem.phase_basis.size if problem.phase_basis else 0)
         self._form_weights = np.zeros(len(Forms._fields))
         with suppress(PhysicsError):
-            errors = smooth(problem.gate, typical[None], in_one_row=True)
+            errors = smooth(Candidate(typical, self._beat), typical[None], in_one_row=True)
             self._form_weights = form_weights(lowest.forms, smooth, typical, errors, True)
 
     def starts(self, random: np.random.Generator) -> Iterator[Candidate]:
         problem, lowest = self._problem, self._lowest(self._beat)
-        count = problem.options.starts
+        count = problem.options.starts or defaults.DESIGN_STARTS
         if problem.options.start is not None:
-            yield Candidate(
-                problem.allowed(problem.basis.fit_centred(problem.options.start)), self._beat
-            )
+            yield problem.own_start()
         best = starts.eigenvectors(problem, lowest, self._form(lowest))
-        for index in range(count):
+        # A flat top has only its height to guess.
+        for index in range(1 if problem.options.modulation == "phase" else count):
             c = next(best, None) if index % 3 == 0 else None
             c = starts.carrier(problem, lowest, random) if c is None else c
-            yield Candidate(c, self._beat, is_guess=True)
-        if self._beat_unit:
+            yield Candidate(c, self._beat, self._no_phase, is_guess=True)
+        if problem.phase_basis is not None:
+            from pushgate.control.design.weak import WeakFitter
+
+            yield from WeakFitter(problem).rough_fits(count, random)
+        if self._steps.beat:
             tried = sorted(
                 map(self._try_beat, starts.beats(problem, random)), key=attrgetter("error")
             )
@@ -78,16 +86,15 @@ class GaussianFitter:
     def fit(self, candidate: Candidate, round: int, stopped: Callable[[], bool]) -> Candidate:
         return self._fit(candidate, self.rounds[round][1], round == len(self.rounds) - 1, stopped)
 
-    def trial(self) -> float:
-        """Return the total error that a brief fit reaches from the user's start."""
-        start = next(self.starts(np.random.default_rng(0)))
-        return self._fit(start, self.rounds[0][1], True, lambda: False).error
+    def trial(self, goal: float) -> Candidate:
+        """Fit the user's start briefly. Its error is the total."""
+        return self._fit(self._problem.own_start(), self.rounds[0][1], True, lambda: False)
 
     def _fit(
         self, candidate: Candidate, share: float, is_last: bool, stopped: Callable[[], bool]
     ) -> Candidate:
         problem, c, beat = self._problem, candidate.coefficients, float(candidate.beat)
-        lowest, beat_is_free = self._lowest(beat), bool(self._beat_unit)
+        lowest = self._lowest(beat)
         if candidate.is_guess:
             c, _ = self._fit_to_lowest_order(lowest, c, _LOWEST_ORDER_STEPS)
         # A pulse this good may have bought its gain with orders that the total leaves out.
@@ -96,20 +103,31 @@ class GaussianFitter:
         smooth = self._residuals(problem.basis.smooth, beyond_third=beyond_third)
         residuals = self._residuals(problem.basis, beyond_third=beyond_third) if is_last else smooth
         jacobian_model = smooth if self._by_differences else None
-        objective = FullObjective(
-            problem, lowest, self._scattering, residuals, jacobian_model, beat, self._beat_unit
-        )
-        x = np.append(c, beat / self._beat_unit) if beat_is_free else c
-        effort = share * max(_EFFORT, _EVALUATIONS * objective.value_effort)
-        x, cost = descend(objective, self._region(beat_is_free), x, effort, stopped)
-        gate, c = objective.gate(x), x[: c.size]
-        fitted = Candidate(c, gate.wave.beat if gate.wave else 0.0, error=cost + self._unshaped)
+        fitted = candidate._replace(coefficients=c, error=math.inf)
+        # The phase is dear, so it waits until the amplitude has given what it can.
+        stages = [self._steps._replace(phase=0.0)] if problem.options.modulation != "phase" else []
+        if problem.phase_basis and (is_last or not stages):
+            stages.append(self._steps)
+        for steps in stages:
+            start = fitted
+            if steps.phase and not fitted.phase.any():
+                # In a standing wave, symmetry makes an even phase a saddle.
+                start = fitted._replace(phase=_NUDGE * np.cos(np.arange(fitted.phase.size) ** 2))
+            objective = FullObjective(
+                lowest, self._scattering, residuals, jacobian_model, start, steps
+            )
+            effort = share * max(_EFFORT, _EVALUATIONS * objective.value_effort)
+            region = problem.region(objective.first.size - c.size)
+            x, cost = descend(objective, region, objective.first, effort, stopped)
+            if (error := cost + self._unshaped) <= fitted.error:
+                fitted = objective.candidate(x)._replace(error=error)
+        gate = problem.gate_at(fitted.beat)
         if not is_last or stopped():
             return fitted
-        total = problem.total_infidelity(gate, c, TOLERANCE)
+        total = problem.evaluated(fitted, TOLERANCE).error
         if beyond_third and total < math.inf:
             total += higher_order_error(
-                resolve(gate), problem.pulse(c), points_of(gate.G), problem.phonons
+                resolve(gate), problem.pulse(fitted), points_of(gate.G), problem.phonons
             )
         return fitted._replace(error=total)
 
@@ -117,27 +135,13 @@ class GaussianFitter:
         lowest = self._lowest(beat)
         c = next(starts.eigenvectors(self._problem, lowest, self._form(lowest)))
         c, cost = self._fit_to_lowest_order(lowest, c, _LOWEST_ORDER_STEPS // 4)
-        return Candidate(c, beat, is_guess=True, error=cost)
+        return Candidate(c, beat, self._no_phase, is_guess=True, error=cost)
 
     def _fit_to_lowest_order(
         self, lowest: LambDicke, c: Floats, steps: int
     ) -> tuple[Floats, float]:
         objective = LowestOrderObjective(lowest, self._form(lowest), self._scattering)
-        return descend(objective, self._region(False), c, steps, lambda: False)
-
-    def _region(self, with_beat: bool) -> Region:
-        problem, size = self._problem, self._problem.basis.size
-        (low, high), slew = problem.bounds, problem.options.max_slew
-        matrix, limits = np.vstack([np.eye(size), -np.eye(size)]), np.repeat([high, -low], size)
-        if slew is not None:
-            slopes = problem.basis.slopes
-            matrix = np.vstack([matrix, slopes, -slopes])
-            limits = np.append(limits, np.full(2 * len(slopes), slew * (1 - 1e-9)))
-
-        def settle(x: Floats) -> Floats:
-            return np.append(problem.allowed(x[:size]), x[size:])
-
-        return Region(np.pad(matrix, ((0, 0), (0, int(with_beat)))), limits, settle)
+        return descend(objective, self._problem.region(0), c, steps, lambda: False)
 
     def _form(self, lowest: LambDicke) -> Floats:
         """Return a form for all but loops and phases, with its parts as large as they truly are."""
