@@ -85,6 +85,10 @@ _text_in_si = lru_cache(maxsize=256)(_in_si)
 
 def angular_frequency(name: str, value: Any) -> float:
     """Return ω in rad/s. Hertz means ω/2π, with or without a factor 2π written beside it."""
+    return (_text_as_angular if isinstance(value, str) else _as_angular)(name, value)
+
+
+def _as_angular(name: str, value: Any) -> float:
     written, has_two_pi = value, 0
     if isinstance(value, str) and len(value) <= _MAX_CHARACTERS:
         written, has_two_pi = _TWO_PI.subn(" ", _tidy(value), count=1)
@@ -100,6 +104,9 @@ def angular_frequency(name: str, value: Any) -> float:
         f"{name} must be in Hz (for ω/2π) or in rad/s (for ω), got {shown(value)}, "
         f"which could be either"
     )
+
+
+_text_as_angular = lru_cache(maxsize=256)(_as_angular)
 
 
 def unit_in_si(unit: str, kind: str) -> float | None:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-")
@@ -15,6 +15,7 @@ _HARMLESS = re.compile(r"(?:1/)?(?:[^\W\d]|[ */()°]|\(1/|\^-?[0-9](?:\.5)?(?![\
 _MAX_CHARACTERS = 100
 
 
+@lru_cache(maxsize=256)
 def parse(text: str) -> Any:
     """Return a pint unit, or None for text that is none."""
     text = _for_pint(text)
