@@ -118,9 +118,10 @@ class Scan:
         if ("modes", path) not in self._built:
             with blaming("gate"):
                 table = as_measured(os.path.expanduser(path))  # noqa: PTH111
-            # Each gate checks them again, and Python's own numbers are quickest to check.
+            # Each gate checks them again, and text and Python's own numbers are quickest to check.
+            hertz = [f"{each!r} Hz" for each in table.frequencies.m_as("Hz").tolist()]
             etas = None if table.lamb_dicke is None else np.asarray(table.lamb_dicke).tolist()
-            self._built["modes", path] = MeasuredModes(table.frequencies, etas)
+            self._built["modes", path] = MeasuredModes(hertz, etas)
         return self._built["modes", path]
 
     def setup(self, place: Place) -> Setup | InputError:
