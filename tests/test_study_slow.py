@@ -72,6 +72,15 @@ def test_each_key_of_a_slow_gate_can_be_scanned(here, name, key, values):
     assert found[last].attrs["key"] == key
 
 
+def test_a_term_that_only_one_profile_has_leaves_the_totals_of_the_other_alone(here):
+    config = sections("ms")
+    config["environment"]["qubit_coherence_time"] = "10 ms"
+    here.work_off(config | {"grid": FLAT, "scan": {"gate.profile": ["ms", "wave"]}})
+    for profile in ("ms", "wave"):
+        config["gate"]["profile"] = profile
+        assert_holds(here.load("errors").sel(profile=profile), budget(config, here.folder))
+
+
 def test_flat_tops_go_through_every_stage_that_takes_the_grid(here):
     config = sections("ms") | {"grid": {"duration": ["26 us", "50 us"], "ramp": "2.5 us"}}
     stages = {"phase_correction": {}, "trajectories": {}, "calibration": {"duration": "50 us"}}
@@ -119,7 +128,9 @@ def test_a_long_scan_and_many_designs_take_few_jobs():
     config = sections("chain-15")
     config["gate"]["targets"] = "all"
     design = {"duration": "250 us", "max_amplitude": "150 kHz", "modulation": "both"}
-    jobs = [job for job in plan_jobs(check_study(config | {"design": design})) if not job.products]
+    planned = plan_jobs(check_study(config | {"design": design, "modes": {}}))
+    assert sum(job.step == "find_modes" for job in planned) == 1
+    jobs = [job for job in planned if job.step == "design"]
     assert (len(jobs), sum(len(job.cases) for job in jobs)) == (11, 105)
     scan = {"gate.wave.beat": {"from": "2.8 MHz", "to": "3.1 MHz", "points": 200}}
     config = sections("chain-15") | {"noise": False, "grid": FLAT, "scan": scan}
@@ -160,6 +171,7 @@ def test_each_pair_of_measured_modes_gets_a_file_that_can_start_tomorrow(here):
         ({"grid": {"tau": 5, "ramp": 1}}, "ramp goes with duration"),
         ({"grid": FLAT | {"ramp": "30 us"}}, "at grid: ramp must be at most half"),
         ({"grid": FLAT | {"amplitude": ["1 kHz", "2 kHz"]}}, "amplitude must be"),
+        ({"grid": FLAT | {"amplitude": 170}}, "too strong for model weak"),
         ({"grid": FLAT, "model": "exact"}, "at model: model must be"),
         ({"grid": FLAT, "model": "gaussian"}, "model must be weak or auto"),
         ({"grid": FLAT, "scan": {"model": ["weak", "exact"]}}, "at scan.model: model must be"),

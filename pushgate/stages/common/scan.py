@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import os
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from pathlib import Path
@@ -15,7 +16,7 @@ from pushgate.formats.setup import EMPTY, SECTIONS, Setup, as_mapping, build_set
 from pushgate.model import checks
 from pushgate.model.crystal import MAX_IONS
 from pushgate.model.environment import Environment
-from pushgate.model.measured import as_measured
+from pushgate.model.measured import MEGAHERTZ, MeasuredModes, as_measured
 from pushgate.model.noise import Noise
 from pushgate.model.quantities import readable_unit, shown
 from pushgate.stages.common.blame import blaming
@@ -46,6 +47,7 @@ class Scan:
 
     def __init__(self, config: Mapping[str, Any]) -> None:
         self._sections = {name: config[name] for name in SECTIONS if name in config}
+        self._built: dict[tuple[Any, ...], Any] = {}
         gate = as_mapping(config.get("gate"))
         with blaming("scan"):
             given = self._entries(config.get("scan"))
@@ -68,7 +70,6 @@ class Scan:
         self.changes_units = bool(_UNIT_KEYS & set(given))
         # Then a Rabi frequency, too, comes to another amplitude for each gate.
         self.changes_drive = self.changes_units or "gate.wave.period" in given
-        self._built: dict[tuple[Any, ...], Any] = {}
 
     def _entries(self, given: Any) -> dict[str, Any]:
         if given in EMPTY or is_off(given):
@@ -89,11 +90,10 @@ class Scan:
         gate = as_mapping(self._sections.get("gate"))
         if "gate.count" in given:
             return every_pair(max(read_dimension("gate.count", given["gate.count"], False).build()))
-        tables = (
-            listed("modes", given["gate.modes"]) if "gate.modes" in given else [gate.get("modes")]
-        )
-        if etas := [rows for each in tables if each and (rows := as_measured(each).lamb_dicke)]:
-            return every_pair(max(np.shape(each)[-1] for each in etas))
+        tables = listed("modes", given.get("gate.modes", [gate.get("modes")]))
+        found = (self._table(e) if isinstance(e, str) else as_measured(e) for e in tables if e)
+        if sizes := [_ions_in(each) for each in found if each.lamb_dicke is not None]:
+            return every_pair(max(sizes))
         strings = given.get("gate.ions") or [gate.get("ions")]
         counts = [len(each) for each in strings if isinstance(each, list)]
         count = max(counts, default=gate.get("count", 2))
@@ -105,11 +105,24 @@ class Scan:
         return {key: list(self._values[key]) for key in chosen}
 
     def gate_keys(self, place: Place) -> Any:
-        """Return the section `gate`, still as text."""
+        """Return the section `gate`, still as text but for a table of modes."""
         keys = self._patched("gate", place)
         if MODEL_KEY in self._values:
-            return {name: each for name, each in keys.items() if name != "model"}
+            keys = {name: each for name, each in keys.items() if name != "model"}
+        if isinstance(path := as_mapping(keys).get("modes"), str) and path not in EMPTY:
+            keys = {**keys, "modes": self._table(path)}
         return keys
+
+    def _table(self, path: str) -> MeasuredModes:
+        """Read a table of modes once, however many gates have it."""
+        if ("modes", path) not in self._built:
+            with blaming("gate"):
+                table = as_measured(os.path.expanduser(path))  # noqa: PTH111
+            # Each gate checks them again, and text and Python's own numbers are quickest to check.
+            hertz = [f"{each!r} Hz" for each in table.frequencies.m_as("Hz").tolist()]
+            etas = None if table.lamb_dicke is None else np.asarray(table.lamb_dicke).tolist()
+            self._built["modes", path] = MeasuredModes(hertz, etas)
+        return self._built["modes", path]
 
     def setup(self, place: Place) -> Setup | InputError:
         """Return the gate and its trap, or else why they cannot exist."""
@@ -203,6 +216,11 @@ class Scan:
         for key, label in self._choice(section, place):
             result = _with(result, key.split(".")[1:], self._values[key][label])
         return result
+
+
+def _ions_in(modes: MeasuredModes) -> int:
+    rows = modes.in_oscillator_units(MEGAHERTZ).lamb_dicke
+    return len(rows[0])
 
 
 def _with(section: Any, path: list[str], value: Any) -> Any:
