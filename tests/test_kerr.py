@@ -8,8 +8,8 @@ import pytest
 
 from pushgate import Trap
 from pushgate.model.crystal import build_crystal
-from pushgate.model.gate import crystal
 from pushgate.model.kerr import kerr_constants
+from pushgate.model.system import resolve
 
 
 def line(masses, radial=None, coulomb=2e6, distance=None):
@@ -74,7 +74,7 @@ def test_shifts_are_those_of_exact_diagonalisation(ions, kept):
 
 def test_rocking_phonons_lower_the_stretch_mode_of_calcium():
     trap = Trap("40Ca+", "1.716 MHz", radial_frequencies=["4 MHz", "4.1 MHz"])
-    shifts = kerr_constants(crystal(trap.gate())).shifts * 1.716e6
+    shifts = kerr_constants(resolve(trap.gate()).crystal).shifts * 1.716e6
     assert shifts[5, [0, 2]] == pytest.approx([-16.37, -15.7], abs=0.05)
     assert np.abs(shifts[[1, 3, 4]]).max() < 1e-9, "a centre of mass feels no Coulomb force"
 
