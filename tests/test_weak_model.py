@@ -24,11 +24,13 @@ from pushgate import (
     read_setup,
     sweep,
 )
+from pushgate.dynamics.choice import demands
 from pushgate.dynamics.status import Status
 from pushgate.dynamics.weak import grid
 from pushgate.dynamics.weak.drive import Drive
 from pushgate.dynamics.weak.motion import solve
 from pushgate.errors import InputError
+from pushgate.model.experiment import Experiment
 from pushgate.model.sources import SOURCES
 from pushgate.model.system import resolve
 from running import ROOT
@@ -259,6 +261,18 @@ def test_auto_takes_the_weak_model_only_for_a_slow_and_gentle_wave():
     # At twice the mode's frequency even a faint wave squeezes.
     twice = slow(wave={"detuning": "1.2 MHz"})
     assert evaluate(twice, twice.flat("40 us", "2 us", "60 kHz"), 0).model == "gaussian"
+
+
+def test_a_beat_that_only_passes_a_mode_asks_less_than_one_that_stays_on_it():
+    gate, time = slow(wave={"detuning": "0 kHz"}), np.linspace(0, 2000, 201)
+
+    def squeezing(**phase):
+        pulse = SampledPulse(time, np.full(time.size, 0.03), **phase)
+        return demands(Experiment(gate, 0), pulse).squeezing.item()
+
+    assert squeezing(phase=0 * time) == approx(squeezing())
+    assert squeezing(phase=0.15 * time) == approx(squeezing(detuning=0 * time + 0.15))
+    assert squeezing(detuning=np.linspace(-0.05, 0.05, time.size)) < squeezing() / 3
 
 
 def test_the_weak_model_gives_a_fast_gate_to_a_tenth_and_says_so():

@@ -87,14 +87,13 @@ def check_weak_drive(experiment: Experiment, pulse: Pulse) -> None:
 
 
 def demands(experiment: Experiment, pulse: Pulse, points: Points | None = None) -> Demands:
-    """Estimate them from the pulse's peak and its range of beats, at the highest temperature."""
+    """Estimate them from the pulse's peak and its beats, at the highest temperature."""
     system, points = experiment.system, points or points_of(0.0)
     wave, phonons = system.profile, experiment.phonons.max(axis=0)
     rabi = np.abs(system.weights).max() * pulse.peak * np.abs(points.scale) / wave.wavenumber
     length, beats = (pulse.end - pulse.start) * points.time_scale, beat_range(system, pulse)
-    lowest, highest = sorted(np.abs(beats).tolist())
-    lowest *= bool(beats[0] * beats[1] > 0)
-    state = (system, tuple(phonons.tolist()), lowest, highest)
+    lowest = np.abs(beats).min() * (beats[0] * beats[1] > 0)
+    state = (system, tuple(phonons.tolist()), pulse.sidebands)
     direct, by_phase = np.array([_responses(*state, each) for each in length.tolist()]).T
     size = system.packet_sizes(phonons).max() * system.halves * _SHARE_OF_THE_PHASE
     squeezing = np.maximum(rabi * direct, size * rabi**2 * by_phase)
@@ -104,21 +103,24 @@ def demands(experiment: Experiment, pulse: Pulse, points: Points | None = None) 
 
 @lru_cache(maxsize=256)
 def _responses(
-    system: System, phonons: tuple[float, ...], lowest: float, highest: float, length: float
+    system: System,
+    phonons: tuple[float, ...],
+    sidebands: tuple[tuple[float, float], ...],
+    length: float,
 ) -> tuple[float, float]:
     """Return the squeezing for Ω = 1, and the phase that a target gathers with itself."""
-
-    def gap(frequencies: Floats) -> Floats:
-        return np.maximum(lowest - frequencies, 0) + np.maximum(frequencies - highest, 0)
-
     couplings, driven = np.abs(system.couplings).max(axis=0), system.is_driven
     frequencies = system.driven_frequencies
     squares = (couplings[driven] * system.profile.wavenumber) ** 2 / 2
     widths = squares * (2 * np.array(phonons)[driven] + 1)
     # The curvature makes and exchanges pairs of phonons, for as long as it stays in step with them.
-    pairs = frequencies[:, None] + frequencies * np.array([1, -1])[:, None, None]
-    direct = math.sqrt((widths @ (1 / (gap(np.abs(pairs)) ** 2 + length**-2)) @ widths).sum())
-    return direct, float(squares @ (length / np.hypot(gap(frequencies), math.tau / length)))
+    pairs = np.abs(frequencies[:, None] + frequencies * np.array([1, -1])[:, None, None])
+    direct = by_phase = 0.0
+    for offset, share in sidebands:
+        beat = abs(system.profile.beat + offset)
+        direct += share * (widths @ (1 / ((pairs - beat) ** 2 + length**-2)) @ widths).sum()
+        by_phase += share * squares @ (length / np.hypot(frequencies - beat, math.tau / length))
+    return math.sqrt(direct / sum(share for _, share in sidebands)), float(by_phase)
 
 
 def beat_range(system: System, pulse: Pulse, time_scale: Any = 1.0) -> Floats:

@@ -61,6 +61,11 @@ class Pulse(ABC):
         return 0.0, 0.0
 
     @property
+    def sidebands(self) -> tuple[tuple[float, float], ...]:
+        """Rough lines of f exp(iθ): each one's frequency, and its power as a share of peak²."""
+        return ((0.0, 1.0),)
+
+    @property
     def fingerprint(self) -> Any:
         """A key that is equal only for the same curve."""
         return self
@@ -189,8 +194,9 @@ class SampledPulse(Pulse):
         vars(self).update(
             phase=_column("phase", phase, time), detuning=_column("detuning", detuning, time)
         )
-        for cached in ("extremes", "detunings", "_spline", "_condensed", "_phase_curve"):
-            vars(self).pop(cached, None)
+        for name, member in vars(SampledPulse).items():
+            if isinstance(member, cached_property):
+                vars(self).pop(name, None)
         vars(self).update(time=time, amplitude=amplitude, interpolation=interpolation)
 
     def __setattr__(self, name: str, value: Any) -> None:
@@ -248,6 +254,18 @@ class SampledPulse(Pulse):
         rates = np.diff(self.phase_at(self.time)) / steps
         low, high = np.quantile(rates, [0.005, 0.995], weights=power * steps, method="inverted_cdf")
         return float(low), float(high)
+
+    @cached_property
+    def sidebands(self) -> tuple[tuple[float, float], ...]:
+        if not (self.is_modulated and self.peak):
+            return super().sidebands
+        length = self.end - self.start
+        count = 256 + min(int(length * max(map(abs, self.detunings))), 2**16)
+        time = self.start + (np.arange(count) + 0.5) * (length / count)
+        lines = np.fft.fft(self(time) / self.peak * np.exp(1j * self.phase_at(time))) / count
+        shares, offsets = np.abs(lines) ** 2, math.tau * np.fft.fftfreq(count, length / count)
+        kept = shares >= 1e-4 * shares.max()
+        return tuple(zip(offsets[kept].tolist(), shares[kept].tolist(), strict=True))
 
     @cached_property
     def _phase_curve(self) -> Any:
