@@ -40,7 +40,7 @@ def reference_case(command):
     options = dict(zip(words[::2], words[1::2], strict=True))
     setup = pushgate.read_setup(SLOW / options["--setup"])
     if "--pulse" in options:
-        return setup, pushgate.read_pulse(SLOW / options["--pulse"], setup.trap, gate=setup.gate)
+        return setup, pushgate.read_pulse(SLOW / options["--pulse"], gate=setup.gate)
     return setup, setup.gate.flat(*(options[f"--{n}"] for n in ("duration", "ramp", "amplitude")))
 
 
