@@ -38,7 +38,10 @@ class FlipNoise:
 
         A fifth of their squares is the error, on average over all states or for the state 00.
         """
-        flips = self._strengths(kind, leg)[..., None] * (states := self._states(leg))
+        # Unless two times or two flips meet, only the norm of each state counts, which is 1.
+        alone = self._is_white and not of_bell_state
+        states = np.ones((2, 2, 2, leg.weights.size, 1)) if alone else self._states(leg)
+        flips = self._strengths(kind, leg)[..., None] * states
         if of_bell_state:
             # Both targets' flips reach each branch. What reaches all of them alike is no error.
             arriving = np.stack(

@@ -26,20 +26,36 @@ class Transitions:
     """The knots end `blocks` equal runs of `block` nodes, and are about `spacing` apart in z."""
 
     def __init__(self, motion: WeakMotion, spacing: float) -> None:
-        self._motion, drive = motion, motion.drive
+        self._motion, self._spacing = motion, spacing
         self.forces = (motion.forces[BEFORE[:, 1]] - motion.forces[BEFORE[:, 0]]).mean(axis=1)
-        speeds = np.sqrt(drive.etas**2 @ (2 * drive.phonons + 1))
-        path = drive.step * (np.abs(self.forces).sum(axis=2) @ speeds).max()
-        wanted = min(max(math.ceil(path / spacing), _FEWEST_BLOCKS), _MOST_BLOCKS)
-        self.block = math.ceil(drive.size / wanted)
-        self.blocks = math.ceil(drive.size / self.block)
 
-    @cached_property
+    @property
+    def block(self) -> int:
+        return self._knots[0]
+
+    @property
+    def blocks(self) -> int:
+        return self.knots.shape[1] - 1
+
+    @property
     def knots(self) -> Complexes:
         """Δ of the two targets at each knot, with shape (2, blocks + 1, modes)."""
-        nodes = slice(0, self.blocks * self.block + 1, self.block)
-        ((_, paths),) = self._motion.drive.amplitudes(self.forces, nodes, self.blocks + 1)
-        return paths
+        return self._knots[1]
+
+    @cached_property
+    def _knots(self) -> tuple[int, Complexes]:
+        drive = self._motion.drive
+        widths = 2 * drive.phonons + 1
+        path = drive.step * (np.abs(self.forces).sum(axis=2) @ np.sqrt(drive.etas**2 @ widths))
+        wanted = min(max(math.ceil(path.max() / self._spacing), _FEWEST_BLOCKS), _MOST_BLOCKS)
+        block = math.ceil(drive.size / wanted)
+        count = math.ceil(drive.size / block)
+        ((_, paths),) = drive.amplitudes(self.forces, slice(0, count * block + 1, block), count + 1)
+        # Most modes of a chain run in circles too small to need following.
+        z, stride = paths * np.sqrt(widths), 1
+        while stride < count / _FEWEST_BLOCKS and _longest_hop(z, stride + 1) <= self._spacing:
+            stride += 1
+        return block * stride, paths[:, np.arange(0, count + stride, stride).clip(max=count)]
 
     def doubled(self, amplitudes: Complexes, conjugates: Complexes | None = None) -> Complexes:
         """Return z for Δ. For a complex sum of many, give the same sum of their `conjugates`."""
@@ -57,6 +73,10 @@ class Transitions:
         )
         turns = np.exp(1j * psi)
         return np.stack([turns.conj(), turns], axis=1)
+
+
+def _longest_hop(z: Complexes, stride: int) -> float:
+    return float(np.linalg.norm(z[:, stride:] - z[:, :-stride], axis=-1).max())
 
 
 def both_signs(knots: Complexes) -> Complexes:
