@@ -1,5 +1,6 @@
 """Gates of hundreds of trap periods: long chains, the Mølmer-Sørensen gate and Kerr constants."""
 
+import itertools
 import json
 import math
 import tempfile
@@ -23,6 +24,7 @@ from benchmarks.parts import in_new_process
 from benchmarks.setups import slow_setup
 from benchmarks.timing import race, rounded, seconds, timed
 from pushgate import Environment, Gate, PushgateWarning, SampledPulse, Trap, correct_phase, evaluate
+from pushgate.dynamics.weak import grid, remainder
 from pushgate.figures.table import Table
 from pushgate.model.experiment import Experiment
 from pushgate.model.gate import rabi_unit
@@ -88,8 +90,18 @@ def _chain(ions: int, microseconds: float, profile: str = "wave") -> tuple[Gate,
     return gate, correct_phase(gate, flat, environment=_COLD).pulse
 
 
-def _budget(gate: Gate, pulse: Any) -> Callable[[], Any]:
-    return partial(evaluate, gate, pulse, environment=_NOISY)
+def _budget(
+    gate: Gate, pulse: Any, environment: Environment = _NOISY, is_new: bool = True
+) -> Callable[[], Any]:
+    """A new pulse finds neither its envelope nor its kernels kept, as the points of a scan do."""
+
+    def budget() -> Any:
+        if is_new:
+            grid._envelope.cache_clear()
+            remainder._spectra.cache_clear()
+        return evaluate(gate, pulse, environment=environment)
+
+    return budget
 
 
 def _against_the_gaussian_model(against: str | None) -> Table:
@@ -108,9 +120,9 @@ def _against_the_gaussian_model(against: str | None) -> Table:
             printed = Tree(Path(folder), against).python("-c", _EARLIER, json.dumps(given)).stdout
         slowest, total = json.loads(printed)
     else:
-        rate = partial(evaluate, gate, environment=_NOISY, model="gaussian")
-        rate(SampledPulse([0, 1], [1e-3, 1e-3]))
-        slowest, total = timed(lambda: rate(pulse).total_infidelity)
+        gaussian = partial(evaluate, gate, environment=_NOISY, model="gaussian")
+        gaussian(SampledPulse([0, 1], [1e-3, 1e-3]))
+        slowest, total = timed(lambda: gaussian(pulse).total_infidelity)
     found[f"{against or 'gaussian model'}, 101 samples"] = slowest, total
     rows = [
         {
@@ -246,11 +258,12 @@ def _carrier() -> Table:
         "dephasing of the qubits too": _NOISY,
     }
     rows = []
-    for name, each in environments.items():
-        tasks = {key: partial(evaluate, *chain, environment=each) for key, chain in chains.items()}
+    for (name, each), is_new in itertools.product(environments.items(), (True, False)):
+        tasks = {key: _budget(*chain, each, is_new) for key, chain in chains.items()}
         wave, ms = race(tasks, 15).values()
         times = {"ms for a wave": 1e3 * wave, "ms with a carrier": 1e3 * ms, "ratio": ms / wave}
-        rows.append({"noise": name} | {key: rounded(value) for key, value in times.items()})
+        case = {"noise": name, "pulse": "new" if is_new else "repeated"}
+        rows.append(case | {key: rounded(value) for key, value in times.items()})
     return Table("13 ions over 250 µs: a Mølmer-Sørensen gate over a wave", rows)
 
 
