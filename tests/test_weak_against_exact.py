@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 import qutip_oracle
-from pushgate import Environment, Noise, correct_phase, evaluate, verify
+from pushgate import Environment, Noise, PushgateWarning, correct_phase, evaluate, verify
 from pushgate.dynamics import choice
 from pushgate.model.experiment import Experiment
 from slow_gates import SlowGate, calcium, random_gate
@@ -38,6 +38,7 @@ def assert_agrees(found, expected):
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:the carrier swings")
 @pytest.mark.parametrize(
     ("seed", "keys"),
     [
@@ -53,6 +54,13 @@ def test_random_molmer_sorensen_gates_agree_with_qutip(seed, keys):
     case = corrected(random_gate(seed, "ms", phonons=0.015, **keys))
     exact = qutip_oracle.process(case.for_qutip(levels_for(case, 11, 4)))
     assert_agrees(budget(case), qutip_oracle.ms_results(exact))
+
+
+def test_a_wide_swing_near_a_mode_warns_where_the_model_is_a_tenth_low():
+    case = random_gate(0, "ms", phonons=0.02, modulated=False)
+    with pytest.warns(PushgateWarning, match="swings the qubits by 0.5.* past 0.5"):
+        found = budget(case := corrected(case))
+    assert 0.8 < found.total_infidelity / case.solved()[0] < 0.9
 
 
 @pytest.mark.slow

@@ -28,6 +28,8 @@ from pushgate.model.pulses import Pulse
 
 # Past these, the remainder's second order and the carrier's first are off by a tenth or more.
 _WIDEST_PACKET, _WIDEST_SWING = 0.4, 0.8
+# The carrier's flips run at twice the beat, and a mode near that makes them larger.
+_WIDEST_SWING_NEAR_A_MODE, _NEAR = 0.5, 0.25
 _FLIPPED = np.ix_([3, 2, 1, 0], [3, 2, 1, 0])
 
 
@@ -80,9 +82,11 @@ def warn_of_its_limits(experiment: Experiment, pulse: Pulse, points: Points) -> 
             f"the drive squeezes a wave packet by about {squeezing:.2g}, so the weak model's error "
             "of motion can be off by a tenth or more. `verify` checks two ions on the axis"
         )
-    if angle > _WIDEST_SWING:
+    beat = abs(choice.beat_range(experiment.system, pulse).mean())
+    is_near = np.abs(2 * beat - experiment.system.driven_frequencies).min() < _NEAR * beat
+    if angle > (widest := _WIDEST_SWING_NEAR_A_MODE if is_near else _WIDEST_SWING):
         _warn(
-            f"the carrier swings the qubits by {angle:.2g} rad, and past {_WIDEST_SWING:g} its "
+            f"the carrier swings the qubits by {angle:.2g} rad, and past {widest:g} its "
             "first order is no longer enough for carrier_error. `verify` checks two ions on the "
             "axis"
         )
