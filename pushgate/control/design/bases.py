@@ -18,6 +18,8 @@ from pushgate.model.system import System
 
 # Knots closer than this, in radians of the beat, would let the envelope drive the carrier.
 _CLOSEST_KNOTS = 6.0
+# Splines are cheap in the rotating frame. The amplitude alone needs most, to reach far modes.
+_SLOW_SIZES = {"amplitude": 3 / 2, "phase": 1, "both": 2 / 3}
 
 
 def bases_of(system: System, options: DesignOptions, is_slow: bool) -> tuple[Basis, Basis | None]:
@@ -60,7 +62,6 @@ def _usual_size(system: System, options: DesignOptions, is_slow: bool) -> int:
     radians = length * np.abs(frequencies - beat).max()
     size = max(min(round(radians) + 1, 80), 18 + 6 * frequencies.size)
     if is_slow:
-        if options.modulation == "both":
-            size = math.ceil(2 / 3 * size)
+        size = math.ceil(_SLOW_SIZES[options.modulation] * size)
         size = min(size, max(round(length * beat / _CLOSEST_KNOTS), 2 * defaults.MIN_SPLINES))
     return min(size, defaults.MAX_SPLINES)
