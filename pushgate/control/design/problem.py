@@ -27,6 +27,8 @@ from pushgate.model.system import System, resolve
 
 # Keeps the curve inside the limits when its samples are turned into a spline again.
 _INSIDE = 1e-10
+# In radians. A carrier that swings the qubits further is beyond the weak model.
+_WIDEST_SWING = 1.1
 
 
 class Candidate(NamedTuple):
@@ -66,9 +68,13 @@ class DesignProblem:
     def phonons(self) -> Floats:
         return self.experiment.phonons[0]
 
-    @property
+    @cached_property
     def bounds(self) -> tuple[float, float]:
-        low, high = self.options.limits.bounds
+        system, (low, high) = self.experiment.system, self.options.limits.bounds
+        if system.profile.has_carrier:
+            depth = np.abs(system.weights).max() / system.profile.wavenumber
+            high = min(high, _WIDEST_SWING * abs(system.profile.beat) / 2 / depth)
+            low = max(low, -high)
         return low + _INSIDE * min(high, 1), high * (1 - _INSIDE)
 
     def gate_at(self, beat: float) -> Gate:

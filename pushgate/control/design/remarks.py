@@ -9,6 +9,7 @@ import numpy as np
 
 from pushgate.control.design.fitters import fitter_for, problem_of
 from pushgate.control.design.problem import Candidate, DesignProblem
+from pushgate.control.design.slow_gate import typical_amplitude
 from pushgate.model import defaults
 from pushgate.model.gate import rabi_unit
 
@@ -19,13 +20,17 @@ _LEFT_BY_MORE_SPLINES, _NEGLIGIBLE = 0.5, 1e-8
 # above the second figure.
 _LEFT_BY_MORE_POWER, _GOOD = 0.3, 1e-3
 # The bound rises by the first factor, until a gate that works keeps the second of its error.
-_RUNG, _GAIN_OF_A_RUNG, _RUNGS, _POOR = 2**0.25, 0.85, 40, 0.1
+_RUNG, _GAIN_OF_A_RUNG, _RUNGS, _POOR = 2**0.25, 0.85, 20, 0.1
 
 
 def about(problem: DesignProblem, best: Candidate) -> list[str]:
     if best.error <= max(problem.options.target or 0, _NEGLIGIBLE):
         return []
-    return list(_amplitude(problem, best)) or list(_bandwidth(problem, best))
+    return (
+        list(_amplitude(problem, best))
+        or list(_bandwidth(problem, best))
+        or list(_beat(problem, best))
+    )
 
 
 def _bandwidth(problem: DesignProblem, best: Candidate) -> Iterator[str]:
@@ -50,9 +55,14 @@ def _amplitude(problem: DesignProblem, best: Candidate) -> Iterator[str]:
     options = problem.options
     if not problem.is_slow or best.error <= (options.target or _GOOD):
         return
-    ladder = [(problem, best)]
+    # No gate does with less than the amplitude of one loop, which is half the typical one.
+    ladder, lowest = (
+        [(problem, best)],
+        typical_amplitude(problem.experiment.system, options.duration) / 3,
+    )
     while len(ladder) < _RUNGS and _meets_the_bound(*ladder[-1]):
-        higher = _changed(*ladder[-1], max_amplitude=_RUNG * ladder[-1][0].options.max_amplitude)
+        bound = max(_RUNG * ladder[-1][0].options.max_amplitude, lowest)
+        higher = _changed(*ladder[-1], max_amplitude=bound)
         ladder.append((higher, fitter_for(higher).trial(0)))
         before, after = (candidate.error for _, candidate in ladder[-2:])
         if after < (options.target or _GOOD / 10) / 2 or _GAIN_OF_A_RUNG * before < after < _POOR:
@@ -71,6 +81,18 @@ def _amplitude(problem: DesignProblem, best: Candidate) -> Iterator[str]:
                     f"error from {best.error:.2g} to {reached:.2g}"
                 )
             return
+
+
+def _beat(problem: DesignProblem, best: Candidate) -> Iterator[str]:
+    """A spline reaches about half a cycle for each of its knots."""
+    system, basis = problem.experiment.system, problem.phase_basis or problem.basis
+    mode, detuning = system.nearest_mode()
+    is_far = abs(detuning) * basis.length > math.pi * basis.size
+    if problem.is_slow and is_far and best.error > _GOOD and not problem.options.optimise_beat:
+        yield (
+            f"the beat is further from every mode than this pulse can reach; the nearest is mode "
+            f"{mode}. Move the beat, or add optimise_beat"
+        )
 
 
 def _changed(problem: DesignProblem, start: Candidate, **options: Any) -> DesignProblem:

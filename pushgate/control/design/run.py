@@ -100,6 +100,11 @@ class DesignRun:
 
     def _best(self) -> Candidate:
         best, gate = min(self._candidates, key=_error_of), self._problem.gate
+        if self._problem.is_slow and not math.isfinite(best.error):
+            raise PhysicsError(
+                "the best pulses are too strong for the weak model; lower max_amplitude, or "
+                "lengthen the duration"
+            )
         if not math.isfinite(best.error):
             raise PhysicsError(
                 f"{'in this wave' if gate.wave else f'G = {gate.G:g}:'} the ions collide or escape "

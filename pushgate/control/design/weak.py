@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import lru_cache
 from operator import attrgetter
 
@@ -16,6 +17,7 @@ from pushgate.control.design.refinement import SPECTRA, correct, with_spectra
 from pushgate.control.design.rotating_frame import RotatingFrame
 from pushgate.control.design.slow_gate import SlowGate, slow_gate_of, typical_amplitude
 from pushgate.control.design.spectra import grid_for
+from pushgate.dynamics.choice import MOST_SQUEEZING, demands
 from pushgate.model import defaults
 from pushgate.model.arrays import Floats
 
@@ -24,6 +26,9 @@ _STEPS = 600
 _FEW_STEPS, _CORRECTIONS = 12, 3
 # A start of the user's that a short fit leaves above this error needs the seeded ones beside it.
 _GOOD_START = 1e-2
+# A trial does not build on a pulse that is worse than this.
+_HOPELESS = 0.1
+_error_of = attrgetter("error")
 
 
 class WeakFitter:
@@ -64,19 +69,24 @@ class WeakFitter:
 
     def fit(self, candidate: Candidate, round: int, stopped: Callable[[], bool]) -> Candidate:
         fitted = self._fit(candidate, self.rounds[round][1] * _STEPS, stopped)
-        return fitted if round < len(self.rounds) - 1 or stopped() else self.finished(fitted)
+        if round < len(self.rounds) - 1 or stopped():
+            # A pulse that the full model would refuse goes behind all others.
+            return fitted._replace(error=fitted.error + self._is_too_strong(fitted))
+        return self.finished(fitted)
 
     def rough_fits(self, count: int, random: np.random.Generator) -> Iterator[Candidate]:
         """Yield starts for a better model: the better half of `count` guesses, fitted here."""
         guessed = guesses.seeded(self._problem, self._envelope(self._beat), count, random)
-        fitted = sorted(
-            (self._fit(each, 2 * _FEW_STEPS) for each in guessed), key=attrgetter("error")
-        )
+        fitted = sorted((self._fit(each, 2 * _FEW_STEPS) for each in guessed), key=_error_of)
         yield from (each._replace(error=math.inf) for each in fitted[: (count + 1) // 2])
 
     def trial(self, goal: float) -> Candidate:
         """Fit the user's start briefly. Its error is the total, unless it is far from `goal`."""
         fitted = self._fit(self._own_start(), _FEW_STEPS)
+        if fitted.error > _HOPELESS:
+            envelope, random = self._envelope(self._beat), np.random.default_rng(0)
+            others = guesses.seeded(self._problem, envelope, 4, random)
+            fitted = min(fitted, *(self._fit(each, _FEW_STEPS) for each in others), key=_error_of)
         return self.finished(fitted) if fitted.error < goal else fitted
 
     def finished(self, candidate: Candidate) -> Candidate:
@@ -96,6 +106,11 @@ class WeakFitter:
         x, cost = descend(self._objective(beat), self._region(x), x, steps, stopped)
         return self._candidate(x, beat)._replace(error=cost)
 
+    def _is_too_strong(self, candidate: Candidate) -> bool:
+        problem = self._problem
+        experiment = replace(problem.experiment, gate=problem.gate_at(candidate.beat))
+        return not demands(experiment, problem.pulse(candidate)).are_within(MOST_SQUEEZING).all()
+
     def _guesses(self, count: int, random: np.random.Generator) -> Iterator[Candidate]:
         problem = self._problem
         yield from guesses.seeded(problem, self._envelope(self._beat), count, random)
@@ -104,7 +119,7 @@ class WeakFitter:
                 self._fit(next(guesses.seeded(problem, self._envelope(beat), 1, random)), 4)
                 for beat in guesses.beats(problem, self._envelope(self._beat), random)
             )
-            best = sorted(tried, key=attrgetter("error"))[: (count + 1) // 2]
+            best = sorted(tried, key=_error_of)[: (count + 1) // 2]
             yield from (each._replace(error=math.inf) for each in best)
 
     def _own_start(self) -> Candidate:
