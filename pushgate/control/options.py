@@ -16,6 +16,8 @@ _COUNTS = {
     "seed": (0, defaults.MAX_SEED),
 }
 _NUMBERS = ("duration", "max_amplitude", "max_slew", "sample_rate", "target", "ramp")
+# In units of 1/ω. The Gaussian model follows every period of the trap, in every trial pulse.
+LONGEST_GAUSSIAN = 2000
 MODULATIONS = ("amplitude", "phase", "both")
 
 
@@ -92,7 +94,16 @@ class DesignOptions:
             raise InputError(
                 f"weights must differ, or no pulse entangles the qubits, got {list(gate.weights)}"
             )
+        if gate.wave is None:
+            self.check_gaussian()
         self.samples(halves(gate))
+
+    def check_gaussian(self) -> None:
+        if self.duration > LONGEST_GAUSSIAN:
+            raise InputError(
+                f"duration must be at most {LONGEST_GAUSSIAN} in units of 1/ω, got "
+                f"{self.duration:g}. Only a running wave in the weak model may last longer"
+            )
 
     def samples(self, playings: int) -> int:
         """Return how many whole samples fit into one playing, or 0 without a sample rate."""

@@ -10,15 +10,13 @@ import numpy as np
 from pushgate.control.design.bases import bases_of
 from pushgate.control.design.problem import Candidate, DesignProblem
 from pushgate.control.design.slow_gate import typical_amplitude
-from pushgate.control.options import DesignOptions
+from pushgate.control.options import LONGEST_GAUSSIAN, DesignOptions
 from pushgate.dynamics.choice import choose_model
 from pushgate.errors import InputError
 from pushgate.model.experiment import Experiment
 from pushgate.model.pulses import FlatPulse
 
-# In units of 1/ω. The Gaussian model follows every period of the trap, in every trial pulse.
-_LONGEST_GAUSSIAN = 2000
-# Up to this duration it takes seconds, for this many driven modes.
+# Up to this duration the Gaussian fit takes seconds, for this many driven modes.
 _QUICK_GAUSSIAN, _FEW_MODES = 300, 4
 # A frame that turns by less in a playing does not average what rotates against it.
 _LEAST_ROTATION = 3 * math.tau
@@ -79,12 +77,8 @@ def _is_slow(experiment: Experiment, options: DesignOptions) -> bool:
             f"duration must be at least {_LEAST_ROTATION / math.tau:g} periods of the beat in each "
             f"playing for profile ms, got {rotation / math.tau:.2g}"
         )
-    is_long = duration > _LONGEST_GAUSSIAN
+    is_long = duration > LONGEST_GAUSSIAN
     if rotates and (model == "weak" or prefers_frame or (is_long and experiment.model == "auto")):
         return True
-    if is_long:
-        raise InputError(
-            f"duration must be at most {_LONGEST_GAUSSIAN} in units of 1/ω, got {duration:g}. Only "
-            "a running wave in the weak model may last longer"
-        )
+    options.check_gaussian()
     return False
