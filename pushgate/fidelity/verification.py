@@ -115,7 +115,7 @@ def verification_of(
         infidelity=budget.infidelity,
         difference=exact["schrodinger_infidelity"] - budget.infidelity,
         anharmonic_error=budget.anharmonic_error,
-        model=getattr(budget, "model", "gaussian"),
+        model=budget.model,
         model_infidelity=budget.total_infidelity,
         includes_noise=_is_noisy(solved),
         **exact,
