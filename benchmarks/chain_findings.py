@@ -21,7 +21,10 @@ BOUND, LOWERING = "300 kHz", 0.88
 def best_and_needed(duration: str, drift: str, shape: dict[str, Any]) -> tuple[float, float]:
     """Return the least error, and the lowest peak in Hz that keeps the error within twice that."""
     found = read_setup(FOLDER.parent / "slow/chain-15.yaml")
-    options = {"noise": Noise(mode_frequency=drift), "environment": found.environment} | shape
+    options: dict[str, Any] = shape | {
+        "noise": Noise(mode_frequency=drift),
+        "environment": found.environment,
+    }
     # No total is above this target, which spares the trials that look for advice.
     results = [design(found.gate, None, duration, BOUND, target=1, **options)]
     while True:
