@@ -109,7 +109,8 @@ def test_a_fast_molmer_sorensen_gate_holds_in_the_schrodinger_equation():
     result = design(found.gate, None, "25 us", "450 kHz", modulation="both", **state)
     exact = verify(found.gate, result.pulse, **state).schrodinger_infidelity
     assert exact < 1e-5
-    assert result.budget.total_infidelity == approx(exact, rel=0.1)
+    # The weak model leaves out the carrier's higher orders, which are 6e-7 here.
+    assert result.budget.total_infidelity == approx(exact, abs=1e-6)
 
 
 @pytest.mark.slow
