@@ -16,6 +16,7 @@ from pushgate.formats import datasets
 from pushgate.formats.config_file import read_config
 from pushgate.stages import all_groups
 from pushgate.study.config import check_study
+from pushgate.study.plan import plan_jobs
 from pushgate.study.presentation import present_folder
 
 STORED = Path(__file__).parent / "data/format-1"
@@ -53,6 +54,21 @@ def test_the_config_of_a_stored_scan_still_gives_every_variable(here):
     for name, stored in old.variables.items():
         xr.testing.assert_allclose(new.variables[name], stored, rtol=1e-6, atol=1e-13)
         assert new[name].attrs["units"] == stored.attrs["units"]
+
+
+def test_the_jobs_of_a_stored_scan_keep_their_names_but_not_those_without_signals():
+    """The names are those that release 0.1.0 gave; a finished job of that name is not run again."""
+
+    def names(config):
+        return {job.identity for job in plan_jobs(check_study(config)) if not job.products}
+
+    assert names(read_config([STORED / "scan/config.yaml"], {})) == {
+        "8a68dec250cc5c39",
+        "5acd623ef15ccd83",
+    }
+    wave = read_config([STORED / "wave/config.yaml"], {"design": False, "grid": {"tau": 2}})
+    assert len(names(wave)) == 1
+    assert names(wave) != {"80c0bb8354780728"}
 
 
 def test_the_pulse_file_of_a_stored_design_gives_its_stored_budget():

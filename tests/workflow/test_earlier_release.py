@@ -25,5 +25,9 @@ def test_its_results_are_brought_up_to_date_and_keep_their_values(tmp_path):
             # An upgrade may add coordinates, but keeps those that there were.
             added = [name for name in new["infidelity"].coords if name not in old.coords]
             found = new["infidelity"].drop_vars(added)
-            xr.testing.assert_allclose(found, old["infidelity"], rtol=1e-4, atol=1e-12)
+            if path.stem == "design":
+                # The search has changed since, and must do no worse.
+                assert (found <= old["infidelity"] * (1 + 1e-4)).all()
+            else:
+                xr.testing.assert_allclose(found, old["infidelity"], rtol=1e-4, atol=1e-12)
     assert not study.jobs()

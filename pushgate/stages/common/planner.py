@@ -135,6 +135,8 @@ class Planner:
             own = case.settings | (options(case) if varied_options else {})
             own |= {"scales": case.scales} if case.scales else {}
             own |= {"model": "weak"} if knows > Knows.GATE and self.model_of(case) == "weak" else {}
+            # A wave's errors from before there were signals are found anew.
+            own |= {"signals": True} if case.gate.wave and knows >= Knows.SOURCES else {}
             units = {"units": case.gate.units} if needs_units else {}
             return {"gate": parameters.of_gate(case.gate) | units} | own
 
