@@ -151,7 +151,7 @@ def _plan(stage: Planner) -> list[Job]:
         shown["interpolation"] = "constant"
     shown |= {"target": section.target, "echo": None}
     joined = stage.aggregate(stage.name, whole, runs, Knows.STRENGTHS, **shown)
-    joined.settings["lacks"] = ["sensitivity", "alpha_real", "infidelity_with_noise"] * is_brief
+    joined.settings["lacks"] += ["sensitivity", "alpha_real", "infidelity_with_noise"] * is_brief
     return [*runs, joined]
 
 

@@ -42,7 +42,7 @@ def _plan(stage: Planner) -> list[Job]:
     )
     blocks = stage.blocks(whole, _COST)
     joined = stage.aggregate(stage.name, whole, blocks, Knows.PHONONS)
-    joined.settings["lacks"] = [] if wells else ["well"]
+    joined.settings["lacks"] += [] if wells else ["well"]
     joined.settings["labels"] = {"row": max((coordinates(c.gate) for c in stage.cases), key=len)}
     return [*blocks, joined]
 

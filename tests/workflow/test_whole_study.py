@@ -147,7 +147,15 @@ def test_all_figures_and_tables_come_back_from_the_aggregates_alone(study, tmp_p
     for path in study.results.glob("*.nc"):
         shutil.copy(path, tmp_path)
     running.pushgate("figures", tmp_path, "--format", "png", "--dpi", 50)
-    products = [each for g in all_groups().values() for each in g.products if not each.unless]
-    unscanned = [each for each in products if each.varied not in ("scan", "gate.targets")]
-    paths = [path for each in unscanned for path in each.paths(["png"])]
-    assert np.all([(tmp_path / p).read_bytes() == (study.results / p).read_bytes() for p in paths])
+    made, rebuilt = (
+        {
+            path.relative_to(folder).as_posix(): path.read_bytes()
+            for path in (*folder.glob("figures/*"), *folder.glob("tables/*"))
+            if path.stem != "index"
+        }
+        for folder in (study.results, tmp_path)
+    )
+    assert rebuilt == made
+    groups = [group for name, group in all_groups().items() if name != "calibration"]
+    always = [each for g in groups for each in g.products if not (each.varied or each.unless)]
+    assert {path for each in always for path in each.paths(["png"])} <= made.keys()

@@ -231,8 +231,8 @@ class Planner:
         }
         if self.model_of(first) and (knows > Knows.GATE or not self.is_weak):
             settings["models"] = [case and self.model_of(case) for case in self._by_gate.values()]
-        if "duration" in whole.axes and not any(case.gate.wave for case in self.cases):
-            settings["lacks"] = ["flipped_0"]
+        # The variables that this result will not have, and so the figures that are not planned.
+        settings["lacks"] = ["flipped_0"] * (not any(case.gate.wave for case in self.cases))
         if self.stage_axes.offsets:
             settings["offsets"] = self.stage_axes.offsets
         scanned = whole.scanned
