@@ -36,6 +36,14 @@ def test_the_flat_top_has_the_textbook_rabi_frequency():
     assert pulse.peak * rabi_unit(gate) == approx(2e3 / (2 * math.sqrt(loops)) / eta, rel=5e-3)
 
 
+def test_a_flat_top_on_a_resonance_has_the_height_of_half_a_loop():
+    on, beside = (
+        CALCIUM.gate(profile="ms", wave=WAVE | {"detuning": each}).flat("50 us").peak
+        for each in ("0 kHz", "-10 kHz")
+    )
+    assert on == approx(beside, rel=0.02)
+
+
 def test_a_flat_top_takes_a_rabi_frequency_and_shares_its_duration_with_the_echo():
     gate = CALCIUM.gate(profile="wave", wave=WAVE, echo=True)
     pulse = gate.flat("100 us", "5 us", "2π × 170 kHz")

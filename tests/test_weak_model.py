@@ -16,6 +16,7 @@ from pushgate import (
     PushgateWarning,
     SampledPulse,
     Trap,
+    calibrate,
     correct_phase,
     evaluate,
     filter_function,
@@ -29,7 +30,7 @@ from pushgate.dynamics.status import Status
 from pushgate.dynamics.weak import grid
 from pushgate.dynamics.weak.drive import Drive
 from pushgate.dynamics.weak.motion import solve
-from pushgate.errors import InputError
+from pushgate.errors import InputError, PhysicsError
 from pushgate.model.experiment import Experiment
 from pushgate.model.sources import SOURCES
 from pushgate.model.system import resolve
@@ -288,6 +289,22 @@ def test_a_pulse_that_is_far_too_strong_is_corrected_in_the_weak_model():
     pulse = gate.flat("42.5 us", "2.5 us")
     near, far = (correct_phase(gate, pulse.scaled(each), environment=COLD) for each in (1, 20))
     assert far.pulse.peak == approx(near.pulse.peak, rel=1e-5)
+
+
+def test_no_phase_is_sought_beyond_the_reach_of_the_carrier():
+    gate = slow("ms", wave={"detuning": "0 kHz"})
+    with pytest.raises(PhysicsError, match="π cannot be reached"):
+        correct_phase(gate, gate.flat("20 us", "2 us"))
+    near = slow("ms")
+    pulse = near.flat("42.5 us", "2.5 us")
+    found = [correct_phase(near, pulse.scaled(each)).pulse.peak for each in (1, 30)]
+    assert found[1] == approx(found[0], rel=1e-5)
+
+
+def test_a_calibration_that_finds_no_closed_loop_says_so():
+    gate = slow("ms", wave={"detuning": "0 kHz"})
+    with pytest.warns(PushgateWarning, match="no loop closes near this beat"):
+        calibrate(gate, gate.flat("40 us", "2 us"), 0)
 
 
 def test_a_point_that_is_too_strong_gets_a_status():

@@ -19,6 +19,7 @@ _BEYOND_THE_MOTION = {
     "anharmonic_error": "the third order",
     "carrier_error": "the carrier",
     "crosstalk_error": "crosstalk",
+    "kerr_error": "Kerr shifts",
 }
 
 
@@ -68,7 +69,8 @@ def _budget(setting: Setting, record: Record, corrected: bool, designed: bool) -
         )
         if record["total_infidelity"] < NEGLIGIBLE and not setting.gate.wave:
             advice = "It is far below other errors of a real gate."
-        yield f"The largest term is the {largest.replace('_', ' ')}. {advice}"
+        words = largest.replace("_", " ").replace("kerr", "Kerr")
+        yield f"The largest term is the {words}. {advice}"
 
 
 def _gate_made(setting: Setting, record: Record) -> Iterator[str]:

@@ -81,6 +81,14 @@ def calibration_of(experiment: Experiment, pulse: Pulse) -> Calibration:
     with warnings.catch_warnings(action="ignore", category=PushgateWarning):
         best = _best_amplitude(_best_beat(motion, pulse))
     gate, (mode, detuning) = best.experiment.gate, best.experiment.system.nearest_mode()
+    moved = abs(best.experiment.system.profile.beat - experiment.system.profile.beat)
+    if moved * (pulse.end - pulse.start) > (1 - 10 * _RESOLUTION) * math.pi and best.error > 0.01:
+        warnings.warn(
+            "no loop closes near this beat: the best one lies at the edge of the search. Start "
+            "from a detuning of a whole number of cycles over the pulse",
+            PushgateWarning,
+            stacklevel=3,
+        )
     if gate.units is None:
         return Calibration(gate, best.pulse, None, mode, None)
     hertz = detuning / (math.tau * gate.units.time_unit)
@@ -100,7 +108,8 @@ def _best_beat(experiment: Experiment, pulse: Pulse) -> _Trial:
     def error(shift: float) -> float:
         moved = replace(gate, wave=replace(wave, beat=wave.beat + float(shift) * reach))
         tuned = replace(experiment, gate=moved)
-        start = min(trials, key=_error).pulse if trials else pulse
+        # A gate that is far off says nothing of the amplitude.
+        start = min(trials, key=_error).pulse if any(t.error < 0.1 for t in trials) else pulse
         try:
             scaled = phase_correction_of(tuned, start).pulse
             found = _errors(tuned, scaled, 1.0)[0]

@@ -81,7 +81,7 @@ def check_weak_drive(experiment: Experiment, pulse: Pulse) -> None:
     other = "" if _needs_the_weak_model(experiment) else ", or use model gaussian"
     raise InputError(
         f"the drive is too strong for model weak: it squeezes a wave packet by about "
-        f"{found.squeezing[0]:.2g}, and the limit is {MOST_SQUEEZING:g}. Weaken it, cool the "
+        f"{found.squeezing[0]:.2g}, and the limit is {MOST_SQUEEZING:g}. Weaken it or cool the "
         f"ions{other}"
     )
 

@@ -28,8 +28,9 @@ def estimated_amplitude(gate: "Gate", tau: Any) -> Any:
 def estimated_flat_top(gate: "Gate", length: float, ramp: float) -> float:
     """Return the height of a flat top. A sin² ramp has 3/8 of the ∫f² of the top."""
     system = resolve(gate)
-    phase = _contrast(system) * _compliance(system, length) * (length - 1.25 * ramp)
-    return math.sqrt(math.pi / phase)
+    # On a resonance no phase gathers. Take what half a loop needs, and the budget shows the rest.
+    compliance = _compliance(system, length, least_detuning=math.pi / length)
+    return math.sqrt(math.pi / (_contrast(system) * compliance * (length - 1.25 * ramp)))
 
 
 def _contrast(system: System) -> float:
@@ -38,13 +39,14 @@ def _contrast(system: System) -> float:
     return system.halves * (abs(first * second) or 1.0)
 
 
-def _compliance(system: System, tau: Any) -> Any:
+def _compliance(system: System, tau: Any, least_detuning: float = 0.0) -> Any:
     wave, frequencies = system.profile, system.modes.frequencies
     shares = system.couplings.prod(axis=0) * frequencies
     if not wave.wavenumber:
         return max(abs(shares @ frequencies**-2), 1e-12)
     # A pulse has a bandwidth, which keeps the response finite at a resonance.
     detuning = frequencies**2 - wave.beat**2
+    detuning = np.copysign(np.maximum(np.abs(detuning), 2 * frequencies * least_detuning), detuning)
     response = detuning / (detuning**2 + (frequencies / np.expand_dims(tau, -1)) ** 2)
     if wave.beat or wave.random_phase:
         overlap = math.cos(wave.between) / 2

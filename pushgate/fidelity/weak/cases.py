@@ -57,12 +57,14 @@ def overlaps(experiment: Experiment, pulse: Pulse, points: Points, cycles: Optic
 
 
 def phases(experiment: Experiment, pulse: Pulse, points: Points, cycles: OpticalPhases) -> Floats:
-    """Return the gate phase at the first temperature."""
+    """Return the gate phase at the first temperature, or NaN where the carrier swings too far."""
 
     def phase(solved: WeakMotion) -> Arrays:
         return {"phase": 2 * CONTRASTS[2] @ solved.phases}
 
-    return _cases(experiment, pulse, points, cycles, phase)["phase"][:, 0]
+    gentle = choice.demands(experiment, pulse, points).are_within(np.inf)
+    found = _cases(experiment, pulse, points._replace(scale=points.scale * gentle), cycles, phase)
+    return np.where(gentle.repeat(len(cycles)), found["phase"][:, 0], np.nan)
 
 
 def warn_of_its_limits(experiment: Experiment, pulse: Pulse, points: Points) -> None:
