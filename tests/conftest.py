@@ -36,3 +36,16 @@ def here(tmp_path, monkeypatch):
     """A study in an empty folder, which is the current one."""
     monkeypatch.chdir(tmp_path)
     return Study(tmp_path)
+
+
+@pytest.fixture
+def saved(tmp_path, monkeypatch):
+    """Write a file into an empty folder, which is the current one; return its name."""
+    monkeypatch.chdir(tmp_path)
+
+    def save(content, name="table.csv"):
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text(content, encoding="utf-8")
+        return name
+
+    return save

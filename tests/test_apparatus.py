@@ -164,7 +164,7 @@ def test_an_evolution_gives_the_budget_and_the_path():
 def test_a_large_third_order_is_flagged():
     with (
         pytest.warns(PushgateWarning, match="too warm"),
-        pytest.warns(PushgateWarning, match="anharmonic_error .* Gaussian model"),
+        pytest.warns(PushgateWarning, match="anharmonic_error .* bends too much"),
     ):
         evaluate(setup("light-shift-locked").gate, pulse("locked"), 8)
 

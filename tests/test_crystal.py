@@ -93,7 +93,7 @@ def test_a_gate_survives_json(name):
         (lambda: Environment(heating_rate="-5 /s"), "heating_rate must be at least 0"),
         (lambda: Environment(qubit_coherence_time="5 MHz"), "unit of time"),
         (lambda: Environment(spectra={"feild": 1}), "did you mean field"),
-        (lambda: Environment(spectra={"field": ([2, 1], [1, 1])}), "must be above 0 and rise"),
+        (lambda: Environment(spectra={"field": ([2, 1], [1, 1])}), "must be at least 0 and rise"),
         (lambda: Environment(spectra={"field": ([1, 2], [1, -1])}), "densities .* at least 0"),
         (lambda: check_setup(string(3).gate(), Environment(phonons=[1, 2])), "each of the 3 modes"),
         (

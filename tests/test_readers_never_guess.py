@@ -21,18 +21,6 @@ WHITE, PHASE, DECIBELS = "10,100\n1000,100\n", "10,1\n1000,1e-4\n", "10,-20\n100
 TWO_TRACES = "10,100,0.1\n1000,100,0.1\n"
 
 
-@pytest.fixture
-def saved(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def save(content, name="table.csv"):
-        (tmp_path / name).parent.mkdir(exist_ok=True)
-        (tmp_path / name).write_text(content, encoding="utf-8")
-        return name
-
-    return save
-
-
 @pytest.fixture(scope="module")
 def cost():
     gate = TRAP.gate(0)

@@ -43,18 +43,6 @@ def microseconds(times, gate):
 
 
 @pytest.fixture
-def saved(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def save(content, name="table.csv"):
-        (tmp_path / name).parent.mkdir(exist_ok=True)
-        (tmp_path / name).write_text(content, encoding="utf-8")
-        return name
-
-    return save
-
-
-@pytest.fixture
 def read(saved):
     def run(header, *columns, gate=WAVE, interpolation="linear", **options):
         rows = "".join(",".join(map(str, row)) + "\n" for row in zip(*columns, strict=True))

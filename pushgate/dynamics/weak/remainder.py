@@ -20,6 +20,7 @@ from pushgate.dynamics.weak.kernels.sums import add_correlations
 from pushgate.model.arrays import Complexes, Floats
 
 _EVEN, _ODD = range(2)
+_DEGENERATE = 1e-9
 
 
 class Remainder(NamedTuple):
@@ -63,21 +64,24 @@ def _thermal_spread(drive: Drive, sines: Floats) -> Floats:
     A has the phase that is linear in them, at first order. The sidebands of two phonons add to it,
     and the wave weakens less with each further phonon. Either can be a tenth of the breathing.
     """
-    squares, energies = drive.etas**2, drive.step * sines.sum(axis=2)
-    first = -energies @ squares
-    second = drive.step * np.einsum("bjl,jlm->bm", sines @ sines.mT, _sideband_shifts(drive))
-    second += energies @ squares**2 * (drive.phonons + 0.5)
+    etas, phonons, energies = drive.etas, drive.phonons, drive.step * sines.sum(axis=2)
+    # The phase is a form in a†b, for each mode with itself and with any of the same frequency.
+    alike = np.abs(drive.frequencies - drive.frequencies[:, None]) < _DEGENERATE
+    a, b = np.nonzero(alike)
+    shifts = -etas[:, None, a] * etas[:, b] * _sideband_response(drive)[..., a]
+    first = -energies @ (etas[:, a] * etas[:, b])
+    second = drive.step * np.einsum("bjl,jlm->bm", sines @ sines.mT, shifts)
+    second += energies @ (etas[:, a] * etas[:, b] * (etas**2 * (phonons + 0.5) @ alike)[:, a])
     one, two = first[:, None] - first, second[:, None] - second
-    return -(two * (one + two / 2)) @ (drive.phonons * (drive.phonons + 1))
+    return -(two * (one + two / 2)) @ (phonons[a] * (phonons[b] + 1))
 
 
-def _sideband_shifts(drive: Drive) -> Floats:
-    """Return how far each mode moves at second order, for ⟨s_j s_l⟩ = 1: (2, 2, modes)."""
-    products = drive.etas[:, None] * drive.etas
+def _sideband_response(drive: Drive) -> Floats:
+    """Return how all modes answer a second phonon in each, for ⟨s_j s_l⟩ = 1: (2, 2, modes)."""
     pairs = drive.frequencies + drive.frequencies[:, None] * np.array([1, -1])[:, None, None]
     apart, width = pairs**2 - drive.beat**2, 2 * math.tau * pairs / drive.length
     response = (pairs * apart / (apart**2 + width**2 + 1e-300)).sum(axis=0)
-    return -products * (products @ response.T)
+    return (drive.etas[:, None] * drive.etas) @ response.T
 
 
 # A scan of the beat or of the amplitude needs the same kernels at each point.
