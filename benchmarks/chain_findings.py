@@ -8,7 +8,7 @@ from benchmarks.setups import FOLDER
 from pushgate import Noise, PushgateWarning, design, read_setup
 from pushgate.model.gate import rabi_unit
 
-DURATIONS, DRIFTS = ("100 µs", "150 µs", "250 µs", "400 µs"), ("0 Hz", "200 Hz", "1 kHz")
+DURATIONS, DRIFTS = ("100 µs", "150 µs", "250 µs"), ("0 Hz", "200 Hz", "1 kHz")
 SHAPES: dict[str, dict[str, Any]] = {
     "amplitude": {},
     "amplitude and beat": {"optimise_beat": True},
