@@ -43,7 +43,8 @@ class MeasuredModes:
             raise InputError("modes needs frequencies, and they are missing")
         frequencies = dimensionless_values("frequencies", self.frequencies, "frequency", units)
         order = frequencies.argsort(kind="stable")
-        rising = tuple(frequencies[order].tolist())
+        # Without the rounding of their units, so that one table is one gate in any of them.
+        rising = tuple(float(f"{each:.14g}") for each in frequencies[order].tolist())
         if self.lamb_dicke is None:
             return MeasuredModes(rising)
         checks.count("the number of modes", order.size, 1, _MOST_MODES)
