@@ -9,7 +9,7 @@ from pytest import approx
 
 import pushgate
 from pushgate.errors import InputError
-from pushgate.study.config import check_study
+from pushgate.study.config import check_study, read_study
 from pushgate.study.plan import plan_jobs
 from running import ROOT
 
@@ -122,6 +122,13 @@ def test_a_curve_keeps_one_model(here):
     here.work_off(config | {"grid": shape | {"duration": "30 us"}, "scan": scan})
     assert_holds(here.load("errors").sel(model="weak"), alone[1])
     assert_holds(here.load("errors").sel(model="gaussian"), expected)
+
+
+def test_a_stage_designs_in_the_model_that_the_call_would_take():
+    """Within this bound the drive may be strong, though a flat top for a phase of π is weak."""
+    example = ROOT / "workflow/examples/string.yaml"
+    stage = read_study([example], {"gate": {"count": 3}}).stages["design"]
+    assert {stage.model_of(case) for case in stage.cases} == {"gaussian"}
 
 
 def test_a_long_scan_and_many_designs_take_few_jobs():

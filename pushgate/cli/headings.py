@@ -71,7 +71,7 @@ def _push(gate: Gate) -> str:
 def _wave(gate: Gate, record: Record) -> str:
     wave, units = gate.wave, gate.units
     assert wave is not None
-    beat = f"beat {in_si(record['beat_Hz'], 'Hz') if units else format(wave.beat, '.6g')}"
+    beat = f"beat {in_si(record['beat_Hz'], 'Hz', digits=8) if units else format(wave.beat, '.6g')}"
     parts = [f"detuning {detuning(record)}", beat] if wave.beat else [beat]
     if wave.period:
         length = in_si(wave.period * units.length_unit, "m") if units else f"{wave.period:.6g}"
@@ -113,6 +113,6 @@ def _quantities(record: Record, *names: str) -> str:
     return ", ".join(described(name) for name in names if name in record)
 
 
-def in_si(value: float, unit: str) -> str:
+def in_si(value: float, unit: str, digits: int = 5) -> str:
     size, multiple = readable_unit(value, unit)
-    return f"{value / size:.5g} {multiple}"
+    return f"{value / size:.{digits}g} {multiple}"

@@ -56,7 +56,7 @@ def pairs(dataset: xr.Dataset) -> Table:
     best: Any = values.argmin(others) if others else {}
     indices = {"targets": np.arange(values.sizes["targets"])} | {n: best[n].values for n in others}
     varied = [name for name in others if values.sizes[name] > 1]
-    kept = ("targets", *varied, "status", "total_infidelity", "bell_state_error")
+    kept = ("targets", *varied, "status", "total_infidelity", "bell_state_error", "gate_phase")
     kept += ("rabi_frequency_Hz" if "rabi_frequency_Hz" in dataset else "amplitude", "largest")
     rows = [{name: row[name] for name in kept if name in row} for row in _rows(dataset, indices)]
     return Table("Each pair of ions: its error, its peak drive and its largest term", rows)

@@ -11,6 +11,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
+from pushgate.control.frames import is_slow_design
 from pushgate.control.options import DesignOptions
 from pushgate.dynamics.cost import propagation_cost
 from pushgate.errors import InputError, PushgateWarning
@@ -92,11 +93,11 @@ class Design(OverTemperature):
     def dimensions(self) -> tuple[str, ...]:
         return ("G", "duration", "temperature")
 
-    def typical_pulses(self, case: Case) -> list[Pulse]:
-        """A design needs about the amplitude of a flat top, and never exceeds its bound."""
+    def takes_weak(self, case: Case, experiment: Experiment) -> list[bool]:
+        """Choose as `design` itself would, for the shortest and the longest gate."""
         ends = self.duration.values()[[0, -1]] * case.scales.get("duration", 1.0)
-        flat = [case.gate.flat(each) for each in ends.tolist()]
-        return [each.scaled(min(self.max_amplitude / each.peak, 1)) for each in flat]
+        slow = [is_slow_design(experiment, _form(case, each)) for each in ends.tolist()]
+        return [each and case.model != "gaussian" for each in slow]
 
 
 def _options(case: Case) -> Settings:
@@ -114,13 +115,16 @@ def _start(case: Case) -> SampledPulse | None:
     return read_pulse_file("start", str(files[0]), Setup(case.gate, case.trap, None, None))
 
 
+def _form(case: Case, duration: float) -> DesignOptions:
+    names = {*_FORM, "max_amplitude", "splines"}
+    return DesignOptions(duration, **case.section.model_dump(include=names, exclude_defaults=True))
+
+
 def _check(case: Case, durations: list[float], echoes: list[bool]) -> None:
-    chosen = case.section.model_dump(
-        include={*_FORM, "max_amplitude", "splines"}, exclude_defaults=True
-    )
     for duration, echo in itertools.product(durations, echoes or [case.gate.echo]):
-        options = DesignOptions(duration * case.scales.get("duration", 1.0), **chosen)
-        options.check(replace(case.gate, echo=echo))
+        _form(case, duration * case.scales.get("duration", 1.0)).check(
+            replace(case.gate, echo=echo)
+        )
 
 
 def _plan(stage: Planner) -> list[Job]:

@@ -109,6 +109,10 @@ def _export(
         notes = setup_notes(gate, None, None)
         notes = {n: v for n, v in notes.items() if n not in ("environment", "noise")}
         notes |= setup["surroundings"] | numbers | switches
+        # Each design takes the sign of the gate that suits it, which a control system must know.
+        notes |= (
+            {"gate_phase": case["gate_phase"].item()} if stage == "design" and gate.wave else {}
+        )
         write_pulse(
             folder / f"{'_'.join([stem, *words])}.csv", pulse, trap=trap, gate=gate, notes=notes
         )

@@ -9,7 +9,7 @@ import numpy as np
 
 from pushgate.control.design.fitters import fitter_for, problem_of
 from pushgate.control.design.problem import Candidate, DesignProblem
-from pushgate.control.design.slow_gate import typical_amplitude
+from pushgate.control.frames import typical_amplitude
 from pushgate.model import defaults
 from pushgate.model.gate import rabi_unit
 

@@ -45,13 +45,6 @@ def uniform_field(system: System) -> Floats:
     return (system.ion_motion.sum(axis=1) ** 2).sum(axis=0)[pushed_modes(system)]
 
 
-def typical_amplitude(system: System, duration: float) -> float:
-    """Return the f that closes four loops of one mode, if that had all of the targets' coupling."""
-    contrasts = np.ptp(system.weights[0], axis=0) / 2
-    coupling = math.sqrt((contrasts * np.linalg.norm(system.couplings, axis=1)).prod() / 2)
-    return math.tau / (coupling * duration)
-
-
 def slow_gate_of(experiment: Experiment) -> SlowGate:
     system, strengths, noise = experiment.system, experiment.strengths, experiment.noise or Noise()
     wave, pushed = system.profile, pushed_modes(system)

@@ -15,8 +15,9 @@ from pushgate.control.design.objectives import Scattering
 from pushgate.control.design.problem import Candidate, DesignProblem
 from pushgate.control.design.refinement import SPECTRA, correct, with_spectra
 from pushgate.control.design.rotating_frame import RotatingFrame
-from pushgate.control.design.slow_gate import SlowGate, slow_gate_of, typical_amplitude
+from pushgate.control.design.slow_gate import SlowGate, slow_gate_of
 from pushgate.control.design.spectra import grid_for
+from pushgate.control.frames import typical_amplitude
 from pushgate.dynamics.choice import MOST_SQUEEZING, demands
 from pushgate.model import defaults
 from pushgate.model.arrays import Floats

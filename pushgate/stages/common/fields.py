@@ -7,10 +7,12 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationInfo, model_validator
 
+from pushgate.dynamics.choice import choose_model
 from pushgate.errors import InputError
 from pushgate.formats.parameters import KINDS, quantity
 from pushgate.formats.setup import EMPTY, FALSE, TRUE, Setup
 from pushgate.model import checks, quantities
+from pushgate.model.experiment import Experiment
 from pushgate.model.laboratory import (
     length_in_metres,
     temperature_from_phonons,
@@ -33,6 +35,9 @@ class Section(BaseModel):
     def typical_pulses(self, case: Any) -> list[Pulse]:
         """Return the pulses by which the stage's model is chosen, for one gate of the scan."""
         return case.ends()
+
+    def takes_weak(self, case: Any, experiment: Experiment) -> list[bool]:
+        return [choose_model(experiment, each) == "weak" for each in self.typical_pulses(case)]
 
     @model_validator(mode="before")
     @classmethod

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pushgate.dynamics.choice import check_weak_drive, choose_model
+from pushgate.dynamics.choice import check_weak_drive
 from pushgate.errors import InputError
 from pushgate.model.environment import Environment
 from pushgate.model.experiment import Experiment
@@ -41,12 +41,12 @@ def settle(
         return Experiment(case.gate, warmth, environment, noise, model=case.model)
 
     chosen = np.linspace(0, len(cases) - 1, min(len(cases), _ASKED)).round().astype(int)
-    asked = [(experiment(cases[at]), cases[at].section.typical_pulses(cases[at])) for at in chosen]
-    weak = [[choose_model(one, pulse) == "weak" for pulse in pulses] for one, pulses in asked]
+    asked = [(cases[at], experiment(cases[at])) for at in chosen]
+    weak = [case.section.takes_weak(case, one) for case, one in asked]
     if (np.mean(weak, axis=0) < _MAJORITY).any():
         return "gaussian"
     if cases[0].shape and cases[0].shape.amplitude:
-        _check_some_drive([(one, pulses[0]) for one, pulses in asked])
+        _check_some_drive([(one, case.ends()[0]) for case, one in asked])
     return "weak"
 
 
