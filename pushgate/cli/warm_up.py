@@ -13,7 +13,7 @@ def warm_up(every_setup: bool) -> None:
         for masses in ((1, 1), (1, 1, 1)):
             gate = pushgate.Gate(masses=masses, profile="beam", waist=300)
             pushgate.evaluate(gate, gate.gaussian(3), 1, environment=heated)
-        wave = {"period": "729 nm", "mode": 1, "detuning": "40 kHz"}
+        wave = pushgate.Wave("729 nm", mode=1, detuning="40 kHz")
         slow = pushgate.Trap("40Ca+", "1.2 MHz").gate(profile="ms", wave=wave)
         pushgate.evaluate(slow, slow.flat("27.5 us", "2.5 us"), 0.1, environment=heated)
 
