@@ -29,11 +29,7 @@ test-cluster: .venv/.dev
 	tests/cluster/with-slurm $(PYTEST) -m cluster
 
 # Runs the tests in an environment of its own, with the lowest versions that pyproject.toml allows.
-test-lowest:
-	$(PYTHON) -m venv --clear .venv-lowest
-	$(PYTHON) .ci/lowest > .venv-lowest/requirements.txt
-	.venv-lowest/bin/python -m pip install --quiet -r .venv-lowest/requirements.txt --editable .
-	.venv-lowest/bin/python -m pushgate.cli.warm_up --all
+test-lowest: .venv-lowest/.dev
 	.venv-lowest/bin/python -m pytest --numprocesses 2 --dist loadgroup
 
 lint: .venv/.dev
@@ -60,6 +56,13 @@ bench-scaling: .venv/.base
 .venv/.dev: .venv/.base
 	$(INSTALL) --editable '.[dev,slurm]'
 	$(BIN)/python -m pushgate.cli.warm_up --all
+	touch $@
+
+.venv-lowest/.dev: pyproject.toml
+	$(PYTHON) -m venv --clear .venv-lowest
+	$(PYTHON) .ci/lowest > .venv-lowest/requirements.txt
+	.venv-lowest/bin/python -m pip install --quiet -r .venv-lowest/requirements.txt --editable .
+	.venv-lowest/bin/python -m pushgate.cli.warm_up --all
 	touch $@
 
 .venv/.bench: .venv/.base
