@@ -73,6 +73,7 @@ def test_the_written_pulse_meets_its_goal_in_another_integrator(
     reported = evaluate(gate, pulse, temperature, environment=environment)
     assert result.budget.total_infidelity == approx(reported.total_infidelity, rel=1e-6)
     assert reported.total_infidelity <= goal
+    assert reported.total_infidelity == approx(replayed["total_infidelity"], rel=0.1)
     if name in ("light-shift-locked", "beam"):
         exact = verify(gate, pulse, temperature, environment=environment).schrodinger_infidelity
         assert exact <= goal

@@ -143,6 +143,7 @@ def test_auto_has_left_the_weak_model_before_it_is_a_tenth_off(mode, monkeypatch
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:the carrier swings")
 @pytest.mark.parametrize("profile", ["ms", "wave"])
 def test_crosstalk_agrees_with_three_qubits_in_qutip(profile):
     wave = {"period": "729 nm", "mode": 1, "detuning": f"{-1 / 27} MHz"}

@@ -276,7 +276,8 @@ class SampledPulse(Pulse):
             curve = CubicSpline(self.time, values)
         else:
             slopes = np.diff(values) / np.diff(self.time) * (self.interpolation == "linear")
-            curve = PPoly(np.array([slopes, values[:-1]]), self.time)
+            # SciPy 1.13 cannot integrate over read-only times.
+            curve = PPoly(np.array([slopes, values[:-1]]), self.time.copy())
         return curve.antiderivative() if self.phase is None else curve
 
     @property
