@@ -49,7 +49,8 @@ def against_motion() -> list[Table]:
     rows = []
     for name, (gate, pulse, environment) in cases.items():
         both = {"motion": Environment(phonons=environment.phonons), "all": environment}
-        tasks = {key: partial(evaluate, gate, pulse, 1, environment=e) for key, e in both.items()}
+        gaussian = partial(evaluate, gate, pulse, 1, model="gaussian")
+        tasks = {key: partial(gaussian, environment=each) for key, each in both.items()}
         budget = tasks["all"]()
         times = race(tasks, 2 if gate is string else 15)
         rows.append(

@@ -109,6 +109,7 @@ def _against_the_gaussian_model(against: str | None) -> Table:
     times = np.linspace(0, flat.end, 101)
     pulse = SampledPulse(times, flat(times))
     tasks = {"a flat top": _budget(gate, flat), "101 samples": _budget(gate, pulse)}
+    tasks["101 samples, repeated"] = _budget(gate, pulse, is_new=False)
     budgets = {name: task() for name, task in tasks.items()}
     found = {
         f"{budgets[name].model} model, {name}": (best, budgets[name].total_infidelity)
@@ -158,13 +159,13 @@ def _growth() -> Table:
 
 def _long_chain() -> Table:
     rows = [
-        in_new_process(_rate_once_and_again, profile, _chain(50, 600, profile)[1])
+        in_new_process(_once_and_again, profile, _chain(50, 600, profile)[1])
         for profile in ("wave", "ms")
     ]
     return Table("50 ions over 600 µs, in a new process", rows)
 
 
-def _rate_once_and_again(profile: str, pulse: Any) -> dict[str, Any]:
+def _once_and_again(profile: str, pulse: Any) -> dict[str, Any]:
     warnings.simplefilter("ignore", PushgateWarning)
     _budget(*_chain(2, 100, profile))()  # loads the code
     first, _ = timed(lambda: _budget(Trap(**_trap(50)).gate(**_keys(50, profile)), pulse)())
@@ -233,8 +234,8 @@ def _against_qutip() -> Table:
     contest = Contest(title, exact, 0.15, True)
 
     def own(tolerance: float) -> Task:
-        rate = partial(evaluate, gate, pulse, environment=environment, tolerance=tolerance)
-        return lambda: rate().total_infidelity
+        budget = partial(evaluate, gate, pulse, environment=environment, tolerance=tolerance)
+        return lambda: budget().total_infidelity
 
     def peer(space: Space, rotating: bool, tolerance: float) -> Task:
         equation = ms_equation(gate, phonons, space)

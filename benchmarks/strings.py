@@ -37,7 +37,7 @@ def against_scipy() -> list[Table]:
 
     def whole_budget(tolerance: float) -> Task:
         options = {"environment": found.environment, "tolerance": tolerance}
-        return lambda: evaluate(gate, pulse, **options).gate_phase
+        return lambda: evaluate(gate, pulse, model="gaussian", **options).gate_phase
 
     def equations_alone(tolerance: float) -> Task:
         return lambda: float(propagate(gate, pulse, tolerance=tolerance).phase @ [1, -1, -1, 1])
@@ -102,7 +102,8 @@ def _cost(count: int, direction: Any) -> dict[str, Any]:
     gate = _string(count, direction, 0)
     evaluate(_string(3, direction, 0), GaussianPulse(0.1, 1), 0)
     tracemalloc.start()
-    elapsed, _ = timed(partial(evaluate, gate, string_pulse(gate), 0, tolerance=_GROWTH_TOLERANCE))
+    budget = partial(evaluate, model="gaussian", tolerance=_GROWTH_TOLERANCE)
+    elapsed, _ = timed(partial(budget, gate, string_pulse(gate), 0))
     return {
         "seconds": rounded(elapsed),
         "MB for the work": rounded(tracemalloc.get_traced_memory()[1] / 2**20),

@@ -63,11 +63,13 @@ def _arithmetic(threads: int) -> None:
 def _light_shift_sweep(shortest: float, longest: float, count: int = 256, *, threads: int) -> None:
     found, tau = setup("light-shift"), np.linspace(shortest, longest, count)
     with warnings.catch_warnings(action="ignore", category=pushgate.PushgateWarning):
-        pushgate.sweep(tau=tau, gate=found.gate, environment=found.environment, threads=threads)
+        options: dict[str, Any] = {"environment": found.environment, "model": "gaussian"}
+        pushgate.sweep(tau=tau, gate=found.gate, threads=threads, **options)
 
 
 def _scan(threads: int) -> None:
     config = yaml.safe_load((FOLDER / "light-shift.yaml").read_text()) | {
+        "model": "gaussian",
         "phase_correction": {"tau": "1 µs"},
         "scan": {"gate.wave.beat": {"from": "2.4 MHz", "to": "2.9 MHz", "points": _BEATS}},
     }
