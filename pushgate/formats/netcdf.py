@@ -42,9 +42,9 @@ def stamped(parameters: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _attribute(value: Any) -> Any:
-    """An attribute has one dimension at most, so a table is stored row after row."""
-    if isinstance(value, list | tuple) and np.ndim(value) > 1:
-        return np.ravel(value)
+    """An attribute is flat and of one type. So a table goes row after row, and a gap is NaN."""
+    if isinstance(value, list | tuple):
+        return [math.nan if each is None else each for each in np.ravel(value).tolist()]
     return int(value) if isinstance(value, bool) else value
 
 
