@@ -16,9 +16,9 @@ report: study
 test: .venv/.dev
 	$(PYTEST) --numprocesses 2 --dist loadgroup
 
-# Kills, edits and damages real studies, and runs the slow checks of physics.
+# Kills, edits and damages real studies, and runs the long checks of physics.
 test-workflow: .venv/.dev
-	$(PYTEST) --numprocesses 2 --dist loadgroup -m slow
+	$(PYTEST) --numprocesses 2 --dist loadgroup -m long
 
 # Installs a wheel and a git URL outside the checkout, and opens the report in Chromium.
 test-install: .venv/.dev

@@ -11,7 +11,7 @@ from benchmarks.fock_solvers import Solver, dynamiqs_solver, qutip_solver
 from benchmarks.fock_space import Equation, Space, master_equation, schrodinger_equation
 from benchmarks.setups import five_segments, setup
 from pushgate import Environment, evaluate, verify
-from pushgate.fidelity.exact import fidelities_of_matrix
+from pushgate.budget.exact import fidelities_of_matrix
 from pushgate.figures.table import Table
 
 _PHONONS, _HEATING_RATE, _COHERENCE_TIME = 0.05, 50, 0.01

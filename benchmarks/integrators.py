@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from benchmarks.problem import GATE, START, UNEVEN_START, rates, uneven_rates
-from pushgate.dynamics.propagation import points_of, propagate_points
 from pushgate.model.arrays import Floats
 from pushgate.model.pulses import GAUSSIAN_WINDOW
 from pushgate.model.system import resolve
+from pushgate.solvers.gaussian.propagation import propagate_points
+from pushgate.solvers.points import points_of
 
 Solver = Callable[[Floats, float], Any]  # (values of G, tau) → final states
 

@@ -9,14 +9,15 @@ import pushgate
 from benchmarks import integrators
 from benchmarks.problem import G_VALUES, GATE, TAUS
 from benchmarks.timing import measure, race
-from pushgate.control.limits import Limits
-from pushgate.dynamics.compiler import kernel
-from pushgate.dynamics.kernels.lanes import WIDTH, lane, spread
-from pushgate.dynamics.kernels.scheme import STAGES
-from pushgate.dynamics.mesh import Mesh, cover
-from pushgate.dynamics.propagation import points_of, propagate_on_mesh
+from pushgate.model.limits import Limits
 from pushgate.model.system import resolve
 from pushgate.paper.krotov import KrotovRun
+from pushgate.solvers.compiled.compiler import kernel
+from pushgate.solvers.compiled.lanes import WIDTH, lane, spread
+from pushgate.solvers.gaussian.kernels.scheme import STAGES
+from pushgate.solvers.gaussian.mesh import Mesh, cover
+from pushgate.solvers.gaussian.propagation import propagate_on_mesh
+from pushgate.solvers.points import points_of
 
 Row = dict[str, Any]
 HEYOKA_TOLERANCE = 1e-10

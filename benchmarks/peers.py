@@ -12,9 +12,9 @@ from benchmarks import integrators, library
 from benchmarks.parts import RESULTS
 from benchmarks.problem import G_VALUES, TAUS, states_of
 from benchmarks.timing import race, rounded, seconds
-from pushgate.dynamics.evolution import Batch
 from pushgate.figures import style
 from pushgate.figures.table import Table
+from pushgate.solvers.gaussian.evolution import Batch
 
 ERROR = 1e-8
 # A lap covers every value of G, but SciPy takes minutes for that and gets a sample in each.

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from pushgate.dynamics.evolution import Batch
-from pushgate.dynamics.pair import constants_of
 from pushgate.model.arrays import Floats
 from pushgate.model.gate import Gate
 from pushgate.model.system import resolve
+from pushgate.solvers.gaussian.evolution import Batch
+from pushgate.solvers.gaussian.pair import constants_of
 
 GATE = Gate()
 G_VALUES = np.linspace(0, 0.03, 1024)

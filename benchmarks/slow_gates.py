@@ -24,13 +24,13 @@ from benchmarks.parts import in_new_process
 from benchmarks.setups import slow_setup
 from benchmarks.timing import race, rounded, seconds, timed
 from pushgate import Environment, Gate, PushgateWarning, SampledPulse, Trap, correct_phase, evaluate
-from pushgate.dynamics.weak import grid, remainder
 from pushgate.figures.table import Table
 from pushgate.model.experiment import Experiment
 from pushgate.model.gate import rabi_unit
 from pushgate.model.kerr import kerr_constants
 from pushgate.model.sources import ADDED_TERMS
 from pushgate.model.system import resolve
+from pushgate.solvers.weak import grid, remainder
 
 _ENVIRONMENT: dict[str, Any] = {
     "phonons": 0.1,

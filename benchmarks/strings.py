@@ -15,10 +15,11 @@ from benchmarks.parts import in_new_process
 from benchmarks.setups import setup, string_pulse
 from benchmarks.timing import measure, race, rounded, timed
 from pushgate import GaussianPulse, PushgateWarning, evaluate, propagate
-from pushgate.dynamics.kernels.scheme import STAGES
-from pushgate.dynamics.mesh import Mesh
-from pushgate.dynamics.propagation import points_of, propagate_on_mesh
 from pushgate.figures.table import Table
+from pushgate.solvers.gaussian.kernels.scheme import STAGES
+from pushgate.solvers.gaussian.mesh import Mesh
+from pushgate.solvers.gaussian.propagation import propagate_on_mesh
+from pushgate.solvers.points import points_of
 
 _COUNTS = (5, 10, 20, 30, 50)
 _GROWTH_TOLERANCE = 1e-6

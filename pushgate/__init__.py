@@ -11,13 +11,11 @@ from pushgate.errors import PushgateError, PushgateWarning
 from pushgate.versions import PACKAGE_VERSION as __version__
 
 if TYPE_CHECKING:
+    from pushgate.budget.error_budget import error_budget, evaluate
+    from pushgate.budget.verification import verify
     from pushgate.control.calibration import calibrate
     from pushgate.control.design import design
     from pushgate.control.phase import correct_phase
-    from pushgate.dynamics.propagation import propagate
-    from pushgate.fidelity.budget import error_budget, evaluate
-    from pushgate.fidelity.environment import filter_function
-    from pushgate.fidelity.verification import verify
     from pushgate.formats.pulse_file import read_pulse, write_pulse
     from pushgate.formats.setup import read_setup
     from pushgate.model.environment import Environment
@@ -28,7 +26,11 @@ if TYPE_CHECKING:
     from pushgate.model.wave import Wave
     from pushgate.paper.combined import combined_strategy
     from pushgate.paper.krotov import krotov
-    from pushgate.study.sweep import sweep
+    from pushgate.results.sweep import sweep
+    from pushgate.solvers.gaussian.noise import filter_function
+    from pushgate.solvers.gaussian.propagation import propagate
+
+    pass
 
 __all__ = [
     "Environment",
@@ -69,15 +71,15 @@ _HOMES = {
     "combined_strategy": "paper.combined",
     "correct_phase": "control.phase",
     "design": "control.design",
-    "error_budget": "fidelity.budget",
-    "evaluate": "fidelity.budget",
-    "filter_function": "fidelity.environment",
+    "error_budget": "budget.error_budget",
+    "evaluate": "budget.error_budget",
+    "filter_function": "solvers.gaussian.noise",
     "krotov": "paper.krotov",
-    "propagate": "dynamics.propagation",
+    "propagate": "solvers.gaussian.propagation",
     "read_pulse": "formats.pulse_file",
     "read_setup": "formats.setup",
-    "sweep": "study.sweep",
-    "verify": "fidelity.verification",
+    "sweep": "results.sweep",
+    "verify": "budget.verification",
     "write_pulse": "formats.pulse_file",
 }
 

@@ -1,5 +1,8 @@
 """What pushgate raises and warns. Every message is written for the user."""
 
+import sys
+import warnings
+
 
 class PushgateError(Exception):
     """Base of all errors that pushgate raises on purpose."""
@@ -23,3 +26,11 @@ class StorageError(PushgateError):
 
 class PushgateWarning(UserWarning):
     """A result stands, but the user should know something about it."""
+
+
+def warn(message: object) -> None:
+    """Warn, in the name of the nearest caller outside this package."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and str(frame.f_globals.get("__name__")).startswith("pushgate."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(str(message), PushgateWarning, stacklevel=level)

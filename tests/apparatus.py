@@ -2,11 +2,11 @@
 
 import json
 import shlex
-from pathlib import Path
 
 import pushgate
+from running import DATA
 
-APPARATUS = Path(__file__).parent / "data/apparatus"
+APPARATUS = DATA / "apparatus"
 EXPECTED = json.loads((APPARATUS / "expected.json").read_text())
 ACCURACY = {"amplitude": 1e-5, "gate_phase": 1e-5} | dict.fromkeys(
     ("phase_error", "sloshing_error", "breathing_error", "infidelity"), 1e-3

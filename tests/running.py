@@ -20,6 +20,7 @@ from pushgate.study.folder import record_jobs
 from pushgate.study.plan import plan_jobs
 
 ROOT = Path(__file__).parents[1]
+DATA = ROOT / "tests/data"
 PUSHGATE = [sys.executable, "-m", "pushgate"]
 SMALL = {
     "grid": {"G": [0, 1e-3, 2e-3], "tau": [3.5, 5.5], "temperature": [0, 1]},

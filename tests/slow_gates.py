@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from oracles.qutip_oracle import Laboratory
 from pushgate import Environment, Gate, SampledPulse, Trap
-from pushgate.dynamics import fock
-from pushgate.fidelity.processes import controlled_z_infidelity, ms_infidelity
+from pushgate.budget.processes import controlled_z_infidelity, ms_infidelity
 from pushgate.model.experiment import Experiment
 from pushgate.model.gate import rabi_unit
 from pushgate.model.pulses import Pulse
-from qutip_oracle import Laboratory
+from pushgate.solvers.exact import fock
 
 TRAP_FREQUENCY = math.tau  # 1 MHz, in radians per µs
 

@@ -78,7 +78,7 @@ def examples(page):
 @pytest.mark.parametrize(
     "page",
     [
-        pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.name in RUN_STUDIES))
+        pytest.param(page, id=page.name, marks=[pytest.mark.long] * (page.name in RUN_STUDIES))
         for page in filter(examples, PAGES)
     ],
 )

@@ -11,8 +11,8 @@ from running import ROOT, Study
 
 SHARED = ("errors", "versions", "messages", "loaders")
 LAYERS = (
-    *("model", "dynamics", "fidelity", "control", "paper"),
-    *("formats", "figures", "stages", "study", "cli"),
+    *("model", "solvers", "budget", "control", "paper"),
+    *("formats", "results", "figures", "stages", "study", "cli"),
 )
 
 
@@ -33,7 +33,7 @@ def test_imports_run_one_way():
     for height, layer in enumerate(LAYERS):
         allowed = {*SHARED, *LAYERS[: height + 1]}
         if layer == "figures":
-            allowed -= {"dynamics", "fidelity", "control", "paper"}
+            allowed -= {"solvers", "budget", "control", "paper"}
         for path in (package / layer).rglob("*.py"):
             assert set(imported(path)) <= allowed, path
 
@@ -46,7 +46,7 @@ THE_PAIR = re.compile(
 
 
 def test_only_three_layers_ask_for_the_pair_of_the_paper():
-    for layer in set(LAYERS) - {"model", "dynamics", "paper"}:
+    for layer in set(LAYERS) - {"model", "solvers", "paper"}:
         for path in (ROOT / "pushgate" / layer).rglob("*.py"):
             assert not (asked := THE_PAIR.search(path.read_text(encoding="utf-8"))), (path, asked)
 

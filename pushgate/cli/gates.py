@@ -1,16 +1,15 @@
 """The work of the commands about one gate: evaluate, verify, design and modes."""
 
-import warnings
 from dataclasses import asdict, replace
 from types import SimpleNamespace
 from typing import Any
 
 from pushgate.cli import display, plots, records, reports
 from pushgate.cli.inputs import Setting, crystal_from, design_options, pulse_from, setting_from
-from pushgate.errors import InputError, PushgateWarning
+from pushgate.errors import InputError, warn
 from pushgate.formats.files import check_writable
 from pushgate.model.pulses import Pulse
-from pushgate.stages.common.evaluation import designed
+from pushgate.results.evaluation import designed
 
 # Each command checks its input before it imports the kernels, so that a typo is answered at once.
 
@@ -31,13 +30,13 @@ def evaluate(given: SimpleNamespace) -> None:
 
 
 def verify(given: SimpleNamespace) -> None:
-    from pushgate.dynamics.schrodinger import check_gate, check_temperature
+    from pushgate.solvers.exact.schrodinger import check_gate, check_temperature
 
     setting = setting_from(given)
     check_gate(setting.gate, setting.environment)
     pulse = pulse_from(given, setting, whole_setup=False)
     check_temperature(setting.temperature, setting.gate)
-    from pushgate.fidelity.verification import verification_of
+    from pushgate.budget.verification import verification_of
 
     setting, pulse = _tuned(given, setting, pulse)
     with display.progress("Schrödinger equation") as progress:
@@ -64,7 +63,7 @@ def design(given: SimpleNamespace) -> None:
     record = records.of_pulse(setting, pulse)
     record["output"] = str(given.output)
     if text := shortfall(record["total_infidelity"], options.target):
-        warnings.warn(text, PushgateWarning, stacklevel=1)
+        warn(text)
     record |= records.of_true_beam(setting, pulse, record)
     if options.target is not None:
         record["target_reached"] = record["total_infidelity"] <= options.target

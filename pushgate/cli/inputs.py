@@ -1,14 +1,12 @@
 """From a setup file and the text of the options to gates, pulses and their surroundings."""
 
 import itertools
-import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
-from pushgate.control.options import DesignOptions
-from pushgate.errors import InputError, PushgateWarning
+from pushgate.errors import InputError, warn
 from pushgate.formats.parameters import quantity
 from pushgate.formats.setup import (
     Setup,
@@ -19,14 +17,15 @@ from pushgate.formats.setup import (
     with_gate_keys,
 )
 from pushgate.model import defaults
+from pushgate.model.design_options import DesignOptions
 from pushgate.model.environment import check_setup
 from pushgate.model.experiment import Experiment
 from pushgate.model.laboratory import Trap, temperature_from_phonons
 from pushgate.model.noise import NOISE_RANGES
 from pushgate.model.pulses import Pulse
 from pushgate.model.quantities import plain_number
-from pushgate.stages.common.evaluation import idle_temperature
-from pushgate.stages.common.points import Shape
+from pushgate.results.evaluation import idle_temperature
+from pushgate.results.points import Shape
 
 _GATE_OPTIONS = ("origin", "echo", "ion", "trap_frequency", "distance", "waist", "offset")
 _FILE_OPTIONS = ("interpolation", "column", "gain", "baseline", "smooth")
@@ -76,7 +75,7 @@ def setting_from(given: SimpleNamespace) -> Setting:
     setting = Setting(**keys, temperatures=_temperature(given, setup), tolerance=tolerance)
     if given.temperature or given.mean_phonon_number:
         for doubt in idle_temperature(gate, setup.environment, str(given.setup)):
-            _warn(f"{doubt}. Change them there")
+            warn(f"{doubt}. Change them there")
     return setting
 
 
@@ -126,7 +125,7 @@ def _pulse_from_file(given: SimpleNamespace, setting: Setting, whole_setup: bool
     if whole_setup:
         doubts += notes.other_surroundings(file.comments, setting.environment, setting.noise)
     for doubt in doubts:
-        _warn(f"pulse file {given.pulse} {doubt}")
+        warn(f"pulse file {given.pulse} {doubt}")
     return file.pulse
 
 
@@ -151,7 +150,7 @@ def _built(given: SimpleNamespace, sections: dict[str, Any]) -> Setup:
     where = f"{given.setup} with {', '.join(flags)}" if flags else str(given.setup)
     setup = build_setup(sections, given.setup.parent, where)
     for doubt in wave_without_units(sections.get("gate"), setup):
-        _warn(f"{given.setup}: {doubt}")
+        warn(f"{given.setup}: {doubt}")
     return setup
 
 
@@ -168,10 +167,6 @@ def _temperature(given: SimpleNamespace, setup: Setup) -> float | None:
             "the environment of a setup"
         )
     return None
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, PushgateWarning, stacklevel=2)
 
 
 def _quantity(given: SimpleNamespace, name: str, setup: Setup | Setting) -> Any:

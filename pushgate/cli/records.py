@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from pushgate.cli.inputs import Setting
-from pushgate.errors import PhysicsError, PushgateWarning
+from pushgate.errors import PhysicsError, PushgateWarning, warn
 from pushgate.formats import parameters
 from pushgate.formats.setup import Setup
 from pushgate.formats.variables import IN_SI, attributes
 from pushgate.model.experiment import Experiment
 from pushgate.model.gate import duration, stated
 from pushgate.model.pulses import FlatPulse, GaussianPulse, Pulse
-from pushgate.stages.common.crystal import mode_variables
+from pushgate.results.crystal import mode_variables
 
 Record = dict[str, Any]
 
@@ -31,7 +31,7 @@ def corrected(setting: Experiment, pulse: Pulse) -> Pulse:
 
 def of_pulse(setting: Setting, pulse: Pulse) -> Record:
     """Return the parameters of a pulse, and its errors."""
-    from pushgate.fidelity.budget import budget_of
+    from pushgate.budget.error_budget import budget_of
 
     gate, units = setting.gate, parameters.of_units(setting.gate)
     record = stated(gate) | {"temperature": setting.temperature}
@@ -56,7 +56,7 @@ def of_pulse(setting: Setting, pulse: Pulse) -> Record:
 
 def of_true_beam(setting: Setting, pulse: Pulse, record: Record, correct: bool = False) -> Record:
     """Evaluate the motion in the beam that a polynomial stands for; warn if that is much worse."""
-    from pushgate.fidelity.budget import budget_of
+    from pushgate.budget.error_budget import budget_of
 
     if setting.gate.profile != "polynomial" or setting.gate.waist is None:
         return {}
@@ -76,7 +76,7 @@ def of_true_beam(setting: Setting, pulse: Pulse, record: Record, correct: bool =
         f"in the true beam this pulse {verdict}. The figures below keep only the beam's second "
         "order; to keep all of it, put `profile: beam` in the gate of a setup file"
     )
-    warnings.warn(message, PushgateWarning, stacklevel=1)
+    warn(message)
     return {"beam_infidelity": found}
 
 

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Iterator
 
+from pushgate.budget.totals import THIRD_ORDER_LIMIT
 from pushgate.cli.advice import remedy
 from pushgate.cli.headings import detuning, heading, measured_line, trap_line
 from pushgate.cli.inputs import Setting
 from pushgate.cli.records import NEGLIGIBLE, Record
 from pushgate.errors import InputError
-from pushgate.fidelity.totals import THIRD_ORDER_LIMIT
 from pushgate.formats.setup import Setup
 from pushgate.formats.variables import SIGNALS
 from pushgate.model.gate import Gate
@@ -195,7 +195,7 @@ def _crystal(setup: Setup, record: Record) -> Iterator[str]:
 
 
 def _can_verify(gate: Gate) -> bool:
-    from pushgate.dynamics.schrodinger import check_gate
+    from pushgate.solvers.exact.schrodinger import check_gate
 
     try:
         check_gate(gate)

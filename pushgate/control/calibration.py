@@ -11,16 +11,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pushgate.budget.evaluation import evaluate_points
 from pushgate.control.phase import phase_correction_of
-from pushgate.dynamics.choice import choose_model
-from pushgate.dynamics.points import points_of
-from pushgate.errors import InputError, PushgateError, PushgateWarning
-from pushgate.fidelity.evaluation import evaluate_points
+from pushgate.errors import InputError, PushgateError, PushgateWarning, warn
 from pushgate.model import checks, defaults
 from pushgate.model.environment import Environment
 from pushgate.model.experiment import Experiment
 from pushgate.model.gate import Gate, rabi_unit
 from pushgate.model.pulses import Pulse
+from pushgate.solvers.choice import choose_model
+from pushgate.solvers.points import points_of
 
 # Beats that are tried first, and how well the best is found, both in units of π/T.
 _FIRST_TRIALS, _RESOLUTION = np.linspace(-1, 1, 9), 2e-4
@@ -83,11 +83,9 @@ def calibration_of(experiment: Experiment, pulse: Pulse) -> Calibration:
     gate, (mode, detuning) = best.experiment.gate, best.experiment.system.nearest_mode()
     moved = abs(best.experiment.system.profile.beat - experiment.system.profile.beat)
     if moved * (pulse.end - pulse.start) > (1 - 10 * _RESOLUTION) * math.pi and best.error > 0.01:
-        warnings.warn(
+        warn(
             "no loop closes near this beat: the best one lies at the edge of the search. Start "
-            "from a detuning of a whole number of cycles over the pulse",
-            PushgateWarning,
-            stacklevel=3,
+            "from a detuning of a whole number of cycles over the pulse"
         )
     if gate.units is None:
         return Calibration(gate, best.pulse, None, mode, None)

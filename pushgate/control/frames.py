@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from pushgate.control.options import LONGEST_GAUSSIAN, DesignOptions
-from pushgate.dynamics.choice import choose_model
 from pushgate.errors import InputError
+from pushgate.model.design_options import LONGEST_GAUSSIAN, DesignOptions
 from pushgate.model.experiment import Experiment
 from pushgate.model.pulses import FlatPulse
 from pushgate.model.system import System
+from pushgate.solvers.choice import choose_model
 
 # Up to this duration the Gaussian fit takes seconds, for this many driven modes.
 _QUICK_GAUSSIAN, _FEW_MODES = 300, 4

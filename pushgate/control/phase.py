@@ -11,10 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from pushgate.dynamics.points import Points, points_of
-from pushgate.dynamics.propagation import describe
-from pushgate.dynamics.status import Status, raise_on_failure
-from pushgate.fidelity.evaluation import phases_to_correct
+from pushgate.budget.evaluation import phases_to_correct
 from pushgate.model import checks
 from pushgate.model.arrays import Floats, Integers, Mask
 from pushgate.model.defaults import MODEL, TOLERANCE
@@ -23,6 +20,9 @@ from pushgate.model.estimates import estimated_amplitude
 from pushgate.model.experiment import Experiment
 from pushgate.model.gate import Gate
 from pushgate.model.pulses import Pulse
+from pushgate.solvers.gaussian.propagation import describe
+from pushgate.solvers.points import Points, points_of
+from pushgate.solvers.status import Status, raise_on_failure
 
 # The paper's rule gets this many steps, and more while each shrinks the miss by _STALL.
 RESCALINGS = 3

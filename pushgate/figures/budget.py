@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from pushgate.figures.cases import label
-from pushgate.figures.findings import TERMS, cuts, merit, outcome
+from pushgate.figures.findings import cuts, merit, outcome
 from pushgate.figures.style import (
     BEST,
     COLUMN,
@@ -22,6 +22,7 @@ from pushgate.figures.style import (
     new_figure,
     styled,
 )
+from pushgate.model.sources import TERMS
 
 _INKS = {name: term.colour for name, term in TERMS.items()}
 _PANELS_IN_A_ROW = 3

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ft2font import FT2Font
 from matplotlib.text import Text
 
-from pushgate.errors import PushgateWarning
+from pushgate.errors import warn
 
 _OWN_FAMILY = "DejaVu Sans"
 # This font has every character, but only as a box.
@@ -49,7 +49,7 @@ def _families_for(characters: frozenset[str]) -> tuple[str, ...]:
             characters -= found
     if characters:
         text = f"no installed font has the characters {''.join(sorted(characters))}"
-        warnings.warn(f"{text}, so figures show boxes for them", PushgateWarning, stacklevel=1)
+        warn(f"{text}, so figures show boxes for them")
     return tuple(families)
 
 

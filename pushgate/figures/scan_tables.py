@@ -7,9 +7,10 @@ import xarray as xr
 
 from pushgate.figures import scans
 from pushgate.figures.cases import is_idle
-from pushgate.figures.findings import TERMS, cuts, merit, outcome, ranks
+from pushgate.figures.findings import cuts, merit, outcome, ranks
 from pushgate.figures.table import Table
 from pushgate.formats.variables import SIGNALS
+from pushgate.model.sources import TERMS
 
 _FIGURES = (
     *("amplitude", "gate_phase", *TERMS, "infidelity", "total_infidelity", "bell_state_error"),

@@ -7,9 +7,10 @@ import numpy as np
 import xarray as xr
 
 from pushgate.figures.cases import cases, few, matching_designs, with_limits
-from pushgate.figures.findings import ADDED_TERMS, merit
+from pushgate.figures.findings import merit
 from pushgate.figures.table import Table
 from pushgate.formats.variables import SIGNALS
+from pushgate.model.sources import ADDED_TERMS
 
 _MOTION = ("gate_phase", "phase_error", "sloshing_error", "breathing_error", "infidelity")
 _BUDGET = (*_MOTION, "worst_infidelity", "second_order_valid")

@@ -2,12 +2,11 @@
 
 import os
 import re
-import warnings
 from typing import NamedTuple
 
 import numpy as np
 
-from pushgate.errors import PushgateWarning
+from pushgate.errors import warn
 from pushgate.formats.table import choice, measures, open_table
 from pushgate.formats.table.columns import TextColumn, TextTable
 from pushgate.formats.table.layout import Vocabulary
@@ -64,7 +63,7 @@ def read_scan(path: str | os.PathLike[str]) -> MeasuredScan:
         advice = "An error belongs in a column such as flipped_0_error"
         doubts = [*choice.passed_over(taken, [x for x in others if x not in taken], advice)]
     for doubt in doubts:
-        warnings.warn(f"measured scan {os.fspath(path)}: {doubt}.", PushgateWarning, stacklevel=2)
+        warn(f"measured scan {os.fspath(path)}: {doubt}.")
     return scan
 
 

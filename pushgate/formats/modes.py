@@ -2,13 +2,12 @@
 
 import os
 import re
-import warnings
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from pushgate.errors import PushgateWarning
+from pushgate.errors import warn
 from pushgate.formats.table import choice, measures, open_table
 from pushgate.formats.table.columns import TextColumn, TextTable
 from pushgate.formats.table.layout import Vocabulary
@@ -44,7 +43,7 @@ def read_modes(path: str | os.PathLike[str]) -> tuple[Any, Floats | None]:
         doubts += _unnumbered(ions)
         lamb_dicke = _lamb_dicke(table, _in_order(table, ions)) if ions else None
     for doubt in doubts:
-        warnings.warn(f"table of modes {os.fspath(path)}: {doubt}.", PushgateWarning, stacklevel=2)
+        warn(f"table of modes {os.fspath(path)}: {doubt}.")
     return hertz * unit_grammar.parse("Hz"), lamb_dicke
 
 

@@ -2,13 +2,12 @@
 
 import os
 import re
-import warnings
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
-from pushgate.errors import InputError, PushgateWarning
+from pushgate.errors import InputError, warn
 from pushgate.formats.table import choice, open_table
 from pushgate.formats.table.columns import TextColumn, TextTable
 from pushgate.formats.table.layout import Vocabulary
@@ -91,7 +90,7 @@ def read_spectrum(
         frequency = _frequencies(table, axis)
         density = _densities(table, chosen, source, frequency)
     for doubt in doubts:
-        warnings.warn(f"spectrum file {os.fspath(path)}: {doubt}.", PushgateWarning, stacklevel=2)
+        warn(f"spectrum file {os.fspath(path)}: {doubt}.")
     return frequency, density
 
 

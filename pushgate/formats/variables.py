@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from pushgate.dynamics.status import Status
 from pushgate.model.sources import SOURCES, TERMS, bell_share_of
+from pushgate.solvers.status import Status
 
 # A dataset before it has labels, as xarray takes it: name → (dimensions, values).
 Variables = dict[str, tuple[tuple[str, ...], Any]]

@@ -1,6 +1,6 @@
 """The environment of a gate. Each source of noise is an operator and a spectrum.
 
-This module holds the spectra and rates; pushgate.fidelity has the operators.
+This module holds the spectra and rates; pushgate.budget has the operators.
 """
 
 from collections.abc import Mapping

@@ -23,7 +23,7 @@ class Experiment:
 
     temperatures: one or many, with or without a unit; they are kept as an array of k_BT/ħω.
         With `phonons` in the environment they may be None, which stands for 0.
-    model: of the motion. `dynamics.choice` settles "auto" for each pulse.
+    model: of the motion. `solvers.choice` settles "auto" for each pulse.
     drift: of all modes, in one shot.
     """
 

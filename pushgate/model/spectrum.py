@@ -1,12 +1,11 @@
 """The power spectrum of a source of noise."""
 
 import itertools
-import warnings
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from pushgate.errors import InputError, PushgateWarning
+from pushgate.errors import InputError, warn
 from pushgate.model import checks
 from pushgate.model.arrays import Floats
 from pushgate.model.densities import densities_of
@@ -52,16 +51,16 @@ def _with_usable_start(name: str, frequency: Floats, density: Floats) -> tuple[F
     """A bin at 0 Hz stays. Any other row there has no place on log-log axes."""
     if _between_bins(frequency)[0]:
         if density[0] > density[1:].sum():
-            _warn(
+            warn(
                 f"{name}: the bin at 0 Hz holds most of the power, and counts as noise. If it is "
-                f"the signal's mean, subtract that before the transform"
+                f"the signal's mean, subtract that before the transform."
             )
         return frequency, density
     if frequency.size == 2:
         raise InputError(f"{name} needs at least two rows above 0 Hz, got 1")
-    _warn(
+    warn(
         f"{name}: the row at 0 Hz is left out, since a spectrum is straight on log-log axes. "
-        f"Give slower drifts as shot-to-shot noise"
+        f"Give slower drifts as shot-to-shot noise."
     )
     return frequency[1:], density[1:]
 
@@ -98,7 +97,3 @@ def _staircase(frequency: Floats, density: Floats) -> tuple[Floats, Floats]:
     levels = np.concatenate([levels[kept], levels[:-1][stepped], levels[1:][stepped]])
     order = rows.argsort()
     return rows[order], levels[order]
-
-
-def _warn(message: str) -> None:
-    warnings.warn(f"{message}.", PushgateWarning, stacklevel=2)

@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from pushgate.budget.error_budget import ErrorBudget, error_budget, evaluate
 from pushgate.control.phase import correct_phase
-from pushgate.dynamics.propagation import propagate
-from pushgate.fidelity.budget import ErrorBudget, error_budget, evaluate
 from pushgate.model.gate import Gate
 from pushgate.model.pulses import GaussianPulse
 from pushgate.model.system import resolve
 from pushgate.paper.combined import CombinedResult, combined_strategy
 from pushgate.paper.krotov import krotov
 from pushgate.paper.perturbative import breathing_estimate
+from pushgate.solvers.gaussian.propagation import propagate
 
 Finding = tuple[str, bool]
 _WIDTHS = (3.5, 5.5, 7.5)

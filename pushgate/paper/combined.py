@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from pushgate.budget.error_budget import ErrorBudget, evaluate
 from pushgate.control.phase import correct_phase
 from pushgate.errors import InputError
-from pushgate.fidelity.budget import ErrorBudget, evaluate
 from pushgate.model import checks
 from pushgate.model.defaults import KROTOV_ITERATIONS, TOLERANCE
 from pushgate.model.gate import Gate

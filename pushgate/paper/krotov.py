@@ -6,19 +6,19 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from pushgate.control.limits import Limits
-from pushgate.dynamics.evolution import Batch, Evolution, evolution_of
-from pushgate.dynamics.mesh import Mesh
-from pushgate.dynamics.propagation import propagate
 from pushgate.errors import InputError
 from pushgate.model import checks
 from pushgate.model.arrays import Floats
 from pushgate.model.defaults import KROTOV_ITERATIONS, MAX_ITERATIONS
 from pushgate.model.gate import Gate
+from pushgate.model.limits import Limits
 from pushgate.model.pair import potential
 from pushgate.model.pulses import MOST_EXACT_SAMPLES, GaussianPulse, Pulse, SampledPulse
 from pushgate.paper.objective import Objective
 from pushgate.paper.pair import check_krotov
+from pushgate.solvers.gaussian.evolution import Batch, Evolution, evolution_of
+from pushgate.solvers.gaussian.mesh import Mesh
+from pushgate.solvers.gaussian.propagation import propagate
 
 # In radians of the fastest motion. At this spacing one step per node is exact to rounding.
 _NODE_SPACING = 0.2

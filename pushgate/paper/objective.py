@@ -8,10 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pushgate.dynamics.evolution import Batch
-from pushgate.dynamics.kernels.adjoint import Adjoint, Update, sweep_backward, sweep_forward
-from pushgate.dynamics.kernels.lanes import WIDTH
-from pushgate.dynamics.kernels.record import (
+from pushgate.model.arrays import Floats
+from pushgate.model.gate import Gate
+from pushgate.model.system import resolve
+from pushgate.solvers.compiled.lanes import WIDTH
+from pushgate.solvers.gaussian.evolution import Batch
+from pushgate.solvers.gaussian.kernels.adjoint import Adjoint, Update, sweep_backward, sweep_forward
+from pushgate.solvers.gaussian.kernels.record import (
     BOTH_PUSHED,
     CENTRE,
     ITEMS,
@@ -20,11 +23,8 @@ from pushgate.dynamics.kernels.record import (
     PHASE,
     ROTATION,
 )
-from pushgate.dynamics.mesh import Mesh
-from pushgate.dynamics.pair import batch_from_records, constants_of
-from pushgate.model.arrays import Floats
-from pushgate.model.gate import Gate
-from pushgate.model.system import resolve
+from pushgate.solvers.gaussian.mesh import Mesh
+from pushgate.solvers.gaussian.pair import batch_from_records, constants_of
 
 _PUSHED = [ONE_PUSHED, BOTH_PUSHED]
 # Branch 01 also stands for its mirror image, 10.

@@ -32,7 +32,7 @@ def _plan(stage: Planner) -> list[Job]:
 
 
 def combine(task: Task) -> Variables:
-    from pushgate.control.limits import Limits
+    from pushgate.model.limits import Limits
     from pushgate.paper.combined import STEPS, prepare
     from pushgate.paper.krotov import KrotovRun
 

@@ -12,22 +12,22 @@ from typing import Annotated, Any
 import numpy as np
 
 from pushgate.control.frames import is_slow_design
-from pushgate.control.options import DesignOptions
-from pushgate.dynamics.cost import propagation_cost
-from pushgate.errors import InputError, PushgateWarning
+from pushgate.errors import InputError, PushgateWarning, warn
 from pushgate.figures.catalogue import Product, group
 from pushgate.formats import parameters
 from pushgate.formats.setup import Setup
 from pushgate.formats.variables import Variables, attributes
 from pushgate.model import defaults
+from pushgate.model.design_options import DesignOptions
 from pushgate.model.experiment import Experiment
 from pushgate.model.noise import Noise
 from pushgate.model.pulses import Pulse, SampledPulse
+from pushgate.results.crystal import loop_variables
+from pushgate.results.evaluation import designed
+from pushgate.solvers.gaussian.cost import propagation_cost
 from pushgate.stages.common.blocks import by_own_point
 from pushgate.stages.common.cases import Case
 from pushgate.stages.common.checkpoints import checkpoint_of, finish
-from pushgate.stages.common.crystal import loop_variables
-from pushgate.stages.common.evaluation import designed
 from pushgate.stages.common.fields import (
     Number,
     Switch,
@@ -182,8 +182,8 @@ def design(task: Task) -> Variables:
 
 
 def _closer_look(experiment: Experiment, pulse: Pulse) -> Variables:
-    from pushgate.fidelity.budget import budget_of
-    from pushgate.fidelity.sensitivity import OFFSETS, sensitivity
+    from pushgate.budget.error_budget import budget_of
+    from pushgate.budget.sensitivity import OFFSETS, sensitivity
 
     # The design's own budget has warned already.
     with warnings.catch_warnings(action="ignore", category=PushgateWarning):
@@ -205,11 +205,9 @@ def _finish(task: Task, designs: Any) -> Any:
         meaning = attributes("target_reached", STAGE.meanings)
         designs["target_reached"] = (reached.dims, reached.values, meaning)
         if missed := np.count_nonzero(~reached):
-            warnings.warn(
+            warn(
                 f"the target of {target:g} is out of reach for {missed} of {reached.size} designs; "
-                "the best pulses are kept. See results/tables/design.md",
-                PushgateWarning,
-                stacklevel=1,
+                "the best pulses are kept. See results/tables/design.md"
             )
     return designs.squeeze(
         [name for name in ("non_negative", "echo") if designs.sizes.get(name) == 1]

@@ -6,7 +6,8 @@ from pushgate.figures.catalogue import Product, group
 from pushgate.formats.variables import Variables
 from pushgate.model.system import resolve
 from pushgate.paper.perturbative import has_breathing_estimate
-from pushgate.stages.common.evaluation import measured
+from pushgate.results.evaluation import measured
+from pushgate.results.points import on_axes
 from pushgate.stages.common.jobs import Job
 from pushgate.stages.common.layout import (
     SMALL_EVOLUTION,
@@ -16,7 +17,6 @@ from pushgate.stages.common.layout import (
     evolutions_of,
 )
 from pushgate.stages.common.planner import Knows, Planner
-from pushgate.stages.common.points import on_axes
 from pushgate.stages.common.sections import Grid
 from pushgate.stages.common.stage import Stage
 from pushgate.stages.common.task import Task

@@ -6,7 +6,6 @@ from typing import Self
 import numpy as np
 from pydantic import model_validator
 
-from pushgate.dynamics.points import points_of
 from pushgate.errors import InputError
 from pushgate.figures.catalogue import Product, group
 from pushgate.formats import parameters
@@ -15,10 +14,11 @@ from pushgate.model import defaults
 from pushgate.model.gate import Gate
 from pushgate.model.pulses import GaussianPulse, SampledPulse
 from pushgate.paper.pair import check_krotov
+from pushgate.results.evaluation import errors_of
+from pushgate.solvers.points import points_of
 from pushgate.stages.common.blocks import singles
 from pushgate.stages.common.cases import Case
 from pushgate.stages.common.checkpoints import finish
-from pushgate.stages.common.evaluation import errors_of
 from pushgate.stages.common.fields import Number, PulseFile, Switch
 from pushgate.stages.common.jobs import Job
 from pushgate.stages.common.layout import (
@@ -84,8 +84,8 @@ def _plan(stage: Planner) -> list[Job]:
 
 def krotov(task: Task) -> Variables:
     """Start from the user's pulse or a Gaussian, phase corrected, and keep every evolution."""
-    from pushgate.control.limits import Limits
     from pushgate.control.phase import correct_phase
+    from pushgate.model.limits import Limits
     from pushgate.paper.krotov import KrotovRun
     from pushgate.paper.perturbative import resonant_amplitude
 

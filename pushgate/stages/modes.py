@@ -6,8 +6,8 @@ import numpy as np
 
 from pushgate.figures.catalogue import Product, group
 from pushgate.formats.variables import Variables
+from pushgate.results.crystal import mode_variables
 from pushgate.stages.common.cases import Case
-from pushgate.stages.common.crystal import mode_variables
 from pushgate.stages.common.fields import Section
 from pushgate.stages.common.jobs import Job
 from pushgate.stages.common.planner import Knows, Planner, Settings

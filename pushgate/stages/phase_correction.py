@@ -2,7 +2,9 @@
 
 from pushgate.figures.catalogue import Product, group
 from pushgate.formats.variables import Variables
-from pushgate.stages.common.evaluation import Measure, corrected, errors_of
+from pushgate.results.evaluation import Measure, corrected, errors_of
+from pushgate.results.points import on_axes
+from pushgate.solvers.optical_phase import Arrays
 from pushgate.stages.common.jobs import Job
 from pushgate.stages.common.layout import (
     SMALL_EVOLUTION,
@@ -11,7 +13,6 @@ from pushgate.stages.common.layout import (
     evolutions_of,
 )
 from pushgate.stages.common.planner import Knows, Planner
-from pushgate.stages.common.points import Arrays, on_axes
 from pushgate.stages.common.sections import Grid
 from pushgate.stages.common.stage import Stage
 from pushgate.stages.common.task import Task

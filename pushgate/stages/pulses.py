@@ -5,17 +5,17 @@ from typing import Annotated, Any
 
 from pydantic import PlainValidator, ValidationInfo
 
-from pushgate.dynamics.points import points_of
 from pushgate.figures.catalogue import Product, group
 from pushgate.formats.variables import Variables
 from pushgate.model.gate import duration
 from pushgate.model.pulses import Pulse, SampledPulse
+from pushgate.results.evaluation import corrected, measured
+from pushgate.results.points import on_axes
+from pushgate.solvers.points import points_of
 from pushgate.stages.common.cases import Case
-from pushgate.stages.common.evaluation import corrected, measured
 from pushgate.stages.common.fields import Switch, listed, read_pulse_file
 from pushgate.stages.common.jobs import Job
 from pushgate.stages.common.planner import Knows, Planner, Settings, samples
-from pushgate.stages.common.points import on_axes
 from pushgate.stages.common.sections import NoiseSection, OverTemperature
 from pushgate.stages.common.stage import Stage
 from pushgate.stages.common.task import Task

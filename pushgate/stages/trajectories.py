@@ -3,14 +3,14 @@
 import math
 from typing import Any
 
-from pushgate.dynamics.status import PointFailure
 from pushgate.errors import InputError
 from pushgate.figures.catalogue import Product, group
 from pushgate.formats.variables import Variables
 from pushgate.model.gate import coordinates
 from pushgate.paper.pair import has_well_formula, well_of_ion_1
+from pushgate.results.crystal import loop_variables, trajectory_of
+from pushgate.solvers.status import PointFailure
 from pushgate.stages.common.assembly import assemble
-from pushgate.stages.common.crystal import loop_variables, trajectory_of
 from pushgate.stages.common.jobs import Job
 from pushgate.stages.common.layout import at_point, trajectory_variables
 from pushgate.stages.common.limits import MAX_JOBS

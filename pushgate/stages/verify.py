@@ -22,7 +22,7 @@ class Verify(Grid):
 
 
 def _plan(stage: Planner) -> list[Job]:
-    from pushgate.dynamics.schrodinger import check_gate, check_temperature
+    from pushgate.solvers.exact.schrodinger import check_gate, check_temperature
 
     for case in stage.cases:
         for place in places(stage.scan.axes("environment.phonons")):
@@ -37,8 +37,8 @@ def _plan(stage: Planner) -> list[Job]:
 
 
 def verify(task: Task) -> Variables:
+    from pushgate.budget.verification import verification_of
     from pushgate.control.phase import phase_correction_of
-    from pushgate.fidelity.verification import verification_of
 
     experiment, axis = task.experiment(task.point("G")), task.shape.axis
     pulse: Pulse = task.shape.pulse(experiment.gate, task.point(axis))

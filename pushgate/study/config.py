@@ -2,13 +2,12 @@
 
 import math
 import os
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from pushgate.errors import InputError, PushgateWarning
+from pushgate.errors import InputError, warn
 from pushgate.formats.config_file import read_config
 from pushgate.model.gate import Gate
 from pushgate.model.laboratory import Trap
@@ -106,7 +105,7 @@ def check_study(given: Mapping[str, Any]) -> Study:
             check_size(subject, scanned * math.prod(sizes.values()), temperatures)
     scan.environment({})
     for doubt in doubts(config, scan, axes):
-        warnings.warn(doubt, PushgateWarning, stacklevel=1)
+        warn(doubt)
     shared = (config.tolerance, config.points_per_job)
     stages = {
         name: Planner(name, getattr(config, name), given.get(name), scan, axes[name], *shared)

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from pushgate.formats.setup import Setup, wave_without_units
+from pushgate.results.evaluation import idle_temperature
 from pushgate.stages.common.cases import StageAxes
-from pushgate.stages.common.evaluation import idle_temperature
 from pushgate.stages.common.scan import Scan
 
 # Checking this many gates takes a few seconds.

@@ -3,12 +3,11 @@
 import contextlib
 import os
 import time
-import warnings
 from pathlib import Path
 
 from filelock import lock_descriptor
 
-from pushgate.errors import PushgateWarning, StorageError
+from pushgate.errors import StorageError, warn
 from pushgate.formats.files import discard, write_failure
 
 _LOCK = Path(".snakemake/pushgate.lock")
@@ -34,7 +33,7 @@ def hold() -> None:
             time.sleep(0.05)
     except OSError:
         message = "this file system has no locks; take care not to start a second run here"
-        warnings.warn(message, PushgateWarning, stacklevel=1)
+        warn(message)
         return
     # What Snakemake noted of a killed run is void. Outputs appear whole or not at all, so one that
     # it still calls incomplete was finished by a job that outlived it.

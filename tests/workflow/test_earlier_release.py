@@ -7,7 +7,7 @@ import xarray as xr
 
 from running import ROOT, Study
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.long
 
 STORED = ROOT / "tests/data/format-1"
 

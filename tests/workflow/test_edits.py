@@ -14,7 +14,7 @@ import pushgate
 import running
 from running import ROOT, SMALL, Study
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.long
 
 GRID = SMALL["grid"]
 EVERYTHING = {"propagate": 1, "score": 1, "aggregate": 2, "present": 2}

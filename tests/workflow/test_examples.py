@@ -7,7 +7,7 @@ import pushgate
 import running
 from running import Study
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.long
 
 
 def run(folder, example, *shorter):

@@ -8,7 +8,7 @@ import pytest
 
 from running import ROOT, SMALL, Study, killed_after
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.long
 
 FAIL_ONCE_AND_SCORE_ALWAYS = """
     if "score" in log.parts or not Path("tried").exists():

@@ -15,7 +15,7 @@ import xarray as xr
 
 from running import ROOT, SMALL, Study, killed_after, pushgate
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.long
 
 LONG = SMALL | {
     "krotov": {"G": 2e-3, "tau": 10, "temperature": 1, "iterations": 5000},

@@ -7,7 +7,7 @@ from pytest import approx
 import pushgate
 from running import SMALL, Study, killed_after
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.long
 
 
 def test_a_thousand_values_take_a_few_jobs_and_survive_kills(tmp_path):

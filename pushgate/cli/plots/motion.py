@@ -8,7 +8,6 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from pushgate.cli.inputs import Setting
-from pushgate.dynamics.choice import choose_model, periods
 from pushgate.figures.loops import loops_of_modes
 from pushgate.figures.modes import crystal_and_modes
 from pushgate.figures.motion import pulse_and_paths
@@ -18,7 +17,8 @@ from pushgate.formats.datasets import labelled
 from pushgate.formats.setup import Setup
 from pushgate.model.gate import BRANCHES, COORDINATES
 from pushgate.model.pulses import Pulse, SampledPulse
-from pushgate.stages.common.crystal import loop_variables, mode_variables, trajectory_of
+from pushgate.results.crystal import loop_variables, mode_variables, trajectory_of
+from pushgate.solvers.choice import choose_model, periods
 from pushgate.stages.common.layout import pulse_variables, trajectory_variables
 
 _MOMENTS, _SAMPLES = 20_000, 2001

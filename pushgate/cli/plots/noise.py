@@ -6,11 +6,8 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
+from pushgate.budget.sensitivity import OFFSETS, sensitivity
 from pushgate.cli.inputs import Setting
-from pushgate.dynamics.choice import beat_range, choose_model
-from pushgate.fidelity.environment import filter_function
-from pushgate.fidelity.sensitivity import OFFSETS, sensitivity
-from pushgate.fidelity.spectra import density_at
 from pushgate.figures import sensitivity as figures
 from pushgate.figures.filters import filters_over_spectra
 from pushgate.formats import parameters
@@ -19,6 +16,9 @@ from pushgate.model.arrays import Floats
 from pushgate.model.gate import duration
 from pushgate.model.pulses import Pulse
 from pushgate.model.spectrum import Spectrum
+from pushgate.solvers.choice import beat_range, choose_model
+from pushgate.solvers.gaussian.noise import filter_function
+from pushgate.solvers.spectra import density_at
 from pushgate.stages.common.layout import sensitivity_variables
 from pushgate.stages.common.offsets import offsets_for
 

@@ -8,10 +8,10 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
+from pushgate.budget.signal_scans import SignalScans
 from pushgate.cli import display
 from pushgate.cli.inputs import Setting
 from pushgate.errors import InputError
-from pushgate.fidelity.signal_scans import SignalScans
 from pushgate.figures.signals import FLIPPED, scans_and_fringe
 from pushgate.formats import parameters
 from pushgate.formats.measured_scan import MeasuredScan

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from pushgate.control.design.basis import (
+from pushgate.model import defaults
+from pushgate.model.basis import (
     Basis,
     FlatTopBasis,
     HeldBasis,
@@ -12,8 +13,7 @@ from pushgate.control.design.basis import (
     SplineBasis,
     flat_top,
 )
-from pushgate.control.options import DesignOptions
-from pushgate.model import defaults
+from pushgate.model.design_options import DesignOptions
 from pushgate.model.system import System
 
 # Knots closer than this, in radians of the beat, would let the envelope drive the carrier.

@@ -7,10 +7,10 @@ from typing import Protocol
 import numpy as np
 
 from pushgate.control.design.bases import bases_of
-from pushgate.control.design.problem import Candidate, DesignProblem
 from pushgate.control.frames import is_slow_design
-from pushgate.control.options import DesignOptions
+from pushgate.model.design_options import DesignOptions
 from pushgate.model.experiment import Experiment
+from pushgate.solvers.design.problem import Candidate, DesignProblem
 
 
 class Fitter(Protocol):
@@ -39,9 +39,9 @@ def problem_of(experiment: Experiment, options: DesignOptions) -> DesignProblem:
 def fitter_for(problem: DesignProblem) -> Fitter:
     """Load only what is needed."""
     if problem.is_slow:
-        from pushgate.control.design.weak import WeakFitter
+        from pushgate.solvers.weak.design.fitter import WeakFitter
 
         return WeakFitter(problem)
-    from pushgate.control.design.gaussian import GaussianFitter
+    from pushgate.solvers.gaussian.design.fitter import GaussianFitter
 
     return GaussianFitter(problem)

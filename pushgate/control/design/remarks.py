@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from pushgate.control.design.fitters import fitter_for, problem_of
-from pushgate.control.design.problem import Candidate, DesignProblem
 from pushgate.control.frames import typical_amplitude
 from pushgate.model import defaults
 from pushgate.model.gate import rabi_unit
+from pushgate.solvers.design.problem import Candidate, DesignProblem
 
 # The bandwidth counts as the limit if twice the splines leave less than this share of an error
 # that is not negligible.

@@ -1,15 +1,14 @@
 """The function `design`, and what it returns."""
 
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
+from pushgate.budget.error_budget import ErrorBudget, budget_of
 from pushgate.control.design.run import DesignRun
-from pushgate.control.options import DesignOptions
-from pushgate.errors import PushgateWarning
-from pushgate.fidelity.budget import ErrorBudget, budget_of
+from pushgate.errors import warn
 from pushgate.model import checks, defaults
+from pushgate.model.design_options import DesignOptions
 from pushgate.model.environment import Environment
 from pushgate.model.experiment import Experiment
 from pushgate.model.gate import Gate, amplitude_of
@@ -118,7 +117,7 @@ def design(
     pulse, gate = run.best_pulse(), run.best_gate()
     budget = budget_of(replace(experiment, gate=gate), pulse)
     for text in filter(None, [shortfall(budget.total_infidelity, options.target), *run.remarks()]):
-        warnings.warn(text, PushgateWarning, stacklevel=2)
+        warn(text)
     reached = None if options.target is None else budget.total_infidelity <= options.target
     return DesignResult(pulse, budget, reached, gate)
 

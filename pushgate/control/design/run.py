@@ -13,14 +13,14 @@ from threadpoolctl import ThreadpoolController
 
 from pushgate.control.design import remarks
 from pushgate.control.design.fitters import fitter_for, problem_of
-from pushgate.control.design.problem import Candidate
-from pushgate.control.options import DesignOptions
 from pushgate.errors import PhysicsError
 from pushgate.model.arrays import Floats
+from pushgate.model.design_options import DesignOptions
 from pushgate.model.experiment import Experiment
 from pushgate.model.gate import Gate
 from pushgate.model.pulses import SampledPulse
 from pushgate.model.threads import thread_count
+from pushgate.solvers.design.problem import Candidate
 
 _error_of = attrgetter("error")
 

@@ -2,13 +2,12 @@
 
 import os
 import re
-import warnings
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from pushgate.errors import InputError, PushgateWarning
+from pushgate.errors import InputError, warn
 from pushgate.formats.pulse_file import calibration, declarations, modulation, notes, units
 from pushgate.formats.pulse_file.calibration import Amount
 from pushgate.formats.pulse_file.columns import (
@@ -58,7 +57,7 @@ class PulseFile(NamedTuple):
 
     def warn(self, stacklevel: int = 1) -> None:
         for message in self.messages:
-            warnings.warn(message, PushgateWarning, stacklevel=stacklevel + 1)
+            warn(message)
 
 
 def read_pulse(
@@ -135,7 +134,7 @@ def warn_of_other_echo(path: str | os.PathLike[str], echo: bool) -> None:
         r"(?m)^# (echo: .*)", read_text(path, what="pulse file", max_bytes=MAX_BYTES)
     )
     for doubt in notes.other_gate(comments, Gate(echo=echo)):
-        warnings.warn(f"pulse file {os.fspath(path)} {doubt}", PushgateWarning, stacklevel=2)
+        warn(f"pulse file {os.fspath(path)} {doubt}")
 
 
 def _interpret(table: TextTable, request: _Request) -> PulseFile:

@@ -3,12 +3,11 @@
 import math
 import os
 import re
-import warnings
 from collections.abc import Mapping
 
 import numpy as np
 
-from pushgate.errors import PushgateWarning
+from pushgate.errors import warn
 from pushgate.formats import files, parameters
 from pushgate.formats.pulse_file import declarations
 from pushgate.formats.pulse_file.modulation import unwrapped
@@ -111,11 +110,9 @@ def _sampled(pulse: Pulse) -> SampledPulse:
         else:
             # Only the ramps and their corners need many samples.
             time = np.union1d(time, (time[:-1] + np.diff(time) / 2)[errors > _SAMPLING_ERROR / 2])
-    warnings.warn(
+    warn(
         f"{MOST_EXACT_SAMPLES:,} samples, the most that are written for a formula, follow this "
-        f"pulse only to {error:.1g} of its peak.",
-        PushgateWarning,
-        stacklevel=3,
+        f"pulse only to {error:.1g} of its peak."
     )
     return samples
 

@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from pushgate.dynamics.status import Status, describe_failures
-from pushgate.errors import PushgateWarning
-from pushgate.fidelity.totals import TOTALS, warn_of_large_terms
+from pushgate.budget.totals import TOTALS, warn_of_large_terms
+from pushgate.errors import warn
 from pushgate.figures import findings, scans
 from pushgate.formats import datasets, netcdf
 from pushgate.formats.variables import IN_SI, Variables, attributes
 from pushgate.model.arrays import Integers
 from pushgate.model.sources import ADDED_TERMS, SOURCES, bell_share_of
+from pushgate.results.evaluation import totalled
+from pushgate.solvers.status import Status, describe_failures
 from pushgate.stages.common.assembly import assemble
-from pushgate.stages.common.evaluation import totalled
 from pushgate.stages.common.scan_keys import as_written
 from pushgate.stages.common.stage import Stage
 from pushgate.stages.common.task import Task
@@ -43,12 +43,12 @@ def aggregate(task: Task, stage: Stage) -> None:
         described = scans.for_drawing(scans.with_last_names(outcome))
         dataset.attrs["summary"] = (stage.describe or findings.best_point)(described)
         if text := describe_failures(outcome["status"].values):
-            warnings.warn(f"{job.outputs[0]}: {text}", PushgateWarning, stacklevel=1)
+            warn(f"{job.outputs[0]}: {text}")
             dataset.attrs["failures"] = _counted(outcome["status"].values)
         with warnings.catch_warnings(record=True) as caught:
             warn_of_large_terms(outcome)
         for each in caught:
-            warnings.warn(f"{job.outputs[0]}: {each.message}", PushgateWarning, stacklevel=1)
+            warn(f"{job.outputs[0]}: {each.message}")
     datasets.save(Path(job.outputs[0]), scans.with_last_names(dataset))
 
 

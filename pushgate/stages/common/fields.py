@@ -7,7 +7,6 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationInfo, model_validator
 
-from pushgate.dynamics.choice import choose_model
 from pushgate.errors import InputError
 from pushgate.formats.parameters import KINDS, quantity
 from pushgate.formats.setup import EMPTY, FALSE, TRUE, Setup
@@ -18,6 +17,7 @@ from pushgate.model.laboratory import (
     temperature_from_phonons,
 )
 from pushgate.model.pulses import Pulse, SampledPulse
+from pushgate.solvers.choice import choose_model
 from pushgate.stages.common.axes import Axis, numbers_in, read_axis, rounded
 from pushgate.stages.common.jobs import PULSES
 

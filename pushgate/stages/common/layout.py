@@ -5,22 +5,23 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pushgate.dynamics.cost import propagation_cost
-from pushgate.dynamics.evolution import Batch, Trajectory
-from pushgate.dynamics.points import Points, points_of
-from pushgate.dynamics.status import Status, raise_on_failure
 from pushgate.formats import parameters
 from pushgate.formats.variables import Variables
 from pushgate.model.experiment import Experiment
 from pushgate.model.gate import BRANCHES, Gate, coordinates
 from pushgate.model.pulses import Pulse, SampledPulse
+from pushgate.results.evaluation import errors_of, stored
+from pushgate.results.points import in_chunks, on_axes
+from pushgate.solvers.gaussian.cost import propagation_cost
+from pushgate.solvers.gaussian.evolution import Batch, Trajectory
+from pushgate.solvers.optical_phase import Arrays
+from pushgate.solvers.points import Points, points_of
+from pushgate.solvers.status import Status, raise_on_failure
 from pushgate.stages.common.assembly import placed
-from pushgate.stages.common.evaluation import errors_of, stored
-from pushgate.stages.common.points import Arrays, in_chunks, on_axes
 from pushgate.stages.common.task import Task
 
 if TYPE_CHECKING:
-    from pushgate.fidelity.sensitivity import Sensitivity
+    from pushgate.budget.sensitivity import Sensitivity
 
 # An evolution of up to this many numbers is no larger than its errors at a few temperatures.
 SMALL_EVOLUTION = 100
@@ -48,7 +49,7 @@ def arrays_of(batch: Batch) -> Arrays:
 
 
 def evolutions_of(experiment: Experiment, pulse: Pulse, points: Points) -> Arrays:
-    from pushgate.dynamics.propagation import propagate_points
+    from pushgate.solvers.gaussian.propagation import propagate_points
 
     return arrays_of(propagate_points(experiment.system, pulse, points, experiment.tolerance))
 
@@ -65,7 +66,7 @@ def evolution_variables(
 
 def evaluate_stored(task: Task) -> Variables:
     """Replace the evolutions among the variables of the task's source by their errors."""
-    from pushgate.fidelity.evaluation import evaluate_evolutions
+    from pushgate.budget.evaluation import evaluate_evolutions
 
     variables, experiment = task.source, task.experiment().motion_only()
     (*leading, _), phases = variables["phase"]

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pushgate.dynamics.choice import check_weak_drive
 from pushgate.errors import InputError
 from pushgate.model.environment import Environment
 from pushgate.model.experiment import Experiment
 from pushgate.model.noise import Noise
 from pushgate.model.pulses import Pulse
 from pushgate.model.system import resolve
+from pushgate.solvers.choice import check_weak_drive
 from pushgate.stages.common.cases import Case
 
 # This many gates of a scan, evenly spread, are asked.

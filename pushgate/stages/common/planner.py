@@ -9,7 +9,6 @@ from enum import IntEnum
 from functools import cached_property
 from typing import Any
 
-from pushgate.dynamics.cost import propagation_cost
 from pushgate.errors import InputError
 from pushgate.formats import parameters
 from pushgate.model.environment import fixed_phonons, stated_sources
@@ -18,6 +17,7 @@ from pushgate.model.noise import IN_HERTZ, NOISE_RANGES, Noise, check_noise
 from pushgate.model.pulses import SampledPulse
 from pushgate.model.system import resolve
 from pushgate.model.units import Units
+from pushgate.solvers.gaussian.cost import propagation_cost
 from pushgate.stages.common.blocks import cover, size_of
 from pushgate.stages.common.cases import Case, StageAxes
 from pushgate.stages.common.jobs import RESULTS, Job, identity_of

@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from pushgate.dynamics.status import Status
 from pushgate.errors import InputError, UnstableError
 from pushgate.formats.setup import EMPTY, SECTIONS, Setup, as_mapping, build_setup
 from pushgate.model import checks
@@ -19,6 +18,7 @@ from pushgate.model.environment import Environment
 from pushgate.model.measured import MEGAHERTZ, MeasuredModes, as_measured
 from pushgate.model.noise import Noise
 from pushgate.model.quantities import readable_unit, shown
+from pushgate.solvers.status import Status
 from pushgate.stages.common.blame import blaming
 from pushgate.stages.common.fields import is_off, listed
 from pushgate.stages.common.limits import MAX_SCAN

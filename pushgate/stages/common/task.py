@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from pushgate.dynamics.status import PointFailure, Status
 from pushgate.errors import PhysicsError
 from pushgate.formats.variables import Variables
 from pushgate.model.arrays import Floats
@@ -18,9 +17,11 @@ from pushgate.model.experiment import Experiment
 from pushgate.model.gate import Gate
 from pushgate.model.noise import Noise
 from pushgate.model.pulses import SampledPulse
+from pushgate.results.points import LENGTHS, Shape
+from pushgate.solvers.optical_phase import Arrays
+from pushgate.solvers.status import PointFailure, Status
 from pushgate.stages.common.assembly import assemble, at_place, longest_labels, placed
 from pushgate.stages.common.jobs import Job
-from pushgate.stages.common.points import LENGTHS, Arrays, Shape
 
 
 @dataclass(frozen=True)

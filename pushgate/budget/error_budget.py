@@ -1,0 +1,162 @@
+"""The error budget of one pulse."""
+
+from dataclasses import dataclass, fields, make_dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pushgate.budget.evaluation import Errors, evaluate_evolutions, evaluate_points
+from pushgate.budget.models import settled
+from pushgate.budget.totals import warn_of_large_terms
+from pushgate.errors import InputError, warn
+from pushgate.model import checks
+from pushgate.model.defaults import MODEL, TOLERANCE
+from pushgate.model.environment import Environment
+from pushgate.model.experiment import Experiment
+from pushgate.model.gate import Gate
+from pushgate.model.noise import Noise
+from pushgate.model.pulses import Pulse
+from pushgate.model.sources import TERMS
+from pushgate.model.units import is_single
+from pushgate.solvers.chain import has_kerr_loops
+from pushgate.solvers.choice import check_weak_drive
+from pushgate.solvers.gaussian.evolution import Evolution, batch_of
+from pushgate.solvers.gaussian.propagation import describe
+from pushgate.solvers.points import points_of
+from pushgate.solvers.status import CAUSES, PointFailure, Status, raise_on_failure
+
+_Terms: Any = make_dataclass("_Terms", list(TERMS), frozen=True, kw_only=True, eq=False)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ErrorBudget(_Terms):
+    """The errors of a gate: numbers for one temperature, arrays for a list of them.
+
+    gate_phase: φ₀₀ − φ₀₁ − φ₁₀ + φ₁₁, not wrapped; ±π is perfect. It is always one number;
+        the weak model gives it at the first temperature, with the width of the wave packets.
+    phase_error, sloshing_error, breathing_error: the second-order terms, without noise.
+    infidelity: 1 − F averaged over input states, for errors of any size.
+    worst_infidelity: 1 − F for the worst input state.
+    z_rotation_1, z_rotation_2: apply exp(−i z Z/2) to each qubit to complete the controlled-Z.
+        A Mølmer-Sørensen gate needs none; for it they are both ±π/2, with the sign of its exponent.
+    second_order_valid: whether the three terms add up to the noise-free infidelity within 10%.
+    noise_error: what shot-to-shot noise adds to `infidelity`.
+    optical_phase_error: what a random optical phase adds to it, through the single-qubit phases.
+    anharmonic_error: what the third order of a beam or a wave adds. It can be negative.
+    carrier_error, crosstalk_error, kerr_error: what the carrier of a Mølmer-Sørensen gate, light
+        on the neighbours and Kerr shifts add.
+    heating_error … field_noise_error: what each source of the environment adds, or else 0.
+    total_infidelity: `infidelity` and all that is added, from `anharmonic_error` on.
+    bell_state_error: the same for a Bell state, which experiments quote.
+    flipped_0, flipped_1, flipped_2, parity_contrast: what is recorded after starting in 00. They
+        hold the motion, the carrier and shot-to-shot noise.
+    model: "weak" or "gaussian".
+    crosstalk_ion: the neighbour that takes the most, counted from 1, or else 0.
+    kerr_mode, kerr_partner: the shifted mode and the one whose phonons cause the most, or else 0.
+    """
+
+    gate_phase: float
+    infidelity: Any
+    worst_infidelity: Any
+    z_rotation_1: Any
+    z_rotation_2: Any
+    second_order_valid: Any
+    total_infidelity: Any
+    bell_state_error: Any
+    flipped_0: Any
+    flipped_1: Any
+    flipped_2: Any
+    parity_contrast: Any
+    model: str
+    crosstalk_ion: Any = 0
+    kerr_mode: Any = 0
+    kerr_partner: Any = 0
+
+
+_FIELDS = {each.name for each in fields(ErrorBudget)}
+
+
+def error_budget(
+    evolution: Evolution,
+    temperature: ArrayLike | None = None,
+    *,
+    environment: Environment | None = None,
+) -> ErrorBudget:
+    """Evaluate an evolution from `propagate` at one temperature k_BT/ħω, or at a list of them.
+
+    A beam, a wave and an environment act all along the way, so for those it propagates again.
+    """
+    checks.instance("evolution", evolution, Evolution)
+    if (origin := evolution._origin) is None:
+        if environment is not None:
+            raise InputError("environment needs an evolution from `propagate`; use `evaluate`")
+        phonons = evolution._modes.phonons(checks.numbers("temperature", temperature))
+    else:
+        gate, pulse, tolerance = origin
+        experiment = Experiment(gate, temperature, environment, None, tolerance, "gaussian")
+        system = experiment.system
+        if (
+            environment is not None
+            or system.profile.has_third_order
+            or has_kerr_loops(system, pulse)
+        ):
+            return budget_of(experiment, pulse, is_single(temperature))
+        phonons = experiment.phonons
+    errors = evaluate_evolutions(batch_of(evolution), phonons, with_signals=True)
+    return _budget(errors, is_single(temperature), "this evolution", "gaussian")
+
+
+def evaluate(
+    gate: Gate,
+    pulse: Pulse,
+    temperature: ArrayLike | None = None,
+    *,
+    noise: Noise | None = None,
+    environment: Environment | None = None,
+    tolerance: float = TOLERANCE,
+    model: str = MODEL,
+) -> ErrorBudget:
+    """Return the budget of `pulse`. With `noise`, the infidelities are those over many shots.
+
+    `temperature` may have a unit if the gate comes from a trap, and may be left out if the
+    environment gives `phonons`. `model` is "weak", "gaussian", or "auto" for the weak one wherever
+    a wave is slow and gentle enough.
+    """
+    experiment = Experiment(gate, temperature, environment, noise, tolerance, model)
+    return budget_of(experiment, pulse, is_single(temperature))
+
+
+def budget_of(experiment: Experiment, pulse: Pulse, single: bool = True) -> ErrorBudget:
+    """With `single`, the one temperature gives numbers and not arrays."""
+    checks.instance("pulse", pulse, Pulse)
+    gate, noise, experiment = experiment.gate, experiment.noise, settled(experiment, pulse)
+    if experiment.model == "weak":
+        check_weak_drive(experiment, pulse)
+    errors = evaluate_points(experiment, pulse, points_of(gate.G), with_signals=True)
+    where = describe(gate, pulse)
+    if noise is not None and np.isfinite(errors["gate_phase"][0]):
+        where += ", averaged over the noise"
+        if errors["status"][0] == Status.NOT_CONVERGED:
+            raise PointFailure(
+                f"{where}: the phases scatter too widely for the average to converge. "
+                "Lower the noise, take one kind at a time, or use echo"
+            )
+    return _budget(errors, single, where, experiment.model)
+
+
+def _budget(errors: Errors, single: bool, where: str, model: str) -> ErrorBudget:
+    status, gate_phase = errors.pop("status")[0], errors.pop("gate_phase")[0]
+    if status == Status.NO_SECOND_ORDER:
+        warn(CAUSES[Status.NO_SECOND_ORDER])
+    else:
+        raise_on_failure(status, where)
+    warn_of_large_terms(errors)
+    values = {
+        name: rows[0, 0].item() if single else rows[0]
+        for name, rows in errors.items()
+        if name in _FIELDS
+    }
+    for name in TERMS:
+        values.setdefault(name, 0.0 * values["infidelity"])
+    return ErrorBudget(gate_phase=float(gate_phase), model=model, **values)

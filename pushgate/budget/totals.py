@@ -1,0 +1,60 @@
+"""The sums of a budget. Aggregates need them, so nothing here loads a kernel."""
+
+from typing import Any
+
+import numpy as np
+
+from pushgate.errors import warn
+from pushgate.model.sources import ADDED_TERMS, bell_share_of
+
+TOTALS = ("total_infidelity", "bell_state_error")
+# Past these, a term of first order is no infidelity, and orders beyond the third matter.
+FIRST_ORDER_LIMIT, THIRD_ORDER_LIMIT = 0.1, 0.01
+
+
+def with_totals(errors: dict[str, Any]) -> dict[str, Any]:
+    """Add the sums. A Bell state loses 5/4 of the average, but a photon spoils any state.
+
+    What flips a branch costs the Bell state its own amount, which the model has given.
+    """
+    errors = {"anharmonic_error": 0 * errors["infidelity"]} | errors
+    motion = errors["infidelity"] + errors["anharmonic_error"] * _credible_share(errors)
+    added = [name for name in ADDED_TERMS[1:] if name in errors]
+    total = sum((errors[name] for name in added), motion)
+    bell_state = 1.25 * total - 0.25 * errors.get("scattering_error", 0.0)
+    bell_state = bell_state + errors.get("bell_state_excess", 0.0)
+    for name in added:
+        if (share := errors.get(bell_share_of(name))) is not None:
+            bell_state = bell_state + (share - 1.25) * errors[name]
+    return errors | {"total_infidelity": total, "bell_state_error": bell_state}
+
+
+def _credible_share(errors: dict[str, Any]) -> Any:
+    """Return the share of the third order that counts, which is all of it for a usable gate.
+
+    It may take away any part of sloshing_error, which has no bound. An infidelity that has
+    saturated can lose no more than the same part of itself.
+    """
+    infidelity, third = errors["infidelity"], errors["anharmonic_error"]
+    sloshing = errors.get("sloshing_error", infidelity)
+    too_much = ((third < -THIRD_ORDER_LIMIT) | (third < -infidelity)) & (sloshing > infidelity)
+    if not too_much.any():
+        return 1.0
+    with np.errstate(all="ignore"):
+        return (infidelity / sloshing) ** too_much
+
+
+def warn_of_large_terms(errors: Any) -> None:
+    """Say which added terms have left their range. `errors` maps names to numbers or arrays."""
+    for name in ADDED_TERMS:
+        largest = np.fmax.reduce(np.abs(np.ravel(errors[name]))) if name in errors else 0.0
+        if name == "anharmonic_error" and largest > THIRD_ORDER_LIMIT:
+            cause = (
+                "the push bends too much within a wave packet for the model to be "
+                "trusted. Cool the ions or weaken the push; `verify` checks two ions on the axis"
+            )
+        elif largest > FIRST_ORDER_LIMIT:
+            cause = f"past {FIRST_ORDER_LIMIT:g} this first-order term overstates the infidelity"
+        else:
+            continue
+        warn(f"{name} reaches {largest:.3g}: {cause}")

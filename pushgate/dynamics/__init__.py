@@ -1,1 +1,0 @@
-"""Motion of the ions: compiled kernels, propagation and the Schrödinger check."""

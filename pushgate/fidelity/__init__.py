@@ -1,1 +1,0 @@
-"""From motion to gate errors: second-order terms, exact fidelities and noise."""

@@ -1,1 +1,0 @@
-"""The compiled loop over the nodes, for flips."""

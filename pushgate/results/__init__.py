@@ -1,0 +1,1 @@
+"""Results as datasets, which the commands, the stages and `sweep` share."""

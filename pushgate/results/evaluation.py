@@ -1,0 +1,138 @@
+"""From an experiment to its errors: the one route of `sweep`, the commands and the stages.
+
+Planning imports this, so each function loads the kernels only when it runs.
+"""
+
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from pushgate.budget.totals import TOTALS, with_totals
+from pushgate.errors import PushgateWarning
+from pushgate.model.design_options import DesignOptions
+from pushgate.model.environment import Environment, fixed_phonons
+from pushgate.model.experiment import Experiment
+from pushgate.model.gate import Gate, duration
+from pushgate.model.laboratory import Trap
+from pushgate.model.pulses import Pulse, SampledPulse
+from pushgate.model.sources import ADDED_TERMS, SOURCES, bell_share_of
+from pushgate.results.points import Arrays, in_chunks
+from pushgate.solvers.gaussian.cost import propagation_cost
+from pushgate.solvers.points import Points, points_of
+from pushgate.solvers.status import Status
+
+# Gives arrays whose first axis is that of the points.
+Measure = Callable[[Experiment, Pulse, Points], Arrays]
+AnyExperiment = TypeVar("AnyExperiment", bound=Experiment)
+
+
+def errors_of(experiment: Experiment, pulse: Pulse, points: Points) -> Arrays:
+    from pushgate.budget.evaluation import evaluate_points
+
+    return stored(evaluate_points(experiment, pulse, points), experiment)
+
+
+def measured(
+    experiment: Experiment, pulse: Pulse, points: Points, threads: int, measure: Measure = errors_of
+) -> Arrays:
+    """Measure every point, and add its `amplitude`, which is the factor on `pulse`."""
+    sizes = (points.G.size, threads, experiment.temperatures.size)
+    return {"amplitude": points.scale} | in_chunks(
+        lambda part: measure(experiment, pulse, points.select(part)),
+        *sizes,
+        propagation_cost(experiment.gate),
+    )
+
+
+def corrected(
+    experiment: Experiment,
+    pulse: Pulse,
+    points: Points,
+    threads: int,
+    measure: Measure = errors_of,
+    steps: Sequence[int] = (),
+) -> Arrays:
+    """Like `measured`, with each point scaled to a phase of π.
+
+    With `steps`, each point is also measured after those numbers of corrections. Its rows then
+    follow each other, and `steps` says how many corrections it took in all.
+    """
+    from pushgate.control.phase import correct_points
+
+    def at(state: Experiment) -> Arrays:
+        def work(part: slice) -> Arrays:
+            some = points.select(part)
+            found = correct_points(state, pulse, some)
+            last, failed = len(found.factors) - 1, found.status != Status.OK
+            scale = (some.scale * found.factors[np.minimum([*steps, last], last)]).T
+            scale[failed, -1] = 0.0
+            # A point that finished early repeats its amplitude, which is measured once.
+            new = np.diff(scale, prepend=np.nan) != 0
+            trials = points_of(some.G[:, None], scale, some.time_scale[:, None])
+            rows = new.cumsum().reshape(new.shape) - 1
+            distinct = measure(state, pulse, trials.select(np.flatnonzero(new)))
+            arrays = {"amplitude": scale} | {name: each[rows] for name, each in distinct.items()}
+            for values in arrays.values():
+                values[failed, -1] = np.nan if values.dtype.kind == "f" else 0
+            arrays["status"][failed, -1] = found.status[failed]
+            return arrays | ({"steps": found.steps[:, None]} if steps else {})
+
+        sizes = (points.G.size, threads, state.temperatures.size, propagation_cost(state.gate))
+        return {n: v.reshape(-1, *v.shape[2:]) for n, v in in_chunks(work, *sizes).items()}
+
+    if experiment.gate.wave is None:
+        return at(experiment)
+    # In a wave the right amplitude depends on the temperature, and so every figure does.
+    each = [at(replace(experiment, temperatures=one)) for one in experiment.temperatures]
+    return {name: np.column_stack([one[name] for one in each]) for name in each[0]}
+
+
+def designed(
+    experiment: AnyExperiment,
+    options: DesignOptions,
+    finish: Callable[[Any], None],
+    threads: int | None,
+    path: Path,
+    trap: Trap | None = None,
+) -> tuple[AnyExperiment, SampledPulse]:
+    """Design a pulse, and write it to `path`. `finish` takes the run to its end.
+
+    Returns the experiment to play it in, and the pulse as a user gets it from the file.
+    """
+    from pushgate.control.design import DesignRun
+    from pushgate.formats.pulse_file import notes, read_pulse, write_pulse
+
+    finish(run := DesignRun(experiment, options, threads))
+    gate, best = run.best_gate(), run.best_pulse()
+    described = notes.setup_notes(gate, experiment.environment, experiment.noise)
+    described |= {"temperature": experiment.temperature, "duration": duration(gate, best)}
+    write_pulse(path, best, trap=trap, gate=gate, notes=described)
+    for remark in run.remarks():
+        warnings.warn(remark, PushgateWarning, stacklevel=2)
+    return replace(experiment, gate=gate), read_pulse(path, gate=gate)
+
+
+def idle_temperature(gate: Gate, environment: Environment | None, where: str) -> Iterator[str]:
+    """Yield a warning if a temperature would reach no mode. `where` names the environment."""
+    if (fixed := fixed_phonons(gate, environment)) is not None and not np.isnan(fixed).any():
+        yield f"the temperature has no effect, since {where} gives the phonons of every mode"
+
+
+def totalled(errors: Arrays) -> Arrays:
+    """Add the sums to stored errors, and drop what was stored only for their sake."""
+    helpers = {"bell_state_excess", *map(bell_share_of, ADDED_TERMS)}
+    return {name: each for name, each in with_totals(errors).items() if name not in helpers}
+
+
+def stored(errors: Arrays, experiment: Experiment) -> Arrays:
+    """Keep the terms that this setup has. The aggregate adds them up, with the true strengths."""
+    absent = {*TOTALS, *SOURCES} - set(experiment.strengths)
+    if experiment.gate.wave:
+        errors = {"optical_phase_error": 0 * errors["infidelity"]} | errors
+    else:
+        absent.add("optical_phase_error")
+    return {name: values for name, values in errors.items() if name not in absent}

@@ -1,0 +1,130 @@
+"""`pushgate.sweep`: a whole grid of pulses in one process."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import xarray as xr
+
+from pushgate.budget.totals import warn_of_large_terms
+from pushgate.errors import InputError
+from pushgate.formats import parameters
+from pushgate.formats.datasets import labelled, with_breathing_estimate
+from pushgate.formats.variables import Variables
+from pushgate.model import checks, defaults
+from pushgate.model.environment import Environment
+from pushgate.model.experiment import Experiment
+from pushgate.model.gate import Gate, check_nonlinearity
+from pushgate.model.laboratory import Trap
+from pushgate.model.noise import Noise
+from pushgate.model.threads import thread_count
+from pushgate.model.units import Units, dimensionless_values
+from pushgate.paper.perturbative import has_breathing_estimate
+from pushgate.results.evaluation import corrected, measured, totalled
+from pushgate.results.points import Shape, on_axes
+from pushgate.solvers.choice import choose_model
+from pushgate.solvers.status import warn_of_failures
+from pushgate.stages.common.limits import check_size
+
+
+def sweep(
+    G: Any = None,
+    tau: Any = None,
+    temperature: Any = None,
+    epsilon: float | None = None,
+    a_over_d: float | None = None,
+    origin: str = defaults.ORIGIN,
+    *,
+    echo: bool = False,
+    correct_phase: bool = False,
+    noise: Noise | None = None,
+    trap: Trap | None = None,
+    gate: Gate | None = None,
+    environment: Environment | None = None,
+    tolerance: float = defaults.TOLERANCE,
+    threads: int | None = None,
+    duration: Any = None,
+    ramp: Any = None,
+    amplitude: Any = None,
+    model: str = defaults.MODEL,
+) -> xr.Dataset:
+    """Return the errors of Gaussian pulses, with the dimensions G, tau and temperature.
+
+    G, tau, temperature: one number or a list each, kept in the order given.
+    epsilon, a_over_d: by default 0.04 and 0.001.
+    correct_phase: scale each pulse to a phase of π, instead of using the estimated amplitude.
+    trap: gives epsilon and a_over_d, lets tau and temperature have units, and adds SI variables.
+    gate: any setup, in place of epsilon, a_over_d, origin and echo. G may then be left out.
+    environment: adds its terms. With its `phonons` the temperature may be left out.
+    threads: by default OMP_NUM_THREADS, or else all cores.
+    duration, ramp: flat tops in place of Gaussians; `duration` then takes the place of `tau`.
+    amplitude: of every pulse, also as a Rabi frequency; by default the estimate for π.
+    model: with "auto", the weak one if it vouches for the shortest and the longest pulse.
+
+    A point that fails holds NaN and a `status` that says why, and is counted in a warning.
+    """
+    if G is None and gate is None:
+        raise InputError("G is missing: give it, or a gate")
+    given: dict[str, Any] = {
+        "epsilon": epsilon,
+        "a_over_d": a_over_d,
+        "echo": None if echo is False else echo,
+    }
+    given["origin"] = None if origin == defaults.ORIGIN else origin
+    gate = _gate(gate, trap, {name: each for name, each in given.items() if each is not None})
+    checks.switch("correct_phase", correct_phase)
+    threads = thread_count(threads)
+    experiment = Experiment(gate, temperature, environment, noise, tolerance, model)
+    temperature, G = experiment.temperatures, checks.numbers("G", gate.G if G is None else G)
+    check_nonlinearity(gate, G)
+    shape = _shape(gate, trap, tau, duration, {"ramp": ramp, "amplitude": amplitude})
+    lengths = dimensionless_values(
+        shape.axis, duration if tau is None else tau, "time", trap or gate.units
+    )
+    check_size("the sweep", G.size * lengths.size, temperature.size)
+
+    ends = (shape.pulse(gate, each) for each in (lengths.min(), lengths.max()))
+    models = {choose_model(experiment, pulse) for pulse in ends}
+    experiment = replace(experiment, model="gaussian" if "gaussian" in models else "weak")
+    route = partial(corrected if correct_phase else measured, experiment, threads=threads)
+    found = totalled(shape.over_plane(route, gate, G, lengths))
+    warn_of_failures(found["status"])
+    warn_of_large_terms(found)
+    axes = {"G": G, shape.axis: lengths, "temperature": temperature}
+    variables: Variables = {name: ((name,), values) for name, values in axes.items()}
+    variables |= on_axes(found, shape.plane, (G.size, lengths.size)) | {
+        "model": ((), experiment.model)
+    }
+    described = parameters.of_gate(gate) | parameters.of_units(gate) | parameters.of_trap(trap)
+    described |= parameters.of_noise(noise) | parameters.of_environment(environment)
+    described |= {"tolerance": experiment.tolerance, "correct_phase": correct_phase}
+    errors = labelled(variables, described | {"ramp": shape.ramp, "model": experiment.model})
+    estimated = has_breathing_estimate(gate, environment and environment.phonons)
+    return with_breathing_estimate(errors) if estimated and tau is not None else errors
+
+
+def _shape(gate: Gate, trap: Trap | None, tau: Any, duration: Any, given: dict[str, Any]) -> Shape:
+    if tau is None and duration is None:
+        raise InputError(
+            "tau is missing: give one width of the Gaussian pulse or a list, or else a duration"
+        )
+    if tau is not None and (duration is not None or given["ramp"] is not None):
+        raise InputError("give either tau, or duration and ramp, not both")
+    numbers = {n: parameters.quantity(n, e, gate, trap) for n, e in given.items() if e is not None}
+    return Shape("duration" if tau is None else "tau", **numbers)
+
+
+def _gate(gate: Gate | None, trap: Trap | None, given: dict[str, Any]) -> Gate:
+    if trap is not None:
+        checks.instance("trap", trap, Trap)
+    if gate is None:
+        for name in sorted(given.keys() & {"epsilon", "a_over_d"}, reverse=True) if trap else ():
+            got = f"{name} = {given[name]} and {trap}"
+            raise InputError(f"give either {name} or trap, not both: got {got}")
+        return trap.gate(**given) if trap else Gate(**given)
+    checks.instance("gate", gate, Gate)
+    for name, value in given.items():
+        raise InputError(f"give either {name} or gate, not both: got {name} = {value}")
+    if trap and gate.units != tuple(getattr(trap, name) for name in Units._fields):
+        raise InputError(f"gate must come from the trap that is given with it, {trap}")
+    return gate

@@ -1,0 +1,1 @@
+"""What the design search and a model need of each other."""

@@ -1,0 +1,1 @@
+"""The Schrödinger equation of two ions, which `verify` holds against either model."""

@@ -1,0 +1,79 @@
+"""The three second-order error terms: phase, sloshing and breathing.
+
+With γ diagonal, sloshing and breathing are weighted sums of squares of the parts of c and b. The
+parts do not depend on the temperature, and the weights on nothing else. Pulse design minimises
+the same squares.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pushgate.model.arrays import Floats
+from pushgate.solvers.gaussian.kernels.generators import find_gate_phases, find_generators
+from pushgate.solvers.gaussian.thermal import InModes
+
+# Orthonormal differences: Σ_{α<β} (x_α − x_β)² is four times the sum of their squares.
+CONTRASTS = np.array([[1, 1, -1, -1], [1, -1, 1, -1], [1, -1, -1, 1]]) / 2
+
+
+class Generators(NamedTuple):
+    """What each branch does that the others do not."""
+
+    phases: Floats  # (points, 4) φ against branch 00
+    parts: Floats  # (points, 4, parts) c and the blocks of b, less their mean over the branches
+
+    def thermal_phases(self, phonons: Floats) -> Floats:
+        """Return φ + ½ Tr[bγ] with shape (points, 4, temperatures)."""
+        n = phonons.shape[1]
+        total = self.phases[:, :, None]
+        for mode in range(n):
+            diagonal = self.parts[:, :, 2 * n + (n + 1) * mode, None]
+            total = total + diagonal * (phonons[:, mode] + 0.5)
+        return total
+
+
+def generators(state: InModes) -> Generators:
+    n, points = len(state.frequencies), len(state.operators.phase)
+    phases, parts = np.zeros((points, 4)), np.zeros((points, 4, 2 * n + 4 * n * n))
+    find_generators(state.frequencies, state.operators, phases, parts)
+    parts -= parts.sum(axis=1, keepdims=True) / 4
+    return Generators(phases, parts)
+
+
+def part_weights(phonons: Floats) -> Floats:
+    """Return the weight of each squared part, with shape (temperatures, parts).
+
+    They hold the factor 4 of Σ_{α<β} (x_α − x_β)² = 4 Σ_α (x_α − mean)².
+    """
+    one, other = phonons[:, :, None], phonons[:, None, :]
+    keeping = (one * other + (one + other) / 2).reshape(len(phonons), -1)
+    sloshing, squeezing = phonons + 0.5, keeping + 0.5
+    return np.concatenate([sloshing, sloshing, keeping, keeping, squeezing, squeezing], 1) / 5
+
+
+def entangling(phases: Floats) -> Floats:
+    """Return φ₀₀ − φ₀₁ − φ₁₀ + φ₁₁, for branches along the second axis."""
+    return phases[:, 0] - phases[:, 1] - phases[:, 2] + phases[:, 3]
+
+
+def miss_of_pi(phase: Floats) -> Floats:
+    """Return phase − π, wrapped into [−π, π]."""
+    return phase % (2 * np.pi) - np.pi
+
+
+def gate_phases(state: InModes) -> Floats:
+    result = np.empty(len(state.operators.phase))
+    find_gate_phases(state.frequencies, state.operators, result)
+    return result
+
+
+def second_order_terms(found: Generators, phonons: Floats) -> dict[str, Floats]:
+    """Return the three terms, each with shape (points, temperatures)."""
+    squares = np.einsum("pbk,pbk->pk", found.parts, found.parts)
+    weights, of_c = part_weights(phonons), 2 * phonons.shape[1]
+    return {
+        "phase_error": miss_of_pi(entangling(found.thermal_phases(phonons))) ** 2 / 20,
+        "sloshing_error": np.einsum("pk,tk->pt", squares[:, :of_c], weights[:, :of_c]),
+        "breathing_error": np.einsum("pk,tk->pt", squares[:, of_c:], weights[:, of_c:]),
+    }

@@ -1,0 +1,173 @@
+"""Local fits of a slow or modulated gate: in the rotating frame, and last on the total error."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import lru_cache
+from operator import attrgetter
+
+import numpy as np
+
+from pushgate.control.design.descent import Box, Region, descend
+from pushgate.control.frames import typical_amplitude
+from pushgate.model import defaults
+from pushgate.model.arrays import Floats
+from pushgate.solvers.choice import MOST_SQUEEZING, demands
+from pushgate.solvers.design.problem import Candidate, DesignProblem
+from pushgate.solvers.gaussian.design.objectives import Scattering
+from pushgate.solvers.weak.design import guesses
+from pushgate.solvers.weak.design.envelope import Envelope, SlowObjective
+from pushgate.solvers.weak.design.refinement import SPECTRA, correct, with_spectra
+from pushgate.solvers.weak.design.rotating_frame import RotatingFrame
+from pushgate.solvers.weak.design.slow_gate import SlowGate, slow_gate_of
+from pushgate.solvers.weak.design.spectra import grid_for
+
+_STEPS = 600
+# After each correction by the full model, and in a trial.
+_FEW_STEPS, _CORRECTIONS = 12, 3
+# A start of the user's that a short fit leaves above this error needs the seeded ones beside it.
+_GOOD_START = 1e-2
+# A trial does not build on a pulse that is worse than this.
+_HOPELESS = 0.1
+_error_of = attrgetter("error")
+
+
+class WeakFitter:
+    # For each round: the share of the starts that go on, and the share of the steps for each.
+    rounds = ((1, 1 / 60), (1 / 3, 1 / 24), (1 / 12, 1 / 6))
+
+    def __init__(self, problem: DesignProblem) -> None:
+        self._problem, self._gate = problem, slow_gate_of(problem.experiment)
+        self._beat = problem.experiment.system.profile.beat
+        self._envelope = lru_cache(4)(lambda beat: self._envelope_of(self._gate, beat))
+        self._unit = min(
+            typical_amplitude(problem.experiment.system, problem.options.duration),
+            problem.bounds[1],
+        )
+        self._scattering = Scattering(problem, self._unit)
+        # Without a phase to shape, a change of the beat is the phase that grows evenly.
+        self._tunes_beat = problem.options.optimise_beat and problem.phase_basis is None
+        self._beat_unit = 1 / (problem.basis.length * math.sqrt(problem.basis.size))
+
+        if problem.experiment.strengths.keys() & SPECTRA:
+            guess = guesses.seeded(problem, self._envelope(self._beat), 1, np.random.default_rng(0))
+            typical = self._fit(next(guess), _FEW_STEPS)
+
+            def rest(gate: SlowGate) -> float:
+                objective = SlowObjective(self._envelope_of(gate, typical.beat), self._scattering)
+                return objective.value(self._coordinates(typical)).rest
+
+            self._gate = with_spectra(self._gate, problem, typical, rest)
+            self._envelope.cache_clear()
+
+    def starts(self, random: np.random.Generator) -> Iterator[Candidate]:
+        options = self._problem.options
+        if options.start is not None:
+            yield (own := self._own_start())
+            if options.starts is None and self._fit(own, _FEW_STEPS).error < _GOOD_START:
+                return
+        yield from self._guesses(options.starts or defaults.DESIGN_STARTS, random)
+
+    def fit(self, candidate: Candidate, round: int, stopped: Callable[[], bool]) -> Candidate:
+        fitted = self._fit(candidate, self.rounds[round][1] * _STEPS, stopped)
+        if round < len(self.rounds) - 1 or stopped():
+            # A pulse that the full model would refuse goes behind all others.
+            return fitted._replace(error=fitted.error + self._is_too_strong(fitted))
+        return self.finished(fitted)
+
+    def rough_fits(self, count: int, random: np.random.Generator) -> Iterator[Candidate]:
+        """Yield starts for a better model: the better half of `count` guesses, fitted here."""
+        guessed = guesses.seeded(self._problem, self._envelope(self._beat), count, random)
+        fitted = sorted((self._fit(each, 2 * _FEW_STEPS) for each in guessed), key=_error_of)
+        yield from (each._replace(error=math.inf) for each in fitted[: (count + 1) // 2])
+
+    def trial(self, goal: float) -> Candidate:
+        """Fit the user's start briefly. Its error is the total, unless it is far from `goal`."""
+        fitted = self._fit(self._own_start(), _FEW_STEPS)
+        if fitted.error > _HOPELESS:
+            envelope, random = self._envelope(self._beat), np.random.default_rng(0)
+            others = guesses.seeded(self._problem, envelope, 4, random)
+            fitted = min(fitted, *(self._fit(each, _FEW_STEPS) for each in others), key=_error_of)
+        return self.finished(fitted) if fitted.error < goal else fitted
+
+    def finished(self, candidate: Candidate) -> Candidate:
+        """Correct the phase and the loops by the full model, and return the true total."""
+        problem, beat = self._problem, float(candidate.beat)
+        objective, x = self._objective(beat), self._coordinates(candidate)
+        for _ in range(_CORRECTIONS):
+            if not correct(objective, x, problem, self._candidate(x, beat)):
+                break
+            x, _ = descend(objective, self._region(x), x, _FEW_STEPS, lambda: False)
+        return problem.evaluated(self._candidate(x, beat))
+
+    def _fit(
+        self, candidate: Candidate, steps: float, stopped: Callable[[], bool] = lambda: False
+    ) -> Candidate:
+        beat, x = float(candidate.beat), self._coordinates(candidate)
+        x, cost = descend(self._objective(beat), self._region(x), x, steps, stopped)
+        return self._candidate(x, beat)._replace(error=cost)
+
+    def _is_too_strong(self, candidate: Candidate) -> bool:
+        problem = self._problem
+        experiment = replace(problem.experiment, gate=problem.gate_at(candidate.beat))
+        return not demands(experiment, problem.pulse(candidate)).are_within(MOST_SQUEEZING).all()
+
+    def _guesses(self, count: int, random: np.random.Generator) -> Iterator[Candidate]:
+        problem = self._problem
+        yield from guesses.seeded(problem, self._envelope(self._beat), count, random)
+        if problem.options.optimise_beat:
+            tried = (
+                self._fit(next(guesses.seeded(problem, self._envelope(beat), 1, random)), 4)
+                for beat in guesses.beats(problem, self._envelope(self._beat), random)
+            )
+            best = sorted(tried, key=_error_of)[: (count + 1) // 2]
+            yield from (each._replace(error=math.inf) for each in best)
+
+    def _own_start(self) -> Candidate:
+        """If the modes have moved together, a phase that grows evenly follows them."""
+        problem, objective = self._problem, self._objective(self._beat)
+        start = problem.own_start()
+        if (basis := problem.phase_basis) is None:
+            return start
+        cycle = basis.fit(math.tau * basis.sample_times / basis.length)
+        shifted = (start._replace(phase=start.phase + n / 16 * cycle) for n in range(-32, 33))
+        return min(shifted, key=lambda each: objective.value(self._coordinates(each)).cost)
+
+    def _envelope_of(self, gate: SlowGate, beat: float) -> Envelope:
+        problem, halves = self._problem, self._problem.experiment.system.halves
+        basis = problem.basis.smooth
+        finest = (problem.phase_basis or basis).smooth
+        pieces = halves * (finest.edges.size - 1)
+        grid = grid_for(halves * basis.length, pieces, beat, finest.is_held, gate.frequencies)
+        times = grid.times[: grid.cells // halves]
+        if problem.phase_basis:
+            phases = finest.at(times)
+        else:
+            phases = np.outer(times, [self._beat_unit] * self._tunes_beat)
+        frame = RotatingFrame(gate, grid, min(pieces, defaults.MAX_SPLINES))
+        return Envelope(frame, basis.at(times), phases, self._unit)
+
+    def _objective(self, beat: float) -> SlowObjective:
+        return SlowObjective(self._envelope(beat), self._scattering)
+
+    def _coordinates(self, candidate: Candidate) -> Floats:
+        phase = [0.0] if self._tunes_beat else candidate.phase
+        return np.append(candidate.coefficients / self._unit, phase)
+
+    def _candidate(self, x: Floats, beat: float) -> Candidate:
+        amplitude, phase = np.split(x, [self._problem.basis.size])
+        amplitude = self._problem.allowed(amplitude * self._unit)
+        if self._tunes_beat:
+            return Candidate(amplitude, beat + phase[0] * self._beat_unit)
+        return Candidate(amplitude, beat, phase)
+
+    def _region(self, x: Floats) -> Region | Box:
+        problem = self._problem
+        others = x.size - problem.basis.size
+        if problem.options.max_slew is not None:
+            return problem.region(others, self._unit)
+        low, high = (
+            np.repeat([bound / self._unit, free], [problem.basis.size, others])
+            for bound, free in zip(problem.bounds, (-math.inf, math.inf), strict=True)
+        )
+        return Box(low, high)

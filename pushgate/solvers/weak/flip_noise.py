@@ -1,0 +1,112 @@
+"""Noise that flips a branch of a Mølmer-Sørensen gate, as components for a filter.
+
+The coherent states that a flip can leave span few dimensions, so each is a short vector.
+"""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from pushgate.model.arrays import Complexes, Floats
+from pushgate.solvers.gaussian.terms import CONTRASTS
+from pushgate.solvers.weak.drive import Leg
+from pushgate.solvers.weak.motion import WeakMotion
+from pushgate.solvers.weak.transitions import (
+    AFTER,
+    BEFORE,
+    SIGNS,
+    Transitions,
+    both_signs,
+    coherent_overlaps,
+)
+
+FLIPPING = ("each_qubit", "both_qubits", "push")
+# Between knots this close, and without this share of their norm, states are right to about 1%.
+_SPACING, _LEFT_OUT = 0.3, 2e-3
+
+
+class FlipNoise:
+    """White noise never compares two times, so for it each node may have a basis of its own."""
+
+    def __init__(self, motion: WeakMotion, is_white: bool) -> None:
+        self._motion, self._is_white = motion, is_white
+        self._last: tuple[Leg, Complexes] | None = None
+
+    def components(self, kind: str, leg: Leg, diagonal: Floats, of_bell_state: bool) -> Floats:
+        """Return those of the flips and of the `diagonal` part together: (1, nodes, any).
+
+        A fifth of their squares is the error, on average over all states or for the state 00.
+        """
+        # Unless two times or two flips meet, only the norm of each state counts, which is 1.
+        alone = self._is_white and not of_bell_state
+        states = np.ones((2, 2, 2, leg.weights.size, 1)) if alone else self._states(leg)
+        flips = self._strengths(kind, leg)[..., None] * states
+        if of_bell_state:
+            # Both targets' flips reach each branch. What reaches all of them alike is no error.
+            arriving = np.stack(
+                [flips[j].reshape(4, -1)[AFTER[j].ravel().argsort()] for j in (0, 1)]
+            )
+            arriving = arriving if kind == "each_qubit" else arriving.sum(axis=0)
+            flips, diagonal = math.sqrt(1.25) * (CONTRASTS @ arriving), math.sqrt(1.25) * diagonal
+        rows = flips.reshape(-1, leg.weights.size, states.shape[-1]).view(float)
+        parts = (each.swapaxes(0, 1).reshape(leg.weights.size, -1) for each in (rows, diagonal))
+        return np.hstack(list(parts))[None]
+
+    def _strengths(self, kind: str, leg: Leg) -> Complexes:
+        """Return ⟨β|B|α⟩ for each target and its state before the flip: (2, 2, 1, nodes)."""
+        drive = self._motion.drive
+        if kind == "push":
+            return drive.carrier[:, None, None, leg.nodes] * (1j * SIGNS[:, None, None])
+        size = (0.5 if kind == "each_qubit" else math.pi) * (1 - 2 * leg.half)
+        return size * np.cos(drive.carrier_angles[:, None, None, leg.nodes]).astype(complex)
+
+    def _states(self, leg: Leg) -> Complexes:
+        """Return U_β†U_α on the thermal state for each transition: (2, 2, 2, nodes, dimensions)."""
+        if self._last is None or self._last[0] is not leg:
+            motion, transitions, alpha = self._motion, self._transitions, leg.amplitudes
+            paths = (alpha[BEFORE[:, 1]] - alpha[BEFORE[:, 0]]).mean(axis=1)
+            states = (
+                _local_states(transitions.doubled(paths))
+                if self._is_white
+                else self._between_knots(leg)
+            )
+            turns = transitions.phases(motion.running_phases[:, leg.nodes], paths)
+            self._last = leg, turns[..., None] * states[:, :, None]
+        return self._last[1]
+
+    def _between_knots(self, leg: Leg) -> Complexes:
+        knot, part = np.divmod(
+            np.arange(self._motion.drive.size)[leg.nodes] / self._transitions.block, 1
+        )
+        early, late = (self._vectors[:, :, knot.astype(int) + each] for each in (0, 1))
+        states = early + (late - early) * part[:, None]
+        return states / np.maximum(np.linalg.norm(states, axis=-1, keepdims=True), 1e-100)
+
+    @cached_property
+    def _transitions(self) -> Transitions:
+        return Transitions(self._motion, _SPACING)
+
+    @cached_property
+    def _vectors(self) -> Complexes:
+        """The states at the knots, in a basis of their own: (2, 2, knots, dimensions)."""
+        states = both_signs(self._transitions.doubled(self._transitions.knots))
+        sizes, basis = np.linalg.eigh(coherent_overlaps(states))
+        kept = sizes.cumsum() > _LEFT_OUT * sizes.sum()
+        return (basis[:, kept] * np.sqrt(sizes[kept])).reshape(2, 2, -1, kept.sum())
+
+
+def _local_states(z: Complexes) -> Complexes:
+    """Return |∓z⟩ of both targets in four dimensions, two even and two odd: (2, 2, nodes, 4)."""
+    products = np.vecdot(z[:, None], z)
+    sizes = products[[0, 1], [0, 1]].real / 2
+    alike, opposite = (np.exp(sign * products - sizes[:, None] - sizes) for sign in (1, -1))
+    states = np.zeros((2, 2, z.shape[1], 2, 2), dtype=complex)
+    for parity, gram in enumerate(((alike + opposite) / 2, (alike - opposite) / 2)):
+        first = np.sqrt(gram[0, 0].real)
+        # Before the ions have moved, the odd part is rounding alone.
+        shared = gram[0, 1] / np.maximum(first, 1e-7)
+        rest = np.sqrt(np.maximum(gram[1, 1].real - np.abs(shared) ** 2, 0))
+        factors = np.array([[first, 0 * first], [shared, rest]]).mT
+        states[:, :, :, parity] = factors[:, None] * SIGNS[:, None, None] ** parity
+    return states.reshape(2, 2, -1, 4)

@@ -1,0 +1,118 @@
+"""The errors that flip a branch of a Mølmer-Sørensen gate: the carrier, and a qubit that is off.
+
+In the carrier's frame the gate is  R(Θ(T)) U (1 − iE) R(−Θ(0)),  with R a rotation about x and
+
+    E = ∫ U†(t) [what `carrier` lists + ½ δω Σ_j cos Θ σ_z] U(t) dt.
+
+The two rotations are taken exactly, and E to first order.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pushgate.budget.signals import PARITIES
+from pushgate.model.arrays import Complexes, Floats
+from pushgate.model.experiment import Experiment
+from pushgate.solvers.gaussian.terms import CONTRASTS
+from pushgate.solvers.optical_phase import Arrays
+from pushgate.solvers.weak import carrier
+from pushgate.solvers.weak.flip_states import Flip, flipped_states
+from pushgate.solvers.weak.motion import WeakMotion
+from pushgate.solvers.weak.transitions import (
+    AFTER,
+    BEFORE,
+    SIGNS,
+    Transitions,
+)
+
+# Knots this far apart leave an error of about 1% in E.
+_SPACING = 0.6
+_SIGMA_X = np.array([[0, 1j], [-1j, 0]])
+# 1, and −i|β⟩⟨α| for each flip of one target and then of both.
+_ONE, _BOTH = slice(1, 9), slice(9, 13)
+_JUMPS = np.zeros((13, 4, 4), dtype=complex)
+_JUMPS[0] = np.eye(4)
+_JUMPS[np.arange(1, 13), [*AFTER.ravel(), 3, 2, 1, 0], [*BEFORE.ravel(), 0, 1, 2, 3]] = -1j
+
+
+class Outcome(NamedTuple):
+    infidelity: float
+    bell_state_error: float
+    state: Complexes  # what becomes of 00, in the basis of the branches
+
+
+def flip_errors(experiment: Experiment, motion: WeakMotion, logs: Complexes) -> Arrays:
+    """Return what flips add to the gate whose log R is `logs`.
+
+    `bell_state_excess` is what they cost a Bell state, beyond 5/4 of their terms.
+    """
+    drive, noise = motion.drive, experiment.noise
+    angles, flips = drive.carrier_angles, {}
+    if drive.system.profile.has_carrier:
+        flips["carrier_error"] = carrier.single_flips(motion)
+    if detuning := noise and noise.angular("qubit_frequency", experiment.gate):
+        window = SIGNS[::-1][: len(drive.windows)] @ drive.windows
+        value = detuning / 2 * window * np.cos(angles) + 0j
+        flips["qubit_drift_error"] = Flip(np.tile(value, (4, 1, 1)))
+    goal = np.exp(
+        -0.25j * math.pi * PARITIES * math.copysign(1, math.sin(CONTRASTS[2] @ motion.phases))
+    )
+    gram, crossed = np.zeros((len(_JUMPS),) * 2, dtype=complex), np.zeros((8, 4), dtype=complex)
+    gram[0, 0], overlaps, found = 1.0, np.exp(logs), {"carrier_error": 0.0}
+    last = plain = _outcome(overlaps, gram, crossed, (np.eye(4), np.eye(4)), goal)
+    before, after = _rotation(-angles[:, 0]), _rotation(angles[:, -1])
+    transitions = Transitions(motion, _SPACING)
+    states = flipped_states(motion, transitions, list(flips.values())) if flips else []
+    for name, flipped in zip(flips, states, strict=True):
+        whole, ordered = flipped.products()
+        gram[_ONE, _ONE] += whole
+        # A qubit is off either way from shot to shot, so only the carrier has a mean.
+        if name == "carrier_error":
+            arrived, ends = AFTER.reshape(4, 2), motion.displacements
+            apart = transitions.doubled(ends - ends[arrived][:, :, None])
+            crossed = flipped.onto(apart, logs[arrived]).reshape(8, 4)
+            gram[_ONE, 0] = crossed[np.arange(8), arrived.ravel()]
+            crossed -= gram[_ONE, :1] * overlaps[arrived.ravel()]
+            gram[_ONE, _ONE] += carrier.phonon_pairs(motion)
+            gram[_BOTH, _BOTH], gram[_BOTH, 0] = carrier.double_flips(motion, transitions)
+            gram[0] = gram[:, 0].conj()
+        else:
+            # Its flips at different times do not commute, which turns the gate a little.
+            rates, axes = np.linalg.eigh(
+                np.einsum("ab,bik,ail->kl", ordered / 2j, _JUMPS[_ONE].conj(), _JUMPS[_ONE])
+            )
+            before = (axes * np.exp(-1j * rates)) @ axes.conj().T @ before
+        now = _outcome(overlaps, gram, crossed, (before, after), goal)
+        found[name], last = now.infidelity - last.infidelity, now
+    excess = last.bell_state_error - plain.bell_state_error - 1.25 * sum(found.values())
+    return found | {"bell_state_excess": excess, "state_change": last.state - plain.state}
+
+
+def _outcome(
+    overlaps: Complexes, gram: Complexes, crossed: Complexes, ends: tuple[Any, Any], goal: Complexes
+) -> Outcome:
+    """`gram` has ⟨E_b†E_a⟩ for the parts of _JUMPS, and `ends` the rotations about them.
+
+    `crossed` (8, 4) is what a flip shares with each branch through the loops that are left open.
+    """
+    before, after = ends
+    mixed = np.tensordot(gram, _JUMPS.conj(), 1)
+    # Its second order makes 1 − iE keep the norm.
+    sizes, vectors = np.linalg.eigh(np.einsum("aik,ail->kl", mixed, _JUMPS))
+    start = (vectors / np.sqrt(sizes)) @ vectors.conj().T @ before
+    kets, bras = _JUMPS @ start, mixed @ start.conj()
+    # The map from ρ_kl to ρ_ij, before the last rotation.
+    shared = np.einsum("aj,aik->ijk", crossed, kets[_ONE])[..., None] * start.conj()[:, None]
+    channel = overlaps[..., None, None] * np.einsum("aik,ajl->ijkl", kets, bras)
+    channel += shared + shared.conj().transpose(1, 0, 3, 2)
+    undone = (goal.conj()[:, None] * after).T
+    fidelity = np.einsum("ijkl,ik,jl->", channel, undone, undone.conj()).real / 16
+    state = after @ channel.sum(axis=(2, 3)) @ after.conj().T / 4
+    return Outcome(0.8 * (1 - fidelity), 1 - (goal.conj() @ state @ goal).real / 4, state)
+
+
+def _rotation(angles: Floats) -> Complexes:
+    first, second = (math.cos(x / 2) * np.eye(2) - 1j * math.sin(x / 2) * _SIGMA_X for x in angles)
+    return (first[:, None, :, None] * second[:, None]).reshape(4, 4)

@@ -1,0 +1,1 @@
+"""Second implementations, which share no physics with the package."""
