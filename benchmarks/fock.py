@@ -11,8 +11,9 @@ from benchmarks.fock_solvers import Solver, dynamiqs_solver, qutip_solver
 from benchmarks.fock_space import Equation, Space, master_equation, schrodinger_equation
 from benchmarks.setups import five_segments, setup
 from pushgate import Environment, evaluate, verify
-from pushgate.budget.exact import fidelities_of_matrix
+from pushgate.budget.channel import Channel
 from pushgate.figures.table import Table
+from pushgate.model.goal import Goal
 
 _PHONONS, _HEATING_RATE, _COHERENCE_TIME = 0.05, 50, 0.01
 _GATE, _PULSE = setup("light-shift").gate, five_segments()
@@ -108,4 +109,4 @@ def _race(
 
 
 def _scored(solve: Solver) -> Task:
-    return lambda: fidelities_of_matrix(solve())["infidelity"]
+    return lambda: Channel.of_overlaps(solve()).totals(Goal((1, 2), "z", None))[0]

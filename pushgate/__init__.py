@@ -12,6 +12,7 @@ from pushgate.versions import PACKAGE_VERSION as __version__
 
 if TYPE_CHECKING:
     from pushgate.budget.error_budget import error_budget, evaluate
+    from pushgate.budget.filter_function import filter_function
     from pushgate.budget.verification import verify
     from pushgate.control.calibration import calibrate
     from pushgate.control.design import design
@@ -27,7 +28,6 @@ if TYPE_CHECKING:
     from pushgate.paper.combined import combined_strategy
     from pushgate.paper.krotov import krotov
     from pushgate.results.sweep import sweep
-    from pushgate.solvers.gaussian.noise import filter_function
     from pushgate.solvers.gaussian.propagation import propagate
 
     pass
@@ -73,7 +73,7 @@ _HOMES = {
     "design": "control.design",
     "error_budget": "budget.error_budget",
     "evaluate": "budget.error_budget",
-    "filter_function": "solvers.gaussian.noise",
+    "filter_function": "budget.filter_function",
     "krotov": "paper.krotov",
     "propagate": "solvers.gaussian.propagation",
     "read_pulse": "formats.pulse_file",

@@ -7,7 +7,7 @@ import numpy as np
 
 from oracles.qutip_oracle import Laboratory
 from pushgate import Environment, Gate, SampledPulse, Trap
-from pushgate.budget.processes import controlled_z_infidelity, ms_infidelity
+from pushgate.budget.channel import Channel
 from pushgate.model.experiment import Experiment
 from pushgate.model.gate import rabi_unit
 from pushgate.model.pulses import Pulse
@@ -29,8 +29,11 @@ class SlowGate(NamedTuple):
         """Return the infidelity and the solution in the Fock space."""
         experiment = Experiment(self.gate, None, self.environment, noise)
         problem = fock.problem_of(experiment, self.pulse)
-        score = ms_infidelity if problem.flips_qubits else controlled_z_infidelity
-        found = fock.Solver(problem, fock.fluctuations_of(experiment)).converge(score)
+
+        def score(process):
+            return Channel.of_process(process, experiment.goal).totals(experiment.goal)[0]
+
+        found = fock.FockSolver(problem, fock.fluctuations_of(experiment)).converge(score)
         return score(found.process), found
 
     def for_qutip(self, levels, **changes):

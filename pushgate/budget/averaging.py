@@ -6,21 +6,17 @@ R is averaged first and the Z rotations are chosen once, since no one can choose
 import itertools
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
-from pushgate.budget.exact import fidelities
-from pushgate.budget.models import model_of
-from pushgate.budget.signals import FIRST, SECOND
+from pushgate.budget.channel import Channel
 from pushgate.model.arrays import Complexes, Floats, Integers
-from pushgate.model.experiment import Experiment
-from pushgate.model.gate import Gate
-from pushgate.model.noise import Noise, retuned
-from pushgate.model.pulses import Pulse
-from pushgate.model.system import QUBITS
+from pushgate.model.branches import FIRST, QUBITS, SECOND
+from pushgate.model.noise import Noise
 from pushgate.solvers.optical_phase import log_of_mean
-from pushgate.solvers.points import OpticalPhases, Points, points_of
+from pushgate.solvers.points import OpticalPhases, Points
+from pushgate.solvers.shots import Shots
+from pushgate.solvers.solver import Solver
 from pushgate.solvers.status import Status
 
 _ORDERS = (1, 3, 5, 9, 15, 25, 41, 71, 121, 203, 347, 587, 997, 1693, 2879, 4889, 8311)
@@ -31,39 +27,18 @@ _NEGLIGIBLE_WEIGHT = 1e-14
 _MAX_SHOTS = 100_000
 
 
-class Shots(NamedTuple):
-    """The quadrature nodes that share a trap frequency, `ratio` × ω, and a drift of the modes."""
-
-    ratio: float
-    amplitude: Floats  # factors
-    G: Floats  # offsets
-    weights: Floats
-    drift: float = 0.0
-
-    def gate(self, nominal: Gate) -> Gate:
-        return retuned(nominal, self.ratio)
-
-    def points(self, nominal: Points) -> Points:
-        """Return every shot of every nominal point, with the shots as the fast index."""
-        G, scale, time_scale = (values[:, None] for values in nominal)
-        return points_of(
-            (G + self.G) * self.ratio**-0.5,
-            scale * self.amplitude * self.ratio**-1.5,
-            time_scale * self.ratio,
-        )
-
-    def log_overlaps(
-        self, experiment: Experiment, pulse: Pulse, nominal: Points, cycles: OpticalPhases
-    ) -> tuple[Complexes, Integers]:
-        """Return log R of each shot, after the mean over the optical phases, and its status."""
-        shot, count = experiment.retuned(self.ratio, self.drift), len(cycles)
-        found = model_of(shot).overlaps(shot, pulse, self.points(nominal), cycles)
-        logs = found["logs"].reshape(-1, count, *found["logs"].shape[1:]).swapaxes(0, 1)
-        mean = log_of_mean(logs, np.full(count, 1 / count)) if count > 1 else logs[0]
-        return mean, found["status"].reshape(-1, count).max(axis=1)
+def logs_of_shots(
+    solver: Solver, shots: Shots, point: Points, cycles: OpticalPhases
+) -> tuple[Complexes, Integers]:
+    """Return log R of each shot, after the mean over the optical phases, and its status."""
+    experiment, count = solver.experiment.retuned(shots.ratio, shots.drift), len(cycles)
+    found = type(solver)(experiment, solver.pulse, shots.points(point)).overlaps(cycles)
+    logs = found["logs"].reshape(-1, count, *found["logs"].shape[1:]).swapaxes(0, 1)
+    mean = log_of_mean(logs, np.full(count, 1 / count)) if count > 1 else logs[0]
+    return mean, found["status"].reshape(-1, count).max(axis=1)
 
 
-def shots(widths: dict[str, float], orders: dict[str, int]) -> Iterator[Shots]:
+def _product_rule(widths: dict[str, float], orders: dict[str, int]) -> Iterator[Shots]:
     """Yield the product rule with orders[name] nodes for each quantity that fluctuates."""
     rules = {}
     for name, width in widths.items():
@@ -86,24 +61,26 @@ def _rule(order: int) -> tuple[Floats, Floats]:
 
 
 def averaged_log_overlaps(
-    experiment: Experiment, pulse: Pulse, point: Points, cycles: OpticalPhases
+    solver: Solver, point: Points, cycles: OpticalPhases
 ) -> tuple[Complexes, Status]:
     """Return the log of the mean R of one point, with shape (temperatures, 6), and its status.
 
     Each quantity gets more nodes until that no longer changes the infidelity.
     """
-    noise, fixed = experiment.noise or Noise(), experiment.system.profile.flips_qubits
+    experiment, pulse = solver.experiment, solver.pulse
+    noise, goal = experiment.noise or Noise(), experiment.goal
     widths = {name: getattr(noise, name) for name in ("amplitude", "G", "trap_frequency")}
     widths["mode_frequency"] = noise.angular("mode_frequency", experiment.gate)
     # Along Z a qubit that is off only adds a phase, which an echo takes back.
-    length = (pulse.end - pulse.start) * point.time_scale[0] * (not (fixed or experiment.gate.echo))
+    adds_a_phase = goal.has_free_rotations and not experiment.gate.echo
+    length = (pulse.end - pulse.start) * point.time_scale[0] * adds_a_phase
     levels_apart = QUBITS.sum(axis=1)[FIRST] - QUBITS.sum(axis=1)[SECOND]
     blur = (noise.angular("qubit_frequency", experiment.gate) * length * levels_apart) ** 2 / 2
 
     def average(levels: dict[str, int]) -> tuple[Complexes, Integers]:
         orders = {name: _ORDERS[level] for name, level in levels.items()}
-        groups = list(shots(widths, orders))
-        found = [each.log_overlaps(experiment, pulse, point, cycles) for each in groups]
+        groups = list(_product_rule(widths, orders))
+        found = [logs_of_shots(solver, each, point, cycles) for each in groups]
         logs, status = (np.concatenate(each) for each in zip(*found, strict=True))
         weights = np.concatenate([each.weights for each in groups])
         return log_of_mean(logs, weights / weights.sum()) - blur, status
@@ -117,7 +94,7 @@ def averaged_log_overlaps(
             if levels[name] == len(_ORDERS) or _size(levels) > _MAX_SHOTS:
                 return logs * np.nan, Status.NOT_CONVERGED
             coarse, (logs, status) = logs, average(levels)
-            before, after = fidelities(np.stack([coarse, logs]), fixed)["infidelity"]
+            before, after = Channel(np.stack([coarse, logs])).fidelities(goal)["infidelity"]
             if np.allclose(before, after, rtol=_RELATIVE_TOLERANCE, atol=_ABSOLUTE_TOLERANCE):
                 break
     return logs, Status(status[status.argmax()])

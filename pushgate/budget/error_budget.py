@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pushgate.budget.evaluation import Errors, evaluate_evolutions, evaluate_points
-from pushgate.budget.models import settled
+from pushgate.budget.evaluation import errors_by
 from pushgate.budget.totals import warn_of_large_terms
 from pushgate.errors import InputError, warn
 from pushgate.model import checks
@@ -20,11 +19,11 @@ from pushgate.model.pulses import Pulse
 from pushgate.model.sources import TERMS
 from pushgate.model.units import is_single
 from pushgate.solvers.chain import has_kerr_loops
-from pushgate.solvers.choice import check_weak_drive
+from pushgate.solvers.choice import solver_for
 from pushgate.solvers.gaussian.evolution import Evolution, batch_of
-from pushgate.solvers.gaussian.propagation import describe
-from pushgate.solvers.points import points_of
-from pushgate.solvers.status import CAUSES, PointFailure, Status, raise_on_failure
+from pushgate.solvers.gaussian.solver import GaussianSolver, StoredEvolutions
+from pushgate.solvers.solver import Solver
+from pushgate.solvers.status import CAUSES, PointFailure, Status, describe, raise_on_failure
 
 _Terms: Any = make_dataclass("_Terms", list(TERMS), frozen=True, kw_only=True, eq=False)
 
@@ -33,13 +32,13 @@ _Terms: Any = make_dataclass("_Terms", list(TERMS), frozen=True, kw_only=True, e
 class ErrorBudget(_Terms):
     """The errors of a gate: numbers for one temperature, arrays for a list of them.
 
-    gate_phase: φ₀₀ − φ₀₁ − φ₁₀ + φ₁₁, not wrapped; ±π is perfect. It is always one number;
+    gate_phase: φ₀₀ − φ₀₁ − φ₁₀ + φ₁₁, not wrapped; 2θ is perfect. It is always one number;
         the weak model gives it at the first temperature, with the width of the wave packets.
     phase_error, sloshing_error, breathing_error: the second-order terms, without noise.
     infidelity: 1 − F averaged over input states, for errors of any size.
     worst_infidelity: 1 − F for the worst input state.
-    z_rotation_1, z_rotation_2: apply exp(−i z Z/2) to each qubit to complete the controlled-Z.
-        A Mølmer-Sørensen gate needs none; for it they are both ±π/2, with the sign of its exponent.
+    z_rotation_1, z_rotation_2: apply exp(−i z Z/2) to each qubit to complete the controlled-Z, or
+        for another angle diag(1, 1, 1, exp(−2iθ)). A Mølmer-Sørensen gate needs none, and has −θ.
     second_order_valid: whether the three terms add up to the noise-free infidelity within 10%.
     noise_error: what shot-to-shot noise adds to `infidelity`.
     optical_phase_error: what a random optical phase adds to it, through the single-qubit phases.
@@ -88,23 +87,14 @@ def error_budget(
     A beam, a wave and an environment act all along the way, so for those it propagates again.
     """
     checks.instance("evolution", evolution, Evolution)
-    if (origin := evolution._origin) is None:
-        if environment is not None:
-            raise InputError("environment needs an evolution from `propagate`; use `evaluate`")
-        phonons = evolution._modes.phonons(checks.numbers("temperature", temperature))
-    else:
-        gate, pulse, tolerance = origin
-        experiment = Experiment(gate, temperature, environment, None, tolerance, "gaussian")
-        system = experiment.system
-        if (
-            environment is not None
-            or system.profile.has_third_order
-            or has_kerr_loops(system, pulse)
-        ):
-            return budget_of(experiment, pulse, is_single(temperature))
-        phonons = experiment.phonons
-    errors = evaluate_evolutions(batch_of(evolution), phonons, with_signals=True)
-    return _budget(errors, is_single(temperature), "this evolution", "gaussian")
+    gate, pulse, tolerance = evolution._origin
+    if pulse is None and environment is not None:
+        raise InputError("environment needs an evolution from `propagate`; use `evaluate`")
+    experiment = Experiment(gate, temperature, environment, None, tolerance, GaussianSolver.name)
+    system, single = experiment.system, is_single(temperature)
+    if pulse and (environment or system.profile.has_third_order or has_kerr_loops(system, pulse)):
+        return budget_of(experiment, pulse, single)
+    return _budget(StoredEvolutions(experiment, batch_of(evolution)), single, "this evolution")
 
 
 def evaluate(
@@ -130,23 +120,20 @@ def evaluate(
 def budget_of(experiment: Experiment, pulse: Pulse, single: bool = True) -> ErrorBudget:
     """With `single`, the one temperature gives numbers and not arrays."""
     checks.instance("pulse", pulse, Pulse)
-    gate, noise, experiment = experiment.gate, experiment.noise, settled(experiment, pulse)
-    if experiment.model == "weak":
-        check_weak_drive(experiment, pulse)
-    errors = evaluate_points(experiment, pulse, points_of(gate.G), with_signals=True)
-    where = describe(gate, pulse)
-    if noise is not None and np.isfinite(errors["gate_phase"][0]):
+    (solver := solver_for(experiment, pulse)).check()
+    return _budget(solver, single, describe(experiment.gate, pulse))
+
+
+def _budget(solver: Solver, single: bool, where: str) -> ErrorBudget:
+    errors = errors_by(solver, with_signals=True)
+    status, gate_phase = errors.pop("status")[0], errors.pop("gate_phase")[0]
+    if solver.experiment.noise is not None and np.isfinite(gate_phase):
         where += ", averaged over the noise"
-        if errors["status"][0] == Status.NOT_CONVERGED:
+        if status == Status.NOT_CONVERGED:
             raise PointFailure(
                 f"{where}: the phases scatter too widely for the average to converge. "
                 "Lower the noise, take one kind at a time, or use echo"
             )
-    return _budget(errors, single, where, experiment.model)
-
-
-def _budget(errors: Errors, single: bool, where: str, model: str) -> ErrorBudget:
-    status, gate_phase = errors.pop("status")[0], errors.pop("gate_phase")[0]
     if status == Status.NO_SECOND_ORDER:
         warn(CAUSES[Status.NO_SECOND_ORDER])
     else:
@@ -159,4 +146,4 @@ def _budget(errors: Errors, single: bool, where: str, model: str) -> ErrorBudget
     }
     for name in TERMS:
         values.setdefault(name, 0.0 * values["infidelity"])
-    return ErrorBudget(gate_phase=float(gate_phase), model=model, **values)
+    return ErrorBudget(gate_phase=float(gate_phase), model=solver.name, **values)

@@ -1,4 +1,7 @@
-"""All errors of a batch of points, at all temperatures. Every budget is made here."""
+"""All errors of a batch of points, at all temperatures. Every budget is made here.
+
+A solver gives the channel of each point. The goal turns that into errors and signals.
+"""
 
 from functools import partial
 from typing import Any
@@ -6,16 +9,15 @@ from typing import Any
 import numpy as np
 
 from pushgate.budget.averaging import averaged_log_overlaps
-from pushgate.budget.exact import fidelities
-from pushgate.budget.models import model_of, settled
-from pushgate.budget.signals import signals
+from pushgate.budget.channel import Channel
 from pushgate.budget.totals import with_totals
 from pushgate.model.arrays import Floats, Integers, Mask
+from pushgate.model.environment import photons_of
 from pushgate.model.experiment import Experiment
+from pushgate.model.goal import Goal
 from pushgate.model.pulses import Pulse
-from pushgate.solvers.chain import chain_terms
-from pushgate.solvers.gaussian import solver as gaussian
-from pushgate.solvers.gaussian.evolution import Batch
+from pushgate.model.sources import OPERATORS
+from pushgate.solvers.choice import quicker_solver, solver_for
 from pushgate.solvers.optical_phase import (
     FEWEST_PHASES,
     NOISE_AGREES,
@@ -27,6 +29,8 @@ from pushgate.solvers.optical_phase import (
     relative_tolerance,
 )
 from pushgate.solvers.points import OpticalPhases, Points
+from pushgate.solvers.scattering import light_shift_area
+from pushgate.solvers.solver import Solver
 from pushgate.solvers.status import Status
 
 # By name: `gate_phase` and `status` have shape (points,), all others (points, temperatures).
@@ -37,98 +41,57 @@ _SECOND_ORDER = ("phase_error", "sloshing_error", "breathing_error")
 _VALID_WITHIN = 0.1
 
 
-def evaluate_evolutions(batch: Batch, phonons: Floats, with_signals: bool = False) -> Errors:
-    """Evaluate stored evolutions. That is the whole error of motion for a polynomial push alone."""
-    found = gaussian.motion_of(batch, phonons)
-    errors = _with_fidelities(found, fidelities(logs := found.pop("logs")))
-    return with_totals(errors | (signals(logs, 0.0, errors, True) if with_signals else {}))
-
-
 def evaluate_points(
-    experiment: Experiment,
-    pulse: Pulse,
-    points: Points,
-    warn: bool = True,
-    with_signals: bool = False,
+    experiment: Experiment, pulse: Pulse, points: Points, **options: bool
 ) -> Errors:
-    """Return every term, from one model for all of the points. A wave always has its signals.
+    """Return `errors_by` the one model that suits all of the points."""
+    return errors_by(solver_for(experiment, pulse, points), **options)
+
+
+def errors_by(solver: Solver, warn: bool = True, with_signals: bool = False) -> Errors:
+    """Return every term. A wave always has its signals.
 
     With `warn`, say where the model leaves out much of what a wave does.
     """
-    experiment, profile = settled(experiment, pulse, points), experiment.system.profile
-    errors, counts = _motion(experiment, pulse, points)
-    sound = np.flatnonzero(np.isfinite(errors["gate_phase"]))
+    experiment = solver.experiment
+    errors, counts = _motion(solver)
     if experiment.noise is not None:
-        _average_over_shots(experiment, pulse, points, errors, counts)
-    logs, change = errors.pop("logs"), errors.pop("state_change", 0.0)
-    if with_signals or profile.wavenumber:
-        errors |= signals(logs, change, errors, not profile.flips_qubits)
+        _average_over_shots(solver, errors, counts)
+    channel = Channel(errors.pop("logs"), errors.pop("finer", 0.0), errors.pop("flips", None))
+    if with_signals or experiment.gate.wave:
+        errors |= channel.signals(experiment.goal, errors)
     if not with_signals:
         errors.pop("parity_offset", None)
-    some = points if sound.size == points.G.size else points.select(sound)
-    if experiment.strengths:
-        from pushgate.solvers.gaussian.noise import environment_terms
-
-        terms = environment_terms(experiment, pulse, some, errors) if sound.size else {}
-        unknown = (name for name in experiment.strengths if name not in errors)
-        errors |= {name: np.full_like(errors["infidelity"], np.nan) for name in unknown}
-        for name, values in terms.items():
-            errors[name][sound] = values
-            errors["status"][sound[np.isnan(values[:, 0])]] = Status.NOT_CONVERGED
-    kerr = errors.pop("kerr_by_pair", None)
-    errors = with_totals(errors | chain_terms(experiment, pulse, points, kerr))
-    if warn and experiment.model == "weak":
-        model_of(experiment).warn_of_its_limits(experiment, pulse, points)
-    elif warn and profile.wavenumber:
-        from pushgate.solvers.gaussian.higher_orders import warn_of_higher_orders
-
-        warn_of_higher_orders(experiment, pulse, points, errors["total_infidelity"])
+    if missing := [name for name in experiment.strengths if name not in errors]:
+        _add_environment(solver, errors, missing)
+    errors |= solver.chain_terms(errors.pop("kerr_by_pair", None))
+    errors = with_totals(errors)
+    if warn:
+        solver.warn_of_limits(errors["total_infidelity"])
     return errors
 
 
 def phases_to_correct(experiment: Experiment, pulse: Pulse, points: Points) -> Floats:
-    """Return the phase that is to be ±π, for each point."""
+    """Return the phase that is to meet the goal, for each point."""
     # A fixed number of optical phases keeps the mean smooth in the amplitude.
-    cycles, chosen = (
-        even_phases(experiment.system, FEWEST_PHASES),
-        settled(experiment, pulse, points),
-    )
+    cycles = even_phases(experiment.system, FEWEST_PHASES)
 
-    def by(model: Experiment) -> Floats:
-        return (
-            model_of(model)
-            .phases(model, pulse, points, cycles)
-            .reshape(-1, len(cycles))
-            .mean(axis=1)
-        )
+    def by(solver: Solver) -> Floats:
+        return solver.phases(cycles).reshape(-1, len(cycles)).mean(axis=1)
 
     # A trial that is far too strong says nothing of the gate, and is dear in the Gaussian model.
-    idle = settled(experiment, pulse, points._replace(scale=0 * points.scale))
-    if idle.model != chosen.model and (np.abs(rough := by(idle)) > 2 * np.pi).all():
+    quicker = quicker_solver(chosen := solver_for(experiment, pulse, points))
+    if quicker and (np.abs(rough := by(quicker)) > 2 * experiment.goal.size).all():
         return rough
     return by(chosen)
 
 
-def _average_over_shots(
-    experiment: Experiment, pulse: Pulse, points: Points, errors: Errors, counts: Integers
-) -> None:
-    """Noise enters the overlaps and the infidelities, and adds `noise_error`, its share."""
-    for index in np.flatnonzero(np.isfinite(errors["gate_phase"])):
-        point, cycles = points.select([index]), even_phases(experiment.system, counts[index])
-        errors["logs"][index], status = averaged_log_overlaps(experiment, pulse, point, cycles)
-        errors["status"][index] = status or errors["status"][index]
-    averaged = fidelities(errors["logs"], experiment.system.profile.flips_qubits)
-    flips = errors.pop("qubit_drift_error", 0.0)
-    for name in ("infidelity", "worst_infidelity"):
-        averaged[name] = np.minimum(averaged[name] + flips, 1)
-    errors |= averaged | {"noise_error": averaged["infidelity"] - errors["infidelity"]}
-
-
-def _motion(experiment: Experiment, pulse: Pulse, points: Points) -> tuple[Errors, Integers]:
+def _motion(solver: Solver) -> tuple[Errors, Integers]:
     """Return the errors of motion and any that come with them, and the phases they took."""
+    experiment, size = solver.experiment, solver.points.G.size
 
     def work(chosen: Integers, cycles: OpticalPhases) -> Arrays:
-        return model_of(experiment).motion(experiment, pulse, points.select(chosen), cycles)
+        return _with_additions(solver.motion(chosen, cycles), experiment.goal)
 
     def agree(coarse: Errors, fine: Errors) -> Mask:
         names = ("infidelity", "anharmonic_error")
@@ -139,14 +102,53 @@ def _motion(experiment: Experiment, pulse: Pulse, points: Points) -> tuple[Error
             differs |= np.abs(fine[name] - coarse[name]) > NOISE_AGREES * fine[name] + 1e-16
         return ~differs.any(axis=1)
 
-    mean = partial(_mean, fixed=experiment.system.profile.flips_qubits)
-    count = phases_to_start_with(experiment)
-    errors, counts = mean_over_phases(experiment.system, points.G.size, work, mean, agree, count)
+    mean, count = partial(_mean, goal=experiment.goal), phases_to_start_with(experiment)
+    errors, counts = mean_over_phases(experiment.system, size, work, mean, agree, count)
     if not counts.all():
         for values in errors.values():
             values[counts == 0] = np.nan if values.dtype.kind in "fc" else 0
         errors["status"][counts == 0] = Status.NOT_CONVERGED
     return errors, counts
+
+
+def _with_additions(found: Arrays, goal: Goal) -> Arrays:
+    """Give a term to each part that a model adds to the overlaps, and join those parts.
+
+    `bell_state_excess` is what flips cost a Bell state, beyond 5/4 of their terms.
+    """
+    if "odd_logs" not in found:
+        return found
+    logs = np.array([found["logs"], found["logs"] + found.pop("odd_logs")])
+    exact, (overlaps, with_odd) = Channel(logs).fidelities(goal), np.exp(logs)
+    found["anharmonic_error"] = exact["infidelity"][1] - exact["infidelity"][0]
+    found["finer"] = with_odd - overlaps
+    rotations = {name: each[0] for name, each in exact.items()}
+    for name in [name for name in found if name.endswith("_map")]:
+        flips = found.pop(name)
+        average, bell_state = Channel(logs[0], flips=flips).cost_of_flips(goal, rotations)
+        found[name.removesuffix("_map") + "_error"] = average + 0.0
+        found["bell_state_excess"] = found.get("bell_state_excess", 0) + bell_state - 1.25 * average
+        found["flips"] = found.get("flips", 0) + flips
+    return found
+
+
+def _mean(samples: Arrays, goal: Goal) -> Errors:
+    """Average R, and choose the Z rotations once. Every other figure is a plain mean."""
+    logs, status, count = samples["logs"], samples["status"], samples["logs"].shape[1]
+    figures = {name: each for name, each in samples.items() if name not in ("logs", "status")}
+    if count == 1:
+        only = {name: each[:, 0] for name, each in figures.items()} | {"status": status[:, 0]}
+        return _with_fidelities(only | {"logs": logs[:, 0]}, Channel(logs[:, 0]).fidelities(goal))
+    means = {name: each.sum(axis=1) / count for name, each in figures.items()}
+    means["status"] = status.max(axis=1)
+    if means["status"].any():
+        failures = np.where(status == Status.NO_SECOND_ORDER, 0, status).max(axis=1)
+        means["status"] = np.where(failures, failures, means["status"])
+    means["logs"] = log_of_mean(logs.swapaxes(0, 1), np.full(count, 1 / count))
+    exact = Channel(means["logs"]).fidelities(goal)
+    locked = Channel(logs).fidelities(goal)["infidelity"].sum(axis=1) / count
+    random_part = {"optical_phase_error": exact["infidelity"] - locked}
+    return _with_fidelities(means, exact, locked) | random_part
 
 
 def _with_fidelities(found: Arrays, exact: Arrays, locked: Floats | None = None) -> Errors:
@@ -156,20 +158,29 @@ def _with_fidelities(found: Arrays, exact: Arrays, locked: Floats | None = None)
     return found | exact | {"second_order_valid": miss <= _VALID_WITHIN * infidelity + 1e-15}
 
 
-def _mean(samples: Arrays, fixed: bool) -> Errors:
-    """Average R, and choose the Z rotations once. Every other figure is a plain mean."""
-    logs, status, count = samples["logs"], samples["status"], samples["logs"].shape[1]
-    figures = {name: each for name, each in samples.items() if name not in ("logs", "status")}
-    if count == 1:
-        only = {name: each[:, 0] for name, each in figures.items()} | {"status": status[:, 0]}
-        return _with_fidelities(only | {"logs": logs[:, 0]}, fidelities(logs[:, 0], fixed))
-    means = {name: each.sum(axis=1) / count for name, each in figures.items()}
-    means["status"] = status.max(axis=1)
-    if means["status"].any():
-        failures = np.where(status == Status.NO_SECOND_ORDER, 0, status).max(axis=1)
-        means["status"] = np.where(failures, failures, means["status"])
-    means["logs"] = log_of_mean(logs.swapaxes(0, 1), np.full(count, 1 / count))
-    exact = fidelities(means["logs"], fixed)
-    locked = fidelities(logs, fixed)["infidelity"].sum(axis=1) / count
-    random_part = {"optical_phase_error": exact["infidelity"] - locked}
-    return _with_fidelities(means, exact, locked) | random_part
+def _average_over_shots(solver: Solver, errors: Errors, counts: Integers) -> None:
+    """Noise enters the overlaps and the infidelities, and adds `noise_error`, its share."""
+    for index in np.flatnonzero(np.isfinite(errors["gate_phase"])):
+        point, cycles = solver.points.select([index]), even_phases(solver.system, counts[index])
+        errors["logs"][index], status = averaged_log_overlaps(solver, point, cycles)
+        errors["status"][index] = status or errors["status"][index]
+    averaged = Channel(errors["logs"]).fidelities(solver.experiment.goal)
+    flips = errors.pop("qubit_drift_error", 0.0)
+    for name in ("infidelity", "worst_infidelity"):
+        averaged[name] = np.minimum(averaged[name] + flips, 1)
+    errors |= averaged | {"noise_error": averaged["infidelity"] - errors["infidelity"]}
+
+
+def _add_environment(solver: Solver, errors: Errors, names: list[str]) -> None:
+    """Add the terms that did not come with the motion, for the points that have one."""
+    errors |= {name: np.full_like(errors["infidelity"], np.nan) for name in names}
+    if not (sound := np.flatnonzero(np.isfinite(errors["gate_phase"]))).size:
+        return
+    noisy = [name for name in names if name in OPERATORS]
+    terms = solver.noise_terms(sound, noisy) if noisy else {}
+    for name, rate in photons_of(solver.experiment.strengths).items():
+        area = light_shift_area(solver.system, solver.pulse, solver.points.select(sound))
+        terms[name] = rate * area[:, None]
+    for name, values in terms.items():
+        errors[name][sound] = values
+        errors["status"][sound[np.isnan(values[:, 0])]] = Status.NOT_CONVERGED

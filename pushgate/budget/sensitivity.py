@@ -4,22 +4,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pushgate.budget.averaging import Shots
-from pushgate.budget.exact import fidelities
-from pushgate.budget.models import settled
+from pushgate.budget.averaging import logs_of_shots
+from pushgate.budget.channel import Channel
 from pushgate.model.arrays import Complexes, Floats
+from pushgate.model.branches import FIRST, PAIRS, SECOND
 from pushgate.model.experiment import Experiment
 from pushgate.model.pulses import Pulse
-from pushgate.solvers.gaussian.kernels.overlaps import PAIRS
+from pushgate.solvers.choice import BY_NAME, WEAK, solver_for
 from pushgate.solvers.optical_phase import FEWEST_PHASES, even_phases
-from pushgate.solvers.points import points_of
-
-# Relative changes of amplitude and trap frequency, absolute ones of G, and drifts in units of ω.
-OFFSETS = np.geomspace(1e-8, 1e-2, 25)
-_PARAMETERS = {
-    "gaussian": ("amplitude", "G", "trap_frequency"),
-    "weak": ("amplitude", "mode_frequency"),
-}
+from pushgate.solvers.shots import Shots
 
 
 class Sensitivity(NamedTuple):
@@ -27,22 +20,23 @@ class Sensitivity(NamedTuple):
 
     as_calibrated: Floats  # with the Z rotations of the nominal gate
     recalibrated: Floats  # with the Z rotations chosen anew
-    offsets: Floats
+    offsets: Floats  # relative, but absolute in G, and drifts in units of ω
     parameters: tuple[str, ...]
 
 
-def sensitivity(experiment: Experiment, pulse: Pulse, offsets: Floats = OFFSETS) -> Sensitivity:
+def sensitivity(experiment: Experiment, pulse: Pulse, offsets: Floats | None = None) -> Sensitivity:
     """The curves are those of `infidelity`. A wave has no G, so that one is flat."""
-    experiment, cycles = settled(experiment, pulse), even_phases(experiment.system, FEWEST_PHASES)
-    gate, signed = experiment.gate, np.concatenate([-offsets, offsets])
-    parameters = _PARAMETERS["weak" if experiment.system.is_measured else experiment.model]
+    solver, cycles = solver_for(experiment, pulse), even_phases(experiment.system, FEWEST_PHASES)
+    offsets = BY_NAME[solver.name].offsets if offsets is None else offsets
+    gate, goal, signed = experiment.gate, experiment.goal, np.concatenate([-offsets, offsets])
+    # Measured modes have no trap to retune.
+    parameters = (WEAK if experiment.system.is_measured else BY_NAME[solver.name]).sensitive_to
     nominal = Shots(1.0, np.ones(1), np.zeros(1), np.ones(1))
 
     def logs(**changed: Any) -> Complexes:
-        shots = nominal._replace(**changed)
-        return shots.log_overlaps(experiment, pulse, points_of(gate.G), cycles)[0][:, 0]
+        return logs_of_shots(solver, nominal._replace(**changed), solver.points, cycles)[0][:, 0]
 
-    unchanged, fixed = logs(), experiment.system.profile.flips_qubits
+    unchanged = logs()
     curves = {
         "amplitude": lambda: logs(amplitude=1 + signed),
         "G": lambda: unchanged.repeat(signed.size, axis=0) if gate.wave else logs(G=signed),
@@ -52,11 +46,9 @@ def sensitivity(experiment: Experiment, pulse: Pulse, offsets: Floats = OFFSETS)
     shifted = np.stack([curves[name]() for name in parameters])
     shifted = shifted.reshape(len(parameters), 2, offsets.size, len(PAIRS))
 
-    calibration = fidelities(unchanged[0], fixed)
-    first, second = calibration["z_rotation_1"], calibration["z_rotation_2"]
-    applied = np.array([0, second, first, first + second + np.pi])
-    rotations = np.array([applied[row] - applied[column] for row, column in PAIRS])
-    as_calibrated = -np.expm1(shifted + 1j * rotations).real.sum(axis=-1) / 10
-    both = as_calibrated, fidelities(shifted, fixed)["infidelity"]
+    calibration = Channel(unchanged[0]).fidelities(goal)
+    applied = goal.branch_phases(calibration["z_rotation_1"], calibration["z_rotation_2"])
+    turned = shifted + 1j * (applied[FIRST] - applied[SECOND])
+    both = -np.expm1(turned).real.sum(axis=-1) / 10, Channel(shifted).fidelities(goal)["infidelity"]
     kept, anew = (np.maximum.accumulate(each.max(axis=1), axis=1) for each in both)
     return Sensitivity(kept, anew, offsets, parameters)

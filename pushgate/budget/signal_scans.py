@@ -7,11 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from pushgate.budget.evaluation import evaluate_points
-from pushgate.budget.models import settled
 from pushgate.model.arrays import Floats
 from pushgate.model.experiment import Experiment
 from pushgate.model.gate import halves
 from pushgate.model.pulses import FlatPulse, GaussianPulse, Pulse, SampledPulse
+from pushgate.solvers.choice import choose_model
 from pushgate.solvers.points import points_of
 
 # By name, with shape (points,). A point that the model cannot follow is NaN.
@@ -38,7 +38,7 @@ class SignalScans:
             gate=replace(experiment.gate, crosstalk=0.0),
             noise=experiment.noise,
             tolerance=max(experiment.tolerance, _TOLERANCE),
-            model=settled(experiment, pulse).model,
+            model=choose_model(experiment, pulse).name,
         )
 
     def against_duration(self, durations: Iterable[float]) -> Signals:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from pushgate.errors import warn
-from pushgate.model.sources import ADDED_TERMS, bell_share_of
+from pushgate.model.sources import ADDED_TERMS, TERMS, bell_share_of
 
 TOTALS = ("total_infidelity", "bell_state_error")
 # Past these, a term of first order is no infidelity, and orders beyond the third matter.
@@ -13,19 +13,15 @@ FIRST_ORDER_LIMIT, THIRD_ORDER_LIMIT = 0.1, 0.01
 
 
 def with_totals(errors: dict[str, Any]) -> dict[str, Any]:
-    """Add the sums. A Bell state loses 5/4 of the average, but a photon spoils any state.
-
-    What flips a branch costs the Bell state its own amount, which the model has given.
-    """
+    """Add the sums. A Bell state loses 5/4 of the average, unless a term has its own share."""
     errors = {"anharmonic_error": 0 * errors["infidelity"]} | errors
     motion = errors["infidelity"] + errors["anharmonic_error"] * _credible_share(errors)
     added = [name for name in ADDED_TERMS[1:] if name in errors]
     total = sum((errors[name] for name in added), motion)
-    bell_state = 1.25 * total - 0.25 * errors.get("scattering_error", 0.0)
-    bell_state = bell_state + errors.get("bell_state_excess", 0.0)
+    bell_state = 1.25 * total + errors.get("bell_state_excess", 0.0)
     for name in added:
-        if (share := errors.get(bell_share_of(name))) is not None:
-            bell_state = bell_state + (share - 1.25) * errors[name]
+        share = errors.get(bell_share_of(name), TERMS[name].bell_share)
+        bell_state = bell_state + (share - 1.25) * errors[name]
     return errors | {"total_infidelity": total, "bell_state_error": bell_state}
 
 

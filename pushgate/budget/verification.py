@@ -5,9 +5,8 @@ from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
+from pushgate.budget.channel import Channel
 from pushgate.budget.error_budget import budget_of
-from pushgate.budget.exact import fidelities_of_matrix
-from pushgate.budget.processes import controlled_z_infidelity, ms_infidelity, ms_signals
 from pushgate.errors import warn
 from pushgate.model import checks
 from pushgate.model.arrays import Complexes
@@ -15,8 +14,10 @@ from pushgate.model.defaults import MODEL, TOLERANCE
 from pushgate.model.environment import Environment
 from pushgate.model.experiment import Experiment
 from pushgate.model.gate import Gate
+from pushgate.model.goal import Goal
 from pushgate.model.noise import Noise
 from pushgate.model.pulses import Pulse
+from pushgate.solvers.choice import GAUSSIAN
 from pushgate.solvers.exact import fock, schrodinger
 
 Progress = Callable[[float, str], None]
@@ -50,7 +51,7 @@ class Verification:
     fock_states: int
     grid_points: int
     anharmonic_error: float = 0.0
-    model: str = "gaussian"
+    model: str = GAUSSIAN.name
     model_infidelity: float | None = None
     includes_noise: bool = False
     schrodinger_bell_state_error: float | None = None
@@ -102,10 +103,14 @@ def verification_of(
     solved, solver = experiment.motion_only(), None
     if _is_slow(solved, pulse):
         solved = replace(solved, noise=experiment.noise)
-        solver = fock.Solver(fock.problem_of(solved, pulse), fock.fluctuations_of(solved), progress)
+        solver = fock.FockSolver(
+            fock.problem_of(solved, pulse), fock.fluctuations_of(solved), progress
+        )
     # Each side gets to refuse before the long work starts.
     budget = budget_of(solved, pulse)
-    exact = _in_a_fock_space(solver) if solver else _in_a_moving_frame(solved, pulse, progress)
+    exact = (
+        _in_a_fock_space(solver, solved.goal) if solver else _in_a_frame(solved, pulse, progress)
+    )
     return Verification(
         infidelity=budget.infidelity,
         difference=exact["schrodinger_infidelity"] - budget.infidelity,
@@ -134,11 +139,9 @@ def _is_slow(experiment: Experiment, pulse: Pulse) -> bool:
     )
 
 
-def _in_a_moving_frame(
-    experiment: Experiment, pulse: Pulse, progress: Progress | None
-) -> dict[str, Any]:
+def _in_a_frame(experiment: Experiment, pulse: Pulse, progress: Progress | None) -> dict[str, Any]:
     def score(overlaps: Complexes) -> float:
-        return fidelities_of_matrix(overlaps)["infidelity"]
+        return Channel.of_overlaps(overlaps).totals(experiment.goal)[0]
 
     gate, temperature, phonons = experiment.gate, experiment.temperature, experiment.environment
     found = schrodinger.solve(
@@ -147,13 +150,15 @@ def _in_a_moving_frame(
     return _fields(score(found.overlaps), found)
 
 
-def _in_a_fock_space(solver: fock.Solver) -> dict[str, Any]:
-    if not solver.problem.flips_qubits:
-        found = solver.converge(controlled_z_infidelity)
-        return _fields(controlled_z_infidelity(found.process), found)
-    found = solver.converge(ms_infidelity)
-    signals = {f"schrodinger_{name}": each for name, each in ms_signals(found.process).items()}
-    return _fields(ms_infidelity(found.process), found) | signals
+def _in_a_fock_space(solver: fock.FockSolver, goal: Goal) -> dict[str, Any]:
+    found = solver.converge(lambda process: Channel.of_process(process, goal).totals(goal)[0])
+    channel = Channel.of_process(found.process, goal)
+    infidelity, bell_state_error = channel.totals(goal)
+    if goal.has_free_rotations:
+        return _fields(infidelity, found)
+    signals = channel.signals(goal, {}) | {"bell_state_error": bell_state_error}
+    named = {f"schrodinger_{n}": float(each) for n, each in signals.items() if n != "parity_offset"}
+    return _fields(infidelity, found) | named
 
 
 def _fields(infidelity: float, solution: Any) -> dict[str, Any]:

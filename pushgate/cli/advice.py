@@ -1,33 +1,32 @@
 """What reduces each term of a budget."""
 
-from pushgate.model.gate import Gate
+from pushgate.cli.records import Record
+from pushgate.model.experiment import Experiment
+from pushgate.model.goal import in_pi
 from pushgate.model.noise import Noise
 from pushgate.model.sources import TERMS
+from pushgate.solvers.status import ways_to_other_sign
 
 
-def remedy(
-    term: str,
-    gate: Gate,
-    corrected: bool,
-    designed: bool,
-    noise: Noise | None = None,
-    modulated: bool = False,
-) -> str:
+def remedy(term: str, setting: Experiment, record: Record, corrected: bool, designed: bool) -> str:
     """Advise on a term, but not what has been done already. The first situation that holds wins."""
-    is_ms, noise = gate.profile == "ms", noise or Noise()
+    gate, goal, noise = setting.gate, setting.goal, setting.noise or Noise()
+    is_ms = setting.system.profile.flips_qubits
     situations = {
         "equal weights": gate.weights[0] == gate.weights[1],
+        "wrong sign": goal.is_opposed(record["gate_phase"]),
         "drifting modes": noise.mode_frequency > noise.qubit_frequency and not designed,
         "qubit off": noise.qubit_frequency,
         "beat": gate.wave and gate.wave.beat,
         "designed": designed,
         "corrected ms": corrected and is_ms,
         "corrected": corrected,
-        "modulated": modulated,
+        "modulated": "modulated" in record,
         "ms": is_ms,
         "wave": gate.wave,
         "echo": gate.echo,
         "": True,
     }
     advice = TERMS[term].advice
-    return next(advice[name] for name, holds in situations.items() if holds and name in advice)
+    text = next(advice[name] for name, holds in situations.items() if holds and name in advice)
+    return text.format(phase=in_pi(goal.phase), signs=ways_to_other_sign(setting.system))

@@ -12,6 +12,7 @@ GATE = panel(
     _GATE,
     Flag("G", "Nonlinearity of the push."),
     Flag("temperature", "k_BT/ħω, or e.g. '240 µK'."),
+    Flag("angle", "θ of exp(−iθ σσ/2), e.g. pi/8; ±π/2 if left out.", metavar="ANGLE"),
     Flag("echo", "Play the pulse twice, flipping the qubits between.", bool),
     Flag("model", "Of the motion: auto (if left out), weak or gaussian.", metavar="NAME"),
 )
@@ -38,10 +39,10 @@ PULSE = panel(
     Flag("duration", "Of a flat top, the whole gate: e.g. '50 µs'."),
     Flag("ramp", "Its sin² ramp at each end; none if left out."),
     Flag("tau", "Or the width of a Gaussian: ωτ, or e.g. '0.24 µs'."),
-    Flag("amplitude", "The height: f, '2 aN' or '170 kHz'; the estimate for π if left out."),
+    Flag("amplitude", "The height: f, '2 aN' or '170 kHz'; an estimate if left out."),
     Flag("pulse", "Or a pulse file.", Path),
     Flag("interpolation", "For that file: cubic, linear or constant.", metavar="KIND"),
-    Flag("correct_phase", "Scale it to a phase of π.", bool, False),
+    Flag("correct_phase", "Scale it to the gate's angle.", bool, False),
     Flag("calibrate", "Tune its height and the beat for the least error.", bool, False),
 ) + panel(
     "Pulse from an oscilloscope",

@@ -5,8 +5,11 @@ from collections.abc import Iterator
 
 from pushgate.cli.inputs import Setting
 from pushgate.cli.records import Record
-from pushgate.model.gate import ALONG_Z, Gate, has_measured_couplings
+from pushgate.model.gate import Gate
+from pushgate.model.gate_fields import ALONG_Z, has_measured_couplings
+from pushgate.model.goal import in_pi
 from pushgate.model.laboratory import Trap
+from pushgate.model.profiles import PROFILES
 from pushgate.model.quantities import readable_unit
 from pushgate.model.wave import GEOMETRIES
 
@@ -27,6 +30,9 @@ def heading(setting: Setting, record: Record) -> Iterator[str]:
     # The default push goes without saying, unless there are other ions or axes to choose from.
     if _push(gate) != _push(Gate()) or gate.radial_frequencies or len(set(gate.masses)) > 1:
         yield f"Push   {_push(gate)}"
+    if gate.angle is not None or gate.axis:
+        angle = in_pi(gate.angle) if gate.angle else "±π/2"
+        yield f"Goal   angle {angle}, axis {setting.goal.axis}"
     if gate.wave:
         yield f"Wave   {_wave(gate, record)}"
     yield f"Pulse  {_pulse(record)}"
@@ -62,7 +68,9 @@ def _push(gate: Gate) -> str:
     parts = ["{} on ions {} and {} of {}".format(gate.profile, *gate.targets, len(gate.masses))]
     if not has_measured_couplings(gate):
         parts.append(f"along {_AXES.get(gate.direction) or _listed(gate.direction)}")
-    parts += [f"weights {_listed(gate.weights)}"] * (gate.profile != "ms")
+    parts += [f"weights {_listed(gate.weights)}"] * (
+        "weights" not in PROFILES[gate.profile].REFUSED
+    )
     parts += [f"signs {_listed(gate.signs)}"] * (not gate.wave)
     parts += [f"strengths {_listed(gate.strengths)}"] * (gate.strengths != (1, 1))
     return ", ".join(parts + [f"crosstalk {gate.crosstalk:g}"] * bool(gate.crosstalk))
@@ -79,7 +87,7 @@ def _wave(gate: Gate, record: Record) -> str:
     parts.append(
         f"phase {wave.phase if isinstance(wave.phase, str) else format(wave.phase, '.4g')}"
     )
-    return ", ".join(parts + [wave.geometry or GEOMETRIES[0]] * (gate.profile == "ms"))
+    return ", ".join(parts + [wave.geometry or GEOMETRIES[0]] * PROFILES[gate.profile].flips_qubits)
 
 
 def _pulse(record: Record) -> str:

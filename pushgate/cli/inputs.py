@@ -27,7 +27,7 @@ from pushgate.model.quantities import plain_number
 from pushgate.results.evaluation import idle_temperature
 from pushgate.results.points import Shape
 
-_GATE_OPTIONS = ("origin", "echo", "ion", "trap_frequency", "distance", "waist", "offset")
+_GATE_OPTIONS = ("origin", "echo", "angle", "ion", "trap_frequency", "distance", "waist", "offset")
 _FILE_OPTIONS = ("interpolation", "column", "gain", "baseline", "smooth")
 _PLAIN_DESIGN_OPTIONS = (
     "non_negative",

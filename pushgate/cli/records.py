@@ -58,7 +58,7 @@ def of_true_beam(setting: Setting, pulse: Pulse, record: Record, correct: bool =
     """Evaluate the motion in the beam that a polynomial stands for; warn if that is much worse."""
     from pushgate.budget.error_budget import budget_of
 
-    if setting.gate.profile != "polynomial" or setting.gate.waist is None:
+    if setting.system.profile.has_third_order or setting.gate.waist is None:
         return {}
     beam = replace(setting, gate=replace(setting.gate, profile="beam")).motion_only()
     try:

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from pushgate.budget.totals import THIRD_ORDER_LIMIT
 from pushgate.cli.advice import remedy
 from pushgate.cli.headings import detuning, heading, measured_line, trap_line
@@ -12,15 +14,11 @@ from pushgate.errors import InputError
 from pushgate.formats.setup import Setup
 from pushgate.formats.variables import SIGNALS
 from pushgate.model.gate import Gate
-from pushgate.model.sources import SOURCES
+from pushgate.model.goal import in_pi
+from pushgate.model.sources import SOURCES, TERMS
+from pushgate.solvers.choice import BY_NAME
 
 _MOST_IONS_IN_A_ROW = 10
-_BEYOND_THE_MOTION = {
-    "anharmonic_error": "the third order",
-    "carrier_error": "the carrier",
-    "crosstalk_error": "crosstalk",
-    "kerr_error": "Kerr shifts",
-}
 
 
 def evaluation(
@@ -40,7 +38,7 @@ def _budget(setting: Setting, record: Record, corrected: bool, designed: bool) -
     for name, value in terms.items():
         bar = "█" * round(20 * abs(value) / total) if math.isfinite(total) else ""
         yield f"  {name:<{width}} {value: .3e}  {bar}".rstrip()
-    beyond = [words for name, words in _BEYOND_THE_MOTION.items() if name in terms]
+    beyond = [term.words for name, term in TERMS.items() if term.words and name in terms]
     beyond += ["the environment"] * any(name in SOURCES for name in terms)
     without = f"  without {' and '.join(', '.join(beyond).rsplit(', ', 1))}" * bool(beyond)
     for name in ("infidelity", "worst_infidelity"):
@@ -49,7 +47,7 @@ def _budget(setting: Setting, record: Record, corrected: bool, designed: bool) -
         yield f"  {name:<{width}} {record[name]: .4e}"
     yield from _gate_made(setting, record)
     yield from _culprits(record, terms)
-    missing = [key for name, key in SOURCES.items() if name not in terms]
+    missing = [source.path for name, source in SOURCES.items() if name not in terms]
     missing += ["shot-to-shot noise"] * (setting.noise is None)
     missing += ["crosstalk"] * bool(
         setting.gate.wave and len(setting.gate.masses) > 2 and not setting.gate.crosstalk
@@ -64,9 +62,7 @@ def _budget(setting: Setting, record: Record, corrected: bool, designed: bool) -
         yield f"The third order outweighs the infidelity, so quote the total.{check}"
     largest = max(terms, key=terms.__getitem__)
     if math.isfinite(terms[largest]):
-        advice = remedy(
-            largest, setting.gate, corrected, designed, setting.noise, "modulated" in record
-        )
+        advice = remedy(largest, setting, record, corrected, designed)
         if record["total_infidelity"] < NEGLIGIBLE and not setting.gate.wave:
             advice = "It is far below other errors of a real gate."
         words = largest.replace("_", " ").replace("kerr", "Kerr")
@@ -74,16 +70,23 @@ def _budget(setting: Setting, record: Record, corrected: bool, designed: bool) -
 
 
 def _gate_made(setting: Setting, record: Record) -> Iterator[str]:
-    first, second = setting.gate.targets
-    if setting.system.profile.flips_qubits:
-        # A branch gathers exp(−iφ), and a phase of 3π makes the same gate as one of −π.
-        sign = "−" if math.sin(record["gate_phase"] / 2) > 0 else "+"
-        yield f"\nThe gate is exp({sign}iπ σ_y σ_y / 4) on qubits {first} and {second}."
+    goal, (first, second) = setting.goal, setting.goal.targets
+    turns = np.array([record["z_rotation_1"], record["z_rotation_2"]])
+
+    def rotations(one: float, other: float) -> str:
+        angles = f"{one:.6f} rad on qubit {first} and {other:.6f} rad on qubit {second}"
+        return f"rotate about Z by {angles}."
+
+    if not goal.has_free_rotations:
+        # Without an angle, the rotations tell which sign is the nearer.
+        gate = _exponential(goal.angle or -turns[0], goal.axis)
+        yield f"\nThe {'goal' if goal.angle else 'gate'} is {gate} on qubits {first} and {second}."
+    elif goal.angle is None:
+        yield f"\nFor a controlled-Z, {rotations(*turns)}"
     else:
-        yield (
-            f"\nFor a controlled-Z, rotate about Z by {record['z_rotation_1']:.6f} rad on qubit "
-            f"{first} and {record['z_rotation_2']:.6f} rad on qubit {second}."
-        )
+        plain = (turns + goal.angle + math.pi) % math.tau - math.pi
+        yield f"\nFor {_exponential(goal.angle, goal.axis)}, {rotations(*plain)}"
+        yield f"For a controlled phase of {in_pi(-goal.phase)}, {rotations(*turns)}"
     if setting.gate.wave:
         start = "From 00" if setting.system.profile.flips_qubits else "Between two π/2 pulses"
         none, one, both, contrast = (record[name] for name in SIGNALS)
@@ -91,6 +94,12 @@ def _gate_made(setting: Setting, record: Record) -> Iterator[str]:
             f"{start}, no qubit flips in {none:.4f} of the shots, one in {one:.4g} and both in "
             f"{both:.4f}; the parity contrast is {contrast:.5f}."
         )
+
+
+def _exponential(angle: float, axis: str) -> str:
+    factor, _, divisor = in_pi(abs(angle) / 2).partition("/")
+    exponent = f"{'−' if angle > 0 else '+'}i{' ' * (factor != 'π')}{factor} σ_{axis} σ_{axis}"
+    return f"exp({exponent}{f' / {divisor}' * bool(divisor)})"
 
 
 def _culprits(record: Record, terms: dict[str, float]) -> Iterator[str]:
@@ -127,9 +136,9 @@ def verification(setting: Setting, record: Record, calibrated: bool) -> Iterator
     yield from heading(setting, record)
     yield "\nInfidelity"
     name, exact = f"{record['model'].capitalize()} model", record["schrodinger_infidelity"]
-    if record["model"] == "gaussian":
+    if BY_NAME[record["model"]].follows_ions:
         yield f"  {name:<21} {record['infidelity']: .4e}"
-        name = "with the third order" * (setting.gate.profile != "polynomial")
+        name = "with the third order" * setting.system.profile.has_third_order
     if name:
         yield f"  {name:<21} {record['model_infidelity']: .4e}"
     yield (
@@ -206,16 +215,12 @@ def _can_verify(gate: Gate) -> bool:
 
 def _terms(setting: Setting, record: Record) -> dict[str, float]:
     """Return the terms that this setup has, the largest first."""
-    present = {
-        **dict.fromkeys(("phase_error", "sloshing_error", "breathing_error"), True),
-        "noise_error": setting.noise is not None,
-        "optical_phase_error": setting.system.profile.random_phase,
-        "anharmonic_error": setting.gate.profile != "polynomial",
-        "carrier_error": setting.system.profile.has_carrier,
-        "crosstalk_error": bool(setting.gate.crosstalk),
-        "kerr_error": abs(record["kerr_error"]) > min(NEGLIGIBLE, record["total_infidelity"] / 100),
-        **dict.fromkeys(setting.strengths, True),
-    }
-    names = [name for name in present if present[name]]
+    given = {*setting.strengths, *["noise_error"] * (setting.noise is not None)}
+    visible = min(NEGLIGIBLE, record["total_infidelity"] / 100)
+    names = [
+        name
+        for name, term in TERMS.items()
+        if name in given or term.applies(setting.system) or abs(record[name]) > visible
+    ]
     names.sort(key=lambda name: -abs(record[name]) if math.isfinite(record[name]) else math.inf)
     return {name: record[name] for name in names}

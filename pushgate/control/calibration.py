@@ -24,7 +24,7 @@ from pushgate.solvers.points import points_of
 
 # Beats that are tried first, and how well the best is found, both in units of π/T.
 _FIRST_TRIALS, _RESOLUTION = np.linspace(-1, 1, 9), 2e-4
-# Other terms move the best amplitude away from a phase of π, but by far less than this share.
+# Other terms move the best amplitude away from the goal's phase, but by far less than this share.
 _AMPLITUDE_STEP = 2e-3
 
 
@@ -64,7 +64,7 @@ def calibrate(
     """Scale `pulse` and move the beat of a wave, by at most π/T, for the least error of motion.
 
     T is the length of the pulse. Of `environment` only the phonons count, and with them
-    `temperature` may be left out. Raises PhysicsError if no beat nearby allows a phase of π.
+    `temperature` may be left out. Raises PhysicsError if no beat nearby gives the goal's phase.
     """
     return calibration_of(Experiment(gate, temperature, environment, None, tolerance, model), pulse)
 
@@ -99,7 +99,7 @@ def _best_beat(experiment: Experiment, pulse: Pulse) -> _Trial:
     gate, wave, reach = experiment.gate, experiment.gate.wave, math.pi / (pulse.end - pulse.start)
     assert wave is not None
     # One model for all trials, so that the error is a smooth curve.
-    experiment = replace(experiment, model=choose_model(experiment, pulse))
+    experiment = replace(experiment, model=choose_model(experiment, pulse).name)
     trials: list[_Trial] = []
     failures: list[PushgateError] = []
 

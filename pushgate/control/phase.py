@@ -1,11 +1,10 @@
-"""Phase correction: scale a pulse until its gate phase is ±π.
+"""Phase correction: scale a pulse until its gate phase is the goal's, by default ±π.
 
 The paper multiplies the amplitude by √(π/gate_phase), which is exact if the phase grows as the
 amplitude squared. A strong G saturates the displacement and that rule stalls; a secant search in
 the logarithms, kept inside a bracket, then takes over.
 """
 
-import math
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -19,10 +18,16 @@ from pushgate.model.environment import Environment
 from pushgate.model.estimates import estimated_amplitude
 from pushgate.model.experiment import Experiment
 from pushgate.model.gate import Gate
+from pushgate.model.goal import in_pi
 from pushgate.model.pulses import Pulse
-from pushgate.solvers.gaussian.propagation import describe
 from pushgate.solvers.points import Points, points_of
-from pushgate.solvers.status import Status, raise_on_failure
+from pushgate.solvers.status import (
+    PointFailure,
+    Status,
+    describe,
+    raise_on_failure,
+    ways_to_other_sign,
+)
 
 # The paper's rule gets this many steps, and more while each shrinks the miss by _STALL.
 RESCALINGS = 3
@@ -72,13 +77,13 @@ def correct_phase(
     tolerance: float = TOLERANCE,
     model: str = MODEL,
 ) -> PhaseCorrection:
-    """Scale `pulse` until its phase is within 10 × `tolerance` of ±π.
+    """Scale `pulse` until its phase is within 10 × `tolerance` of ±π, or of twice `gate.angle`.
 
     As in the paper, the small thermal part of the phase is left out. In a wave that part is not
     small, and is included: at `temperature` and the `phonons` of `environment`, by default in the
     ground state; the phase is then found to 1000 × `tolerance`.
 
-    Raises PhysicsError if no amplitude gives π.
+    Raises PhysicsError if no amplitude gives that phase, with its sign.
     """
     warmth = 0.0 if temperature is None else temperature
     return phase_correction_of(Experiment(gate, warmth, environment, None, tolerance, model), pulse)
@@ -89,6 +94,12 @@ def phase_correction_of(experiment: Experiment, pulse: Pulse) -> PhaseCorrection
     gate, one = experiment.gate, replace(experiment, temperatures=experiment.temperature)
     found = correct_points(one, pulse, points_of(gate.G))
     factors, phases = found.factors[:, 0], found.gate_phases[:, 0]
+    if found.status[0] == Status.WRONG_SIGN:
+        raise PointFailure(
+            f"angle is {in_pi(gate.angle)}, but this pulse gives an angle of the other sign at any "
+            f"scale. {ways_to_other_sign(one.system)}",
+            Status.WRONG_SIGN,
+        )
     if found.status[0] != Status.OK:
         reached = np.abs(phases[np.isfinite(phases)])
         best = f" (the largest gate phase found is {reached.max():.4g})" if reached.size else ""
@@ -107,28 +118,29 @@ def correct_points(experiment: Experiment, pulse: Pulse, points: Points) -> Corr
     if gate.wave is not None:
         allowed = min(_LENIENCE_IN_A_WAVE * experiment.tolerance, _LOOSEST)
         experiment = replace(experiment, tolerance=allowed)
-    search = _Search(_ceilings(gate, pulse, points))
+    goal, search = experiment.goal, _Search(_ceilings(gate, pulse, points))
     status = np.full(size, Status.NOT_CONVERGED, dtype=np.int64)
     steps, active = np.zeros(size, dtype=np.int64), np.ones(size, dtype=bool)
     phase, history = np.full(size, np.nan), []
     for step in range(_MAX_STEPS):
         trial = points._replace(scale=points.scale * np.exp(search.position)).select(active)
         phase[active] = phases_to_correct(experiment, pulse, trial)
-        miss = np.abs(np.abs(phase) - math.pi)
+        miss = np.abs(np.abs(phase) - goal.size)
         solved, steps[active] = active & (miss <= max(allowed, _EXACT)), step
         if step and gate.wave is None:
             # Rescaling once more needs no propagation, and makes the thermal part that is left
             # independent of the way to it.
             close = solved & (miss > _EXACT)
-            search.position[close] += np.log(math.pi / np.abs(phase[close])) / 2
+            search.position[close] += np.log(goal.size / np.abs(phase[close])) / 2
         history.append((np.exp(search.position), phase.copy(), search.searching.copy()))
-        search.observe(phase)
+        search.observe(phase / goal.size)
         hopeless = active & ~solved & search.exhausted()
         status[solved], status[hopeless] = Status.OK, Status.PHASE_UNREACHABLE
         active &= ~(solved | hopeless)
         if not active.any():
             break
         search.move(active, may_stall=step >= RESCALINGS)
+    status[(status == Status.OK) & goal.is_opposed(phase)] = Status.WRONG_SIGN
     factors, phases, searched = (np.array(rows) for rows in zip(*history, strict=True))
     return Corrections(factors, phases, searched, steps, status)
 
@@ -143,7 +155,7 @@ def _ceilings(gate: Gate, pulse: Pulse, points: Points) -> Floats:
 
 
 class _Search:
-    """Finds the root of miss = log(|phase|/π) in position = log(factor), for many points."""
+    """Finds the root of miss = log|phase/goal| in position = log(factor), for many points."""
 
     def __init__(self, ceiling: Floats) -> None:
         self.ceiling = ceiling
@@ -152,13 +164,13 @@ class _Search:
         self.low, self.high = np.full_like(ceiling, -np.inf), np.full_like(ceiling, np.inf)
         self.lost_at_high, self.searching = np.zeros((2, ceiling.size), dtype=bool)
 
-    def observe(self, phase: Floats) -> None:
+    def observe(self, share: Floats) -> None:
         """Narrow the bracket. Lost ions count as too strong a push."""
-        self.last_miss, self.miss = self.miss, np.log(np.maximum(np.abs(phase) / math.pi, 1e-30))
+        self.last_miss, self.miss = self.miss, np.log(np.maximum(np.abs(share), 1e-30))
         short = self.miss < 0
         self.low = np.where(short, self.position, self.low)
         self.high = np.where(short, self.high, self.position)
-        self.lost_at_high = np.where(short, self.lost_at_high, np.isnan(phase))
+        self.lost_at_high = np.where(short, self.lost_at_high, np.isnan(share))
 
     def exhausted(self) -> Mask:
         cornered = self.lost_at_high & (self.high - self.low < _NARROWEST_BRACKET)

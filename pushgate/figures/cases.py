@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from pushgate.model.profiles import profile_named
 from pushgate.model.quantities import readable_unit
 
 SI_UNITS = ("Hz", "m", "s", "K")
@@ -87,7 +88,7 @@ def is_idle(case: xr.Dataset, name: str) -> bool:
 
 
 def _has_wave(case: xr.Dataset) -> bool:
-    return case.attrs.get("profile") in ("wave", "ms")
+    return profile_named(case.attrs.get("profile")).is_wave
 
 
 def limits_label(point: Mapping[str, Any]) -> str:

@@ -7,8 +7,8 @@ from scipy.special import exprel
 
 from pushgate.figures.style import COLOURS, COLUMN, PAGE, log_x, log_y, new_figure, styled
 from pushgate.model.arrays import Floats
+from pushgate.model.sources import DENSITIES
 
-_UNITS = {"qubit_frequency": ("Hz²/Hz", " (1/Hz²)"), "field": ("(V/m)²/Hz", " ((m/V)²)")}
 _DECADES = 12
 
 
@@ -26,9 +26,13 @@ def filters_over_spectra(filters: xr.Dataset) -> Figure:
         weight, density = (
             filters[x].sel(source=source).values for x in ("filter_function", "density")
         )
-        density_unit, filter_unit = _UNITS.get(source, ("1/Hz", ""))
+        density_unit, _, filter_unit = DENSITIES[source]
         row[0].plot(frequency, weight, color=COLOURS[2], linewidth=0.8)
-        log_y(row[0], "filter function F" + filter_unit * in_hertz, _DECADES)
+        log_y(
+            row[0],
+            "filter function F" + f" ({filter_unit})" * bool(filter_unit and in_hertz),
+            _DECADES,
+        )
         row[0].set_title(source.replace("_", " ") + " noise", loc="left")
         if not has_spectra:
             continue

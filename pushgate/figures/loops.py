@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from pushgate.figures.modes import mode_frequencies
 from pushgate.figures.style import COLOURS, PAGE, key, legend_below, new_figure, styled
 from pushgate.model.arrays import Complexes
+from pushgate.model.profiles import profile_named
 
 _MOST_LOOPS, _LOOPS_IN_A_ROW = 12, 4
 # A mode that moves less than this, against the one that moves most, is drawn only for its error.
@@ -82,10 +83,11 @@ def mode_name(gate: xr.Dataset, mode: int) -> str:
 
 
 def loop_keys(gate: xr.Dataset) -> list[Any]:
-    """The branches of a Mølmer-Sørensen gate are states of σ_y."""
+    """The branches of a Mølmer-Sørensen gate are states of σ_y, or of σ_x."""
     names = [f"qubits {each}" for each in gate["branch"].values]
-    if gate.attrs.get("profile") == "ms":
-        names = [f"σy {each}".replace("0", "−").replace("1", "+") for each in gate["branch"].values]
+    if profile_named(gate.attrs.get("profile")).flips_qubits:
+        signs = (each.replace("0", "−").replace("1", "+") for each in gate["branch"].values)
+        names = [f"σ{gate.attrs.get('axis', 'y')} {each}" for each in signs]
     branches = [key(name, color=ink) for name, ink in zip(names, COLOURS, strict=False)]
     return [*branches, key("end", marker="o", linestyle="")]
 

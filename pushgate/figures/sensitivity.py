@@ -19,6 +19,7 @@ from pushgate.figures.style import (
     styled,
     unit_of,
 )
+from pushgate.model.profiles import profile_named
 
 _OFFSET_LABELS = {
     "amplitude": "relative error in amplitude",
@@ -38,8 +39,7 @@ def side_by_side(curves: list[tuple[str, str, xr.Dataset]], title: str) -> Figur
     first = curves[0][2]
     known = first["parameter"].values
     parameters = [name for name in _OFFSET_LABELS if name in known and not is_idle(first, name)]
-    # A Mølmer-Sørensen gate has no free rotations.
-    has_rotations, has_rms = first.attrs.get("profile") != "ms", False
+    has_rotations, has_rms = not profile_named(first.attrs.get("profile")).flips_qubits, False
     figure = new_figure(PAGE, 3.3)
     panels = figure.subplots(1, len(parameters))
     for axes, parameter in zip(panels, parameters, strict=True):

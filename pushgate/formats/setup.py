@@ -21,15 +21,15 @@ from pushgate.versions import FORMAT_VERSION
 GATE_KEYS = (
     *("epsilon", "a_over_d", "origin", "echo", *TRAP_KEYS, "targets", "direction", "weights"),
     *("signs", "profile", "light_shift", "wave", "G", "waist", "offset"),
-    *("modes", "strengths", "crosstalk"),
+    *("modes", "strengths", "crosstalk", "angle", "axis"),
 )
 _ENVIRONMENT_KEYS = [each.name for each in fields(Environment)]
 SECTIONS = ("gate", "environment", "noise")
 # A study's config is a setup file too, so its other keys pass. A test keeps this list whole.
 STUDY_KEYS = (
     *("format_version", "model", "scan", "tolerance", "points_per_job", "figures"),
-    # A stage's section has the name of its module, which need not be imported for that.
-    *(module.stem for module in sorted(Path(__file__).parents[1].glob("stages/[a-z]*.py"))),
+    *("calibration", "claims", "combined", "design", "grid", "krotov", "modes", "noise"),
+    *("phase_correction", "pulses", "trajectories", "verify"),
 )
 # Two ways to say one thing. An override of either kind displaces the file's other kind.
 _RIVALS = (

@@ -16,7 +16,8 @@ from pushgate.formats.table.settings import find_settings
 from pushgate.formats.text import is_path
 from pushgate.model import checks, quantities
 from pushgate.model.arrays import Floats
-from pushgate.model.densities import UNITS, in_decibels, power_density, white_density
+from pushgate.model.densities import in_decibels, power_density, white_density
+from pushgate.model.sources import DENSITIES, FREQUENCY
 from pushgate.model.unit_grammar import size_in
 from pushgate.model.units import is_single
 
@@ -78,7 +79,7 @@ def read_spectrum(
     column: that of the density, by name or by its position counted from 1.
     unit: that of the density, for a file that does not state it.
     """
-    checks.choice("source", source, list(UNITS))
+    checks.choice("source", source, list(DENSITIES))
     with open_table(path, "spectrum file", _VOCABULARY) as table:
         axis, chosen, others = _columns(table, None if column is None else str(column))
         axis, chosen = _with_units(table, axis, chosen, source, quantities.as_text(unit or ""))
@@ -167,7 +168,7 @@ def _check_words(
     table: TextTable, axis: TextColumn, column: TextColumn, source: str, path: Any
 ) -> Iterator[str]:
     """Refuse a file whose words contradict how it would be read, and doubt an unknown name."""
-    power, amplitude = UNITS[source]
+    power, amplitude, _ = density = DENSITIES[source]
     name = column.name.replace("_", " ")
     texts = [(line, line.text) for line in table.remarks]
     for line, text in [(table.top, f"{name} {column.heading}"), *texts]:
@@ -184,7 +185,7 @@ def _check_words(
             _NOT_A_POWER.search(text.replace("_", " "))
             or (is_name and _OTHER_QUANTITY.search(name))
         ):
-            other = "rad^2/Hz or dBc/Hz" if source == "qubit_frequency" else amplitude
+            other = "rad^2/Hz or dBc/Hz" if density is FREQUENCY else amplitude
             raise Problem(
                 f"{quoted(column.name if is_name else text)} suggests that the density is no "
                 f"power density in {power}, but its column has no unit. State it in the header, "
@@ -198,7 +199,7 @@ def _check_words(
                     f"header. Give it there, as in 'frequency (kHz),density ({power})'",
                     line,
                 )
-    plain = rf"(?i)(?:(?:{_PLAIN_WORDS}|{_WORDS_OF_A_SOURCE[source]})(?:[ -]|$))*"
+    plain = rf"(?i)(?:(?:{_PLAIN_WORDS}|{_WORDS_OF_A_SOURCE.get(source, source)})(?:[ -]|$))*"
     unknown = [] if re.fullmatch(plain, name) else [column.name]
     unknown += [text for _, text in texts if re.search(r"(?i)phase[ _]noise|\bS_?(phi|φ)", text)]
     if unknown and not column.unit:

@@ -2,27 +2,16 @@
 
 import math
 import re
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from pushgate.errors import InputError
 from pushgate.model import carriers, checks, quantities
 from pushgate.model.arrays import Floats
+from pushgate.model.sources import DENSITIES, FIELD, FREQUENCY, Density
 from pushgate.model.unit_grammar import size_in
 
-
-class DensityUnits(NamedTuple):
-    power: str
-    amplitude: str
-
-
-UNITS = {
-    "amplitude": DensityUnits("1/Hz", "1/√Hz"),
-    "trap_frequency": DensityUnits("1/Hz", "1/√Hz"),
-    "qubit_frequency": DensityUnits("Hz²/Hz", "Hz/√Hz"),
-    "field": DensityUnits("(V/m)²/Hz", "V/m/√Hz"),
-}
 _DECIBELS = re.compile(r"(?i)dB(c?) ?(?:/ ?Hz|\(1/Hz\))")
 
 
@@ -56,10 +45,10 @@ def power_density(values: Floats, unit: Any, source: str, frequency: Floats | No
     """Return `values`, which are in a unit of text or of pint, in the power unit of `source`."""
     if isinstance(unit, str) and not unit:
         return values
-    power, amplitude = UNITS[source]
+    power, amplitude, _ = density = DENSITIES[source]
     # For each power unit that is understood, its factor.
     forms: dict[str, Any] = {power.replace("²", "^2"): 1.0}
-    if source == "qubit_frequency":
+    if density is FREQUENCY:
         forms["(rad/s)^2/Hz"] = math.tau**-2
         if frequency is not None:
             # The phase of a qubit's oscillator has the density S/ν², where S is its frequency's.
@@ -80,7 +69,7 @@ def power_density(values: Floats, unit: Any, source: str, frequency: Floats | No
     text = unit if isinstance(unit, str) else f"{unit:~D}"
     raise InputError(
         f"the {source} spectrum must be in {power} or {amplitude}, got {quantities.shown(text)}"
-        + _advice(text, source)
+        + _advice(text, density)
     )
 
 
@@ -95,15 +84,15 @@ def _converted(
         raise InputError(f"{name}: {error}") from None
 
 
-def _advice(unit: str, source: str) -> str:
-    if in_decibels(unit) and source != "field":
+def _advice(unit: str, density: Density) -> str:
+    if in_decibels(unit) and density is not FIELD:
         return (
             ". Decibels leave the convention open: a single-sideband level L is 2 × 10^(L/10), "
             "and a relative intensity noise may be given in dB/Hz"
         )
-    if source == "field":
+    if density is FIELD:
         return ". Divide a voltage by the trap's characteristic distance"
     is_absolute = re.match(r"\(?[mµμunk]?(?:V|W|A|Hz|counts?)(?![a-z])", unit)
     return ". Divide the fluctuation by the mean value" * (
-        bool(is_absolute) and source != "qubit_frequency"
+        bool(is_absolute) and density is not FREQUENCY
     )

@@ -1,11 +1,9 @@
-"""The environment of a gate. Each source of noise is an operator and a spectrum.
+"""The environment of a gate: how strong each source of noise is, and how warm the modes are."""
 
-This module holds the spectra and rates; pushgate.budget has the operators.
-"""
-
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass, fields
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, make_dataclass
 from functools import lru_cache
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -17,24 +15,32 @@ from pushgate.model import fields as read
 from pushgate.model.arrays import Floats
 from pushgate.model.constants import ELEMENTARY_CHARGE
 from pushgate.model.crystal import MAX_IONS
-from pushgate.model.gate import Gate, has_measured_couplings
+from pushgate.model.gate import Gate
+from pushgate.model.gate_fields import has_measured_couplings
 from pushgate.model.laboratory import PHONON_NUMBERS
+from pushgate.model.operators import Force
 from pushgate.model.quantities import shown
+from pushgate.model.sources import DENSITIES, FIELD, FREQUENCY, SOURCES, Density, Source
 from pushgate.model.spectrum import Spectrum, checked_spectrum
 from pushgate.model.system import resolve
 from pushgate.model.units import dimensionless, is_single
 
 _NOT_NEGATIVE = checks.Range(0)
+_PLAIN = {s.key: s for s in SOURCES.values() if not isinstance(s.given_as, Density)}
 
 
-@dataclass(frozen=True)
-class Spectra:
+def _optional(keys: Iterable[str], kw_only: bool = False) -> Any:
+    """Return a dataclass of optional keys, whose subclass may check them."""
+    entries, hook = [(key, Any, None) for key in keys], {"__post_init__": lambda self: None}
+    return make_dataclass("_Keys", entries, namespace=hook, frozen=True, kw_only=kw_only)
+
+
+_SpectraKeys: Any = _optional(DENSITIES)
+_EnvironmentKeys: Any = _optional(["phonons", *_PLAIN, "spectra"], kw_only=True)
+
+
+class Spectra(_SpectraKeys):
     """For each source a number, which is white noise, or a Spectrum."""
-
-    amplitude: Any = None
-    trap_frequency: Any = None
-    qubit_frequency: Any = None
-    field: Any = None
 
 
 @dataclass(frozen=True)
@@ -49,8 +55,7 @@ class _Transition:
     detuning: Any = None
 
 
-@dataclass(frozen=True, kw_only=True)
-class Environment:
+class Environment(_EnvironmentKeys):
     """What acts on a gate besides its push. A source that is left out adds no error.
 
     phonons: mean phonon numbers: one for all modes, a list by rising frequency, or
@@ -66,27 +71,15 @@ class Environment:
     For a gate without a trap, all are plain numbers, with 1/ω in place of the second.
     """
 
-    phonons: Any = None
-    heating_rate: Any = None
-    motional_coherence_time: Any = None
-    qubit_coherence_time: Any = None
-    scattering: Any = None
-    spectra: Any = None
-
     def __post_init__(self) -> None:
-        readers = {
-            "phonons": _phonons,
-            "heating_rate": _heating,
-            "motional_coherence_time": lambda name, value: _written(name, value, "time"),
-            "qubit_coherence_time": lambda name, value: _written(name, value, "time"),
-            "scattering": _scattering,
-        }
-        for name, reader in readers.items():
-            if (value := getattr(self, name)) is not None:
-                vars(self)[name] = reader(name, value)
+        if self.phonons is not None:
+            self.__dict__["phonons"] = _phonons("phonons", self.phonons)
+        for key, source in _PLAIN.items():
+            if (value := getattr(self, key)) is not None:
+                self.__dict__[key] = _read(source, value)
         given = read.record("spectra", {} if self.spectra is None else self.spectra, Spectra)
         present = {name: each for name, each in vars(given).items() if each is not None}
-        vars(self)["spectra"] = Spectra(**{n: self._spectrum(n, e) for n, e in present.items()})
+        self.__dict__["spectra"] = Spectra(**{n: self._spectrum(n, e) for n, e in present.items()})
 
     def _spectrum(self, source: str, value: Any) -> float | Spectrum:
         name, value = f"spectra.{source}", loaders.spectrum(source, value)
@@ -108,9 +101,12 @@ def _written(name: str, value: Any, kind: str) -> float | str:
     return f"{size!r} {'/s' if kind == 'rate' else 's'}"
 
 
-def _heating(name: str, value: Any) -> Any:
-    if is_single(value):
-        return _written(name, value, "rate")
+def _read(source: Source, value: Any) -> Any:
+    name = source.key
+    if source.given_as == "photons":
+        return _scattering(name, value)
+    if source.given_as == "time" or is_single(value) or not isinstance(source.operator, Force):
+        return _written(name, value, str(source.given_as))
     rates = read.items(name, value, "rates, one for each mode", 1, 3 * MAX_IONS)
     return tuple(_written(name, each, "rate") for each in rates)
 
@@ -199,80 +195,81 @@ def _for_each_mode(name: str, given: Any, count: int) -> Any:
     return given
 
 
-def _heating_strength(gate: Gate, given: Any) -> Any:
-    """Return D of a uniform field, or for a list an array with the D of each mode."""
-    second, frequencies = (
-        gate.units.time_unit if gate.units else 1.0,
-        resolve(gate).modes.frequencies,
-    )
-
-    def strength(rate: float | str) -> float:
-        rate = rate if isinstance(rate, str) else rate * second
-        return 2 * dimensionless("heating_rate", rate, "rate", gate.units)
-
-    if isinstance(given, tuple):
-        rising = [
-            strength(each) for each in _for_each_mode("heating_rate", given, frequencies.size)
-        ]
-        return np.array(rising)[frequencies.argsort(kind="stable").argsort()]
-    if has_measured_couplings(gate):
-        raise InputError(
-            f"heating_rate must be a list for measured modes, with the rate of each of the "
-            f"{frequencies.size} by rising frequency, got {shown(given)}"
-        )
-    return strength(given)
+def given_for(source: Source, environment: Environment) -> Any:
+    return attrgetter(source.path)(environment)
 
 
 def strengths(gate: Gate, environment: Environment | None) -> dict[str, Any]:
     """Return each source that is given by the name of its term, in oscillator units.
 
-    A number is D of white noise, ⟨n(t) n(t′)⟩ = D δ(t − t′), or for scattering photons a radian.
-    Heating by mode is an array of D.
+    A number is D of white noise, or photons a radian. Rates by mode are an array of D.
     """
     if environment is None:
         return {}
     checks.instance("environment", environment, Environment)
-    found: dict[str, Any] = {}
-    second = gate.units.time_unit if gate.units else 1.0
-    if environment.heating_rate is not None:
-        found["heating_error"] = _heating_strength(gate, environment.heating_rate)
-    for kind in ("motional", "qubit"):
-        name = f"{kind}_coherence_time"
-        if (time := getattr(environment, name)) is not None:
-            if gate.units and not isinstance(time, str):
-                raise InputError(f"{name} needs a unit, got {time:g}. Write it as in '200 ms'")
-            found[f"{kind}_dephasing_error"] = 2 / dimensionless(name, time, "time", gate.units)
-    if environment.scattering is not None:
-        found["scattering_error"] = environment.scattering
-    for source in fields(Spectra):
-        if (given := getattr(environment.spectra, source.name)) is not None:
-            scale = density_scale(gate, source.name)
-            if isinstance(given, Spectrum):
-                rows = np.multiply(given, [[second], [scale]]).tolist()
-                found[f"{source.name}_noise_error"] = Spectrum(*map(tuple, rows))
-            else:
-                found[f"{source.name}_noise_error"] = given * scale / 2
-    return found
+    given = {name: given_for(source, environment) for name, source in SOURCES.items()}
+    return {n: _strength(gate, SOURCES[n], each) for n, each in given.items() if each is not None}
 
 
-def density_scale(gate: Gate, source: str) -> float:
-    """Return a density of 1 in SI, in oscillator units."""
-    if source in ("field", "trap_frequency") and has_measured_couplings(gate):
+def _strength(gate: Gate, source: Source, given: Any) -> Any:
+    name, second = source.key, gate.units.time_unit if gate.units else 1.0
+    if isinstance(source.given_as, Density):
+        scale = density_scale(gate, source)
+        if not isinstance(given, Spectrum):
+            return given * scale / 2
+        return Spectrum(*map(tuple, np.multiply(given, [[second], [scale]]).tolist()))
+    if source.given_as == "photons":
+        return given
+    if source.given_as == "time":
+        if gate.units and not isinstance(given, str):
+            raise InputError(f"{name} needs a unit, got {given:g}. Write it as in '200 ms'")
+        _check_trap(gate, source)
+        return 2 / dimensionless(name, given, "time", gate.units)
+
+    def of_rate(rate: float | str) -> float:
+        rate = rate if isinstance(rate, str) else rate * second
+        return 2 * dimensionless(name, rate, "rate", gate.units)
+
+    frequencies = resolve(gate).modes.frequencies
+    if isinstance(given, tuple):
+        rising = [of_rate(each) for each in _for_each_mode(name, given, frequencies.size)]
+        return np.array(rising)[frequencies.argsort(kind="stable").argsort()]
+    if has_measured_couplings(gate) and isinstance(source.operator, Force):
         raise InputError(
-            f"spectra.{source} needs a trap. For measured modes give heating_rate, "
-            "motional_coherence_time or noise.mode_frequency"
+            f"{name} must be a list for measured modes, with the rate of each of the "
+            f"{frequencies.size} by rising frequency, got {shown(given)}"
         )
+    _check_trap(gate, source)
+    return of_rate(given)
+
+
+def density_scale(gate: Gate, source: Source) -> float:
+    """Return a density of 1 in SI, in oscillator units."""
+    _check_trap(gate, source)
     if gate.units is None:
         return 1.0
     _, second, newton, _ = gate.units
-    size = ELEMENTARY_CHARGE / newton if source == "field" else 1.0
-    size = second if source == "qubit_frequency" else size
+    size = ELEMENTARY_CHARGE / newton if source.given_as is FIELD else 1.0
+    size = second if source.given_as is FREQUENCY else size
     return size**2 / second
 
 
-def check_depth(gate: Gate, sources: dict[str, float | Spectrum]) -> None:
+def _check_trap(gate: Gate, source: Source) -> None:
+    if source.operator and source.operator.needs_trap and has_measured_couplings(gate):
+        raise InputError(
+            f"{source.path} needs a trap. For measured modes give heating_rate, "
+            "motional_coherence_time or noise.mode_frequency"
+        )
+
+
+def photons_of(given: Mapping[str, Any]) -> dict[str, float]:
+    """Return those of the `strengths` that count photons."""
+    return {name: each for name, each in given.items() if SOURCES[name].given_as == "photons"}
+
+
+def check_depth(gate: Gate, given: Mapping[str, Any]) -> None:
     profile = resolve(gate).profile
-    if "scattering_error" in sources or profile.has_third_order:
+    if photons_of(given) or profile.has_third_order:
         profile.depth(gate.G)
 
 

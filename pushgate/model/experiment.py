@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from pushgate.model import checks, defaults
 from pushgate.model.arrays import Floats
 from pushgate.model.environment import Environment, check_depth, fixed_phonons, strengths
 from pushgate.model.gate import Gate
+from pushgate.model.goal import Goal
 from pushgate.model.noise import Noise, check_noise, retuned
 from pushgate.model.quantities import shown
 from pushgate.model.system import System, resolve
@@ -23,7 +24,7 @@ class Experiment:
 
     temperatures: one or many, with or without a unit; they are kept as an array of k_BT/ħω.
         With `phonons` in the environment they may be None, which stands for 0.
-    model: of the motion. `solvers.choice` settles "auto" for each pulse.
+    model: of the motion. `solvers.choice` chooses for "auto".
     drift: of all modes, in one shot.
     """
 
@@ -54,6 +55,10 @@ class Experiment:
         return system.drifted(self.drift) if self.drift else system
 
     @property
+    def goal(self) -> Goal:
+        return self.system.goal
+
+    @property
     def temperature(self) -> float:
         """For the calls that take only one."""
         if self.temperatures.size > 1:
@@ -75,12 +80,6 @@ class Experiment:
     @cached_property
     def _fixed_phonons(self) -> Floats | None:
         return fixed_phonons(self.gate, self.environment)
-
-    def with_model(self, model: str) -> Self:
-        """Keep what has been worked out, none of which depends on the model."""
-        other = object.__new__(type(self))
-        vars(other).update(vars(self), model=model)
-        return other
 
     def motion_only(self) -> "Experiment":
         """Keep the state of the modes, and leave out every source of noise."""

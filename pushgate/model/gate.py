@@ -5,17 +5,19 @@ The defaults are the paper's gate: two equal ions in their own wells, and P_j = 
 """
 
 import math
-from dataclasses import KW_ONLY, dataclass, fields, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from pushgate.errors import InputError
-from pushgate.model import checks, defaults, quantities
+from pushgate.model import checks, quantities
 from pushgate.model import fields as read
 from pushgate.model.crystal import MAX_IONS
 from pushgate.model.estimates import estimated_amplitude, estimated_flat_top
+from pushgate.model.gate_fields import ALONG_Z, GateFields, has_measured_couplings
+from pushgate.model.goal import read_angle
 from pushgate.model.measured import MEGAHERTZ, as_measured
 from pushgate.model.profiles import PROFILES
 from pushgate.model.pulses import FlatPulse, GaussianPulse, Pulse
@@ -24,14 +26,12 @@ from pushgate.model.units import Units, derived, dimensionless
 from pushgate.model.wave import Wave
 
 ORIGINS = ("trap", "equilibrium")
-BRANCHES = ("00", "01", "10", "11")
 COORDINATES = ("y1", "y2", "p1", "p2")
-ALONG_Z = (0.0, 0.0, 1.0)
 _ALWAYS_STATED = ("G", "epsilon", "a_over_d", "origin", "echo")
 
 
 @dataclass(frozen=True, eq=False)
-class Gate:
+class Gate(GateFields):
     """All about a gate but its pulse, in oscillator units. `Trap.gate` takes laboratory units.
 
     G: nonlinearity of the push.
@@ -55,30 +55,9 @@ class Gate:
         in for the crystal and the period. Frequencies alone replace those along `direction`.
     strengths: a factor on the drive of each target.
     crosstalk: the share of a target's wave that reaches the ions next to it.
+    angle: θ of the goal exp(−iθ σσ/2), as in "pi/8" or "-45 deg"; by default π/2 of either sign.
+    axis: of σ for "ms": "y", the default, or "x". It turns the frame, and changes no error.
     """
-
-    G: float = 0.0
-    _: KW_ONLY
-    epsilon: float = defaults.EPSILON
-    a_over_d: float = defaults.A_OVER_D
-    origin: str = defaults.ORIGIN
-    echo: bool = False
-    masses: tuple[float, ...] = (1.0, 1.0)
-    radial_frequencies: tuple[float, float] | None = None
-    common_well: bool = False
-    targets: tuple[int, int] = (1, 2)
-    direction: Any = ALONG_Z
-    weights: tuple[float, float] = (0.0, 1.0)
-    signs: tuple[float, float] = (1.0, -1.0)
-    profile: str = "polynomial"
-    light_shift: bool = True
-    wave: Wave | None = None
-    waist: float | None = None
-    offset_sign: int = 1
-    units: Units | None = None
-    modes: Any = None
-    strengths: tuple[float, float] = (1.0, 1.0)
-    crosstalk: float = 0.0
 
     def __post_init__(self) -> None:
         checks.choice("origin", self.origin, ORIGINS)
@@ -102,16 +81,16 @@ class Gate:
     @cached_property
     def _motion(self) -> tuple[Any, ...]:
         """Gates are equal if the ions move alike in them."""
-        idle = ("units",) if self.profile == "beam" else ("units", "waist", "offset_sign")
+        idle = ("units", *PROFILES[self.profile].UNFELT)
         return tuple(getattr(self, each.name) for each in fields(self) if each.name not in idle)
 
     def gaussian(self, tau: float) -> GaussianPulse:
-        """Return the Gaussian pulse whose amplitude is an estimate for a phase of π."""
+        """Return the Gaussian pulse whose amplitude is an estimate for the goal's phase."""
         tau = dimensionless("tau", tau, "time", self.units)
         return GaussianPulse(tau, float(estimated_amplitude(self, tau)))
 
     def flat(self, duration: Any, ramp: Any = 0.0, amplitude: Any = None) -> FlatPulse:
-        """Return a flat top with a sin² ramp at each end, by default with a phase near π.
+        """Return a flat top with a sin² ramp at each end, by default with about the goal's phase.
 
         `duration` is that of the whole gate, so with echo the pulse takes half of it.
         `amplitude` may be a force or a Rabi frequency, such as "170 kHz".
@@ -176,6 +155,8 @@ def _read_fields(gate: Gate) -> dict[str, Any]:
         "modes": modes,
         "strengths": read.pair("strengths", gate.strengths, "two factors, one for each target"),
         "crosstalk": quantities.plain_number("crosstalk", gate.crosstalk),
+        "angle": None if gate.angle is None else read_angle(gate.angle),
+        "axis": PROFILES[gate.profile].read_axis(gate),
     }
     if found["masses"][0] != 1:
         raise InputError(f"masses must start with 1, the unit of mass, got {found['masses'][0]:g}")
@@ -186,11 +167,6 @@ def _read_fields(gate: Gate) -> dict[str, Any]:
     if gate.wave is not None:
         found["wave"] = read.record("wave", gate.wave, Wave).in_oscillator_units(units)
     return found
-
-
-def has_measured_couplings(gate: Gate) -> bool:
-    """Say whether measured modes stand in for the crystal."""
-    return gate.modes is not None and gate.modes.lamb_dicke is not None
 
 
 def _check_push(gate: Gate) -> None:

@@ -17,11 +17,16 @@ from pushgate.model.crystal import MAX_IONS
 from pushgate.model.gate import Gate
 from pushgate.model.isotopes import ion_mass
 from pushgate.model.measured import MeasuredModes, as_measured
-from pushgate.model.profiles import MolmerSorensen
+from pushgate.model.profiles import profile_named
 from pushgate.model.quantities import shown
-from pushgate.model.units import Units, converted, derived, dimensionless_values, is_single
-from pushgate.model.units import dimensionless as dimensionless
-from pushgate.model.units import oscillator_unit as oscillator_unit
+from pushgate.model.units import (
+    Units,
+    converted,
+    derived,
+    dimensionless,
+    dimensionless_values,
+    is_single,
+)
 from pushgate.model.wave import Wave
 
 TRAP_KEYS = ("ion", "trap_frequency", "distance", "count", "ions", "radial_frequencies")
@@ -146,6 +151,8 @@ class Trap:
         modes: Any = None,
         strengths: Any = (1, 1),
         crosstalk: Any = 0.0,
+        angle: Any = None,
+        axis: str | None = None,
     ) -> Gate:
         """Return the gate in this trap, with G as given, from the beam, or else zero.
 
@@ -180,6 +187,8 @@ class Trap:
             modes=modes,
             strengths=strengths,
             crosstalk=crosstalk,
+            angle=angle,
+            axis=axis,
             units=Units(*(getattr(self, name) for name in Units._fields)),
             **dict(self._crystal),
             **beam,
@@ -222,8 +231,7 @@ class Trap:
 def gate_and_trap(**keys: Any) -> tuple[Gate, Trap | None]:
     """Build a gate from the keys of a setup's `gate` section. None stands for a key left out."""
     gate = {name: value for name, value in keys.items() if value is not None}
-    if gate.get("profile") == "ms":
-        MolmerSorensen.refuse(gate)
+    profile_named(gate.get("profile")).refuse(gate)
     if "modes" in gate:
         gate["modes"] = _measured(gate)
     apparatus = {name: gate.pop(name) for name in TRAP_KEYS if name in gate}

@@ -6,7 +6,8 @@ from typing import Any
 
 from pushgate.errors import InputError
 from pushgate.model import checks, quantities
-from pushgate.model.gate import Gate, check_nonlinearity, has_measured_couplings
+from pushgate.model.gate import Gate, check_nonlinearity
+from pushgate.model.gate_fields import has_measured_couplings
 from pushgate.model.system import resolve
 
 # A Gaussian wider than these would reach zero amplitude or frequency within its first few widths.

@@ -1,22 +1,21 @@
 """Two ions on the axis in closed form, so that their results do not depend on LAPACK's last bit."""
 
 import math
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from pushgate.model.crystal import Modes
+from pushgate.model.gate_fields import ALONG_Z, GateFields
+from pushgate.model.profiles import PROFILES
 
-if TYPE_CHECKING:
-    from pushgate.model.gate import Gate
 
-
-def is_paper_pair(gate: "Gate") -> bool:
+def is_paper_pair(gate: GateFields) -> bool:
     """Say whether two equal ions on one axis are pushed apart as in the paper."""
-    pushed_so = (gate.targets, gate.direction, gate.weights, gate.signs, gate.profile)
-    papers = ((1, 2), (0, 0, 1), (0, 1), (1, -1), "polynomial")
+    pushed_so = (gate.targets, gate.direction, gate.weights, gate.signs)
+    is_quadratic = not PROFILES[gate.profile].has_third_order
     plain = gate.masses == gate.strengths == (1, 1) and not (gate.radial_frequencies or gate.modes)
-    return plain and pushed_so == papers
+    return plain and is_quadratic and pushed_so == ((1, 2), ALONG_Z, (0, 1), (1, -1))
 
 
 class Potential(NamedTuple):
@@ -31,7 +30,7 @@ class Potential(NamedTuple):
         return Modes(frequencies, np.array([[1.0, -1.0], [1.0, 1.0]]) / math.sqrt(2))
 
 
-def potential(gate: "Gate") -> Potential:
+def potential(gate: GateFields) -> Potential:
     if gate.common_well:
         return Potential(2.0, gate.a_over_d * (2 / gate.epsilon) ** (1 / 3), 0.0)
     if gate.origin == "equilibrium":

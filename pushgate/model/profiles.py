@@ -7,17 +7,15 @@ functions below.
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from pushgate.errors import InputError
 from pushgate.model.arrays import Floats
+from pushgate.model.gate_fields import GateFields
 from pushgate.model.quantities import shown
 from pushgate.model.wave import RANDOM
-
-if TYPE_CHECKING:
-    from pushgate.model.gate import Gate
 
 Derivatives = tuple[Any, Any, Any, Any]
 _WITH_A_PERIOD = "a period, as in wave: {period: 280.7 nm}"
@@ -49,21 +47,48 @@ class Profile(ABC):
     keeps_light_shift = random_phase = False
     # Whether the branches are states of σ_y, and whether a carrier rotates the qubits.
     flips_qubits = has_carrier = False
+    is_wave = False
     wavenumber = beat = locked_phase = between = 0.0
+    # Those that the goal may have, the default first.
+    AXES: ClassVar[tuple[str, ...]] = ("z",)
+    # The keys of a gate that change no motion.
+    UNFELT: ClassVar[tuple[str, ...]] = ("waist", "offset_sign")
+    # Why each of these keys has no meaning here.
+    REFUSED: ClassVar[dict[str, str]] = {}
 
-    def __init__(self, gate: "Gate", separation: float) -> None:
+    def __init__(self, gate: GateFields, separation: float) -> None:
         """`separation` is that of the targets along the push."""
         self.weights, self.signs, self._offset_sign = gate.weights, gate.signs, gate.offset_sign
         self.bend = 2 / gate.waist**2 if gate.waist else 0.0
 
     @classmethod
-    def check(cls, gate: "Gate") -> None:
+    def check(cls, gate: GateFields) -> None:
         """Refuse the keys of a gate that do not go with this profile."""
         if gate.wave is not None:
             raise InputError(f"wave needs profile: wave or ms, got profile {gate.profile}")
         if gate.crosstalk or (gate.modes and gate.modes.lamb_dicke):
             key = f"crosstalk of {gate.crosstalk:g}" if gate.crosstalk else "modes with lamb_dicke"
             raise InputError(f"{key} needs profile: wave or ms, got profile {gate.profile}")
+
+    @classmethod
+    def refuse(cls, keys: Mapping[str, Any]) -> None:
+        for name, reason in cls.REFUSED.items():
+            if keys.get(name) is not None:
+                raise InputError(
+                    f"{name} has no meaning with profile {keys['profile']}, got "
+                    f"{shown(keys[name])}: {reason}"
+                )
+
+    @classmethod
+    def read_axis(cls, gate: GateFields) -> str | None:
+        """Return None for the default, so that stating it makes no other gate."""
+        axis = gate.axis.strip().lower() if isinstance(gate.axis, str) else gate.axis
+        if axis is not None and not (isinstance(axis, str) and axis in cls.AXES):
+            raise InputError(
+                f"axis must be {' or '.join(cls.AXES)} with profile {gate.profile}, got "
+                f"{shown(gate.axis)}. It is that of the qubits; `direction` is that of the push"
+            )
+        return None if axis == cls.AXES[0] else axis
 
     @staticmethod
     @abstractmethod
@@ -116,7 +141,9 @@ class Polynomial(Profile):
 class Beam(Profile):
     """P = −L exp(−s x/L − 2x²/w²), with L = w²/4x₀ and G = 2L/w² − 1/2L."""
 
-    def __init__(self, gate: "Gate", separation: float) -> None:
+    UNFELT = ()
+
+    def __init__(self, gate: GateFields, separation: float) -> None:
         super().__init__(gate, separation)
         self.keeps_light_shift = gate.light_shift
 
@@ -142,7 +169,9 @@ class Beam(Profile):
 class TravellingWave(Profile):
     """P = sin(kx − δt − θ(t) + φ + φⱼ)/k."""
 
-    def __init__(self, gate: "Gate", separation: float) -> None:
+    is_wave = True
+
+    def __init__(self, gate: GateFields, separation: float) -> None:
         super().__init__(gate, separation)
         wave = gate.wave
         assert wave is not None
@@ -154,7 +183,7 @@ class TravellingWave(Profile):
         self.between = self.wavenumber * separation if wave.between is None else wave.between
 
     @classmethod
-    def check(cls, gate: "Gate") -> None:
+    def check(cls, gate: GateFields) -> None:
         measured, wave = gate.modes and gate.modes.lamb_dicke, gate.wave
         if wave is None:
             example = "a beat, as in wave: {beat: 2.4 MHz}" if measured else _WITH_A_PERIOD
@@ -205,7 +234,7 @@ class MolmerSorensen(TravellingWave):
     """
 
     flips_qubits = True
-    # Why each of these keys has no meaning here.
+    AXES = ("y", "x")
     REFUSED: ClassVar = {
         "weights": "the two states of σ_y are pushed oppositely; `strengths` scales each target",
         "signs": "they belong to a polynomial or a beam; `strengths` may be negative",
@@ -213,25 +242,17 @@ class MolmerSorensen(TravellingWave):
         "between": "each qubit's axes follow the light's phase at its ion",
     }
 
-    def __init__(self, gate: "Gate", separation: float) -> None:
+    def __init__(self, gate: GateFields, separation: float) -> None:
         super().__init__(gate, 0.0)
         self.weights = (-1.0, 1.0)
         self.has_carrier = getattr(gate.wave, "geometry", None) != "phase-insensitive"
 
     @classmethod
-    def check(cls, gate: "Gate") -> None:
+    def check(cls, gate: GateFields) -> None:
         super().check(gate)
         changed = [n for n in cls.REFUSED if getattr(gate, n, None) != getattr(type(gate), n, None)]
-        cls.refuse({name: getattr(gate, name) for name in changed})
-        cls.refuse({"between": getattr(gate.wave, "between", None)})
-
-    @classmethod
-    def refuse(cls, keys: Mapping[str, Any]) -> None:
-        for name, reason in cls.REFUSED.items():
-            if keys.get(name) is not None:
-                raise InputError(
-                    f"{name} has no meaning with profile ms, got {shown(keys[name])}: {reason}"
-                )
+        given = {name: getattr(gate, name) for name in ("profile", *changed)}
+        cls.refuse(given | {"between": getattr(gate.wave, "between", None)})
 
 
 PROFILES: dict[str, type[Profile]] = {
@@ -240,3 +261,8 @@ PROFILES: dict[str, type[Profile]] = {
     "wave": TravellingWave,
     "ms": MolmerSorensen,
 }
+
+
+def profile_named(name: Any) -> type[Profile]:
+    """For a name that is not yet checked, or that a result leaves out as the default."""
+    return PROFILES.get(str(name), Polynomial)

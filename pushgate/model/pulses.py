@@ -47,6 +47,11 @@ class Pulse(ABC):
         """The least and the greatest value on the whole curve."""
 
     @property
+    def own_frequency(self) -> float:
+        """How fast the pulse changes between its breakpoints, where a cubic would not do."""
+        return 0.0
+
+    @property
     def is_modulated(self) -> bool:
         """Whether the pulse changes the phase of a wave too."""
         return False
@@ -109,6 +114,10 @@ class GaussianPulse(Pulse):
 
     def scaled(self, factor: float) -> Self:
         return replace(self, amplitude=self.amplitude * checks.number("factor", factor))
+
+    @property
+    def own_frequency(self) -> float:
+        return 1.6 / self.tau + abs(self.frequency)
 
     @property
     def breakpoints(self) -> Floats:

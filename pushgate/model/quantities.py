@@ -39,6 +39,8 @@ _NUMBER_AND_UNIT = re.compile(
 _TWO_PI = re.compile(
     rf"(?:{_TIMES} ?)?(?<![0-9.,])\(?2 ?{_TIMES}? ?(?:π|pi)\)?(?: ?{_TIMES})?", re.IGNORECASE
 )
+_DEGREES = re.compile(r"(?i)(.*?)\s*(?:°|deg(?:rees?)?)")
+_OF_PI = re.compile(r"(?i)([-+−]?)([0-9.]*)\s*[*×]?\s*(?:pi|π)(?:\s*/\s*([1-9][0-9]*))?")
 
 
 def is_pint(value: Any) -> bool:
@@ -107,6 +109,25 @@ def _as_angular(name: str, value: Any) -> float:
 
 
 _text_as_angular = lru_cache(maxsize=256)(_as_angular)
+
+
+def angle(name: str, value: Any, other: str = "") -> float:
+    """Return radians. `other` names what else the caller would take."""
+    if is_pint(value):
+        value = as_text(value)
+    text = value.strip().removesuffix("rad").strip() if isinstance(value, str) else ""
+    try:
+        if part := _DEGREES.fullmatch(text):
+            return math.radians(plain_number(name, part[1]))
+        if part := _OF_PI.fullmatch(text):
+            factor = plain_number(name, part[1] + (part[2] or "1"))
+            return factor * math.pi / float(part[3] or 1)
+        return plain_number(name, text or value)
+    except InputError:
+        raise InputError(
+            f"{name} must be a number of radians, such as 1.57, pi/2 or 90 deg{other}, "
+            f"got {shown(value)}"
+        ) from None
 
 
 def unit_in_si(unit: str, kind: str) -> float | None:

@@ -1,7 +1,55 @@
-"""The terms of a budget. Each is one entry, from which results, text and figures take all."""
+"""The terms of a budget, and the sources of noise. Each is one entry of TERMS.
 
-from collections.abc import Mapping
-from typing import NamedTuple
+The environment takes its keys from here. So do the models, the design search, scans, result files,
+reports and figures.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Literal, NamedTuple
+
+from pushgate.model.operators import (
+    Amplitude,
+    Confinement,
+    Force,
+    Operator,
+    PhononNumbers,
+    QubitShift,
+    stiff_positions,
+)
+from pushgate.model.system import System
+
+
+class Density(NamedTuple):
+    """The units of a spectrum, as a power and as an amplitude, and those of its filter function."""
+
+    power: str
+    amplitude: str
+    filter: str
+
+
+RELATIVE = Density("1/Hz", "1/√Hz", "")
+FREQUENCY = Density("Hz²/Hz", "Hz/√Hz", "1/Hz²")
+FIELD = Density("(V/m)²/Hz", "V/m/√Hz", "(m/V)²")
+
+
+class Source(NamedTuple):
+    """Noise of the environment. Its term is proportional to its strength.
+
+    key: in the environment; that of a Density stands under `spectra`.
+    label: of a scan's axis.
+    given_as: white noise ⟨n(t) n(t′)⟩ = D δ(t − t′) has the rate D/2, or the coherence time 2/D.
+    operator: B of H = n(t) B. Photons need none: each one spoils the state.
+    """
+
+    key: str
+    label: str
+    given_as: Literal["rate", "time", "photons"] | Density
+    operator: Operator | None
+
+    @property
+    def path(self) -> str:
+        return f"spectra.{self.key}" if isinstance(self.given_as, Density) else self.key
 
 
 class Term(NamedTuple):
@@ -10,16 +58,24 @@ class Term(NamedTuple):
     meaning: its long name in result files.
     colour: blue for the motion, green for what shakes it, purple for the push, warm for the rest.
     advice: by situation, as `cli.advice` names them; "" is for any.
-    key: of a source in the environment. Its term is proportional to its strength.
-    operator: the one in `fidelity.operators` through which that source acts.
+    words: how a sentence names its cause, if the term is added to the infidelity.
+    applies: whether a report lists it for a system, however small it is.
+    bell_share: what a Bell state loses for a unit of it, unless the model says otherwise.
     """
 
     meaning: str
     colour: str
     advice: Mapping[str, str]
-    key: str = ""
-    operator: str = ""
+    source: Source | None = None
+    words: str = ""
+    applies: Callable[[System], bool] = lambda system: False
+    bell_share: float = 1.25
 
+
+_UNIFORM_FIELD = Force(lambda system: system.ion_motion.sum(axis=1))
+_AXIAL_FIELD = Force(lambda system: system.ion_motion[-1:].sum(axis=1))
+_TRAP = Confinement(stiff_positions)
+_EACH_QUBIT, _BOTH_QUBITS = QubitShift(((1, 0), (0, 1))), QubitShift(((math.tau, math.tau),))
 
 _FILTER = "--plot-filter shows which frequencies matter."
 _SEARCH_ON = "A longer duration, wider limits or more --starts may lower it."
@@ -30,7 +86,8 @@ TERMS = {
         "phase error, to second order",
         "#0072B2",
         {
-            "": "Scale the pulse to a phase of π: add --correct-phase.",
+            "": "Scale the pulse to a phase of {phase}: add --correct-phase.",
+            "wrong sign": "The gate phase has the wrong sign, and no scale changes that. {signs}.",
             "ms": "Tune the Rabi frequency: add --correct-phase, or --calibrate for the beat too.",
             "corrected ms": "The carrier leaves each qubit turned. Give the pulse a longer --ramp.",
             "equal weights": "Both qubit states have the same weight, so no pulse entangles them.",
@@ -38,6 +95,7 @@ TERMS = {
             "or with the ions' temperature. `pushgate design` can.",
             "designed": _SEARCH_ON,
         },
+        applies=lambda system: True,
     ),
     "sloshing_error": Term(
         "sloshing error, to second order",
@@ -49,6 +107,7 @@ TERMS = {
             "loops with --calibrate or another duration, or let `pushgate design` do so.",
             "designed": _SEARCH_ON,
         },
+        applies=lambda system: True,
     ),
     "breathing_error": Term(
         "breathing error, to second order",
@@ -61,6 +120,7 @@ TERMS = {
             "weakly for longer, or let `pushgate design` cancel it.",
             "designed": _SEARCH_ON,
         },
+        applies=lambda system: True,
     ),
     "noise_error": Term(
         "infidelity added by shot-to-shot noise",
@@ -86,6 +146,7 @@ TERMS = {
             "let `pushgate design` find a pulse with no component at the beat frequency.",
             "designed": _SEARCH_ON,
         },
+        applies=lambda system: system.profile.random_phase,
     ),
     "anharmonic_error": Term(
         "error added by the third order of the push",
@@ -95,6 +156,8 @@ TERMS = {
             "longer; `pushgate design` counts this term.",
             "designed": _SEARCH_ON,
         },
+        words="the third order",
+        applies=lambda system: system.profile.has_third_order,
     ),
     "carrier_error": Term(
         "error added by the carrier of a Molmer-Sorensen gate",
@@ -106,6 +169,8 @@ TERMS = {
             "carrier. Make both smooth, or let `pushgate design` do so.",
             "designed": _SEARCH_ON,
         },
+        words="the carrier",
+        applies=lambda system: system.profile.has_carrier,
     ),
     "crosstalk_error": Term(
         "error added by light on the neighbours",
@@ -115,6 +180,8 @@ TERMS = {
             "`pushgate design` find a pulse under which its phases vanish.",
             "designed": "Focus or cancel the light on the neighbours, or try a longer duration.",
         },
+        words="crosstalk",
+        applies=lambda system: bool(system.crosstalk),
     ),
     "kerr_error": Term(
         "error added by Kerr shifts between the modes",
@@ -123,6 +190,7 @@ TERMS = {
             "": "Phonons in one mode shift another from shot to shot. Cool that mode, use the "
             "centre of mass, which has no such shift, or close more loops in less time."
         },
+        words="Kerr shifts",
     ),
     "heating_error": Term(
         "error added by heating",
@@ -133,8 +201,7 @@ TERMS = {
             "setup.",
             "designed": "Lower the heating rate, or try another duration.",
         },
-        "heating_rate",
-        "uniform_field",
+        Source("heating_rate", "heating rate", "rate", _UNIFORM_FIELD),
     ),
     "motional_dephasing_error": Term(
         "error added by dephasing of the modes",
@@ -144,8 +211,7 @@ TERMS = {
             "gate, or let `pushgate design` find smaller loops.",
             "designed": "Steady the trap, or try a shorter duration.",
         },
-        "motional_coherence_time",
-        "phonon_numbers",
+        Source("motional_coherence_time", "motional coherence time", "time", PhononNumbers()),
     ),
     "qubit_dephasing_error": Term(
         "error added by dephasing of the qubits",
@@ -157,8 +223,7 @@ TERMS = {
             "ms": "It grows with the duration alone. Shorten the gate, or use a qubit that is less "
             "sensitive to the field.",
         },
-        "qubit_coherence_time",
-        "each_qubit",
+        Source("qubit_coherence_time", "qubit coherence time", "time", _EACH_QUBIT),
     ),
     "scattering_error": Term(
         "error added by photon scattering",
@@ -168,7 +233,8 @@ TERMS = {
             "`pushgate design` find the phase with less light. The figure is an upper bound.",
             "designed": "Detune the light further, or try another duration.",
         },
-        "scattering",
+        Source("scattering", "photons for each radian of light shift", "photons", None),
+        bell_share=1.0,
     ),
     "amplitude_noise_error": Term(
         "error added by the spectrum of amplitude noise",
@@ -177,15 +243,13 @@ TERMS = {
             "": f"Steady the intensity; --echo cancels slow noise. {_FILTER}",
             **dict.fromkeys(("echo", "beat"), f"Steady the intensity. {_FILTER}"),
         },
-        "spectra.amplitude",
-        "push",
+        Source("amplitude", "density of amplitude noise", RELATIVE, Amplitude()),
     ),
     "trap_frequency_noise_error": Term(
         "error added by the spectrum of trap frequency noise",
         "#667722",
         {"": f"Steady the trap's voltages, or displace the ions less. {_FILTER}"},
-        "spectra.trap_frequency",
-        "confinement",
+        Source("trap_frequency", "density of trap frequency noise", RELATIVE, _TRAP),
     ),
     "qubit_frequency_noise_error": Term(
         "error added by the spectrum of qubit frequency noise",
@@ -194,23 +258,27 @@ TERMS = {
             "": f"Steady the field and the oscillator; --echo cancels slow noise. {_FILTER}",
             **dict.fromkeys(("echo", "ms"), f"Steady the field and the oscillator. {_FILTER}"),
         },
-        "spectra.qubit_frequency",
-        "both_qubits",
+        Source("qubit_frequency", "density of qubit noise", FREQUENCY, _BOTH_QUBITS),
     ),
     "field_noise_error": Term(
         "error added by the spectrum of electric field noise",
         "#00C2C7",
         {"": f"Filter the electrodes, or displace the ions less. {_FILTER}"},
-        "spectra.field",
-        "axial_field",
+        Source("field", "density of field noise", FIELD, _AXIAL_FIELD),
     ),
 }
-# The terms of the environment, and their keys.
-SOURCES = {name: term.key for name, term in TERMS.items() if term.key}
-# The total is the infidelity, which holds the terms before these, plus these.
-ADDED_TERMS = tuple(TERMS)[tuple(TERMS).index("anharmonic_error") :]
+SOURCES = {name: term.source for name, term in TERMS.items() if term.source}
+OPERATORS = {name: source.operator for name, source in SOURCES.items() if source.operator}
+# By their keys under `spectra`.
+DENSITIES = {s.key: s.given_as for s in SOURCES.values() if isinstance(s.given_as, Density)}
+# The total is the infidelity, which holds the other terms, plus these.
+ADDED_TERMS = tuple(name for name, term in TERMS.items() if term.source or term.words)
+
+
+def term_of_spectrum(key: str) -> str:
+    return next(name for name, source in SOURCES.items() if source.path == f"spectra.{key}")
 
 
 def bell_share_of(term: str) -> str:
-    """Name what a Bell state loses for a unit of a term. It is given where that is not 5/4."""
+    """Name what a Bell state loses for a unit of a term. A model gives it for noise that flips."""
     return term.removesuffix("_error") + "_bell_share"

@@ -3,21 +3,18 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from pushgate.errors import InputError
 from pushgate.model.arrays import Floats, Integers, Mask
+from pushgate.model.branches import QUBITS
 from pushgate.model.crystal import Crystal, Modes, build_crystal, uncoupled_modes, with_frequencies
+from pushgate.model.gate_fields import GateFields, has_measured_couplings
+from pushgate.model.goal import Goal
 from pushgate.model.pair import Potential, is_paper_pair, potential
 from pushgate.model.profiles import PROFILES, Profile
-
-if TYPE_CHECKING:
-    from pushgate.model.gate import Gate
-
-# The qubit states of the two targets in each branch.
-QUBITS = np.array([[0, 0], [0, 1], [1, 0], [1, 1]])
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +22,6 @@ class System:
     """In each branch, target j has the energy f(t) · weights[half, branch, j] · P_j(x_j, t).
 
     crystal: with measured modes, an oscillator for each of them.
-    targets: (2,) the pushed ions, counted from 0.
     direction: (axes,) of the push, along the axes of the crystal.
     along_push: (ions, modes) the x of each ion for a unit of each scaled mode.
     offsets: (2,) the x of the targets at rest.
@@ -37,7 +33,7 @@ class System:
 
     crystal: Crystal
     modes: Modes
-    targets: Integers
+    goal: Goal
     direction: Floats
     along_push: Floats
     offsets: Floats
@@ -46,6 +42,11 @@ class System:
     strengths: Floats
     crosstalk: float
     pair: Potential | None
+
+    @cached_property
+    def targets(self) -> Integers:
+        """The pushed ions, counted from 0."""
+        return np.subtract(self.goal.targets, 1)
 
     @property
     def is_measured(self) -> bool:
@@ -71,6 +72,11 @@ class System:
         return np.abs(self.couplings).max(axis=0) > 1e-9
 
     @cached_property
+    def is_pushed(self) -> Mask:
+        """Whether each mode moves any ion along the push."""
+        return np.abs(self.along_push).max(axis=0) > 1e-9
+
+    @cached_property
     def driven_frequencies(self) -> Floats:
         return self.modes.frequencies[self.is_driven]
 
@@ -89,6 +95,10 @@ class System:
         """Return k²⟨x²⟩ of the two targets, along a last axis. Without a wave it is 0."""
         return (phonons + 0.5) @ (self.profile.wavenumber * self.couplings.T) ** 2
 
+    def light_per_area(self, G: Any) -> Any:
+        """Return the radians of light shift in the whole gate, for ∫|f| = 1 in each playing."""
+        return np.abs(self.weights).sum() / 4 * np.abs(self.profile.depth(G))
+
     def nearest_mode(self) -> tuple[int, float]:
         """Return the driven mode next to the beat, as `pushgate modes` counts, and the detuning."""
         beat, driven = abs(self.profile.beat), self.driven_frequencies
@@ -101,13 +111,13 @@ class System:
         return replace(self, crystal=ions, modes=ions.modes, pair=None)
 
 
-def resolve(gate: "Gate") -> System:
+def resolve(gate: GateFields) -> System:
     # Equal gates move alike, but may differ in the beam, which sets how much light they scatter.
     return _resolved(gate, gate.waist, gate.offset_sign)
 
 
-def crystal_of(gate: "Gate") -> Crystal:
-    if gate.modes and gate.modes.lamb_dicke:
+def crystal_of(gate: GateFields) -> Crystal:
+    if has_measured_couplings(gate):
         return uncoupled_modes(gate.modes.frequencies)
     distance = 1 / gate.a_over_d
     ions = build_crystal(
@@ -131,7 +141,7 @@ def crystal_of(gate: "Gate") -> Crystal:
 
 
 @lru_cache(maxsize=256)
-def _resolved(gate: "Gate", *beam: Any) -> System:
+def _resolved(gate: GateFields, *beam: Any) -> System:
     ions, targets = crystal_of(gate), np.subtract(gate.targets, 1)
     direction = np.array(gate.direction[-len(ions.axes) :])
     if ions.coulomb:
@@ -151,7 +161,7 @@ def _resolved(gate: "Gate", *beam: Any) -> System:
     return System(
         crystal=ions,
         modes=pair.modes_of_equal_ions() if pair else ions.modes,
-        targets=targets,
+        goal=Goal(gate.targets, gate.axis or profile.AXES[0], gate.angle),
         direction=direction,
         along_push=along_push,
         offsets=offsets[targets],

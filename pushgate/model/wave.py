@@ -1,7 +1,5 @@
 """The travelling wave of a light-shift or a Mølmer-Sørensen gate."""
 
-import math
-import re
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
@@ -14,8 +12,6 @@ from pushgate.model.units import Units, dimensionless
 
 RANDOM = "random"
 GEOMETRIES = ("phase-sensitive", "phase-insensitive")
-_DEGREES = re.compile(r"(?i)(.*?)\s*(?:°|deg(?:rees?)?)")
-_OF_PI = re.compile(r"(?i)([-+−]?)([0-9.]*)\s*[*×]?\s*(?:pi|π)(?:\s*/\s*([1-9][0-9]*))?")
 
 
 @dataclass(frozen=True)
@@ -46,9 +42,11 @@ class Wave:
     def __post_init__(self) -> None:
         found = vars(self)
         is_random = isinstance(self.phase, str) and self.phase.strip().lower() == RANDOM
-        found["phase"] = RANDOM if is_random else _angle("phase", self.phase, f", or {RANDOM}")
+        found["phase"] = (
+            RANDOM if is_random else quantities.angle("phase", self.phase, f", or {RANDOM}")
+        )
         if self.between is not None:
-            found["between"] = _angle("between", self.between)
+            found["between"] = quantities.angle("between", self.between)
         for name in ("period", "beat", "detuning", "mode"):
             absent = found[name] is None and name != "beat"
             if not (absent or quantities.has_unit(found[name])):
@@ -87,21 +85,3 @@ class Wave:
         """Return the first four arguments, and the others that are given."""
         items = enumerate(vars(self).items())
         return {name: each for place, (name, each) in items if place < 4 or each is not None}
-
-
-def _angle(name: str, value: Any, other: str = "") -> float:
-    if hasattr(value, "to_root_units"):
-        value = quantities.as_text(value)
-    text = value.strip().removesuffix("rad").strip() if isinstance(value, str) else ""
-    try:
-        if part := _DEGREES.fullmatch(text):
-            return math.radians(quantities.plain_number(name, part[1]))
-        if part := _OF_PI.fullmatch(text):
-            factor = quantities.plain_number(name, part[1] + (part[2] or "1"))
-            return factor * math.pi / float(part[3] or 1)
-        return quantities.plain_number(name, text or value)
-    except InputError:
-        raise InputError(
-            f"{name} must be a number of radians, such as 1.57, pi/2 or 90 deg{other}, "
-            f"got {quantities.shown(value)}"
-        ) from None

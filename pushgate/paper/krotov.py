@@ -16,7 +16,7 @@ from pushgate.model.pair import potential
 from pushgate.model.pulses import MOST_EXACT_SAMPLES, GaussianPulse, Pulse, SampledPulse
 from pushgate.paper.objective import Objective
 from pushgate.paper.pair import check_krotov
-from pushgate.solvers.gaussian.evolution import Batch, Evolution, evolution_of
+from pushgate.solvers.gaussian.evolution import Batch, Evolution, Origin, evolution_of
 from pushgate.solvers.gaussian.mesh import Mesh
 from pushgate.solvers.gaussian.propagation import propagate
 
@@ -86,7 +86,7 @@ class KrotovRun:
             )
         if not start.peak:
             raise InputError("pulse must not be zero everywhere, where the gradient vanishes")
-        self._bounds = limits.bounds
+        self._bounds, self._origin = limits.bounds, Origin(gate)
         self._objective = Objective(gate, _mesh(gate, start), math.copysign(math.pi, gate_phase))
         nodes = self._objective.nodes
         self._shape = _update_shape(start, nodes)
@@ -126,7 +126,9 @@ class KrotovRun:
     def result(self) -> KrotovResult:
         pulse = SampledPulse(self._objective.nodes, self._sweep.amplitude, "linear")
         history = self.history()
-        evolutions = tuple(evolution_of(history, index) for index in range(len(history)))
+        evolutions = tuple(
+            evolution_of(history, index, self._origin) for index in range(len(history))
+        )
         return KrotovResult(pulse, np.array(self._values), evolutions, self.stop_reason)
 
     def _iterate(self) -> str:

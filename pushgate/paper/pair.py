@@ -1,10 +1,13 @@
 """The paper's pair of ions: which methods need it, and where its wells lie. No kernel loads."""
 
+import math
+
 import numpy as np
 
 from pushgate.errors import InputError
 from pushgate.model.arrays import Floats
 from pushgate.model.gate import Gate
+from pushgate.model.goal import in_pi
 from pushgate.model.pair import is_paper_pair, potential
 
 
@@ -42,4 +45,9 @@ def check_krotov(gate: Gate) -> None:
         raise InputError(
             "Krotov's method and the combined strategy need two equal ions on the axis, with the "
             "polynomial push and the default targets, weights and signs; `design` takes any setup"
+        )
+    if gate.angle is not None and not math.isclose(abs(gate.angle), math.pi / 2):
+        raise InputError(
+            f"angle must be ±π/2 or left out for Krotov's method and the combined strategy, got "
+            f"{in_pi(gate.angle)}; `design` takes any angle"
         )

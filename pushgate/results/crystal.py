@@ -5,11 +5,13 @@ import math
 import numpy as np
 
 from pushgate.formats.variables import Variables
+from pushgate.model.branches import BRANCHES
 from pushgate.model.experiment import Experiment
-from pushgate.model.gate import BRANCHES, Gate
+from pushgate.model.gate import Gate
 from pushgate.model.pulses import Pulse
 from pushgate.model.system import resolve
-from pushgate.solvers.gaussian.evolution import Trajectory
+from pushgate.solvers.choice import solver_for
+from pushgate.solvers.optical_phase import FEWEST_PHASES, even_phases
 
 # Enough to draw a loop. A study keeps those of every mode at every point.
 _MOMENTS = 1000
@@ -39,23 +41,12 @@ def mode_variables(gate: Gate) -> Variables:
     return variables
 
 
-def trajectory_of(experiment: Experiment, pulse: Pulse) -> Trajectory:
-    from pushgate.solvers.gaussian.propagation import propagate
-
-    path = propagate(
-        experiment.gate, pulse, tolerance=experiment.tolerance, trajectory=True
-    ).trajectory
-    assert path is not None
-    return path
-
-
 def loop_variables(experiment: Experiment, pulse: Pulse, moments: int = _MOMENTS) -> Variables:
     """Return α of each mode in its rotating frame, and the mode's share of the error."""
-    from pushgate.budget.attribution import mode_errors, mode_loops
-
     gate, order = experiment.gate, experiment.system.modes.frequencies.argsort(kind="stable")
-    alpha = mode_loops(experiment, pulse, moments).amplitudes[..., order]
-    errors = mode_errors(experiment, pulse)
+    solver = solver_for(experiment, pulse)
+    alpha = solver.loops(moments).amplitudes[..., order]
+    errors = solver.mode_errors(even_phases(experiment.system, FEWEST_PHASES))
     dimensions = ("moment", "branch", "mode")
     return {
         "branch": (("branch",), list(BRANCHES)),

@@ -3,7 +3,6 @@
 Planning imports this, so each function loads the kernels only when it runs.
 """
 
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -12,7 +11,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from pushgate.budget.totals import TOTALS, with_totals
-from pushgate.errors import PushgateWarning
+from pushgate.errors import warn
 from pushgate.model.design_options import DesignOptions
 from pushgate.model.environment import Environment, fixed_phonons
 from pushgate.model.experiment import Experiment
@@ -20,8 +19,9 @@ from pushgate.model.gate import Gate, duration
 from pushgate.model.laboratory import Trap
 from pushgate.model.pulses import Pulse, SampledPulse
 from pushgate.model.sources import ADDED_TERMS, SOURCES, bell_share_of
-from pushgate.results.points import Arrays, in_chunks
-from pushgate.solvers.gaussian.cost import propagation_cost
+from pushgate.results.points import in_chunks
+from pushgate.solvers.choice import propagation_cost
+from pushgate.solvers.optical_phase import Arrays
 from pushgate.solvers.points import Points, points_of
 from pushgate.solvers.status import Status
 
@@ -56,7 +56,7 @@ def corrected(
     measure: Measure = errors_of,
     steps: Sequence[int] = (),
 ) -> Arrays:
-    """Like `measured`, with each point scaled to a phase of π.
+    """Like `measured`, with each point scaled to the goal's phase.
 
     With `steps`, each point is also measured after those numbers of corrections. Its rows then
     follow each other, and `steps` says how many corrections it took in all.
@@ -112,7 +112,7 @@ def designed(
     described |= {"temperature": experiment.temperature, "duration": duration(gate, best)}
     write_pulse(path, best, trap=trap, gate=gate, notes=described)
     for remark in run.remarks():
-        warnings.warn(remark, PushgateWarning, stacklevel=2)
+        warn(remark)
     return replace(experiment, gate=gate), read_pulse(path, gate=gate)
 
 

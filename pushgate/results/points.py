@@ -4,29 +4,30 @@ import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from pushgate.errors import InputError
 from pushgate.formats.variables import Variables
 from pushgate.model.arrays import Floats
 from pushgate.model.estimates import estimated_amplitude
 from pushgate.model.gate import Gate
 from pushgate.model.pulses import FlatPulse, GaussianPulse, Pulse
+from pushgate.solvers.optical_phase import Arrays
 from pushgate.solvers.points import Points, points_of
 
 # The axes that can give the length of a pulse.
 LENGTHS = ("tau", "duration")
 # Long enough to hide the Python between kernels, short enough to stay in the cache.
 _CHUNK, _RESULTS_PER_CHUNK = 4096, 50_000
-
-Arrays = dict[str, Any]
+MAX_POINTS, MAX_RESULTS = 5_000_000, 50_000_000
 
 
 class Shape(NamedTuple):
     """Gaussians along the axis `tau`, or flat tops along `duration`.
 
-    Without an amplitude, each pulse has the estimate for a phase of π.
+    Without an amplitude, each pulse has the estimate for the goal's phase.
     """
 
     axis: str = "tau"
@@ -69,6 +70,14 @@ class Shape(NamedTuple):
                     joined[name] = np.zeros((G.size, len(parts), *by_G.shape[1:]), rows.dtype)
                 joined[name][:, index] = by_G
         return {name: each.reshape(-1, *each.shape[3:]) for name, each in joined.items()}
+
+
+def check_size(name: str, points: int, temperatures: int) -> None:
+    if points > MAX_POINTS or points * temperatures > MAX_RESULTS:
+        raise InputError(
+            f"{name} has {points:,} points, or {points * temperatures:,} with its {temperatures:,} "
+            f"temperatures. The limits are {MAX_POINTS:,} and {MAX_RESULTS:,}; split the study"
+        )
 
 
 def in_chunks(

@@ -9,7 +9,6 @@ import xarray as xr
 from pushgate.budget.totals import warn_of_large_terms
 from pushgate.errors import InputError
 from pushgate.formats import parameters
-from pushgate.formats.datasets import labelled, with_breathing_estimate
 from pushgate.formats.variables import Variables
 from pushgate.model import checks, defaults
 from pushgate.model.environment import Environment
@@ -20,11 +19,11 @@ from pushgate.model.noise import Noise
 from pushgate.model.threads import thread_count
 from pushgate.model.units import Units, dimensionless_values
 from pushgate.paper.perturbative import has_breathing_estimate
+from pushgate.results.datasets import labelled, with_breathing_estimate
 from pushgate.results.evaluation import corrected, measured, totalled
-from pushgate.results.points import Shape, on_axes
-from pushgate.solvers.choice import choose_model
+from pushgate.results.points import Shape, check_size, on_axes
+from pushgate.solvers.choice import agreed_model, choose_model
 from pushgate.solvers.status import warn_of_failures
-from pushgate.stages.common.limits import check_size
 
 
 def sweep(
@@ -52,13 +51,13 @@ def sweep(
 
     G, tau, temperature: one number or a list each, kept in the order given.
     epsilon, a_over_d: by default 0.04 and 0.001.
-    correct_phase: scale each pulse to a phase of π, instead of using the estimated amplitude.
+    correct_phase: scale each pulse to the goal's phase, instead of using the estimated amplitude.
     trap: gives epsilon and a_over_d, lets tau and temperature have units, and adds SI variables.
     gate: any setup, in place of epsilon, a_over_d, origin and echo. G may then be left out.
     environment: adds its terms. With its `phonons` the temperature may be left out.
     threads: by default OMP_NUM_THREADS, or else all cores.
     duration, ramp: flat tops in place of Gaussians; `duration` then takes the place of `tau`.
-    amplitude: of every pulse, also as a Rabi frequency; by default the estimate for π.
+    amplitude: of every pulse, also as a Rabi frequency; by default the estimate for the goal.
     model: with "auto", the weak one if it vouches for the shortest and the longest pulse.
 
     A point that fails holds NaN and a `status` that says why, and is counted in a warning.
@@ -84,8 +83,8 @@ def sweep(
     check_size("the sweep", G.size * lengths.size, temperature.size)
 
     ends = (shape.pulse(gate, each) for each in (lengths.min(), lengths.max()))
-    models = {choose_model(experiment, pulse) for pulse in ends}
-    experiment = replace(experiment, model="gaussian" if "gaussian" in models else "weak")
+    chosen = agreed_model([[choose_model(experiment, pulse) for pulse in ends]])
+    experiment = replace(experiment, model=chosen.name)
     route = partial(corrected if correct_phase else measured, experiment, threads=threads)
     found = totalled(shape.over_plane(route, gate, G, lengths))
     warn_of_failures(found["status"])

@@ -12,16 +12,16 @@ import numpy as np
 
 from pushgate.errors import warn
 from pushgate.model.arrays import Floats, Integers
+from pushgate.model.branches import CONTRASTS
 from pushgate.model.experiment import Experiment
 from pushgate.model.kerr import kerr_constants
 from pushgate.model.pulses import GaussianPulse, Pulse
 from pushgate.model.system import System
-from pushgate.solvers.gaussian.terms import CONTRASTS
 from pushgate.solvers.optical_phase import Arrays
 from pushgate.solvers.points import Points
 
 if TYPE_CHECKING:
-    from pushgate.solvers.weak.drive import Drive, Leg
+    from pushgate.solvers.weak.drive import Drive, Segment
 
 # Modes that drift apart by less than this many radians in a gate cost less than 1e-8.
 _NO_KERR_BELOW = 1e-4
@@ -94,16 +94,16 @@ def kerr_matters(experiment: Experiment, pulse: Pulse, points: Points) -> bool:
     return spread * _duration(system, pulse, points) >= _NO_KERR_BELOW
 
 
-def kerr_by_pair(drive: "Drive", legs: Iterable["Leg"], with_phases: bool) -> Floats:
+def kerr_by_pair(drive: "Drive", segments: Iterable["Segment"], with_phases: bool) -> Floats:
     """Return the error by shifted mode a and by the mode b whose phonons shift it, in one row.
 
     Each phonon in b shifts a by χ_ab, and the mean shift is taken as calibrated. The rest changes
     the branches' phases, and leaves their loops open.
     """
     energy, area = np.zeros((4, drive.modes.size, 2)), np.zeros((4, drive.modes.size), complex)
-    for leg in legs:
-        energy += (leg.weights @ leg.amplitudes.view(float) ** 2).reshape(energy.shape)
-        area += (leg.weights @ leg.amplitudes.view(float)).view(complex)
+    for segment in segments:
+        energy += (segment.weights @ segment.amplitudes.view(float) ** 2).reshape(energy.shape)
+        area += (segment.weights @ segment.amplitudes.view(float)).view(complex)
     shifts, phonons = kerr_constants(drive.system.crystal).shifts[drive.modes], drive.all_phonons
     loops = (np.abs(CONTRASTS @ area) ** 2).sum(axis=0) * (2 * drive.phonons + 1)
     phases, errors = with_phases * CONTRASTS @ energy.sum(axis=2), np.zeros((phonons.size,) * 2)
@@ -116,7 +116,7 @@ def _kerr_terms(
 ) -> Arrays:
     def loops_alone(drive: "Drive", G: float) -> Floats:
         # The Gaussian model has the phases already, as breathing.
-        return kerr_by_pair(drive, drive.legs(drive.forces_at_rest(G)), with_phases=False)
+        return kerr_by_pair(drive, drive.segments(drive.forces_at_rest(G)), with_phases=False)
 
     if errors is None and kerr_matters(experiment, pulse, points):
         errors = _mean_over_phases(experiment, pulse, points, loops_alone)

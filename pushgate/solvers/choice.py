@@ -1,64 +1,157 @@
-"""Which model of the motion suits a pulse. Planning asks too, so nothing here loads a kernel."""
+"""Which model of the motion suits a pulse or a design. Only this file tells the models apart.
+
+Planning asks too, so a model's code loads only when it is used.
+"""
 
 import math
-from functools import lru_cache
-from typing import Any, NamedTuple
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from pushgate.errors import InputError
-from pushgate.model.arrays import Floats, Mask
+from pushgate.model.arrays import Floats
+from pushgate.model.design_options import LONGEST_GAUSSIAN, DesignOptions
+from pushgate.model.estimates import typical_amplitude
 from pushgate.model.experiment import Experiment
-from pushgate.model.pulses import Pulse
-from pushgate.model.system import System
+from pushgate.model.gate import Gate
+from pushgate.model.pulses import FlatPulse, Pulse
+from pushgate.model.system import System, resolve
 from pushgate.solvers.points import Points, points_of
+from pushgate.solvers.weak.demands import (
+    TRUSTED_SQUEEZING,
+    Demands,
+    beat_range,
+    demands,
+    needs_weak_model,
+)
+
+if TYPE_CHECKING:
+    from pushgate.solvers.design.problem import DesignProblem, Fitter
+    from pushgate.solvers.solver import Solver
 
 # In periods of the fastest motion.
 FEWEST_PERIODS, MOST_PERIODS = 15, 100_000
-# The weak model's error of motion is off by about the squeezing, as a share of itself.
-TRUSTED_SQUEEZING, MOST_SQUEEZING = 0.04, 0.25
-# In radians. Beyond this the carrier has undone two thirds of the force.
-MOST_CARRIER_ANGLE = 2.0
-# A gate's own phase squeezes the packets too, but that harms the model this much less.
-_SHARE_OF_THE_PHASE = 0.04
+# Up to this duration the Gaussian fit takes seconds, for this many driven modes.
+_QUICK_GAUSSIAN, _FEW_MODES = 300, 4
+# A frame that turns by less in a playing does not average what rotates against it.
+_LEAST_ROTATION = 3 * math.tau
 
 
-class Demands(NamedTuple):
-    """What each point asks of the weak model."""
-
-    squeezing: Floats  # of a wave packet, by the wave's curvature
-    carrier_angle: Floats  # through which the carrier swings a qubit
-
-    def are_within(self, squeezing: float) -> Mask:
-        return (self.squeezing <= squeezing) & (self.carrier_angle <= MOST_CARRIER_ANGLE)
+def propagation_cost(gate: Gate) -> float:
+    """Return it roughly, in units of the cheapest gate's."""
+    system = resolve(gate)
+    if system.pair:
+        return 1
+    return 10 * system.modes.frequencies.size**2 * (4 if system.profile.random_phase else 1)
 
 
-def choose_model(experiment: Experiment, pulse: Pulse, points: Points | None = None) -> str:
-    """Return "weak" or "gaussian", for all of the points together.
+@dataclass(frozen=True, eq=False)
+class Model:
+    """What can be said of a model without running it.
+
+    follows_ions: whether it gives each ion's path, or only the loops of a slow gate's modes.
+    cost: of a point, in propagations of the cheapest gate.
+    sensitive_to, offsets: the parameters that a figure of sensitivity sets off, and how far.
+    """
+
+    name: str
+    follows_ions: bool
+    cost: Callable[[Gate], float]
+    sensitive_to: tuple[str, ...]
+    offsets: Floats
+
+    @property
+    def stated(self) -> dict[str, str]:
+        """A job names its model unless that is the Gaussian one."""
+        return {} if self is GAUSSIAN else {"model": self.name}
+
+
+GAUSSIAN = Model(
+    "gaussian",
+    follows_ions=True,
+    cost=propagation_cost,
+    sensitive_to=("amplitude", "G", "trap_frequency"),
+    offsets=np.geomspace(1e-8, 1e-2, 25),
+)
+WEAK = Model(
+    "weak",
+    follows_ions=False,
+    cost=lambda gate: 30 * resolve(gate).driven_frequencies.size,
+    sensitive_to=("amplitude", "mode_frequency"),
+    # At 1 MHz these are drifts from 3 Hz to 30 kHz. A slow gate's own error hides smaller ones.
+    offsets=np.logspace(-5.5, -1.5, 17),
+)
+BY_NAME = {model.name: model for model in (GAUSSIAN, WEAK)}
+
+
+def choose_model(experiment: Experiment, pulse: Pulse, points: Points | None = None) -> Model:
+    """Return one model for all of the points.
 
     "auto" takes the weak model for a wave that lasts many periods and hardly squeezes the ions.
     """
-    profile, wanted = experiment.system.profile, experiment.model
-    if wanted == "weak" and not profile.wavenumber:
-        raise InputError(f"model weak needs profile wave or ms, got {experiment.gate.profile}")
-    if not profile.wavenumber:
-        return "gaussian"
-    lengths = periods(experiment.system, pulse) * (points.time_scale if points else np.ones(1))
+    return _choose(experiment, pulse, points or points_of(experiment.gate.G))[0]
+
+
+def solver_for(experiment: Experiment, pulse: Pulse, points: Points | None = None) -> "Solver":
+    points = points or points_of(experiment.gate.G)
+    model, known = _choose(experiment, pulse, points)
+    if model is WEAK:
+        from pushgate.solvers.weak.solver import WeakSolver
+
+        return WeakSolver(experiment, pulse, points, known)
+    from pushgate.solvers.gaussian.solver import GaussianSolver
+
+    return GaussianSolver(experiment, pulse, points)
+
+
+def quicker_solver(solver: "Solver") -> "Solver | None":
+    """Return the weak model, if only the strength of the drive has ruled it out."""
+    experiment, pulse, points = solver.experiment, solver.pulse, solver.points
+    if solver.name == WEAK.name or experiment.gate.wave is None:
+        return None
+    if choose_model(experiment, pulse, points._replace(scale=0 * points.scale)) is GAUSSIAN:
+        return None
+    return solver_for(replace(experiment, model=WEAK.name), pulse, points)
+
+
+def _choose(experiment: Experiment, pulse: Pulse, points: Points) -> tuple[Model, Demands | None]:
+    """Return the demands too, if the choice has needed them."""
+    if experiment.gate.wave is None:
+        return model_without_wave(experiment.gate, experiment.model), None
+    lengths = periods(experiment.system, pulse) * points.time_scale
     if lengths.max() > MOST_PERIODS:
         raise InputError(
             f"duration must be at most {MOST_PERIODS:,} periods of the beat and of the fastest "
             f"driven mode, got {lengths.max():,.0f}. Check its unit"
         )
-    if reason := _needs_the_weak_model(experiment):
-        if wanted == "gaussian":
+    asked = BY_NAME.get(experiment.model)
+    if reason := needs_weak_model(experiment):
+        if asked is GAUSSIAN:
             raise InputError(f"model must be weak or auto for {reason}, got gaussian")
-        return "weak"
-    if wanted != "auto":
-        return wanted
-    if lengths.min() < FEWEST_PERIODS:
-        return "gaussian"
-    is_weak = demands(experiment, pulse, points).are_within(TRUSTED_SQUEEZING).all()
-    return "weak" if is_weak else "gaussian"
+        return WEAK, None
+    if asked or lengths.min() < FEWEST_PERIODS:
+        return asked or GAUSSIAN, None
+    found = demands(experiment, pulse, points)
+    return WEAK if found.are_within(TRUSTED_SQUEEZING).all() else GAUSSIAN, found
+
+
+def model_without_wave(gate: Gate, asked: str) -> Model:
+    if asked == WEAK.name:
+        raise InputError(f"model weak needs profile wave or ms, got {gate.profile}")
+    return GAUSSIAN
+
+
+def agreed_model(choices: Sequence[Sequence[Model]], majority: float = 1.0) -> Model:
+    """Return one model for many gates, each of which has chosen for the same few pulses."""
+    shares = np.mean([[model is WEAK for model in each] for each in choices], axis=0)
+    return GAUSSIAN if (shares < majority).any() else WEAK
+
+
+def is_meant_as_slow(gate: Gate, asked: str) -> bool:
+    """Say whether a gate is one for the weak model, whatever its pulse."""
+    return asked == WEAK.name or resolve(gate).profile.flips_qubits or bool(gate.modes)
 
 
 def periods(system: System, pulse: Pulse) -> float:
@@ -67,72 +160,56 @@ def periods(system: System, pulse: Pulse) -> float:
     return system.halves * (pulse.end - pulse.start) * fastest / math.tau
 
 
-def check_weak_drive(experiment: Experiment, pulse: Pulse) -> None:
-    """Say why one pulse is too strong for the weak model, if it is."""
-    found = demands(experiment, pulse)
-    if found.are_within(MOST_SQUEEZING).all():
-        return
-    if (angle := found.carrier_angle[0]) > MOST_CARRIER_ANGLE:
-        raise InputError(
-            f"the drive is too strong for model weak: the carrier swings the qubits by {angle:.2g} "
-            f"rad, and the limit is {MOST_CARRIER_ANGLE:g}. The Rabi frequency must stay below "
-            "the beat"
-        )
-    other = "" if _needs_the_weak_model(experiment) else ", or use model gaussian"
-    raise InputError(
-        f"the drive is too strong for model weak: it squeezes a wave packet by about "
-        f"{found.squeezing[0]:.2g}, and the limit is {MOST_SQUEEZING:g}. Weaken it or cool the "
-        f"ions{other}"
+def for_design(experiment: Experiment, options: DesignOptions) -> tuple[Experiment, bool]:
+    """Return the experiment that ranks the finalists, and whether to fit in the rotating frame."""
+    is_slow = _is_slow_design(experiment, options)
+    if not is_slow and experiment.model not in BY_NAME:
+        experiment = replace(experiment, model=GAUSSIAN.name)
+    return experiment, is_slow
+
+
+def design_model(experiment: Experiment, options: DesignOptions) -> Model:
+    """Return the model for a stage that designs."""
+    is_weak = _is_slow_design(experiment, options) and experiment.model != GAUSSIAN.name
+    return WEAK if is_weak else GAUSSIAN
+
+
+def fitter_for(problem: "DesignProblem") -> "Fitter":
+    def in_rotating_frame() -> Any:
+        from pushgate.solvers.weak.design.fitter import WeakFitter
+
+        return WeakFitter(problem)
+
+    if problem.is_slow:
+        return in_rotating_frame()
+    from pushgate.solvers.gaussian.design.fitter import GaussianFitter
+
+    return GaussianFitter(problem, lambda *wanted: in_rotating_frame().rough_fits(*wanted))
+
+
+def _is_slow_design(experiment: Experiment, options: DesignOptions) -> bool:
+    """Say whether to fit in the rotating frame, and refuse what neither fit can do."""
+    system, duration = experiment.system, options.duration
+    wave, length = system.profile, duration / system.halves
+    has_few_modes, probe = system.driven_frequencies.size <= _FEW_MODES, options.max_amplitude
+    # Where the Gaussian fit is quick, it serves unless every pulse within the bound is weak.
+    if wave.wavenumber and not (has_few_modes and duration <= _QUICK_GAUSSIAN):
+        probe = min(typical_amplitude(system, duration), probe)
+    model = choose_model(experiment, FlatPulse(length, probe))
+    # The Gaussian fit knows nothing of the first two, and for the third it takes too long.
+    prefers_frame = (
+        wave.flips_qubits
+        or bool(system.crosstalk)
+        or (options.modulation != "amplitude" and not has_few_modes)
     )
-
-
-def demands(experiment: Experiment, pulse: Pulse, points: Points | None = None) -> Demands:
-    """Estimate them from the pulse's peak and its beats, at the highest temperature."""
-    system, points = experiment.system, points or points_of(0.0)
-    wave, phonons = system.profile, experiment.phonons.max(axis=0)
-    rabi = np.abs(system.weights).max() * pulse.peak * np.abs(points.scale) / wave.wavenumber
-    length, beats = (pulse.end - pulse.start) * points.time_scale, beat_range(system, pulse)
-    lowest = np.abs(beats).min() * (beats[0] * beats[1] > 0)
-    state = (system, tuple(phonons.tolist()), pulse.sidebands)
-    direct, by_phase = np.array([_responses(*state, each) for each in length.tolist()]).T
-    size = system.packet_sizes(phonons).max() * system.halves * _SHARE_OF_THE_PHASE
-    squeezing = np.maximum(rabi * direct, size * rabi**2 * by_phase)
-    angle = 2 * rabi / np.hypot(lowest, 1 / length) * wave.has_carrier
-    return Demands(squeezing, angle)
-
-
-@lru_cache(maxsize=256)
-def _responses(
-    system: System,
-    phonons: tuple[float, ...],
-    sidebands: tuple[tuple[float, float], ...],
-    length: float,
-) -> tuple[float, float]:
-    """Return the squeezing for Ω = 1, and the phase that a target gathers with itself."""
-    couplings, driven = np.abs(system.couplings).max(axis=0), system.is_driven
-    frequencies = system.driven_frequencies
-    squares = (couplings[driven] * system.profile.wavenumber) ** 2 / 2
-    widths = squares * (2 * np.array(phonons)[driven] + 1)
-    # The curvature makes and exchanges pairs of phonons, for as long as it stays in step with them.
-    pairs = np.abs(frequencies[:, None] + frequencies * np.array([1, -1])[:, None, None])
-    direct = by_phase = 0.0
-    for offset, share in sidebands:
-        beat = abs(system.profile.beat + offset)
-        direct += share * (widths @ (1 / ((pairs - beat) ** 2 + length**-2)) @ widths).sum()
-        by_phase += share * squares @ (length / np.hypot(frequencies - beat, math.tau / length))
-    return math.sqrt(direct / sum(share for _, share in sidebands)), float(by_phase)
-
-
-def beat_range(system: System, pulse: Pulse, time_scale: Any = 1.0) -> Floats:
-    """Return the least and the greatest δ + dθ/dt."""
-    return system.profile.beat + np.array(pulse.detunings) / time_scale
-
-
-def _needs_the_weak_model(experiment: Experiment) -> str:
-    """Name what only the weak model follows in this experiment, if anything."""
-    profile, sources = experiment.system.profile, experiment.strengths
-    if profile.has_carrier:
-        return "a phase-sensitive Mølmer-Sørensen gate, whose carrier flips the branches"
-    drifts = experiment.noise and experiment.noise.qubit_frequency
-    noisy = drifts or sources.keys() & {"qubit_dephasing_error", "qubit_frequency_noise_error"}
-    return "noise on the qubits of a Mølmer-Sørensen gate" if profile.flips_qubits and noisy else ""
+    rotates = (rotation := abs(wave.beat) * length) >= _LEAST_ROTATION
+    if wave.flips_qubits and not rotates:
+        raise InputError(
+            f"duration must be at least {_LEAST_ROTATION / math.tau:g} periods of the beat in each "
+            f"playing for profile ms, got {rotation / math.tau:.2g}"
+        )
+    is_long = duration > LONGEST_GAUSSIAN
+    if rotates and (model is WEAK or prefers_frame or (is_long and experiment.model == "auto")):
+        return True
+    options.check_gaussian()
+    return False

@@ -13,7 +13,7 @@ import numpy as np
 from pushgate.model.arrays import Complexes, Floats, Integers, Mask
 from pushgate.model.experiment import Experiment
 from pushgate.model.system import System
-from pushgate.solvers.points import AS_GIVEN, OpticalPhases
+from pushgate.solvers.points import AS_GIVEN, OpticalPhases, Points
 
 # By name, arrays whose first axes are the points and, before the mean is taken, the phases.
 Arrays = dict[str, Any]
@@ -63,6 +63,29 @@ def mean_over_phases(
         coarse, fine = {name: fine[name][~settled] for name in fine}, mean(samples)
         for name, values in fine.items():
             result[name][pending] = values
+
+
+def mean_of_errors(system: System, points: Points, work: Work, floor: float = 0.0) -> Arrays:
+    """Return the mean of positive figures for each point, or NaN where it does not settle.
+
+    A figure has settled once it changes little against itself, or `floor` times the largest.
+    """
+
+    def by_timing(chosen: Integers, cycles: OpticalPhases) -> Arrays:
+        return in_pieces(system, points.by_timing(chosen), cycles, work)
+
+    def mean(samples: Arrays) -> Arrays:
+        return {name: values.sum(axis=1) / values.shape[1] for name, values in samples.items()}
+
+    def agree(coarse: Arrays, fine: Arrays) -> Mask:
+        before, after = (np.hstack(list(each.values())) for each in (coarse, fine))
+        allowed = NOISE_AGREES * (after + floor * after.max(axis=1, keepdims=True)) + 1e-16
+        return np.asarray(~(np.abs(after - before) > allowed).any(axis=1))
+
+    result, counts = mean_over_phases(system, points.G.size, by_timing, mean, agree)
+    for values in result.values():
+        values[counts == 0] = np.nan
+    return result
 
 
 def _sampled(work: Work, chosen: Integers, cycles: OpticalPhases) -> Arrays:

@@ -1,11 +1,16 @@
 """Why a point has no result."""
 
+import math
 from enum import IntEnum
 from typing import Any
 
 import numpy as np
 
 from pushgate.errors import PhysicsError, warn
+from pushgate.model.gate import Gate
+from pushgate.model.goal import in_pi
+from pushgate.model.pulses import Pulse
+from pushgate.model.system import System
 
 
 class Status(IntEnum):
@@ -20,13 +25,14 @@ class Status(IntEnum):
     UNSTABLE = 6
     INVALID_SETUP = 7
     TOO_STRONG = 8
+    WRONG_SIGN = 9
 
 
 CAUSES = {
     Status.COLLIDED: "the ions collide: the push brings them within a tenth of their distance",
     Status.ESCAPED: "the push cancels the confinement (1 + 2 G f < 0) and the ions escape",
     Status.NOT_CONVERGED: "the calculation does not converge to the tolerance",
-    Status.PHASE_UNREACHABLE: "the phase π cannot be reached at any amplitude of this pulse",
+    Status.PHASE_UNREACHABLE: "the gate's phase cannot be reached at any amplitude of this pulse",
     Status.NO_SECOND_ORDER: (
         "a mode turns by π against branch 00, where the second-order terms do not exist "
         "(the infidelities still hold)"
@@ -34,6 +40,7 @@ CAUSES = {
     Status.UNSTABLE: "the line of ions buckles, or an ion is not confined radially",
     Status.INVALID_SETUP: "these values of a scan do not go together",
     Status.TOO_STRONG: "the drive is too strong for the weak model",
+    Status.WRONG_SIGN: "the gate phase has the wrong sign for the angle, and no scale changes that",
 }
 
 
@@ -67,3 +74,21 @@ def describe_failures(status: Any) -> str:
 def warn_of_failures(status: Any) -> None:
     if text := describe_failures(status):
         warn(text)
+
+
+def describe(gate: Gate, pulse: Pulse) -> str:
+    push = "the wave" if gate.wave else f"G = {gate.G:g}"
+    return f"{push} with a pulse of peak amplitude {pulse.peak:g}"
+
+
+def ways_to_other_sign(system: System) -> str:
+    """Say what would give the sign of the goal's angle."""
+    angle, way = system.goal.phase / 2, "Reverse the push on one target with `signs`"
+    if system.profile.is_wave:
+        way = "Make one of the `strengths` negative, which is a phase of π on that ion's light"
+    if system.profile.beat:
+        way += f", or put the beat on the other side of mode {system.nearest_mode()[0]}"
+    same = angle - math.copysign(math.pi, angle)
+    if system.goal.has_free_rotations and abs(same) > 1e-3:
+        way += f". An angle of {in_pi(same)} also makes this gate, up to rotations about Z"
+    return way

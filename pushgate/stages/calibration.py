@@ -5,10 +5,11 @@ from dataclasses import replace
 from pushgate.errors import InputError
 from pushgate.figures.catalogue import group
 from pushgate.formats.variables import Variables
+from pushgate.results.layout import beat_variables, budget_variables
+from pushgate.stages.common.assembly import at_point
 from pushgate.stages.common.blocks import by_own_point
 from pushgate.stages.common.jobs import Job
-from pushgate.stages.common.layout import at_point, beat_variables, budget_variables
-from pushgate.stages.common.planner import Knows, Planner
+from pushgate.stages.common.planner import Needs, Planner
 from pushgate.stages.common.sections import Grid
 from pushgate.stages.common.stage import Stage
 from pushgate.stages.common.task import Task
@@ -24,9 +25,9 @@ def _plan(stage: Planner) -> list[Job]:
                 f"it tunes the beat of a wave, and needs profile wave or ms, got profile "
                 f"{case.gate.profile}. Use phase_correction"
             )
-    whole = stage.work("calibrate", Knows.SOURCES, stage.axes, lambda c: {"units": c.gate.units})
-    runs = by_own_point(whole, _IN_A_JOB if stage.is_weak else 1)
-    return [*runs, stage.aggregate(stage.name, whole, runs, Knows.SOURCES)]
+    whole = stage.work("calibrate", Needs.SOURCES, stage.axes, lambda c: {"units": c.gate.units})
+    runs = by_own_point(whole, _IN_A_JOB if stage.has_slow_gates else 1)
+    return [*runs, stage.aggregate(stage.name, whole, runs, Needs.SOURCES)]
 
 
 def calibrate(task: Task) -> Variables:

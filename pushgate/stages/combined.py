@@ -5,11 +5,12 @@ from pushgate.formats.variables import Variables
 from pushgate.model import defaults
 from pushgate.model.gate import duration
 from pushgate.paper.pair import check_combined
+from pushgate.results.layout import budget_variables, pulse_variables
+from pushgate.stages.common.assembly import at_point
 from pushgate.stages.common.blocks import singles
 from pushgate.stages.common.checkpoints import finish
 from pushgate.stages.common.jobs import Job
-from pushgate.stages.common.layout import at_point, budget_variables, pulse_variables
-from pushgate.stages.common.planner import Knows, Planner
+from pushgate.stages.common.planner import Needs, Planner
 from pushgate.stages.common.sections import Gaussians, Iterations
 from pushgate.stages.common.stage import Stage
 from pushgate.stages.common.task import Task
@@ -26,9 +27,9 @@ def _plan(stage: Planner) -> list[Job]:
         check_combined(case.gate)
         case.gate.modulated(stage.axes["tau"][-1] * case.scales.get("tau", 1.0))
     options = {"iterations": stage.section.iterations}
-    whole = stage.work("combine", Knows.SOURCES, stage.axes, lambda case: options)
+    whole = stage.work("combine", Needs.SOURCES, stage.axes, lambda case: options)
     runs = singles(whole)
-    return [*runs, stage.aggregate(stage.name, whole, runs, Knows.SOURCES, **options)]
+    return [*runs, stage.aggregate(stage.name, whole, runs, Needs.SOURCES, **options)]
 
 
 def combine(task: Task) -> Variables:

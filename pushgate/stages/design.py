@@ -11,7 +11,6 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from pushgate.control.frames import is_slow_design
 from pushgate.errors import InputError, PushgateWarning, warn
 from pushgate.figures.catalogue import Product, group
 from pushgate.formats import parameters
@@ -24,7 +23,14 @@ from pushgate.model.noise import Noise
 from pushgate.model.pulses import Pulse, SampledPulse
 from pushgate.results.crystal import loop_variables
 from pushgate.results.evaluation import designed
-from pushgate.solvers.gaussian.cost import propagation_cost
+from pushgate.results.layout import (
+    beat_variables,
+    budget_variables,
+    pulse_variables,
+    sensitivity_variables,
+)
+from pushgate.solvers.choice import Model, choose_model, design_model
+from pushgate.stages.common.assembly import at_point
 from pushgate.stages.common.blocks import by_own_point
 from pushgate.stages.common.cases import Case
 from pushgate.stages.common.checkpoints import checkpoint_of, finish
@@ -38,15 +44,7 @@ from pushgate.stages.common.fields import (
     whole,
 )
 from pushgate.stages.common.jobs import PULSES, Job
-from pushgate.stages.common.layout import (
-    at_point,
-    beat_variables,
-    budget_variables,
-    pulse_variables,
-    sensitivity_variables,
-)
-from pushgate.stages.common.offsets import offsets_for
-from pushgate.stages.common.planner import Knows, Planner, Settings, samples
+from pushgate.stages.common.planner import Needs, Planner, Settings, samples
 from pushgate.stages.common.sections import NoiseSection, OverTemperature
 from pushgate.stages.common.stage import Stage
 from pushgate.stages.common.task import Task
@@ -93,11 +91,10 @@ class Design(OverTemperature):
     def dimensions(self) -> tuple[str, ...]:
         return ("G", "duration", "temperature")
 
-    def takes_weak(self, case: Case, experiment: Experiment) -> list[bool]:
+    def models(self, case: Case, experiment: Experiment) -> list[Model]:
         """Choose as `design` itself would, for the shortest and the longest gate."""
         ends = self.duration.values()[[0, -1]] * case.scales.get("duration", 1.0)
-        slow = [is_slow_design(experiment, _form(case, each)) for each in ends.tolist()]
-        return [each and case.model != "gaussian" for each in slow]
+        return [design_model(experiment, _form(case, each)) for each in ends.tolist()]
 
 
 def _options(case: Case) -> Settings:
@@ -137,24 +134,24 @@ def _plan(stage: Planner) -> list[Job]:
     for case in stage.cases:
         _check(case, axes["duration"], axes.get("echo", []))
     count = len(stage.cases) * math.prod(map(len, axes.values()))
-    is_brief = stage.is_weak and count > _MANY
+    is_brief = stage.has_slow_gates and count > _MANY
 
     def options(case: Case) -> Settings:
         fixed = {"units": case.gate.units, "search": _SEARCH_VERSION, "brief": is_brief}
         return _options(case) | fixed | {"start": samples(_start(case))}
 
     by_pair = isinstance(section.start, Path)
-    whole = stage.work("design", Knows.STRENGTHS, axes, options, by_pair)
+    whole = stage.work("design", Needs.STRENGTHS, axes, options, by_pair)
     whole.settings.setdefault("noise", None)
     whole.settings.get("gate", {}).pop("echo", None)
     runs = by_own_point(
-        whole, min(math.ceil(count / _MANY), _MOST_IN_A_JOB) if stage.is_weak else 1
+        whole, min(math.ceil(count / _MANY), _MOST_IN_A_JOB) if stage.has_slow_gates else 1
     )
     shown = parameters.common(map(_options, stage.cases))
     if section.segments or section.sample_rate:
         shown["interpolation"] = "constant"
     shown |= {"target": section.target, "echo": None}
-    joined = stage.aggregate(stage.name, whole, runs, Knows.STRENGTHS, **shown)
+    joined = stage.aggregate(stage.name, whole, runs, Needs.STRENGTHS, **shown)
     joined.settings["lacks"] += ["sensitivity", "alpha_real", "infidelity_with_noise"] * is_brief
     return [*runs, joined]
 
@@ -183,13 +180,14 @@ def design(task: Task) -> Variables:
 
 def _closer_look(experiment: Experiment, pulse: Pulse) -> Variables:
     from pushgate.budget.error_budget import budget_of
-    from pushgate.budget.sensitivity import OFFSETS, sensitivity
+    from pushgate.budget.sensitivity import sensitivity
 
     # The design's own budget has warned already.
     with warnings.catch_warnings(action="ignore", category=PushgateWarning):
         noisy = budget_of(replace(experiment.motion_only(), noise=_REFERENCE_NOISE), pulse)
-    usual = OFFSETS if propagation_cost(experiment.gate) < _DEAR else OFFSETS[::4]
-    offsets = offsets_for(experiment, pulse, usual)
+    model = choose_model(experiment, pulse)
+    is_dear = model.follows_ions and model.cost(experiment.gate) >= _DEAR
+    offsets = model.offsets[::4] if is_dear else model.offsets
     return {
         "infidelity_with_noise": ((), noisy.infidelity),
         **sensitivity_variables(sensitivity(experiment, pulse, offsets)),

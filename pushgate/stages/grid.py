@@ -7,18 +7,19 @@ from pushgate.formats.variables import Variables
 from pushgate.model.system import resolve
 from pushgate.paper.perturbative import has_breathing_estimate
 from pushgate.results.evaluation import measured
-from pushgate.results.points import on_axes
-from pushgate.stages.common.jobs import Job
-from pushgate.stages.common.layout import (
+from pushgate.results.layout import (
     SMALL_EVOLUTION,
-    evaluate_stored,
     evolution_size,
     evolution_variables,
     evolutions_of,
 )
-from pushgate.stages.common.planner import Knows, Planner
+from pushgate.results.points import on_axes
+from pushgate.solvers.choice import is_meant_as_slow
+from pushgate.stages.common.jobs import Job
+from pushgate.stages.common.planner import Needs, Planner
 from pushgate.stages.common.sections import Grid
 from pushgate.stages.common.stage import Stage
+from pushgate.stages.common.stored import evaluate_stored
 from pushgate.stages.common.task import Task
 
 # Large evolutions are not kept if together they would hold more numbers than this.
@@ -31,14 +32,14 @@ def _plan(stage: Planner) -> list[Job]:
     jobs: list[Job] = []
     if keeps_evolution := _keeps_evolution(stage):
         whole = stage.work(
-            "propagate", Knows.GATE, {name: stage.axes[name] for name in ("G", "tau")}
+            "propagate", Needs.GATE, {name: stage.axes[name] for name in ("G", "tau")}
         )
         blocks = stage.blocks(whole)
-        jobs += [*blocks, stage.aggregate("evolution", whole, blocks, Knows.GATE)]
-    whole = stage.work("rate", Knows.SOURCES, stage.axes)
+        jobs += [*blocks, stage.aggregate("evolution", whole, blocks, Needs.GATE)]
+    whole = stage.work("rate", Needs.SOURCES, stage.axes)
     reuses = keeps_evolution and stage.evolution_tells_all()
     parts = stage.evaluations(blocks) if reuses else stage.blocks(whole, BUDGET_COST)
-    errors = stage.aggregate("errors", whole, parts, Knows.SOURCES)
+    errors = stage.aggregate("errors", whole, parts, Needs.SOURCES)
     phonons = getattr(stage.scan.environment({}), "phonons", None)
     applies = (has_breathing_estimate(case.gate, phonons) for case in stage.cases)
     errors.settings["estimate"] = "tau" in stage.axes and all(applies)
@@ -50,10 +51,7 @@ def _keeps_evolution(stage: Planner) -> bool:
 
     A random optical phase has no one evolution, and strings of several lengths no one shape.
     """
-    meant_for_weak = (
-        c.model == "weak" or c.gate.profile == "ms" or c.gate.modes for c in stage.cases
-    )
-    if "tau" not in stage.axes or any(meant_for_weak):
+    if "tau" not in stage.axes or any(is_meant_as_slow(c.gate, c.model) for c in stage.cases):
         return False
     gates = [case.gate for case in stage.cases]
     size, *others = set(map(evolution_size, gates))
@@ -73,7 +71,7 @@ def evaluate_grid(task: Task) -> Variables:
 
 
 def _finish(task: Task, dataset: Any) -> Any:
-    from pushgate.formats.datasets import with_breathing_estimate
+    from pushgate.results.datasets import with_breathing_estimate
 
     has_estimate = task.get("estimate") and "amplitude" in dataset
     return with_breathing_estimate(dataset) if has_estimate else dataset

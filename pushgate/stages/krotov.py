@@ -15,23 +15,23 @@ from pushgate.model.gate import Gate
 from pushgate.model.pulses import GaussianPulse, SampledPulse
 from pushgate.paper.pair import check_krotov
 from pushgate.results.evaluation import errors_of
+from pushgate.results.layout import (
+    arrays_of,
+    evolution_variables,
+    pulse_variables,
+    without_evolutions,
+)
 from pushgate.solvers.points import points_of
+from pushgate.stages.common.assembly import at_point
 from pushgate.stages.common.blocks import singles
 from pushgate.stages.common.cases import Case
 from pushgate.stages.common.checkpoints import finish
 from pushgate.stages.common.fields import Number, PulseFile, Switch
 from pushgate.stages.common.jobs import Job
-from pushgate.stages.common.layout import (
-    arrays_of,
-    at_point,
-    evaluate_stored,
-    evolution_variables,
-    pulse_variables,
-    without_evolutions,
-)
-from pushgate.stages.common.planner import Knows, Planner, Settings, samples
+from pushgate.stages.common.planner import Needs, Planner, Settings, samples
 from pushgate.stages.common.sections import Gaussians, Iterations
 from pushgate.stages.common.stage import Stage
+from pushgate.stages.common.stored import evaluate_stored
 from pushgate.stages.common.task import Task, over_cases
 
 
@@ -73,11 +73,11 @@ def _plan(stage: Planner) -> list[Job]:
     for case in stage.cases:
         check_gate(case.gate)
     plane = {name: values for name, values in stage.axes.items() if name != "temperature"}
-    runs = singles(stage.work("krotov", Knows.GATE, plane, _options))
+    runs = singles(stage.work("krotov", Needs.GATE, plane, _options))
     # Krotov's objective knows neither temperature nor environment, so the aggregate adds those.
-    whole = stage.work("krotov", Knows.SOURCES, stage.axes, _options)
+    whole = stage.work("krotov", Needs.SOURCES, stage.axes, _options)
     shown = parameters.common(_options(case) | {"start": None} for case in stage.cases)
-    joined = stage.aggregate(stage.name, whole, runs, Knows.SOURCES, **shown)
+    joined = stage.aggregate(stage.name, whole, runs, Needs.SOURCES, **shown)
     joined.settings["whole"] = {name: vars(whole)[name] for name in ("axes", "settings", "cases")}
     return [*runs, joined]
 

@@ -10,7 +10,7 @@ from pushgate.results.crystal import mode_variables
 from pushgate.stages.common.cases import Case
 from pushgate.stages.common.fields import Section
 from pushgate.stages.common.jobs import Job
-from pushgate.stages.common.planner import Knows, Planner, Settings
+from pushgate.stages.common.planner import Needs, Planner, Settings
 from pushgate.stages.common.stage import Stage
 from pushgate.stages.common.task import Task
 
@@ -21,9 +21,9 @@ def _options(case: Case) -> Settings:
 
 
 def _plan(stage: Planner) -> list[Job]:
-    whole = stage.work("find_modes", Knows.GATE, {}, _options)
+    whole = stage.work("find_modes", Needs.GATE, {}, _options)
     blocks = stage.blocks(whole, cost=0) if whole.axes else [whole]
-    return [*blocks, stage.aggregate(stage.name, whole, blocks, Knows.GATE)]
+    return [*blocks, stage.aggregate(stage.name, whole, blocks, Needs.GATE)]
 
 
 def find_modes(task: Task) -> Variables:

@@ -2,7 +2,7 @@
 
 from pushgate.figures.catalogue import Product, group
 from pushgate.stages.common.jobs import Job
-from pushgate.stages.common.planner import Knows, Planner
+from pushgate.stages.common.planner import Needs, Planner
 from pushgate.stages.common.sections import NoiseSection
 from pushgate.stages.common.stage import Stage
 from pushgate.stages.grid import evaluate_grid
@@ -12,9 +12,9 @@ _COST = 50
 
 
 def _plan(stage: Planner) -> list[Job]:
-    whole = stage.work("average_noise", Knows.SOURCES, stage.axes)
+    whole = stage.work("average_noise", Needs.SOURCES, stage.axes)
     blocks = stage.blocks(whole, _COST)
-    return [*blocks, stage.aggregate(stage.name, whole, blocks, Knows.SOURCES)]
+    return [*blocks, stage.aggregate(stage.name, whole, blocks, Needs.SOURCES)]
 
 
 STAGE = Stage(

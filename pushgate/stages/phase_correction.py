@@ -1,18 +1,18 @@
-"""Gaussians or flat tops scaled to a phase of π, with the errors after each correction."""
+"""Gaussians or flat tops scaled to the goal's phase, with the errors after each correction."""
 
 from pushgate.figures.catalogue import Product, group
 from pushgate.formats.variables import Variables
 from pushgate.results.evaluation import Measure, corrected, errors_of
-from pushgate.results.points import on_axes
-from pushgate.solvers.optical_phase import Arrays
-from pushgate.stages.common.jobs import Job
-from pushgate.stages.common.layout import (
+from pushgate.results.layout import (
     SMALL_EVOLUTION,
     evolution_size,
     evolution_variables,
     evolutions_of,
 )
-from pushgate.stages.common.planner import Knows, Planner
+from pushgate.results.points import on_axes
+from pushgate.solvers.optical_phase import Arrays
+from pushgate.stages.common.jobs import Job
+from pushgate.stages.common.planner import Needs, Planner
 from pushgate.stages.common.sections import Grid
 from pushgate.stages.common.stage import Stage
 from pushgate.stages.common.task import Task
@@ -23,15 +23,15 @@ _COST = 10
 
 
 def _plan(stage: Planner) -> list[Job]:
-    whole = stage.work("correct_and_rate", Knows.SOURCES, stage.axes)
+    whole = stage.work("correct_and_rate", Needs.SOURCES, stage.axes)
     small = evolution_size(stage.cases[0].gate) <= SMALL_EVOLUTION
     if small and "tau" in stage.axes and stage.evolution_tells_all():
         plane = {name: stage.axes[name] for name in ("G", "tau")}
-        blocks = stage.blocks(stage.work("correct_phase", Knows.GATE, plane), _COST)
+        blocks = stage.blocks(stage.work("correct_phase", Needs.GATE, plane), _COST)
         parts = stage.evaluations(blocks)
     else:
         blocks, parts = [], stage.blocks(whole, _COST + 5 * BUDGET_COST)
-    return [*blocks, *parts, stage.aggregate(stage.name, whole, parts, Knows.SOURCES)]
+    return [*blocks, *parts, stage.aggregate(stage.name, whole, parts, Needs.SOURCES)]
 
 
 def correct_and_store(task: Task) -> Variables:

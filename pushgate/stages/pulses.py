@@ -15,7 +15,7 @@ from pushgate.solvers.points import points_of
 from pushgate.stages.common.cases import Case
 from pushgate.stages.common.fields import Switch, listed, read_pulse_file
 from pushgate.stages.common.jobs import Job
-from pushgate.stages.common.planner import Knows, Planner, Settings, samples
+from pushgate.stages.common.planner import Needs, Planner, Settings, samples
 from pushgate.stages.common.sections import NoiseSection, OverTemperature
 from pushgate.stages.common.stage import Stage
 from pushgate.stages.common.task import Task
@@ -76,12 +76,12 @@ def _plan(stage: Planner) -> list[Job]:
         if not stage.scan.axes("gate.echo"):
             warn_of_other_echo(name, stage.cases[0].gate.echo)
         axes = {"pulse": [name], **stage.axes}
-        wholes.append(stage.work("score_file", Knows.SOURCES, axes, partial(options, name)))
+        wholes.append(stage.work("score_file", Needs.SOURCES, axes, partial(options, name)))
         blocks += stage.blocks(wholes[-1], _COST)
     every = {each.axes["pulse"][0]: each.identity for each in wholes}
     whole = Job("score_file", wholes[0].axes | {"pulse": list(every)}, every)
     shown = {"correct_phase": stage.section.correct_phase}
-    return [*blocks, stage.aggregate(stage.name, whole, blocks, Knows.SOURCES, **shown)]
+    return [*blocks, stage.aggregate(stage.name, whole, blocks, Needs.SOURCES, **shown)]
 
 
 def evaluate_file(task: Task) -> Variables:

@@ -8,13 +8,14 @@ from pushgate.figures.catalogue import Product, group
 from pushgate.formats.variables import Variables
 from pushgate.model.gate import coordinates
 from pushgate.paper.pair import has_well_formula, well_of_ion_1
-from pushgate.results.crystal import loop_variables, trajectory_of
+from pushgate.results.crystal import loop_variables
+from pushgate.results.layout import trajectory_variables
+from pushgate.solvers.choice import BY_NAME
 from pushgate.solvers.status import PointFailure
-from pushgate.stages.common.assembly import assemble
+from pushgate.stages.common.assembly import assemble, at_point
 from pushgate.stages.common.jobs import Job
-from pushgate.stages.common.layout import at_point, trajectory_variables
 from pushgate.stages.common.limits import MAX_JOBS
-from pushgate.stages.common.planner import Knows, Planner
+from pushgate.stages.common.planner import Needs, Planner
 from pushgate.stages.common.scan import Place, places
 from pushgate.stages.common.sections import LENGTH, OverG, Shaped
 from pushgate.stages.common.stage import Stage
@@ -38,10 +39,10 @@ def _plan(stage: Planner) -> list[Job]:
         )
     wells = all(has_well_formula(case.gate) for case in stage.cases)
     whole = stage.work(
-        "trace", Knows.PHONONS, stage.axes, lambda case: {"units": case.gate.units, "wells": wells}
+        "trace", Needs.PHONONS, stage.axes, lambda case: {"units": case.gate.units, "wells": wells}
     )
     blocks = stage.blocks(whole, _COST)
-    joined = stage.aggregate(stage.name, whole, blocks, Knows.PHONONS)
+    joined = stage.aggregate(stage.name, whole, blocks, Needs.PHONONS)
     joined.settings["lacks"] += [] if wells else ["well"]
     joined.settings["labels"] = {"row": max((coordinates(c.gate) for c in stage.cases), key=len)}
     return [*blocks, joined]
@@ -56,11 +57,14 @@ def trace(task: Task) -> Variables:
 
 
 def _trace_point(task: Task, place: Place, G: float, length: float) -> Variables:
+    from pushgate.solvers.gaussian.propagation import trajectory_of
+
     experiment, axes = task.experiment(G), {name: [value] for name, value in place.items()}
     gate = experiment.gate
     pulse = task.shape.pulse(gate, length)
     # Only the Gaussian model follows each ion. It is asked unless the gate is a slow flat top.
-    has_path = experiment.model != "weak" or (task.shape.axis == "tau" and gate.profile == "wave")
+    is_plain = task.shape.axis == "tau" and not experiment.system.profile.flips_qubits
+    has_path = is_plain or BY_NAME[experiment.model].follows_ions
     try:
         variables = loop_variables(experiment, pulse)
         if has_path:

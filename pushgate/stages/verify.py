@@ -6,11 +6,11 @@ from pushgate.figures.catalogue import Product, group
 from pushgate.formats.variables import SIGNALS, Variables, attributes
 from pushgate.messages import now_and_then
 from pushgate.model.pulses import Pulse
+from pushgate.stages.common.assembly import at_point
 from pushgate.stages.common.blocks import singles
 from pushgate.stages.common.fields import Switch
 from pushgate.stages.common.jobs import Job
-from pushgate.stages.common.layout import at_point
-from pushgate.stages.common.planner import Knows, Planner
+from pushgate.stages.common.planner import Needs, Planner
 from pushgate.stages.common.scan import places
 from pushgate.stages.common.sections import Grid
 from pushgate.stages.common.stage import Stage
@@ -31,9 +31,9 @@ def _plan(stage: Planner) -> list[Job]:
             stage.axes["temperature"][-1] * case.scales.get("temperature", 1.0), case.gate
         )
     options = {"correct_phase": stage.section.correct_phase}
-    whole = stage.work("verify", Knows.PHONONS, stage.axes, lambda case: options)
+    whole = stage.work("verify", Needs.PHONONS, stage.axes, lambda case: options)
     runs = singles(whole)
-    return [*runs, stage.aggregate(stage.name, whole, runs, Knows.PHONONS, **options)]
+    return [*runs, stage.aggregate(stage.name, whole, runs, Needs.PHONONS, **options)]
 
 
 def verify(task: Task) -> Variables:

@@ -12,9 +12,9 @@ from pushgate.formats.config_file import read_config
 from pushgate.model.gate import Gate
 from pushgate.model.laboratory import Trap
 from pushgate.model.system import resolve
+from pushgate.results.points import check_size
 from pushgate.stages.common.blame import blaming, located
 from pushgate.stages.common.cases import StageAxes
-from pushgate.stages.common.limits import check_size
 from pushgate.stages.common.planner import Planner
 from pushgate.stages.common.scan import Axes, Scan
 from pushgate.study.doubts import doubts

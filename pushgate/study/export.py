@@ -62,7 +62,7 @@ def setups_of(stage: Planner, runs: list[Job]) -> list[dict[str, Any]]:
 
 def export_pulses(task: Task) -> None:
     from pushgate.figures import scans
-    from pushgate.formats import datasets
+    from pushgate.results import datasets
 
     with replacing(Path(task.job.outputs[0]), as_folder=True) as folder:
         write_text(folder / "README.txt", _ABOUT)

@@ -14,8 +14,8 @@ from pushgate.figures import scans
 from pushgate.figures.catalogue import Group
 from pushgate.figures.findings import at_best, best_place
 from pushgate.figures.table import Table
-from pushgate.formats import datasets
 from pushgate.formats.files import replacing, write_text
+from pushgate.results import datasets
 from pushgate.stages import all_groups
 from pushgate.stages.common.jobs import RESULTS
 from pushgate.stages.common.task import Task

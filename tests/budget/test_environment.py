@@ -107,7 +107,7 @@ def test_white_field_noise_on_the_axis_is_heating():
 def test_many_rows_give_what_few_do(monkeypatch):
     gate = setup("mixed-3d", G=1e-3).gate
     few = term("trap_frequency", 1e-15, gate, gate.gaussian(3))
-    monkeypatch.setattr("pushgate.solvers.gaussian.operators._FEW_ROWS", 0)
+    monkeypatch.setattr("pushgate.solvers.gaussian.expansion._FEW_ROWS", 0)
     assert term("trap_frequency", 1e-15, gate, gate.gaussian(3)) == approx(few, rel=1e-6)
 
 

@@ -12,15 +12,26 @@ from scipy.optimize import minimize
 import pushgate
 from oracles import pair_oracle
 from pushgate import Gate, GaussianPulse, Noise, evaluate, propagate
-from pushgate.budget.evaluation import evaluate_evolutions
-from pushgate.budget.exact import fidelities_of_matrix, log_overlaps
-from pushgate.budget.sensitivity import OFFSETS, sensitivity
+from pushgate.budget.channel import Channel
+from pushgate.budget.evaluation import errors_by
+from pushgate.budget.sensitivity import sensitivity
 from pushgate.model.crystal import Modes
 from pushgate.model.experiment import Experiment
+from pushgate.model.goal import Goal
+from pushgate.solvers.choice import GAUSSIAN
 from pushgate.solvers.gaussian.evolution import Batch, batch_of
-from pushgate.solvers.gaussian.thermal import in_modes
+from pushgate.solvers.gaussian.solver import StoredEvolutions
+from pushgate.solvers.gaussian.thermal import in_modes, log_overlaps
 
 gates = st.builds(Gate, st.floats(-0.02, 0.2), epsilon=st.floats(0.02, 1), echo=st.booleans())
+
+
+def scores_of(batch, temperature):
+    return errors_by(StoredEvolutions(Experiment(Gate(), temperature), batch))
+
+
+def fidelities_of_matrix(overlaps):
+    return Channel.of_overlaps(overlaps).fidelities(Goal((1, 2), "z", None))
 
 
 def overlaps(batch, temperature):
@@ -74,7 +85,7 @@ def test_the_overlaps_are_a_gram_matrix_and_the_infidelities_are_ordered(gate, t
 
     assert overlaps(reordered([3, 2, 1, 0]), temperature) == approx(R[::-1, ::-1], abs=1e-10)
     assert overlaps(reordered([1, 1, 3, 3]), temperature)[[0, 2], [1, 3]] == approx(1, abs=1e-10)
-    scores = evaluate_evolutions(batch, batch.modes.phonons(np.array([temperature])))
+    scores = scores_of(batch, temperature)
     assert 0 <= scores["infidelity"].item() <= scores["worst_infidelity"].item() <= 1
 
 
@@ -107,7 +118,7 @@ def test_a_gate_whose_modes_turn_past_pi_matches_the_schrodinger_equation(G):
 
 def test_a_whole_turn_flips_the_sign_of_the_branch_in_the_phase_error_too():
     batch = turning_modes([[0, 0], [0, 0], [0, 0], [2 * np.pi, 0]], phases=[0] * 4)
-    scores = evaluate_evolutions(batch, batch.modes.phonons(np.array([1.0])))
+    scores = scores_of(batch, 1.0)
     assert scores["phase_error"].item() < 1e-20
     assert scores["infidelity"].item() < 1e-20
 
@@ -115,7 +126,7 @@ def test_a_whole_turn_flips_the_sign_of_the_branch_in_the_phase_error_too():
 def test_without_a_real_logarithm_the_status_says_so_and_the_infidelity_holds():
     batch = turning_modes([[0, 0], [0, 0], [0, 0], [np.pi, 0]])
     batch.symplectic[0, 3] = np.diag([-1.1, 1, -1 / 1.1, 1])
-    scores = evaluate_evolutions(batch, batch.modes.phonons(np.array([0.0])))
+    scores = scores_of(batch, 0.0)
     assert scores["status"].item() == 5
     assert np.isnan(scores["breathing_error"].item())
     assert abs(overlaps(batch, 0)[0, 3]) == approx((2 / (1.1 + 1 / 1.1)) ** 0.5)
@@ -125,7 +136,7 @@ def test_tiny_infidelities_keep_their_digits_despite_rounding_in_S():
     angles, shifts = np.outer([0, 1, 1, 2], [1e-7, 2e-7]), np.outer([0, 1, -1, 2], [1e-7] * 4)
     batch = turning_modes(angles, shifts=shifts)
     batch.symplectic[:] *= 1 + 1e-14 * np.arange(4)[:, None, None]
-    scores = evaluate_evolutions(batch, batch.modes.phonons(np.array([3.0])))
+    scores = scores_of(batch, 3.0)
     total = scores["phase_error"] + scores["sloshing_error"] + scores["breathing_error"]
     assert 1e-13 < total < 1e-11
     assert scores["infidelity"] / total == approx(1, rel=1e-6)
@@ -209,9 +220,9 @@ def test_noise_too_wide_for_the_quadrature_is_an_error(monkeypatch):
 def test_the_sensitivity_at_one_rms_predicts_weak_noise():
     gate = Gate(origin="equilibrium")
     pulse = pushgate.correct_phase(gate, gate.gaussian(7.5)).pulse
-    curves, at = sensitivity(Experiment(gate, 0.1), pulse), np.argmin(abs(OFFSETS - 1e-4))
+    curves, at = sensitivity(Experiment(gate, 0.1), pulse), np.argmin(abs(GAUSSIAN.offsets - 1e-4))
     for row, name in enumerate(["amplitude", "G", "trap_frequency"]):
-        noisy = evaluate(gate, pulse, 0.1, noise=Noise(**{name: OFFSETS[at]}))
+        noisy = evaluate(gate, pulse, 0.1, noise=Noise(**{name: GAUSSIAN.offsets[at]}))
         assert curves.as_calibrated[row, at] == approx(noisy.infidelity, rel=0.02)
     assert (curves.recalibrated <= curves.as_calibrated * (1 + 1e-6)).all()
 

@@ -27,7 +27,7 @@ def term(source, spectrum, gate, played, model="gaussian"):
 @pytest.fixture
 def few_nodes(monkeypatch):
     """Refuse a trace that follows a spectrum far above the modes."""
-    monkeypatch.setattr("pushgate.solvers.gaussian.tracing.MAX_NODES", 30_000)
+    monkeypatch.setattr("pushgate.solvers.compiled.quadrature.MAX_NODES", 30_000)
 
 
 @pytest.mark.parametrize("model", ["gaussian", "weak"])

@@ -21,9 +21,9 @@ from pushgate import (
     write_pulse,
 )
 from pushgate.control.design import DesignOptions, DesignRun
-from pushgate.control.design.descent import Region
 from pushgate.model.basis import SplineBasis
 from pushgate.model.experiment import Experiment
+from pushgate.solvers.design.descent import Region
 from pushgate.solvers.design.problem import Candidate, DesignProblem
 from pushgate.solvers.gaussian.design.lamb_dicke import LambDicke
 from pushgate.solvers.gaussian.design.residuals import Residuals

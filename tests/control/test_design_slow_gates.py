@@ -23,11 +23,11 @@ from pushgate import (
     write_pulse,
 )
 from pushgate.control.design import DesignOptions, DesignRun
-from pushgate.control.design.descent import Box
-from pushgate.control.design.fitters import problem_of
 from pushgate.model.experiment import Experiment
 from pushgate.model.gate import amplitude_of, rabi_unit
 from pushgate.model.system import resolve
+from pushgate.solvers.design.descent import Box
+from pushgate.solvers.exact.fock.setup import problem_of
 from pushgate.solvers.weak.design.fitter import WeakFitter
 from running import DATA
 

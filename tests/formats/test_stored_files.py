@@ -12,8 +12,8 @@ from pytest import approx
 
 import pushgate
 from pushgate.errors import StorageError
-from pushgate.formats import datasets
 from pushgate.formats.config_file import read_config
+from pushgate.results import datasets
 from pushgate.stages import all_groups
 from pushgate.study.config import check_study
 from pushgate.study.plan import plan_jobs

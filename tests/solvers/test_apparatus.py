@@ -10,14 +10,15 @@ from pytest import approx
 import pushgate
 from apparatus import ACCURACY, EXPECTED, case, pulse, setup
 from pushgate import Environment, Gate, GaussianPulse, PushgateWarning, Wave, evaluate
-from pushgate.budget.attribution import mode_errors
 from pushgate.budget.evaluation import evaluate_points
 from pushgate.errors import PhysicsError
 from pushgate.model.experiment import Experiment
 from pushgate.model.system import resolve
+from pushgate.solvers.choice import solver_for
 from pushgate.solvers.gaussian.evolution import ARRAYS
 from pushgate.solvers.gaussian.pair import PairRefinement
 from pushgate.solvers.gaussian.strings import StringRefinement
+from pushgate.solvers.optical_phase import even_phases
 from pushgate.solvers.points import points_of
 from running import DATA
 
@@ -157,7 +158,8 @@ def test_an_evolution_gives_the_budget_and_the_path():
     assert evolution.trajectory.displacement[-1] == approx(evolution.displacement, abs=1e-8)
     budget = pushgate.error_budget(evolution, environment=found.environment)
     assert budget.total_infidelity == approx(1.0739e-3, rel=1e-3)
-    shares = mode_errors(Experiment(found.gate, None, found.environment), played)
+    solver = solver_for(Experiment(found.gate, None, found.environment), played)
+    shares = solver.mode_errors(even_phases(solver.system, 8))
     assert [each.sum() for each in shares.values()] == approx([1.6318e-4, 1.9684e-4], rel=1e-3)
 
 

@@ -13,10 +13,11 @@ import pushgate
 from oracles import qutip_oracle
 from oracles.crystal_oracle import infidelity
 from pushgate import Environment, Gate, Noise, SampledPulse, Wave, verify
-from pushgate.budget.processes import ms_signals
+from pushgate.budget.channel import Channel
 from pushgate.errors import InputError, PhysicsError, PushgateWarning
 from pushgate.model.experiment import Experiment
 from pushgate.model.noise import retuned
+from pushgate.model.system import resolve
 from pushgate.solvers.exact import fock, schrodinger
 from pushgate.solvers.exact.fock import solver
 from pushgate.solvers.exact.fock.thermal import thermal_states
@@ -122,7 +123,8 @@ def test_the_carrier_alone_turns_each_qubit_however_finely_it_is_sampled():
         pulse = SampledPulse(time, rabi, "constant", phase=phase)
         start, end = (0.9 * edge + phase[:-1] - 0.3 for edge in (time[:-1], time[1:]))
         first, second = np.sin(rabi[:-1] @ (np.sin(end) - np.sin(start)) / 0.9 * np.array([1, 0.5]))
-        signals = ms_signals(SlowGate(gate, pulse, (0.0,)).solved()[1].process)
+        process, goal = SlowGate(gate, pulse, (0.0,)).solved()[1].process, resolve(gate).goal
+        signals = Channel.of_process(process, goal).signals(goal, {})
         assert signals["flipped_2"] == approx((first * second) ** 2, rel=1e-4)
         assert signals["flipped_0"] == approx((1 - first**2) * (1 - second**2), rel=1e-4)
 
@@ -199,7 +201,7 @@ def test_the_whole_process_is_that_of_qutip(profile, keys):
     problem = fock.problem_of(Experiment(case.gate, 0, case.environment), case.pulse)
     # The model in QuTiP keeps the crystal harmonic.
     problem = replace(problem, qubit_detuning=0.01, coulomb_energy=0.0)
-    found = fock.Solver(problem).converge(lambda process: 1.0).process
+    found = fock.FockSolver(problem).converge(lambda process: 1.0).process
     expected = qutip_oracle.process(case.for_qutip((7, 6), qubit_detuning=0.01 * TRAP_FREQUENCY))
     np.testing.assert_allclose(found, expected, rtol=0, atol=1e-4)
 

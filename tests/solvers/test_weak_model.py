@@ -29,9 +29,9 @@ from pushgate.errors import InputError, PhysicsError
 from pushgate.model.experiment import Experiment
 from pushgate.model.sources import SOURCES
 from pushgate.model.system import resolve
-from pushgate.solvers.choice import demands
 from pushgate.solvers.status import Status
 from pushgate.solvers.weak import grid
+from pushgate.solvers.weak.demands import demands
 from pushgate.solvers.weak.drive import Drive
 from pushgate.solvers.weak.motion import solve
 from running import DATA

@@ -128,7 +128,7 @@ def test_a_stage_designs_in_the_model_that_the_call_would_take():
     """Within this bound the drive may be strong, though a flat top for a phase of π is weak."""
     example = ROOT / "workflow/examples/string.yaml"
     stage = read_study([example], {"gate": {"count": 3}}).stages["design"]
-    assert {stage.model_of(case) for case in stage.cases} == {"gaussian"}
+    assert {stage.model_of(case).name for case in stage.cases} == {"gaussian"}
 
 
 def test_a_long_scan_and_many_designs_take_few_jobs():

@@ -13,13 +13,15 @@ from pushgate.figures.modes import crystal_and_modes
 from pushgate.figures.motion import pulse_and_paths
 from pushgate.figures.slow_gate import drive_and_loops
 from pushgate.formats import parameters
-from pushgate.formats.datasets import labelled
 from pushgate.formats.setup import Setup
-from pushgate.model.gate import BRANCHES, COORDINATES
+from pushgate.model.branches import BRANCHES
+from pushgate.model.gate import COORDINATES
 from pushgate.model.pulses import Pulse, SampledPulse
-from pushgate.results.crystal import loop_variables, mode_variables, trajectory_of
+from pushgate.results.crystal import loop_variables, mode_variables
+from pushgate.results.datasets import labelled
+from pushgate.results.layout import pulse_variables, trajectory_variables
 from pushgate.solvers.choice import choose_model, periods
-from pushgate.stages.common.layout import pulse_variables, trajectory_variables
+from pushgate.solvers.gaussian.propagation import trajectory_of
 
 _MOMENTS, _SAMPLES = 20_000, 2001
 # With more swings than this, the ions' paths merge into a band.
@@ -34,7 +36,7 @@ def crystal(setup: Setup) -> Figure:
 
 def loops(setting: Setting, pulse: Pulse) -> Figure:
     variables = loop_variables(setting, pulse, _MOMENTS)
-    return loops_of_modes(xr.Dataset(variables, attrs={"profile": setting.gate.profile}))
+    return loops_of_modes(xr.Dataset(variables, attrs=parameters.of_gate(setting.gate)))
 
 
 def pulse_and_motion(setting: Setting, pulse: Pulse) -> Figure:
@@ -55,7 +57,7 @@ def pulse_and_motion(setting: Setting, pulse: Pulse) -> Figure:
 def _is_seen_in_its_modes(setting: Setting, pulse: Pulse) -> bool:
     if setting.gate.wave is None:
         return False
-    has_no_paths = setting.system.is_measured or choose_model(setting, pulse) == "weak"
+    has_no_paths = setting.system.is_measured or not choose_model(setting, pulse).follows_ions
     is_long = periods(setting.system, pulse) > _MOST_PERIODS_OF_A_PATH
     return has_no_paths or is_long or pulse.is_modulated
 

@@ -7,11 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from pushgate.control.design.fitters import fitter_for, problem_of
-from pushgate.control.frames import typical_amplitude
+from pushgate.control.design.problems import design_problem
 from pushgate.model import defaults
+from pushgate.model.estimates import typical_amplitude
 from pushgate.model.gate import rabi_unit
+from pushgate.model.goal import in_pi
+from pushgate.solvers.choice import fitter_for
 from pushgate.solvers.design.problem import Candidate, DesignProblem
+from pushgate.solvers.status import ways_to_other_sign
 
 # The bandwidth counts as the limit if twice the splines leave less than this share of an error
 # that is not negligible.
@@ -24,6 +27,12 @@ _RUNG, _GAIN_OF_A_RUNG, _RUNGS, _POOR = 2**0.25, 0.85, 20, 0.1
 
 
 def about(problem: DesignProblem, best: Candidate) -> list[str]:
+    if problem.goal.angle is not None and _lacks_the_sign(problem, best):
+        missed = (
+            f"no pulse that was found reaches half the angle of {in_pi(problem.goal.angle)}. The "
+            "limits may be too tight, or the setup may favour the other sign. "
+        )
+        return [missed + ways_to_other_sign(problem.experiment.system), *_amplitude(problem, best)]
     if best.error <= max(problem.options.target or 0, _NEGLIGIBLE):
         return []
     return (
@@ -31,6 +40,11 @@ def about(problem: DesignProblem, best: Candidate) -> list[str]:
         or list(_bandwidth(problem, best))
         or list(_beat(problem, best))
     )
+
+
+def _lacks_the_sign(problem: DesignProblem, best: Candidate) -> bool:
+    reached = problem.errors(best).get("gate_phase", math.nan)
+    return bool(problem.goal.gathered(reached) < problem.goal.size / 2)
 
 
 def _bandwidth(problem: DesignProblem, best: Candidate) -> Iterator[str]:
@@ -97,7 +111,9 @@ def _beat(problem: DesignProblem, best: Candidate) -> Iterator[str]:
 
 def _changed(problem: DesignProblem, start: Candidate, **options: Any) -> DesignProblem:
     experiment = replace(problem.experiment, gate=problem.gate_at(start.beat))
-    return problem_of(experiment, replace(problem.options, start=problem.pulse(start), **options))
+    return design_problem(
+        experiment, replace(problem.options, start=problem.pulse(start), **options)
+    )
 
 
 def _meets_the_bound(problem: DesignProblem, candidate: Candidate) -> bool:

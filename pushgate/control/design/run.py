@@ -12,7 +12,7 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from pushgate.control.design import remarks
-from pushgate.control.design.fitters import fitter_for, problem_of
+from pushgate.control.design.problems import design_problem
 from pushgate.errors import PhysicsError
 from pushgate.model.arrays import Floats
 from pushgate.model.design_options import DesignOptions
@@ -20,6 +20,7 @@ from pushgate.model.experiment import Experiment
 from pushgate.model.gate import Gate
 from pushgate.model.pulses import SampledPulse
 from pushgate.model.threads import thread_count
+from pushgate.solvers.choice import fitter_for
 from pushgate.solvers.design.problem import Candidate
 
 _error_of = attrgetter("error")
@@ -33,7 +34,7 @@ class DesignRun:
     ) -> None:
         options.check(experiment.gate)
         experiment = replace(experiment, temperatures=experiment.temperature)
-        self._problem = problem_of(experiment, options)
+        self._problem = design_problem(experiment, options)
         self._threads, self._fits_done = thread_count(threads), 0
         # Threads of the linear algebra reorder sums, and a long fit would carry that rounding to
         # another pulse.

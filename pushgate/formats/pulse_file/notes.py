@@ -11,6 +11,7 @@ from pushgate.formats import parameters
 from pushgate.model.environment import Environment
 from pushgate.model.gate import Gate, stated
 from pushgate.model.noise import Noise
+from pushgate.model.profiles import PROFILES
 
 _OWN_LINES = ("G", "epsilon", "a_over_d", "origin", "echo")
 _NOTE = re.compile(r"(\w+): (.*?)[\s,;\"]*")
@@ -41,8 +42,7 @@ def other_gate(comments: list[str], gate: Gate) -> Iterator[str]:
     if isinstance(rest := notes.get("gate", {}), dict):
         made = defaults | made | rest
     used = defaults | _described(gate)
-    # Without the true beam, its waist changes no motion.
-    idle = {"echo", *(() if gate.profile == "beam" else ("waist", "offset_sign"))}
+    idle = {"echo", "axis", *PROFILES[gate.profile].UNFELT}
     made = {name: each for name, each in made.items() if name not in idle}
     if differences := _differences(made, {name: used.get(name) for name in made}, gate):
         yield f"was made for another gate: {differences}"

@@ -106,8 +106,9 @@ def _announce_compiling() -> None:
 def _folder(sources: Path) -> Path:
     """Return a folder named after the sources and the processor, writable if there is one."""
     here = Path(__file__).parent
-    # Every kernel may use the parts in this folder, and the formulas of the profiles.
-    files = {*sources.glob("*.py"), *here.glob("*.py"), here.parents[1] / "model/profiles.py"}
+    # Every kernel may use the parts in this folder, the branches and the formulas of the profiles.
+    files = {*sources.glob("*.py"), *here.glob("*.py")}
+    files |= {here.parents[1] / "model" / name for name in ("branches.py", "profiles.py")}
     code = _digest(b"".join(file.read_bytes() for file in sorted(files)))
     name = f"kernels-{code}-{_machine()}"
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111

@@ -1,16 +1,13 @@
-"""What a design is asked for, and a candidate for the answer."""
+"""What a design is asked for, a candidate for the answer, and how a model improves one."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from pushgate.budget.averaging import Shots
-from pushgate.budget.evaluation import evaluate_points
-from pushgate.control.design.descent import Region
 from pushgate.errors import PhysicsError
 from pushgate.model.arrays import Floats
 from pushgate.model.basis import Basis
@@ -18,11 +15,10 @@ from pushgate.model.defaults import TOLERANCE
 from pushgate.model.design_options import DesignOptions
 from pushgate.model.experiment import Experiment
 from pushgate.model.gate import Gate
-from pushgate.model.noise import Noise
-from pushgate.model.pulses import SampledPulse
-from pushgate.model.system import System, resolve
-from pushgate.solvers.optical_phase import FEWEST_PHASES, even_phases
-from pushgate.solvers.points import OpticalPhases, points_of
+from pushgate.model.goal import Goal
+from pushgate.model.pulses import Pulse, SampledPulse
+from pushgate.solvers.design.descent import Region
+from pushgate.solvers.points import Points, points_of
 from pushgate.solvers.status import Status
 
 # Keeps the curve inside the limits when its samples are turned into a spline again.
@@ -39,30 +35,38 @@ class Candidate(NamedTuple):
     error: float = math.inf  # after its last fit, while it is in the tournament
 
 
+class Fitter(Protocol):
+    @property
+    def rounds(self) -> tuple[tuple[float, float], ...]:
+        """For each round: the share of the starts that go on, and that of the effort for each."""
+
+    def starts(self, random: np.random.Generator) -> Iterator[Candidate]: ...
+
+    def fit(self, candidate: Candidate, round: int, stopped: Callable[[], bool]) -> Candidate:
+        """After the last round, the error is the total."""
+
+    def trial(self, goal: float) -> Candidate:
+        """Fit the user's start briefly. An error below `goal` is the total."""
+
+
 @dataclass(frozen=True, eq=False)
 class DesignProblem:
     experiment: Experiment
     basis: Basis
     options: DesignOptions
-    phase_basis: Basis | None = None
-    is_slow: bool = False  # whether it is fitted in the rotating frame
+    phase_basis: Basis | None
+    is_slow: bool  # whether it is fitted in the rotating frame
+    # A fit is judged by the budget, and corrected to the phase that the budget finds.
+    budget_of: Callable[[Experiment, Pulse, Points], Mapping[str, Any]]
+    phases_of: Callable[[Experiment, Pulse, Points], Floats]
 
     @property
     def gate(self) -> Gate:
         return self.experiment.gate
 
-    @cached_property
-    def shots(self) -> list[Shots]:
-        return list(_star(self.experiment.noise or Noise(), self.gate))
-
-    @cached_property
-    def optical_phases(self) -> OpticalPhases:
-        return even_phases(self.experiment.system, FEWEST_PHASES)
-
-    @cached_property
-    def weights(self) -> Floats:
-        """The weight of each shot at one optical phase."""
-        return np.concatenate([each.weights for each in self.shots]) / len(self.optical_phases)
+    @property
+    def goal(self) -> Goal:
+        return self.experiment.goal
 
     @cached_property
     def phonons(self) -> Floats:
@@ -81,10 +85,6 @@ class DesignProblem:
         if self.gate.wave is None or beat == self.gate.wave.beat:
             return self.gate
         return replace(self.gate, wave=replace(self.gate.wave, beat=float(beat)))
-
-    def system_of(self, gate: Gate, shots: Shots) -> System:
-        system = resolve(shots.gate(gate))
-        return system.drifted(shots.drift) if shots.drift else system
 
     def within_slew(self, coefficients: Floats) -> Floats:
         """Scale down by whatever excess there is."""
@@ -133,47 +133,17 @@ class DesignProblem:
         gate, pulse = self.gate_at(candidate.beat), self.pulse(candidate)
         experiment = replace(self.experiment, gate=gate, tolerance=tolerance)
         try:
-            found = evaluate_points(experiment, pulse, points_of(gate.G), warn=False)
+            found = self.budget_of(experiment, pulse, points_of(gate.G))
         except PhysicsError:
             return {}
         if found["status"][0] not in (Status.OK, Status.NO_SECOND_ORDER):
             return {}
-        return {name: found[name].item() for name in ("total_infidelity", *experiment.strengths)}
+        names = ("total_infidelity", "gate_phase", *experiment.strengths)
+        return {name: found[name].item() for name in names}
 
     def evaluated(self, candidate: Candidate, tolerance: float = TOLERANCE) -> Candidate:
-        total = self.errors(candidate, tolerance).get("total_infidelity", math.inf)
+        found = self.errors(candidate, tolerance)
+        total = found.get("total_infidelity", math.inf)
+        # A pulse with the other sign goes behind all others, even if it makes the same gate.
+        total += self.goal.gathered(found.get("gate_phase", 0.0)) < 0
         return candidate._replace(error=total if math.isfinite(total) else math.inf)
-
-    def first_order_rows(self, loops: Floats, phases: Floats) -> Floats:
-        """Return the residuals of sloshing and of the phases. They are linear in both arguments.
-
-        loops: (pulses, optical phases, shots, 3, 2n) the CONTRASTS of the displacements.
-        phases: (pulses, optical phases, shots, 3) of each qubit, and the gate phase less π.
-        """
-        weights = self.weights[:, None]
-        # Z rotations undo the mean of the single-qubit phases, but not their scatter.
-        mean = (phases * weights).sum(axis=(1, 2), keepdims=True) * [1, 1, 0]
-        spreads = np.tile(self.phonons + 0.5, 2)
-        parts = (
-            loops * np.sqrt(weights[..., None] * spreads / 5),
-            (phases - mean) * np.sqrt(weights / 20),
-        )
-        return np.hstack([each.reshape(len(each), -1) for each in parts])
-
-
-def _star(noise: Noise, gate: Gate) -> Iterator[Shots]:
-    """Yield the nominal shot and ±√3 σ in each quantity: three-point Gauss-Hermite on each axis."""
-    reach = math.sqrt(3) * np.array([-1.0, 1.0])
-    amplitude, G = [1.0], [0.0]
-    if noise.amplitude:
-        amplitude, G = [*amplitude, *(1 + noise.amplitude * reach)], [*G, 0.0, 0.0]
-    if noise.G:
-        amplitude, G = [*amplitude, 1.0, 1.0], [*G, *(noise.G * reach)]
-    ratios = 1 + noise.trap_frequency * reach if noise.trap_frequency else []
-    drift = noise.angular("mode_frequency", gate)
-    others = [(ratio, 0.0) for ratio in ratios] + [(1.0, each) for each in drift * reach if drift]
-    weights = np.full(len(G), 1 / 6)
-    weights[0] = 1 - (len(G) - 1 + len(others)) / 6
-    yield Shots(1.0, np.array(amplitude), np.array(G), weights)
-    for ratio, shift in others:
-        yield Shots(float(ratio), np.ones(1), np.zeros(1), np.full(1, 1 / 6), float(shift))

@@ -1,4 +1,4 @@
-"""Pulses to start from, each with a phase near π at lowest order."""
+"""Pulses to start from, each with about the goal's phase at lowest order."""
 
 import math
 from collections.abc import Iterator
@@ -9,18 +9,12 @@ from scipy.linalg import eigh
 from pushgate.model.arrays import Floats
 from pushgate.model.system import resolve
 from pushgate.solvers.design.problem import DesignProblem
-from pushgate.solvers.gaussian.design.lamb_dicke import LambDicke
 
 # The error that the least power for a radian of phase counts as. It settles what else is a tie.
 _PRICE_OF_POWER = 1e-6
 # Beats and carriers reach this many cycles a pulse beyond the modes.
 _REACH = 2.5
 _BEATS = 16
-
-
-def eigenvectors(problem: DesignProblem, lowest: LambDicke, form: Floats) -> Iterator[Floats]:
-    loops = lowest.jacobian(np.zeros(problem.basis.size))
-    return most_phase(problem, lowest.gate_phase, loops.T @ loops + form, lowest.forms.power)
 
 
 def most_phase(
@@ -30,12 +24,12 @@ def most_phase(
     strongest = np.abs(eigh(phase, power, eigvals_only=True)).max()
     price = _PRICE_OF_POWER * strongest + 1e-12 * np.trace(error) / np.trace(power) or 1.0
     gains, vectors = eigh(phase, error + price * power)
-    for index in np.argsort(-np.abs(gains), kind="stable"):
+    for index in np.argsort(-problem.goal.gathered(gains), kind="stable"):
         vector = vectors[:, index] * math.copysign(1, vectors[:, index].sum())
-        yield with_phase_pi(problem, phase, vector)
+        yield with_goal_phase(problem, phase, vector)
 
 
-def carrier(problem: DesignProblem, lowest: LambDicke, random: np.random.Generator) -> Floats:
+def carrier(problem: DesignProblem, phase: Floats, random: np.random.Generator) -> Floats:
     """Return a smooth pulse on a random carrier, which may bring the push to any mode."""
     basis, gate = problem.basis, problem.gate
     detuning = abs(
@@ -45,7 +39,7 @@ def carrier(problem: DesignProblem, lowest: LambDicke, random: np.random.Generat
     elapsed = basis.sample_times / basis.length
     wave = np.cos(random.uniform(0, highest) * elapsed + random.uniform(0, math.tau))
     shape = np.sin(math.pi * elapsed) * (problem.options.non_negative + wave)
-    return with_phase_pi(problem, lowest.gate_phase, basis.fit(shape))
+    return with_goal_phase(problem, phase, basis.fit(shape))
 
 
 def beats(problem: DesignProblem, random: np.random.Generator) -> list[float]:
@@ -61,7 +55,14 @@ def beats(problem: DesignProblem, random: np.random.Generator) -> list[float]:
     return [*np.abs(beside).tolist(), *np.interp(shares, (0, 1), ends).tolist()]
 
 
-def with_phase_pi(problem: DesignProblem, phase: Floats, c: Floats) -> Floats:
+def with_goal_phase(problem: DesignProblem, phase: Floats, c: Floats) -> Floats:
+    if problem.goal.gathered(c @ phase @ c) < 0:
+        # Keep the part that gathers the right sign, if any pulse does.
+        gains, vectors = eigh(phase)
+        right = vectors[:, problem.goal.gathered(gains) > 0]
+        c = right @ (c @ right) if right.size else c
     for _ in range(3):
-        c = problem.allowed(c * math.sqrt(math.pi / max(abs(float(c @ phase @ c)), 1e-24)))
+        c = problem.allowed(
+            c * math.sqrt(problem.goal.size / max(abs(float(c @ phase @ c)), 1e-24))
+        )
     return c

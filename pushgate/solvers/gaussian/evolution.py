@@ -7,8 +7,10 @@ import numpy as np
 
 from pushgate.model.arrays import Floats, Integers
 from pushgate.model.crystal import Modes
+from pushgate.model.defaults import TOLERANCE
 from pushgate.model.gate import Gate
 from pushgate.model.pulses import Pulse
+from pushgate.model.system import resolve
 
 ARRAYS = ("phase", "displacement", "symplectic", "rotation")
 
@@ -31,8 +33,8 @@ class Origin(NamedTuple):
     """What an evolution came from. The errors that gather on the way need it."""
 
     gate: Gate
-    pulse: Pulse
-    tolerance: float
+    pulse: Pulse | None = None  # Krotov's method keeps only its last one
+    tolerance: float = TOLERANCE
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,9 +52,8 @@ class Evolution:
     displacement: Floats
     symplectic: Floats
     rotation: Floats
-    _modes: Modes
-    trajectory: Trajectory | None = None
-    _origin: Origin | None = field(default=None, repr=False)
+    trajectory: Trajectory | None
+    _origin: Origin = field(repr=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,8 +83,12 @@ class Batch:
 
 def batch_of(evolution: Evolution) -> Batch:
     arrays = {name: getattr(evolution, name)[None] for name in ARRAYS}
-    return Batch(**arrays, status=np.zeros(1, dtype=np.int64), modes=evolution._modes)
+    modes = resolve(evolution._origin.gate).modes
+    return Batch(**arrays, status=np.zeros(1, dtype=np.int64), modes=modes)
 
 
-def evolution_of(batch: Batch, point: int) -> Evolution:
-    return Evolution(**{name: getattr(batch, name)[point] for name in ARRAYS}, _modes=batch.modes)
+def evolution_of(
+    batch: Batch, point: int, origin: Origin, path: Trajectory | None = None
+) -> Evolution:
+    arrays = {name: getattr(batch, name)[point] for name in ARRAYS}
+    return Evolution(**arrays, trajectory=path, _origin=origin)

@@ -10,12 +10,13 @@ import numpy as np
 
 from pushgate.errors import warn
 from pushgate.model.arrays import Floats
+from pushgate.model.branches import CONTRASTS
 from pushgate.model.experiment import Experiment
 from pushgate.model.pulses import GaussianPulse, Pulse
 from pushgate.model.system import System
 from pushgate.solvers.gaussian.mesh import Mesh, cover
 from pushgate.solvers.gaussian.strings import StringRefinement, on_mesh
-from pushgate.solvers.gaussian.terms import CONTRASTS, generators, part_weights
+from pushgate.solvers.gaussian.terms import generators, part_weights
 from pushgate.solvers.gaussian.thermal import in_modes
 from pushgate.solvers.points import AS_GIVEN, Points
 
@@ -52,8 +53,9 @@ def higher_order_error(system: System, pulse: Pulse, point: Points, phonons: Flo
     # All starts share one mesh, whose error therefore cancels.
     mesh = cover(pulse, StringRefinement(system, pulse, point, 1e-5).densities()[0])
     rows = higher_order_rows(system, mesh, pulse(mesh.kick_times())[None], point, phonons, pulse)
-    # The wave's next order also moves the mean phase, by about 1.5π (k²⟨x²⟩)².
-    return float((rows**2).sum()) + float(system.packet_sizes(phonons).max()) ** 4
+    # The wave's next order also moves the mean phase, by about 1.5 (k²⟨x²⟩)² of itself.
+    moved = float(system.packet_sizes(phonons).max()) ** 4 * system.goal.share**2
+    return float((rows**2).sum()) + moved
 
 
 def warn_of_higher_orders(

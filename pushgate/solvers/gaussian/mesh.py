@@ -57,11 +57,6 @@ def step_density(pulse: Pulse, frequency: Floats, tolerance: float) -> Floats:
     return frequency / min(_TYPICAL_STEP * (tolerance / 1e-8) ** (1 / ORDER), _LONGEST_STEP)
 
 
-def own_frequency(pulse: Pulse) -> float:
-    """Return how fast a pulse changes between its breakpoints, where a cubic would not do."""
-    return 1.6 / pulse.tau + abs(pulse.frequency) if isinstance(pulse, GaussianPulse) else 0.0
-
-
 def cover(pulse: Pulse, density: float) -> Mesh:
     """Return a mesh of about `density` steps per unit time, none of them across a breakpoint."""
     if isinstance(pulse, GaussianPulse):

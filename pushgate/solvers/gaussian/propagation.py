@@ -1,6 +1,5 @@
 """Propagation to a tolerance, for one point or many, with whichever kernel suits the gate."""
 
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,14 +8,14 @@ from pushgate.errors import InputError
 from pushgate.model import checks
 from pushgate.model.arrays import Floats
 from pushgate.model.defaults import TOLERANCE
+from pushgate.model.experiment import Experiment
 from pushgate.model.gate import Gate
 from pushgate.model.pulses import Pulse
 from pushgate.model.system import System, resolve
 from pushgate.solvers.gaussian.evolution import Batch, Evolution, Origin, Trajectory, evolution_of
 from pushgate.solvers.gaussian.mesh import Mesh, cover
-from pushgate.solvers.points import AS_GIVEN, OpticalPhases, Points
-from pushgate.solvers.points import points_of as points_of
-from pushgate.solvers.status import raise_on_failure
+from pushgate.solvers.points import AS_GIVEN, OpticalPhases, Points, points_of
+from pushgate.solvers.status import describe, raise_on_failure
 
 if TYPE_CHECKING:
     from pushgate.solvers.gaussian.pair import PairRefinement
@@ -44,16 +43,14 @@ def propagate(
         )
     batch = propagate_points(resolve(gate), pulse, points_of(gate.G), tolerance)
     raise_on_failure(batch.status[0], describe(gate, pulse))
-    return replace(
-        evolution_of(batch, 0),
-        trajectory=_trajectory(gate, pulse, tolerance) if trajectory else None,
-        _origin=Origin(gate, pulse.scaled(1.0), tolerance),
-    )
+    path = _trajectory(gate, pulse, tolerance) if trajectory else None
+    return evolution_of(batch, 0, Origin(gate, pulse.scaled(1.0), tolerance), path)
 
 
-def describe(gate: Gate, pulse: Pulse) -> str:
-    push = "the wave" if gate.wave else f"G = {gate.G:g}"
-    return f"{push} with a pulse of peak amplitude {pulse.peak:g}"
+def trajectory_of(experiment: Experiment, pulse: Pulse) -> Trajectory:
+    evolution = propagate(experiment.gate, pulse, tolerance=experiment.tolerance, trajectory=True)
+    assert evolution.trajectory is not None
+    return evolution.trajectory
 
 
 def propagate_points(

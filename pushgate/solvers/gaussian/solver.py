@@ -1,86 +1,143 @@
-"""The errors of motion in the Gaussian model.
+"""The Gaussian model: each branch is a displaced and squeezed thermal state."""
 
-Each function takes points at some optical phases, and returns arrays with a row for each case.
-"""
+import math
+from collections.abc import Collection
+from typing import cast
 
 import numpy as np
 
-from pushgate.budget.exact import log_overlaps
 from pushgate.model.arrays import Floats, Integers
 from pushgate.model.experiment import Experiment
 from pushgate.model.pulses import Pulse
 from pushgate.solvers.gaussian.evolution import Batch
-from pushgate.solvers.gaussian.propagation import propagate_points
-from pushgate.solvers.gaussian.terms import entangling, gate_phases, generators, second_order_terms
-from pushgate.solvers.gaussian.thermal import in_modes
-from pushgate.solvers.optical_phase import Arrays, in_pieces
-from pushgate.solvers.points import OpticalPhases, Points
-from pushgate.solvers.status import Status
+from pushgate.solvers.gaussian.propagation import propagate, propagate_points, trajectory_of
+from pushgate.solvers.gaussian.terms import (
+    entangling,
+    gate_phases,
+    generators,
+    part_weights,
+    second_order_terms,
+)
+from pushgate.solvers.gaussian.thermal import in_modes, log_overlaps
+from pushgate.solvers.optical_phase import Arrays, in_pieces, mean_of_errors
+from pushgate.solvers.points import OpticalPhases, points_of
+from pushgate.solvers.solver import Loops, Solver
+from pushgate.solvers.status import Status, describe, raise_on_failure
 
 
-def motion(experiment: Experiment, pulse: Pulse, points: Points, cycles: OpticalPhases) -> Arrays:
-    """Return the gate phase, the terms of motion, log R and the status.
+class GaussianSolver(Solver):
+    """What needs a trace of the motion loads its kernels only on use."""
 
-    The third order needs a trace of the motion, which may give the terms of white noise too.
-    """
-    system, everything = experiment.system, np.arange(points.G.size)
-    traced = system.profile.has_third_order
+    name = "gaussian"
 
-    def piece(chosen: Integers, some: OpticalPhases) -> Arrays:
-        batch = _propagated(experiment, pulse, part := points.select(chosen), some)
-        found = motion_of(batch, experiment.phonons, with_displacements=traced)
-        if not traced:
-            return found
-        from pushgate.solvers.gaussian.noise import traced_terms
+    def motion(self, chosen: Integers, cycles: OpticalPhases) -> Arrays:
+        """The third order needs a trace, which may give the terms of white noise too."""
+        experiment, traced = self.experiment, self.system.profile.has_third_order
 
-        sound, displacements = batch.status == 0, found.pop("displacements")
-        return found | traced_terms(experiment, pulse, part, some, sound, displacements)
+        def piece(part: Integers, some: OpticalPhases) -> Arrays:
+            batch = self._propagated(part, some)
+            parts = generators(state := in_modes(batch))
+            terms = second_order_terms(parts, experiment.phonons, experiment.goal)
+            status = batch.status.astype(np.int8)
+            has_no_terms = np.isnan(terms["breathing_error"][:, 0])
+            status[has_no_terms & (status == 0)] = Status.NO_SECOND_ORDER
+            logs = log_overlaps(state, experiment.phonons)
+            found = {"gate_phase": gate_phases(state), **terms, "logs": logs, "status": status}
+            if not traced:
+                return found
+            from pushgate.solvers.gaussian.noise import traced_terms
 
-    groups = points.by_timing(everything) if traced else [everything]
-    return in_pieces(system, groups, cycles, piece)
+            moved = parts.parts[:, :, : 2 * experiment.phonons.shape[1]]
+            points, sound = self.points.select(part), batch.status == 0
+            return found | traced_terms(experiment, self.pulse, points, some, sound, moved)
+
+        groups = self.points.by_timing(chosen) if traced else [chosen]
+        return in_pieces(self.system, groups, cycles, piece)
+
+    def overlaps(self, cycles: OpticalPhases) -> Arrays:
+        def piece(part: Integers, some: OpticalPhases) -> Arrays:
+            batch = self._propagated(part, some)
+            logs = log_overlaps(in_modes(batch), self.experiment.phonons)
+            return {"logs": logs, "status": batch.status}
+
+        return in_pieces(self.system, [np.arange(self.points.G.size)], cycles, piece)
+
+    def phases(self, cycles: OpticalPhases) -> Floats:
+        def piece(part: Integers, some: OpticalPhases) -> Arrays:
+            state = in_modes(self._propagated(part, some))
+            if not self.system.profile.is_wave:
+                return {"phase": gate_phases(state)}
+            thermal = generators(state).thermal_phases(self.experiment.phonons)
+            return {"phase": entangling(thermal)[:, 0]}
+
+        return in_pieces(self.system, [np.arange(self.points.G.size)], cycles, piece)["phase"]
+
+    def noise_terms(self, chosen: Integers, names: Collection[str]) -> Arrays:
+        from pushgate.solvers.gaussian.noise import noise_errors
+        from pushgate.solvers.gaussian.tracing import Variants
+
+        experiment, points = self.experiment, self.points.select(chosen)
+        sources = {name: experiment.strengths[name] for name in names}
+
+        def work(part: Integers, cycles: OpticalPhases) -> Arrays:
+            some = (points.select(part), cycles, self.pulse, experiment.tolerance)
+            return noise_errors(Variants(self.system, *some), experiment.phonons, sources)
+
+        return mean_of_errors(self.system, points, work)
+
+    def check(self) -> None:
+        """Only a propagation tells whether the ions are lost."""
+
+    def warn_of_limits(self, totals: Floats) -> None:
+        if self.system.profile.is_wave:
+            from pushgate.solvers.gaussian.higher_orders import warn_of_higher_orders
+
+            warn_of_higher_orders(self.experiment, self.pulse, self.points, totals)
+
+    def filter_values(
+        self, name: str, frequencies: Floats, top: float, cycles: OpticalPhases
+    ) -> Floats:
+        from pushgate.solvers.gaussian.noise import gather_noise
+        from pushgate.solvers.gaussian.tracing import Variants
+
+        propagate(self.experiment.gate, self.pulse, tolerance=1e-4)  # Says why, if ions are lost.
+        variants = Variants(self.system, self.points, cycles, self.pulse)
+        (found,) = gather_noise(variants, self.experiment.phonons, {name: top}, {})[name]
+        return found.values(frequencies)
+
+    def loops(self, moments: int) -> Loops:
+        modes, path = self.system.modes, trajectory_of(self.experiment, self.pulse)
+        kept = np.linspace(0, path.time.size - 1, min(path.time.size, moments)).round().astype(int)
+        position, momentum = np.split(path.displacement[kept] @ modes.to_scaled().T, 2, axis=-1)
+        time = path.time[kept] - path.time[0]
+        turning = np.exp(1j * modes.frequencies * time[:, None, None])
+        return Loops(time, (position + 1j * momentum) * turning / math.sqrt(2))
+
+    def mode_errors(self, cycles: OpticalPhases) -> Arrays:
+        """Two modes share what they exchange."""
+        batch, phonons = self._propagated(np.arange(1), cycles), self.experiment.phonons
+        raise_on_failure(batch.status[0], describe(self.experiment.gate, self.pulse))
+        squares = np.mean((generators(in_modes(batch)).parts ** 2).sum(axis=1), axis=0)
+        errors, n = squares * part_weights(phonons)[0], phonons.shape[1]
+        return {
+            "sloshing_error": errors[: 2 * n].reshape(2, n).sum(axis=0),
+            "breathing_error": errors[2 * n :].reshape(4, n, n).sum(axis=(0, 2)),
+        }
+
+    def _propagated(self, part: Integers, cycles: OpticalPhases) -> Batch:
+        points, tolerance = self.points.select(part), self.experiment.tolerance
+        return propagate_points(self.system, self.pulse, points, tolerance, cycles)
 
 
-def motion_of(batch: Batch, phonons: Floats, with_displacements: bool = False) -> Arrays:
-    """Return as much of `motion` as the final evolutions tell."""
-    state = in_modes(batch)
-    parts = generators(state)
-    terms = second_order_terms(parts, phonons)
-    status = batch.status.astype(np.int8)
-    status[np.isnan(terms["breathing_error"][:, 0]) & (status == 0)] = Status.NO_SECOND_ORDER
-    found = {
-        "gate_phase": gate_phases(state),
-        **terms,
-        "logs": log_overlaps(state, phonons),
-        "status": status,
-    }
-    if with_displacements:
-        found["displacements"] = parts.parts[:, :, : 2 * phonons.shape[1]]
-    return found
+class StoredEvolutions(GaussianSolver):
+    """Takes evolutions in place of a pulse. For a polynomial push they tell the whole motion."""
 
+    def __init__(self, experiment: Experiment, batch: Batch) -> None:
+        super().__init__(experiment, cast(Pulse, None), points_of(np.zeros(len(batch))))
+        self._batch = batch
 
-def overlaps(experiment: Experiment, pulse: Pulse, points: Points, cycles: OpticalPhases) -> Arrays:
-    """Return log R and the status alone."""
+    def chain_terms(self, kerr_by_pair: Floats | None) -> Arrays:
+        return {}
 
-    def piece(chosen: Integers, some: OpticalPhases) -> Arrays:
-        batch = _propagated(experiment, pulse, points.select(chosen), some)
-        return {"logs": log_overlaps(in_modes(batch), experiment.phonons), "status": batch.status}
-
-    return in_pieces(experiment.system, [np.arange(points.G.size)], cycles, piece)
-
-
-def phases(experiment: Experiment, pulse: Pulse, points: Points, cycles: OpticalPhases) -> Floats:
-    """Return the phase that is to be ±π. In a wave it has its thermal part, at the first T."""
-
-    def piece(chosen: Integers, some: OpticalPhases) -> Arrays:
-        state = in_modes(_propagated(experiment, pulse, points.select(chosen), some))
-        if not experiment.system.profile.wavenumber:
-            return {"phase": gate_phases(state)}
-        return {"phase": entangling(generators(state).thermal_phases(experiment.phonons))[:, 0]}
-
-    return in_pieces(experiment.system, [np.arange(points.G.size)], cycles, piece)["phase"]
-
-
-def _propagated(
-    experiment: Experiment, pulse: Pulse, points: Points, cycles: OpticalPhases
-) -> Batch:
-    return propagate_points(experiment.system, pulse, points, experiment.tolerance, cycles)
+    def _propagated(self, part: Integers, cycles: OpticalPhases) -> Batch:
+        return self._batch if part.size == len(self._batch) else self._batch.select(part)

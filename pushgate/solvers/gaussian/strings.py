@@ -11,7 +11,7 @@ from pushgate.model.system import System
 from pushgate.solvers.gaussian.evolution import Batch
 from pushgate.solvers.gaussian.kernels.crystal import SUMMARY, Schedule
 from pushgate.solvers.gaussian.kernels.scheme import EIGHTH_ORDER, ORDER
-from pushgate.solvers.gaussian.mesh import Mesh, own_frequency
+from pushgate.solvers.gaussian.mesh import Mesh
 from pushgate.solvers.gaussian.refinement import Refinement
 from pushgate.solvers.gaussian.trajectories import Trajectories, lags, reach
 from pushgate.solvers.points import AS_GIVEN, OpticalPhases, Points
@@ -87,7 +87,7 @@ class StringRefinement(Refinement):
         fastest = frequency + np.maximum(frequency, abs(self._system.profile.beat))
         typical = _TYPICAL_STEP_IN_A_WAVE if self._system.profile.wavenumber else _TYPICAL_STEP
         step = min(typical * (self._tolerance / 1e-8) ** (1 / ORDER), _LONGEST_STEP)
-        return np.hypot(fastest * time_scale, own_frequency(self._pulse)) / step
+        return np.hypot(fastest * time_scale, self._pulse.own_frequency) / step
 
     def batch(self) -> Batch:
         status = self.status.repeat(len(self._cycles))

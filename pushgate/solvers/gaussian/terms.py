@@ -10,11 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pushgate.model.arrays import Floats
+from pushgate.model.goal import Goal
 from pushgate.solvers.gaussian.kernels.generators import find_gate_phases, find_generators
 from pushgate.solvers.gaussian.thermal import InModes
-
-# Orthonormal differences: Σ_{α<β} (x_α − x_β)² is four times the sum of their squares.
-CONTRASTS = np.array([[1, 1, -1, -1], [1, -1, 1, -1], [1, -1, -1, 1]]) / 2
 
 
 class Generators(NamedTuple):
@@ -57,23 +55,18 @@ def entangling(phases: Floats) -> Floats:
     return phases[:, 0] - phases[:, 1] - phases[:, 2] + phases[:, 3]
 
 
-def miss_of_pi(phase: Floats) -> Floats:
-    """Return phase − π, wrapped into [−π, π]."""
-    return phase % (2 * np.pi) - np.pi
-
-
 def gate_phases(state: InModes) -> Floats:
     result = np.empty(len(state.operators.phase))
     find_gate_phases(state.frequencies, state.operators, result)
     return result
 
 
-def second_order_terms(found: Generators, phonons: Floats) -> dict[str, Floats]:
+def second_order_terms(found: Generators, phonons: Floats, goal: Goal) -> dict[str, Floats]:
     """Return the three terms, each with shape (points, temperatures)."""
     squares = np.einsum("pbk,pbk->pk", found.parts, found.parts)
     weights, of_c = part_weights(phonons), 2 * phonons.shape[1]
     return {
-        "phase_error": miss_of_pi(entangling(found.thermal_phases(phonons))) ** 2 / 20,
+        "phase_error": goal.miss(entangling(found.thermal_phases(phonons))) ** 2 / 20,
         "sloshing_error": np.einsum("pk,tk->pt", squares[:, :of_c], weights[:, :of_c]),
         "breathing_error": np.einsum("pk,tk->pt", squares[:, of_c:], weights[:, of_c:]),
     }

@@ -1,11 +1,14 @@
-"""The coordinates in which the thermal state of the modes is simplest."""
+"""The coordinates in which the thermal state of the modes is simplest, and the overlaps in it."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from pushgate.model.arrays import Complexes, Floats
+from pushgate.model.branches import PAIRS
 from pushgate.solvers.gaussian.evolution import Batch
 from pushgate.solvers.gaussian.kernels.frames import Operators, change_basis
+from pushgate.solvers.gaussian.kernels.overlaps import find_log_overlaps
 
 
 class InModes(NamedTuple):
@@ -26,4 +29,14 @@ def in_modes(batch: Batch) -> InModes:
         return InModes(np.array(frequencies), operators)
     result = InModes(tuple(frequencies.tolist()), operators)
     change_basis(result.frequencies, basis, operators.displacement, operators.symplectic)
+    return result
+
+
+def log_overlaps(state: InModes, phonons: Floats) -> Complexes:
+    """Return log R_αβ for α < β, with shape (points, temperatures, 6).
+
+    The logarithm keeps the digits of 1 − |R| that R itself would round away.
+    """
+    result = np.empty((len(state.operators.phase), len(phonons), len(PAIRS)), dtype=complex)
+    find_log_overlaps(state.frequencies, state.operators, phonons, result)
     return result

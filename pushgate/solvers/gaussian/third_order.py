@@ -18,9 +18,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pushgate.model.arrays import Complexes, Floats, Integers
+from pushgate.model.branches import CONTRASTS
 from pushgate.model.system import System
 from pushgate.solvers.gaussian.kernels.cubes import fill_factors
-from pushgate.solvers.gaussian.terms import CONTRASTS
 from pushgate.solvers.gaussian.tracing import Snapshots, Variants, follow
 
 # The products of so many floats stay in the cache until they are summed.

@@ -6,7 +6,6 @@ trace comes in parts, so that a long string needs little memory.
 
 import math
 from collections.abc import Callable, Iterator
-from functools import cache
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -15,16 +14,14 @@ from pushgate.model.arrays import Floats, Integers
 from pushgate.model.defaults import TOLERANCE
 from pushgate.model.pulses import Pulse
 from pushgate.model.system import System
-from pushgate.solvers.compiled.panels import FEWEST_NODES, MOST_NODES, gauss_panels
+from pushgate.model.threads import keep_freed_memory
+from pushgate.solvers.compiled.quadrature import MOST_NODES, quadrature
 from pushgate.solvers.gaussian.kernels.crystal import Schedule
 from pushgate.solvers.gaussian.kernels.scheme import gauss_scheme
-from pushgate.solvers.gaussian.mesh import own_frequency
 from pushgate.solvers.gaussian.trajectories import Trajectories, lags
 from pushgate.solvers.points import OpticalPhases, Points
-from pushgate.solvers.status import PointFailure
 
 Result = TypeVar("Result")
-MAX_NODES = 4_000_000
 
 # Between two nodes there are three kicks, or two from this tolerance on.
 _FINE_SCHEME, _COARSE_SCHEME, _COARSE_TOLERANCE = gauss_scheme(3), gauss_scheme(2), 1e-6
@@ -55,7 +52,7 @@ class Variants(NamedTuple):
         """Return the highest frequency of the modes, and that of the push."""
         G, scale, time_scale = self.points
         of_modes = self.system.pushed_frequency(G, self.pulse.peak * np.abs(scale)).max()
-        own = 4 * own_frequency(self.pulse) / time_scale[0]
+        own = 4 * self.pulse.own_frequency / time_scale[0]
         return float(of_modes), float(abs(self.system.profile.beat) + own)
 
     def bandwidth(self, order: int) -> float:
@@ -102,26 +99,6 @@ def follow(
             return gather(_trace(variants, bandwidth, planned, probes, with_maps, floats_per_node))
         except _TooCoarse as found:
             planned = found.bandwidth
-
-
-def quadrature(edges: Floats, bandwidth: float) -> tuple[Floats, Floats]:
-    """Return rising times from the first edge to the last, and their weights, 0 at the edges."""
-    if not max((edges[-1] - edges[0]) * bandwidth, FEWEST_NODES * edges.size) <= MAX_NODES:
-        raise PointFailure(
-            f"the errors along the way need more than {MAX_NODES:,} times to converge; "
-            "shorten the pulse, or cut the highest frequencies from a spectrum"
-        )
-    return gauss_panels(np.array(edges, dtype=float), float(bandwidth))
-
-
-@cache
-def keep_freed_memory() -> None:
-    """Free one large block, so that glibc keeps smaller ones for reuse from then on.
-
-    Else each part asks the system for new pages, which takes a quarter of a design's time and
-    holds up the other threads.
-    """
-    np.empty(31 * 2**20, dtype=np.uint8)
 
 
 def _trace(

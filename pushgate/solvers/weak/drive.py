@@ -11,9 +11,9 @@ import numpy as np
 from pushgate.model.arrays import Complexes, Floats, Integers
 from pushgate.model.pulses import FlatPulse, Pulse
 from pushgate.model.system import System
-from pushgate.solvers.choice import beat_range
 from pushgate.solvers.compiled.lanes import WIDTH
 from pushgate.solvers.weak import grid
+from pushgate.solvers.weak.demands import beat_range
 from pushgate.solvers.weak.grid import MARGIN, STRIDE
 from pushgate.solvers.weak.kernels.centres import Response, follow_modes
 
@@ -21,7 +21,7 @@ FEWEST_STEPS_IN_A_PERIOD = 8
 _AMPLITUDES_AT_A_TIME = 2**18
 
 
-class Leg(NamedTuple):
+class Segment(NamedTuple):
     """A run of nodes within one playing, with the modes' amplitudes there."""
 
     half: int
@@ -51,7 +51,7 @@ class Drive:
     @cached_property
     def modes(self) -> Integers:
         """Those that move any ion along the push."""
-        return np.flatnonzero(np.abs(self.system.along_push).max(axis=0) > 1e-9)
+        return np.flatnonzero(self.system.is_pushed)
 
     @cached_property
     def frequencies(self) -> Floats:
@@ -206,7 +206,7 @@ class Drive:
             )
             yield some, out
 
-    def legs(self, forces: Floats, every_node: bool = False) -> Iterator[Leg]:
+    def segments(self, forces: Floats, every_node: bool = False) -> Iterator[Segment]:
         """Yield the motion under `forces` for integrals over the gate."""
         for half in range(self.system.halves):
             start = MARGIN + half * self.steps
@@ -218,7 +218,7 @@ class Drive:
                 weights = np.full(self.size, STRIDE * self.step)
                 weights[[start, start + self.steps]] /= 2
             for some, amplitudes in self.amplitudes(forces, nodes):
-                yield Leg(half, some, weights[some], amplitudes)
+                yield Segment(half, some, weights[some], amplitudes)
 
     @cached_property
     def missed(self) -> Floats:

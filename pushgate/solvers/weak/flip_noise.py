@@ -9,8 +9,9 @@ from functools import cached_property
 import numpy as np
 
 from pushgate.model.arrays import Complexes, Floats
-from pushgate.solvers.gaussian.terms import CONTRASTS
-from pushgate.solvers.weak.drive import Leg
+from pushgate.model.branches import CONTRASTS
+from pushgate.model.operators import Operator, QubitShift
+from pushgate.solvers.weak.drive import Segment
 from pushgate.solvers.weak.motion import WeakMotion
 from pushgate.solvers.weak.transitions import (
     AFTER,
@@ -21,7 +22,6 @@ from pushgate.solvers.weak.transitions import (
     coherent_overlaps,
 )
 
-FLIPPING = ("each_qubit", "both_qubits", "push")
 # Between knots this close, and without this share of their norm, states are right to about 1%.
 _SPACING, _LEFT_OUT = 0.3, 2e-3
 
@@ -31,53 +31,59 @@ class FlipNoise:
 
     def __init__(self, motion: WeakMotion, is_white: bool) -> None:
         self._motion, self._is_white = motion, is_white
-        self._last: tuple[Leg, Complexes] | None = None
+        self._last: tuple[Segment, Complexes] | None = None
 
-    def components(self, kind: str, leg: Leg, diagonal: Floats, of_bell_state: bool) -> Floats:
+    def components(
+        self, operator: Operator, segment: Segment, diagonal: Floats, of_bell_state: bool
+    ) -> Floats:
         """Return those of the flips and of the `diagonal` part together: (1, nodes, any).
 
         A fifth of their squares is the error, on average over all states or for the state 00.
         """
         # Unless two times or two flips meet, only the norm of each state counts, which is 1.
         alone = self._is_white and not of_bell_state
-        states = np.ones((2, 2, 2, leg.weights.size, 1)) if alone else self._states(leg)
-        flips = self._strengths(kind, leg)[..., None] * states
+        states = np.ones((2, 2, 2, segment.weights.size, 1)) if alone else self._states(segment)
+        flips = self._strengths(operator, segment)[..., None] * states
         if of_bell_state:
             # Both targets' flips reach each branch. What reaches all of them alike is no error.
             arriving = np.stack(
                 [flips[j].reshape(4, -1)[AFTER[j].ravel().argsort()] for j in (0, 1)]
             )
-            arriving = arriving if kind == "each_qubit" else arriving.sum(axis=0)
+            # They add as amplitudes within each copy of the operator.
+            mixing = np.array(operator.mixing if isinstance(operator, QubitShift) else [[1, 1]])
+            arriving = np.tensordot(
+                mixing / np.linalg.norm(mixing, axis=0).clip(1e-300), arriving, 1
+            )
             flips, diagonal = math.sqrt(1.25) * (CONTRASTS @ arriving), math.sqrt(1.25) * diagonal
-        rows = flips.reshape(-1, leg.weights.size, states.shape[-1]).view(float)
-        parts = (each.swapaxes(0, 1).reshape(leg.weights.size, -1) for each in (rows, diagonal))
+        rows = flips.reshape(-1, segment.weights.size, states.shape[-1]).view(float)
+        parts = (each.swapaxes(0, 1).reshape(segment.weights.size, -1) for each in (rows, diagonal))
         return np.hstack(list(parts))[None]
 
-    def _strengths(self, kind: str, leg: Leg) -> Complexes:
+    def _strengths(self, operator: Operator, segment: Segment) -> Complexes:
         """Return ⟨β|B|α⟩ for each target and its state before the flip: (2, 2, 1, nodes)."""
         drive = self._motion.drive
-        if kind == "push":
-            return drive.carrier[:, None, None, leg.nodes] * (1j * SIGNS[:, None, None])
-        size = (0.5 if kind == "each_qubit" else math.pi) * (1 - 2 * leg.half)
-        return size * np.cos(drive.carrier_angles[:, None, None, leg.nodes]).astype(complex)
+        if not isinstance(operator, QubitShift):
+            return drive.carrier[:, None, None, segment.nodes] * (1j * SIGNS[:, None, None])
+        size = np.linalg.norm(operator.mixing, axis=0)[:, None, None, None] * (0.5 - segment.half)
+        return size * np.cos(drive.carrier_angles[:, None, None, segment.nodes]).astype(complex)
 
-    def _states(self, leg: Leg) -> Complexes:
+    def _states(self, segment: Segment) -> Complexes:
         """Return U_β†U_α on the thermal state for each transition: (2, 2, 2, nodes, dimensions)."""
-        if self._last is None or self._last[0] is not leg:
-            motion, transitions, alpha = self._motion, self._transitions, leg.amplitudes
+        if self._last is None or self._last[0] is not segment:
+            motion, transitions, alpha = self._motion, self._transitions, segment.amplitudes
             paths = (alpha[BEFORE[:, 1]] - alpha[BEFORE[:, 0]]).mean(axis=1)
             states = (
                 _local_states(transitions.doubled(paths))
                 if self._is_white
-                else self._between_knots(leg)
+                else self._between_knots(segment)
             )
-            turns = transitions.phases(motion.running_phases[:, leg.nodes], paths)
-            self._last = leg, turns[..., None] * states[:, :, None]
+            turns = transitions.phases(motion.running_phases[:, segment.nodes], paths)
+            self._last = segment, turns[..., None] * states[:, :, None]
         return self._last[1]
 
-    def _between_knots(self, leg: Leg) -> Complexes:
+    def _between_knots(self, segment: Segment) -> Complexes:
         knot, part = np.divmod(
-            np.arange(self._motion.drive.size)[leg.nodes] / self._transitions.block, 1
+            np.arange(self._motion.drive.size)[segment.nodes] / self._transitions.block, 1
         )
         early, late = (self._vectors[:, :, knot.astype(int) + each] for each in (0, 1))
         states = early + (late - early) * part[:, None]

@@ -1,4 +1,4 @@
-"""The errors that flip a branch of a Mølmer-Sørensen gate: the carrier, and a qubit that is off.
+"""What flips a branch of a Mølmer-Sørensen gate: the carrier, and a qubit that is off.
 
 In the carrier's frame the gate is  R(Θ(T)) U (1 − iE) R(−Θ(0)),  with R a rotation about x and
 
@@ -8,27 +8,21 @@ The two rotations are taken exactly, and E to first order.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from pushgate.budget.signals import PARITIES
 from pushgate.model.arrays import Complexes, Floats
 from pushgate.model.experiment import Experiment
-from pushgate.solvers.gaussian.terms import CONTRASTS
 from pushgate.solvers.optical_phase import Arrays
 from pushgate.solvers.weak import carrier
 from pushgate.solvers.weak.flip_states import Flip, flipped_states
 from pushgate.solvers.weak.motion import WeakMotion
-from pushgate.solvers.weak.transitions import (
-    AFTER,
-    BEFORE,
-    SIGNS,
-    Transitions,
-)
+from pushgate.solvers.weak.transitions import AFTER, BEFORE, SIGNS, Transitions
 
 # Knots this far apart leave an error of about 1% in E.
 _SPACING = 0.6
+_IDENTITY = np.eye(16).reshape(4, 4, 4, 4)
 _SIGMA_X = np.array([[0, 1j], [-1j, 0]])
 # 1, and −i|β⟩⟨α| for each flip of one target and then of both.
 _ONE, _BOTH = slice(1, 9), slice(9, 13)
@@ -37,31 +31,19 @@ _JUMPS[0] = np.eye(4)
 _JUMPS[np.arange(1, 13), [*AFTER.ravel(), 3, 2, 1, 0], [*BEFORE.ravel(), 0, 1, 2, 3]] = -1j
 
 
-class Outcome(NamedTuple):
-    infidelity: float
-    bell_state_error: float
-    state: Complexes  # what becomes of 00, in the basis of the branches
-
-
-def flip_errors(experiment: Experiment, motion: WeakMotion, logs: Complexes) -> Arrays:
-    """Return what flips add to the gate whose log R is `logs`.
-
-    `bell_state_excess` is what they cost a Bell state, beyond 5/4 of their terms.
-    """
+def flip_maps(experiment: Experiment, motion: WeakMotion, logs: Complexes) -> Arrays:
+    """Return what each cause adds to the map of the gate whose log R is `logs`."""
     drive, noise = motion.drive, experiment.noise
     angles, flips = drive.carrier_angles, {}
     if drive.system.profile.has_carrier:
-        flips["carrier_error"] = carrier.single_flips(motion)
+        flips["carrier_map"] = carrier.single_flips(motion)
     if detuning := noise and noise.angular("qubit_frequency", experiment.gate):
         window = SIGNS[::-1][: len(drive.windows)] @ drive.windows
         value = detuning / 2 * window * np.cos(angles) + 0j
-        flips["qubit_drift_error"] = Flip(np.tile(value, (4, 1, 1)))
-    goal = np.exp(
-        -0.25j * math.pi * PARITIES * math.copysign(1, math.sin(CONTRASTS[2] @ motion.phases))
-    )
+        flips["qubit_drift_map"] = Flip(np.tile(value, (4, 1, 1)))
     gram, crossed = np.zeros((len(_JUMPS),) * 2, dtype=complex), np.zeros((8, 4), dtype=complex)
-    gram[0, 0], overlaps, found = 1.0, np.exp(logs), {"carrier_error": 0.0}
-    last = plain = _outcome(overlaps, gram, crossed, (np.eye(4), np.eye(4)), goal)
+    gram[0, 0], overlaps, found = 1.0, np.exp(logs), {"carrier_map": 0j * _IDENTITY}
+    last: Any = overlaps[..., None, None] * _IDENTITY
     before, after = _rotation(-angles[:, 0]), _rotation(angles[:, -1])
     transitions = Transitions(motion, _SPACING)
     states = flipped_states(motion, transitions, list(flips.values())) if flips else []
@@ -69,7 +51,7 @@ def flip_errors(experiment: Experiment, motion: WeakMotion, logs: Complexes) -> 
         whole, ordered = flipped.products()
         gram[_ONE, _ONE] += whole
         # A qubit is off either way from shot to shot, so only the carrier has a mean.
-        if name == "carrier_error":
+        if name == "carrier_map":
             arrived, ends = AFTER.reshape(4, 2), motion.displacements
             apart = transitions.doubled(ends - ends[arrived][:, :, None])
             crossed = flipped.onto(apart, logs[arrived]).reshape(8, 4)
@@ -84,20 +66,18 @@ def flip_errors(experiment: Experiment, motion: WeakMotion, logs: Complexes) -> 
                 np.einsum("ab,bik,ail->kl", ordered / 2j, _JUMPS[_ONE].conj(), _JUMPS[_ONE])
             )
             before = (axes * np.exp(-1j * rates)) @ axes.conj().T @ before
-        now = _outcome(overlaps, gram, crossed, (before, after), goal)
-        found[name], last = now.infidelity - last.infidelity, now
-    excess = last.bell_state_error - plain.bell_state_error - 1.25 * sum(found.values())
-    return found | {"bell_state_excess": excess, "state_change": last.state - plain.state}
+        now = _whole_map(overlaps, gram, crossed, before, after)
+        found[name], last = now - last, now
+    return found
 
 
-def _outcome(
-    overlaps: Complexes, gram: Complexes, crossed: Complexes, ends: tuple[Any, Any], goal: Complexes
-) -> Outcome:
-    """`gram` has ⟨E_b†E_a⟩ for the parts of _JUMPS, and `ends` the rotations about them.
+def _whole_map(
+    overlaps: Complexes, gram: Complexes, crossed: Complexes, before: Complexes, after: Complexes
+) -> Complexes:
+    """`gram` has ⟨E_b†E_a⟩ for the parts of _JUMPS, which stand between two rotations.
 
     `crossed` (8, 4) is what a flip shares with each branch through the loops that are left open.
     """
-    before, after = ends
     mixed = np.tensordot(gram, _JUMPS.conj(), 1)
     # Its second order makes 1 − iE keep the norm.
     sizes, vectors = np.linalg.eigh(np.einsum("aik,ail->kl", mixed, _JUMPS))
@@ -107,10 +87,8 @@ def _outcome(
     shared = np.einsum("aj,aik->ijk", crossed, kets[_ONE])[..., None] * start.conj()[:, None]
     channel = overlaps[..., None, None] * np.einsum("aik,ajl->ijkl", kets, bras)
     channel += shared + shared.conj().transpose(1, 0, 3, 2)
-    undone = (goal.conj()[:, None] * after).T
-    fidelity = np.einsum("ijkl,ik,jl->", channel, undone, undone.conj()).real / 16
-    state = after @ channel.sum(axis=(2, 3)) @ after.conj().T / 4
-    return Outcome(0.8 * (1 - fidelity), 1 - (goal.conj() @ state @ goal).real / 4, state)
+    both = (after[:, None, :, None] * after.conj()[:, None]).reshape(16, 16)
+    return (both @ channel.reshape(16, 16)).reshape(channel.shape)
 
 
 def _rotation(angles: Floats) -> Complexes:

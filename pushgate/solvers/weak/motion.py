@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 
 from pushgate.model.arrays import Complexes, Floats
-from pushgate.solvers.gaussian.tracing import keep_freed_memory
+from pushgate.model.threads import keep_freed_memory
 from pushgate.solvers.status import PointFailure
 from pushgate.solvers.weak import grid
-from pushgate.solvers.weak.drive import Drive, Leg
+from pushgate.solvers.weak.drive import Drive, Segment
 from pushgate.solvers.weak.kernels.centres import COSINES, POSITIONS, SINES, follow_centres
 from pushgate.solvers.weak.remainder import Remainder, remainder
 
 _MOST_STEPS_IN_A_PERIOD, _MOST_NODES = 200, 3_000_000
-# Several sums follow the same legs, which are kept up to this many amplitudes.
+# Several sums follow the same segments, which are kept up to this many amplitudes.
 _MOST_KEPT = 2**21
 
 
@@ -44,14 +44,14 @@ class WeakMotion:
     def forces(self) -> Floats:
         return self.signals[COSINES]
 
-    def legs(self, every_node: bool = False) -> Iterator[Leg]:
+    def segments(self, every_node: bool = False) -> Iterator[Segment]:
         if every_node or self.drive.size * self.drive.modes.size > _MOST_KEPT:
-            return self.drive.legs(self.forces, every_node)
-        return iter(self._kept_legs)
+            return self.drive.segments(self.forces, every_node)
+        return iter(self._kept_segments)
 
     @cached_property
-    def _kept_legs(self) -> list[Leg]:
-        return list(self.drive.legs(self.forces))
+    def _kept_segments(self) -> list[Segment]:
+        return list(self.drive.segments(self.forces))
 
     @cached_property
     def remainder(self) -> Remainder:

@@ -1,123 +1,168 @@
-"""The weak model's errors for points at some optical phases, as `gaussian` gives its own.
+"""The weak model: free modes about each centre, and the rest of the wave in low order.
 
 The width of a wave packet weakens the wave, so each temperature has its own motion.
 """
 
+import math
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from pushgate.budget.exact import fidelities
-from pushgate.budget.signals import FIRST, SECOND
 from pushgate.errors import warn
-from pushgate.model.arrays import Floats
+from pushgate.model.arrays import Floats, Integers
+from pushgate.model.branches import CONTRASTS, FIRST, SECOND
 from pushgate.model.experiment import Experiment
 from pushgate.model.pulses import Pulse
-from pushgate.solvers import chain, choice
-from pushgate.solvers.gaussian.terms import CONTRASTS, miss_of_pi
+from pushgate.solvers import chain
 from pushgate.solvers.optical_phase import Arrays
 from pushgate.solvers.points import OpticalPhases, Points
+from pushgate.solvers.solver import Loops, Solver
 from pushgate.solvers.status import PointFailure, Status
+from pushgate.solvers.weak.demands import (
+    MOST_SQUEEZING,
+    TRUSTED_SQUEEZING,
+    Demands,
+    beat_range,
+    check_weak_drive,
+    demands,
+)
 from pushgate.solvers.weak.drive import Drive
-from pushgate.solvers.weak.flips import flip_errors
+from pushgate.solvers.weak.flips import flip_maps
+from pushgate.solvers.weak.grid import MARGIN
 from pushgate.solvers.weak.motion import WeakMotion, solve
-from pushgate.solvers.weak.noise import noise_errors
+from pushgate.solvers.weak.noise import gather_noise, noise_errors
 
 # Past these, the remainder's second order and the carrier's first are off by a tenth or more.
 _WIDEST_PACKET, _WIDEST_SWING = 0.4, 0.8
 # The carrier's flips run at twice the beat, and a mode near that makes them larger.
 _WIDEST_SWING_NEAR_A_MODE, _NEAR = 0.5, 0.25
-_FLIPPED = np.ix_([3, 2, 1, 0], [3, 2, 1, 0])
 
 
-def motion(experiment: Experiment, pulse: Pulse, points: Points, cycles: OpticalPhases) -> Arrays:
-    """Return the gate phase, the status, log R, and every term that follows from the motion."""
+class WeakSolver(Solver):
+    name = "weak"
 
-    def errors(solved: WeakMotion) -> Arrays:
-        found = _of_motion(experiment, solved) | noise_errors(experiment, solved)
-        if has_kerr:
-            found["kerr_by_pair"] = chain.kerr_by_pair(
-                solved.drive, solved.legs(), with_phases=True
+    def __init__(
+        self, experiment: Experiment, pulse: Pulse, points: Points, known: Demands | None = None
+    ) -> None:
+        super().__init__(experiment, pulse, points)
+        self._known = known
+
+    @cached_property
+    def _demands(self) -> Demands:
+        return self._known or demands(self.experiment, self.pulse, self.points)
+
+    def motion(self, chosen: Integers, cycles: OpticalPhases) -> Arrays:
+        experiment, points = self.experiment, self.points.select(chosen)
+        has_kerr = chain.kerr_matters(experiment, self.pulse, points)
+
+        def errors(solved: WeakMotion) -> Arrays:
+            found = _of_motion(experiment, solved) | noise_errors(experiment, solved)
+            if has_kerr:
+                by_pair = chain.kerr_by_pair(solved.drive, solved.segments(), with_phases=True)
+                found["kerr_by_pair"] = by_pair
+            return found
+
+        weak = self._demands.are_within(MOST_SQUEEZING)[chosen]
+        points = points._replace(scale=points.scale * weak)
+        found = _cases(experiment, self.pulse, points, cycles, errors)
+        _blank(found, ~weak.repeat(len(cycles)), Status.TOO_STRONG)
+        return found | {"gate_phase": found["gate_phase"][:, 0]}
+
+    def overlaps(self, cycles: OpticalPhases) -> Arrays:
+        def logs(solved: WeakMotion) -> Arrays:
+            return {"logs": solved.log_overlaps}
+
+        return _cases(self.experiment, self.pulse, self.points, cycles, logs)
+
+    def phases(self, cycles: OpticalPhases) -> Floats:
+        """They are NaN where the carrier swings too far."""
+
+        def phase(solved: WeakMotion) -> Arrays:
+            return {"phase": 2 * CONTRASTS[2] @ solved.phases}
+
+        gentle = self._demands.are_within(np.inf)
+        points = self.points._replace(scale=self.points.scale * gentle)
+        found = _cases(self.experiment, self.pulse, points, cycles, phase)
+        return np.where(gentle.repeat(len(cycles)), found["phase"][:, 0], np.nan)
+
+    def check(self) -> None:
+        check_weak_drive(self.experiment, self._demands)
+
+    def warn_of_limits(self, totals: Floats) -> None:
+        experiment, found = self.experiment, self._demands
+        chain.warn_of_resonance(experiment, self.pulse, self.points)
+        kept = found.are_within(MOST_SQUEEZING)
+        squeezing, angle = (each[kept].max(initial=0) for each in found)
+        if (size := self.system.packet_sizes(experiment.phonons).max()) > _WIDEST_PACKET:
+            warn(
+                f"the ions are too warm for this wave: k²⟨x²⟩ reaches {size:.2g}, and the weak "
+                f"model needs less than {_WIDEST_PACKET:g}. Its errors can be off by tens of "
+                "percent"
             )
-        return found
+        elif squeezing > TRUSTED_SQUEEZING:
+            warn(
+                f"the drive squeezes a wave packet by about {squeezing:.2g}, so the weak model's "
+                "error of motion can be off by a tenth or more. `verify` checks two ions on the "
+                "axis"
+            )
+        beat = abs(beat_range(self.system, self.pulse).mean())
+        is_near = np.abs(2 * beat - self.system.driven_frequencies).min() < _NEAR * beat
+        if angle > (widest := _WIDEST_SWING_NEAR_A_MODE if is_near else _WIDEST_SWING):
+            warn(
+                f"the carrier swings the qubits by {angle:.2g} rad, and past {widest:g} its "
+                "first order is no longer enough for carrier_error. `verify` checks two ions on "
+                "the axis"
+            )
 
-    has_kerr = chain.kerr_matters(experiment, pulse, points)
-    weak = choice.demands(experiment, pulse, points).are_within(choice.MOST_SQUEEZING)
-    found = _cases(experiment, pulse, points._replace(scale=points.scale * weak), cycles, errors)
-    _blank(found, ~weak.repeat(len(cycles)), Status.TOO_STRONG)
-    return found | {"gate_phase": found["gate_phase"][:, 0]}
+    def filter_values(
+        self, name: str, frequencies: Floats, top: float, cycles: OpticalPhases
+    ) -> Floats:
+        tolerance, motions = self.experiment.tolerance, map(self._solved, cycles)
+        filters = (gather_noise(each, {name: top}, {}, tolerance)[name][0] for each in motions)
+        return np.concatenate([each.values(frequencies) for each in filters])
 
+    def loops(self, moments: int) -> Loops:
+        motion = self._solved(0.0)
+        drive, steps = motion.drive, motion.drive.size - 2 * MARGIN - 1
+        stride = math.ceil(steps / moments)
+        nodes = np.arange(0, steps + stride, stride)
+        kept = slice(MARGIN, MARGIN + nodes[-1] + 1, stride)
+        ((_, driven),) = drive.amplitudes(motion.forces, kept, nodes.size)
+        alpha = np.zeros((nodes.size, 4, drive.all_phonons.size), dtype=complex)
+        alpha[..., drive.modes] = driven.swapaxes(0, 1)
+        return Loops(np.minimum(nodes, steps) * drive.step, alpha)
 
-def overlaps(experiment: Experiment, pulse: Pulse, points: Points, cycles: OpticalPhases) -> Arrays:
-    """Return log R and the status alone."""
-    return _cases(experiment, pulse, points, cycles, lambda solved: {"logs": solved.log_overlaps})
+    def mode_errors(self, cycles: OpticalPhases) -> Arrays:
+        """The breathing is summed over the modes, so this is the sloshing alone."""
+        sloshing = np.zeros(self.system.modes.frequencies.size)
+        for motion in map(self._solved, cycles):
+            drive, loops = motion.drive, CONTRASTS @ motion.displacements
+            sloshing[drive.modes] += (np.abs(loops) ** 2).sum(axis=0) * (2 * drive.phonons + 1) / 5
+        return {"sloshing_error": sloshing / len(cycles)}
 
-
-def phases(experiment: Experiment, pulse: Pulse, points: Points, cycles: OpticalPhases) -> Floats:
-    """Return the gate phase at the first temperature, or NaN where the carrier swings too far."""
-
-    def phase(solved: WeakMotion) -> Arrays:
-        return {"phase": 2 * CONTRASTS[2] @ solved.phases}
-
-    gentle = choice.demands(experiment, pulse, points).are_within(np.inf)
-    found = _cases(experiment, pulse, points._replace(scale=points.scale * gentle), cycles, phase)
-    return np.where(gentle.repeat(len(cycles)), found["phase"][:, 0], np.nan)
-
-
-def warn_of_its_limits(experiment: Experiment, pulse: Pulse, points: Points) -> None:
-    chain.warn_of_resonance(experiment, pulse, points)
-    found = choice.demands(experiment, pulse, points)
-    kept = found.are_within(choice.MOST_SQUEEZING)
-    squeezing, angle = (
-        each[kept].max(initial=0) for each in (found.squeezing, found.carrier_angle)
-    )
-    if (size := experiment.system.packet_sizes(experiment.phonons).max()) > _WIDEST_PACKET:
-        warn(
-            f"the ions are too warm for this wave: k²⟨x²⟩ reaches {size:.2g}, and the weak model "
-            f"needs less than {_WIDEST_PACKET:g}. Its errors can be off by tens of percent"
-        )
-    elif squeezing > choice.TRUSTED_SQUEEZING:
-        warn(
-            f"the drive squeezes a wave packet by about {squeezing:.2g}, so the weak model's error "
-            "of motion can be off by a tenth or more. `verify` checks two ions on the axis"
-        )
-    beat = abs(choice.beat_range(experiment.system, pulse).mean())
-    is_near = np.abs(2 * beat - experiment.system.driven_frequencies).min() < _NEAR * beat
-    if angle > (widest := _WIDEST_SWING_NEAR_A_MODE if is_near else _WIDEST_SWING):
-        warn(
-            f"the carrier swings the qubits by {angle:.2g} rad, and past {widest:g} its "
-            "first order is no longer enough for carrier_error. `verify` checks two ions on the "
-            "axis"
-        )
+    def _solved(self, cycle: float) -> WeakMotion:
+        drive = Drive(self.system, self.experiment.phonons[0], self.pulse, optical_phase=cycle)
+        return solve(drive, self.experiment.tolerance)
 
 
 def _of_motion(experiment: Experiment, solved: WeakMotion) -> Arrays:
-    fixed, logs, rest = (
-        experiment.system.profile.flips_qubits,
-        solved.log_overlaps,
-        solved.remainder,
-    )
+    goal, logs, rest = experiment.goal, solved.log_overlaps, solved.remainder
     first, second, gate_phase = 2 * CONTRASTS @ solved.phases
     loops = np.abs(CONTRASTS @ solved.displacements) ** 2 @ (2 * solved.drive.phonons + 1)
-    without, with_odd = fidelities(np.array([logs, logs + rest.odd])[:, FIRST, SECOND], fixed)[
-        "infidelity"
-    ]
-    whole = np.exp(logs + rest.odd)
+    # Where no rotation is free, each qubit's own phase is an error too.
+    turned = 0.0 if goal.has_free_rotations else first**2 + second**2
     found = {
         "gate_phase": gate_phase,
-        # Where no rotation is free, each qubit's own phase is an error too.
-        "phase_error": (miss_of_pi(gate_phase) ** 2 + fixed * (first**2 + second**2)) / 20,
+        "phase_error": (goal.miss(gate_phase) ** 2 + turned) / 20,
         "sloshing_error": loops.sum() / 5,
         "breathing_error": max(-rest.even.real.sum() / 20, 0.0),
-        "anharmonic_error": with_odd - without,
         "logs": logs,
-        "state_change": (whole - np.exp(logs)) / 4,
+        "odd_logs": rest.odd,
     }
-    if fixed:
-        flips = flip_errors(experiment, solved, logs + rest.odd)
-        found |= flips | {"state_change": found["state_change"] + flips["state_change"]}
-    return found
+    flips = experiment.system.profile.flips_qubits
+    return found | flip_maps(experiment, solved, logs + rest.odd) if flips else found
 
 
 def _cases(
@@ -138,16 +183,15 @@ def _cases(
         for cycle in cycles:
             if swaps and cycle - 0.5 in done:
                 done[cycle] = [_swapped(each) for each in done[cycle - 0.5]]
-                status[len(rows)] = status[
-                    len(rows) - cycles.index(cycle) + cycles.index(cycle - 0.5)
-                ]
+                behind = cycles.index(cycle) - cycles.index(cycle - 0.5)
+                status[len(rows)] = status[len(rows) - behind]
             else:
                 shot = (pulse, scale, time_scale, cycle)
                 done[cycle], status[len(rows)] = _measured(experiment, shot, measure)
             rows.append(done[cycle])
     found = {name: np.array([[each[name] for each in row] for row in rows]) for name in rows[0][0]}
-    if "logs" in found:
-        found["logs"] = found["logs"][..., FIRST, SECOND]
+    for name in found.keys() & {"logs", "odd_logs"}:
+        found[name] = found[name][..., FIRST, SECOND]
     found["status"] = status
     _blank(found, status != Status.OK, Status.NOT_CONVERGED)
     return found
@@ -167,7 +211,7 @@ def _measured(
 
 
 def _swapped(found: Arrays) -> Arrays:
-    return {name: each[_FLIPPED] if np.ndim(each) == 2 else each for name, each in found.items()}
+    return {name: np.flip(each) if np.ndim(each) > 1 else each for name, each in found.items()}
 
 
 def _blank(found: Arrays, failed: Any, cause: Status) -> None:

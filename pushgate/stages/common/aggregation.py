@@ -11,10 +11,11 @@ import xarray as xr
 from pushgate.budget.totals import TOTALS, warn_of_large_terms
 from pushgate.errors import warn
 from pushgate.figures import findings, scans
-from pushgate.formats import datasets, netcdf
+from pushgate.formats import netcdf
 from pushgate.formats.variables import IN_SI, Variables, attributes
 from pushgate.model.arrays import Integers
 from pushgate.model.sources import ADDED_TERMS, SOURCES, bell_share_of
+from pushgate.results import datasets
 from pushgate.results.evaluation import totalled
 from pushgate.solvers.status import Status, describe_failures
 from pushgate.stages.common.assembly import assemble

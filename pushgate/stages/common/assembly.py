@@ -95,3 +95,9 @@ def _place(array: Any, values: Any, places: list[tuple[Any, Any] | None]) -> Non
         array[tuple(slice(each[0], each[-1] + 1) for each in targets)] = values
     else:
         array[np.ix_(*targets)] = values
+
+
+def at_point(axes: Mapping[str, list[Any]], variables: Variables, status: int = 0) -> Variables:
+    """Give the variables of a job for one point the dimensions of its stage, and a status."""
+    place = {name: value for name, (value,) in axes.items()}
+    return placed(variables | {"status": ((), np.int8(status))}, place)

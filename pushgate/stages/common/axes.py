@@ -48,7 +48,7 @@ class Span:
 
 @dataclass(frozen=True)
 class Axis:
-    """Knows its size before it has built its values."""
+    """Needs its size before it has built its values."""
 
     numbers: tuple[float, ...]
     spans: tuple[Span, ...] = ()

@@ -15,6 +15,7 @@ from pushgate.model import checks
 from pushgate.model.environment import check_setup
 from pushgate.model.gate import Gate, check_nonlinearity, stated
 from pushgate.model.laboratory import Trap, temperature_from_phonons
+from pushgate.model.profiles import PROFILES
 from pushgate.model.pulses import Pulse
 from pushgate.model.units import oscillator_unit
 from pushgate.results.points import LENGTHS, Shape
@@ -196,7 +197,8 @@ class StageAxes:
     def _with_beam(self, gate: Gate) -> Gate:
         """Only a true beam and scattering know more of the beam than G."""
         scattering = getattr(self._scan.environment({}), "scattering", None)
-        if gate.profile != "beam" and scattering is None and not (gate.wave and self._waist):
+        is_felt = "waist" not in PROFILES[gate.profile].UNFELT
+        if not is_felt and scattering is None and not (gate.wave and self._waist):
             return replace(gate, waist=None, offset_sign=1) if gate.waist else gate
         if not (offsets := self.offsets):
             return gate

@@ -17,7 +17,7 @@ from pushgate.model.laboratory import (
     temperature_from_phonons,
 )
 from pushgate.model.pulses import Pulse, SampledPulse
-from pushgate.solvers.choice import choose_model
+from pushgate.solvers.choice import Model, choose_model
 from pushgate.stages.common.axes import Axis, numbers_in, read_axis, rounded
 from pushgate.stages.common.jobs import PULSES
 
@@ -36,8 +36,8 @@ class Section(BaseModel):
         """Return the pulses by which the stage's model is chosen, for one gate of the scan."""
         return case.ends()
 
-    def takes_weak(self, case: Any, experiment: Experiment) -> list[bool]:
-        return [choose_model(experiment, each) == "weak" for each in self.typical_pulses(case)]
+    def models(self, case: Any, experiment: Experiment) -> list[Model]:
+        return [choose_model(experiment, each) for each in self.typical_pulses(case)]
 
     @model_validator(mode="before")
     @classmethod

@@ -11,7 +11,8 @@ from pushgate.model.experiment import Experiment
 from pushgate.model.noise import Noise
 from pushgate.model.pulses import Pulse
 from pushgate.model.system import resolve
-from pushgate.solvers.choice import check_weak_drive
+from pushgate.solvers.choice import Model, agreed_model, model_without_wave
+from pushgate.solvers.weak.demands import check_weak_drive, demands
 from pushgate.stages.common.cases import Case
 
 # This many gates of a scan, evenly spread, are asked.
@@ -28,13 +29,12 @@ def kind_of(case: Case) -> tuple[str, str, bool]:
 
 def settle(
     cases: Sequence[Case], temperature: float, environment: Environment | None, noise: Noise | None
-) -> str:
-    """Return the one model for gates of one kind, or nothing if the stage plays no pulse."""
-
+) -> Model | None:
+    """Return the one model for gates of one kind, or None if the stage plays no pulse."""
     if not cases[0].section.dimensions:
-        return ""
-    if cases[0].gate.wave is None and cases[0].model != "weak":
-        return "gaussian"
+        return None
+    if cases[0].gate.wave is None:
+        return model_without_wave(cases[0].gate, cases[0].model)
 
     def experiment(case: Case) -> Experiment:
         warmth = temperature * case.scales.get("temperature", 1.0)
@@ -42,17 +42,15 @@ def settle(
 
     chosen = np.linspace(0, len(cases) - 1, min(len(cases), _ASKED)).round().astype(int)
     asked = [(cases[at], experiment(cases[at])) for at in chosen]
-    weak = [case.section.takes_weak(case, one) for case, one in asked]
-    if (np.mean(weak, axis=0) < _MAJORITY).any():
-        return "gaussian"
-    if cases[0].shape and cases[0].shape.amplitude:
+    model = agreed_model([case.section.models(case, one) for case, one in asked], _MAJORITY)
+    if not model.follows_ions and cases[0].shape and cases[0].shape.amplitude:
         _check_some_drive([(one, case.ends()[0]) for case, one in asked])
-    return "weak"
+    return model
 
 
 def _check_some_drive(trials: list[tuple[Experiment, Pulse]]) -> None:
     """An amplitude that is too strong for every gate is a mistake, such as a missing unit."""
     for trial in trials[1:]:
         with contextlib.suppress(InputError):
-            return check_weak_drive(*trial)
-    return check_weak_drive(*trials[0])
+            return check_weak_drive(trial[0], demands(*trial))
+    return check_weak_drive(trials[0][0], demands(*trials[0]))

@@ -12,12 +12,11 @@ from typing import Any
 from pushgate.errors import InputError
 from pushgate.formats import parameters
 from pushgate.model.environment import fixed_phonons, stated_sources
-from pushgate.model.gate import Gate
 from pushgate.model.noise import IN_HERTZ, NOISE_RANGES, Noise, check_noise
+from pushgate.model.profiles import PROFILES
 from pushgate.model.pulses import SampledPulse
-from pushgate.model.system import resolve
 from pushgate.model.units import Units
-from pushgate.solvers.gaussian.cost import propagation_cost
+from pushgate.solvers.choice import GAUSSIAN, Model
 from pushgate.stages.common.blocks import cover, size_of
 from pushgate.stages.common.cases import Case, StageAxes
 from pushgate.stages.common.jobs import RESULTS, Job, identity_of
@@ -33,15 +32,13 @@ Settings = dict[str, Any]
 _RESULTS_PER_JOB = 2_000_000
 # Setting up one gate of a scan costs as much as this many plain propagations.
 _CASE_COST = 50
-# In the weak model each driven mode costs this many.
-_WEAK_COST = 30
 # A usual job works about as long as it takes to start. Past a few, jobs grow and do not multiply.
 _FEW_JOBS, _MOST_GROWTH = 8, 30
 # Raise it when aggregates gain variables: they are then joined anew from the parts on disk.
 _AGGREGATE_VERSION = 3
 
 
-class Knows(IntEnum):
+class Needs(IntEnum):
     """How much of the setup a step depends on. Each level includes those before it."""
 
     GATE = 1
@@ -77,11 +74,11 @@ class Planner:
         gates = places(self.scan.axes("gate."))
         return {tuple(place.values()): self.stage_axes.case(place, text) for place in gates}
 
-    def model_of(self, case: Case) -> str:
-        return self._models[kind_of(case)]
+    def model_of(self, case: Case) -> Model:
+        return self._models[kind_of(case)] or GAUSSIAN
 
     @cached_property
-    def _models(self) -> dict[Any, str]:
+    def _models(self) -> dict[Any, Model | None]:
         kinds: dict[Any, list[Case]] = {}
         for case in self.cases:
             kinds.setdefault(kind_of(case), []).append(case)
@@ -92,15 +89,15 @@ class Planner:
         return {kind: settle(cases, *state) for kind, cases in kinds.items()}
 
     @property
-    def is_weak(self) -> bool:
-        return "weak" in self._models.values()
+    def has_slow_gates(self) -> bool:
+        return any(model and not model.follows_ions for model in self._models.values())
 
     def evolution_tells_all(self) -> bool:
         """Say whether the errors follow from stored evolutions, and these have one shape."""
         gates, sources = [case.gate for case in self.cases], at_unit_strength(self.scan, {})
         alike = len({len(gate.masses) for gate in gates}) == 1
-        polynomial = {gate.profile for gate in gates} == {"polynomial"}
-        return alike and polynomial and set(sources) <= {"phonons"}
+        is_quadratic = not any(PROFILES[gate.profile].has_third_order for gate in gates)
+        return alike and is_quadratic and set(sources) <= {"phonons"}
 
     def noise_at(self, place: Place) -> Noise | None:
         """Return the stage's shot-to-shot noise, with the scanned keys of `place` laid over it."""
@@ -117,16 +114,16 @@ class Planner:
     def work(
         self,
         step: str,
-        knows: Knows,
+        needs: Needs,
         axes: Axes,
         options: Callable[[Case], Settings] = lambda case: {},
         for_each_gate: bool = False,
     ) -> Job:
         """Return one job for all that a step has to do, over the scanned keys that reach it."""
-        scan, has_environment = self.scan, bool(self._environment(knows, {}))
+        scan, has_environment = self.scan, bool(self._environment(needs, {}))
         varied_options, noise = for_each_gate or scan.changes_drive, self.noise_at({})
         in_hertz = noise and any(getattr(noise, n) or scan.axes(f"noise.{n}") for n in IN_HERTZ)
-        needs_units = in_hertz or (has_environment and knows > Knows.PHONONS)
+        with_units = in_hertz or (has_environment and needs > Needs.PHONONS)
 
         def of_gate(place: Place) -> Settings | None:
             if (case := self._by_gate[tuple(place.values())]) is None:
@@ -134,10 +131,10 @@ class Planner:
             # What is as it was before there was a choice is left out, so finished jobs stay so.
             own = case.settings | (options(case) if varied_options else {})
             own |= {"scales": case.scales} if case.scales else {}
-            own |= {"model": "weak"} if knows > Knows.GATE and self.model_of(case) == "weak" else {}
+            own |= self.model_of(case).stated if needs > Needs.GATE else {}
             # A wave's errors from before there were signals are found anew.
-            own |= {"signals": True} if case.gate.wave and knows >= Knows.SOURCES else {}
-            units = {"units": case.gate.units} if needs_units else {}
+            own |= {"signals": True} if case.gate.wave and needs >= Needs.SOURCES else {}
+            units = {"units": case.gate.units} if with_units else {}
             return {"gate": parameters.of_gate(case.gate) | units} | own
 
         def of_environment(place: Place) -> Settings:
@@ -145,7 +142,7 @@ class Planner:
                 return {}
             for case in self.cases:
                 fixed_phonons(case.gate, scan.environment(place))
-            return {"environment": self._environment(knows, place)}
+            return {"environment": self._environment(needs, place)}
 
         def of_noise(place: Place) -> Settings:
             if (rms := self.noise_at(place)) is None:
@@ -156,7 +153,7 @@ class Planner:
         shared = {"tolerance": self.tolerance} | ({} if varied_options else options(self.cases[0]))
         groups = (
             (scan.axes("gate."), of_gate),
-            (self._environment_axes(knows), of_environment),
+            (self._environment_axes(needs), of_environment),
             (scan.axes("noise.") if noise else {}, of_noise),
         )
         scanned: Axes = {}
@@ -170,27 +167,25 @@ class Planner:
                 shared |= values[0]
         return Job(step, scanned | axes, shared, cases=list(_combined(layers)))
 
-    def _environment_axes(self, knows: Knows) -> Axes:
-        if knows <= Knows.PHONONS:
-            return self.scan.axes("environment.phonons") if knows == Knows.PHONONS else {}
-        skipped = proportional_axes(self.scan) if knows == Knows.SOURCES else {}
+    def _environment_axes(self, needs: Needs) -> Axes:
+        if needs <= Needs.PHONONS:
+            return self.scan.axes("environment.phonons") if needs == Needs.PHONONS else {}
+        skipped = proportional_axes(self.scan) if needs == Needs.SOURCES else {}
         return {n: v for n, v in self.scan.axes("environment.").items() if n not in skipped}
 
-    def _environment(self, knows: Knows, place: Place) -> Settings:
-        if knows == Knows.GATE or (environment := self.scan.environment(place)) is None:
+    def _environment(self, needs: Needs, place: Place) -> Settings:
+        if needs == Needs.GATE or (environment := self.scan.environment(place)) is None:
             return {}
-        if knows == Knows.SOURCES:
+        if needs == Needs.SOURCES:
             return at_unit_strength(self.scan, place)
         given = stated_sources(environment)
-        return {n: v for n, v in given.items() if n == "phonons" or knows == Knows.STRENGTHS}
+        return {n: v for n, v in given.items() if n == "phonons" or needs == Needs.STRENGTHS}
 
     def blocks(self, whole: Job, cost: float = 1) -> list[Job]:
         """Split the work of a step whose points cost that many propagations of their gate."""
         size, plain = size_of(whole), self.points_per_job / max(cost, 1)
-        is_weak = any("model" in each for each in (whole.settings, *whole.cases) if each)
-        cost *= max(
-            _cost(case.gate, is_weak and self.model_of(case) == "weak") for case in self.cases
-        )
+        is_named = any("model" in each for each in (whole.settings, *whole.cases) if each)
+        cost *= max((self.model_of(c) if is_named else GAUSSIAN).cost(c.gate) for c in self.cases)
         cost += _CASE_COST * len(whole.cases) / size
         usual = self.points_per_job / cost
         most = min(max(usual, size / _FEW_JOBS), _MOST_GROWTH * usual, plain)
@@ -198,9 +193,9 @@ class Planner:
 
     def evaluations(self, blocks: list[Job]) -> list[Job]:
         """Return the jobs that turn blocks of evolutions into errors."""
-        whole = self.work("score", Knows.PHONONS, {})
-        phonons, temperatures = self._environment_axes(Knows.PHONONS), self.axes["temperature"]
-        states = [{"environment": self._environment(Knows.PHONONS, at)} for at in places(phonons)]
+        whole = self.work("score", Needs.PHONONS, {})
+        phonons, temperatures = self._environment_axes(Needs.PHONONS), self.axes["temperature"]
+        states = [{"environment": self._environment(Needs.PHONONS, at)} for at in places(phonons)]
         jobs = []
         for block in blocks:
             settings = whole.settings | {"of": block.family.as_posix()}
@@ -214,13 +209,13 @@ class Planner:
         return jobs
 
     def aggregate(
-        self, result: str, whole: Job, parts: list[Job], knows: Knows, **shown: Any
+        self, result: str, whole: Job, parts: list[Job], needs: Needs, **shown: Any
     ) -> Job:
         """Return the job that joins `parts`, which do the work `whole` however it was split."""
         first, scan = self.cases[0], self.scan
         described = [_described(case) for case in self.cases]
         constant = parameters.common(described) | {"tolerance": self.tolerance}
-        if knows > Knows.GATE:
+        if needs > Needs.GATE:
             constant |= parameters.of_environment(scan.environment({}))
             constant |= parameters.of_noise(self.noise_at({}))
         settings: Settings = {
@@ -229,14 +224,14 @@ class Planner:
             "parameters": parameters.without(constant | shown, scan.axes()),
             "parts": identity_of(whole.settings, *whole.cases),
         }
-        if self.model_of(first) and (knows > Knows.GATE or not self.is_weak):
-            settings["models"] = [case and self.model_of(case) for case in self._by_gate.values()]
+        if self._models[kind_of(first)] and (needs > Needs.GATE or not self.has_slow_gates):
+            settings["models"] = [c and self.model_of(c).name for c in self._by_gate.values()]
         # The variables that this result will not have, and so the figures that are not planned.
         settings["lacks"] = ["flipped_0"] * (not any(case.gate.wave for case in self.cases))
         if self.stage_axes.offsets:
             settings["offsets"] = self.stage_axes.offsets
         scanned = whole.scanned
-        if knows == Knows.SOURCES:
+        if needs == Needs.SOURCES:
             settings["strengths"] = strength_tables(scan)
             scanned |= proportional_axes(scan)
         if scan.axes():
@@ -259,10 +254,6 @@ class Planner:
     def _by_case(self, names: Any, values_of: Callable[[Case], Settings]) -> Settings:
         cases = self._by_gate.values()
         return {name: [case and values_of(case).get(name) for case in cases] for name in names}
-
-
-def _cost(gate: Gate, is_weak: bool) -> float:
-    return _WEAK_COST * resolve(gate).driven_frequencies.size if is_weak else propagation_cost(gate)
 
 
 def _described(case: Case) -> Settings:

@@ -3,7 +3,7 @@
 import difflib
 import itertools
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -13,6 +13,8 @@ from pushgate.formats.variables import TIME
 from pushgate.model import checks, defaults, quantities
 from pushgate.model.crystal import MAX_IONS
 from pushgate.model.environment import Environment
+from pushgate.model.goal import read_angle
+from pushgate.model.sources import SOURCES, Density, Source
 from pushgate.model.spectrum import Spectrum
 from pushgate.model.wave import RANDOM, Wave
 from pushgate.stages.common.axes import numbers_in, read_axis, rounded
@@ -25,6 +27,18 @@ class Key(NamedTuple):
     plain_units: str = "1"  # of a number that is given without a unit
 
 
+def _keys_of(source: Source) -> Iterator[tuple[str, Key]]:
+    key, kind = f"environment.{source.path}", source.given_as
+    if isinstance(kind, Density):
+        yield key, Key(source.label, "number", kind.power.replace("²", "^2"))
+    elif kind == "photons":
+        yield key, Key(source.label, "number")
+        yield f"{key}.linewidth", Key("linewidth", "frequency")
+        yield f"{key}.detuning", Key("detuning from resonance", "frequency")
+    else:
+        yield key, Key(source.label, kind, TIME if kind == "time" else "omega")
+
+
 # A config writes it as `model`. Like a key of the gate, it gives each of its values a case.
 MODEL_KEY = "gate.model"
 # In the order in which they become dimensions.
@@ -35,6 +49,8 @@ KEYS = {
     "gate.count": Key("number of ions", "count"),
     "gate.modes": Key("measured modes", "word"),
     "gate.targets": Key("the two pushed ions", "list"),
+    "gate.angle": Key("angle of the gate", "number", "rad"),
+    "gate.axis": Key("axis of the gate", "word"),
     "gate.epsilon": Key("strength of the Coulomb coupling", "number"),
     "gate.a_over_d": Key("oscillator length over distance", "number"),
     "gate.trap_frequency": Key("axial trap frequency", "frequency"),
@@ -64,16 +80,7 @@ KEYS = {
     "environment.phonons": Key("mean phonon number", "number"),
     "environment.phonons.axial": Key("mean phonon number of the axial modes", "number"),
     "environment.phonons.radial": Key("mean phonon number of the radial modes", "number"),
-    "environment.heating_rate": Key("heating rate", "rate", "omega"),
-    "environment.motional_coherence_time": Key("motional coherence time", "time", TIME),
-    "environment.qubit_coherence_time": Key("qubit coherence time", "time", TIME),
-    "environment.scattering": Key("photons for each radian of light shift", "number"),
-    "environment.scattering.linewidth": Key("linewidth", "frequency"),
-    "environment.scattering.detuning": Key("detuning from resonance", "frequency"),
-    "environment.spectra.amplitude": Key("density of amplitude noise", "number", "1/Hz"),
-    "environment.spectra.trap_frequency": Key("density of trap frequency noise", "number", "1/Hz"),
-    "environment.spectra.qubit_frequency": Key("density of qubit noise", "number", "Hz^2/Hz"),
-    "environment.spectra.field": Key("density of field noise", "number", "(V/m)^2/Hz"),
+    **{key: each for source in SOURCES.values() for key, each in _keys_of(source)},
     "noise.amplitude": Key("rms noise in the amplitude", "number"),
     "noise.G": Key("rms noise in G", "number"),
     "noise.trap_frequency": Key("rms noise in the trap frequency", "number"),
@@ -164,7 +171,7 @@ def _is_number(key: str, value: Any) -> bool:
     """Some keys take a number or else a list, a file or a word."""
     if key.startswith("environment.spectra."):
         return not isinstance(_density(key, value), Spectrum)
-    if key.startswith(("environment.phonons", "environment.heating_rate")):
+    if key.startswith("environment.phonons") or KEYS[key].kind == "rate":
         return not isinstance(value, list | Mapping)
     return key != "gate.wave.phase" or str(value).strip().lower() != RANDOM
 
@@ -178,9 +185,9 @@ def _number(key: str, value: Any) -> float:
     if key.startswith("environment.spectra."):
         return _density(key, value)
     if KEYS[key].plain_units == "rad":
-        return getattr(Wave(1.0, **{name: value}), name)
+        return read_angle(value) if name == "angle" else getattr(Wave(1.0, **{name: value}), name)
     if kind == "rate":
-        value = Environment(heating_rate=value).heating_rate
+        value = getattr(Environment(**{name: value}), name)
     if kind not in _SI_UNITS or not quantities.has_unit(value):
         return quantities.plain_number(name, value)
     if kind == "frequency":

@@ -6,9 +6,11 @@ heating rate, or a thousand of them, then costs no propagation.
 
 from typing import Any
 
-from pushgate.model.environment import Environment, stated_sources
-from pushgate.model.sources import SOURCES
+from pushgate.model.environment import Environment, given_for, stated_sources
+from pushgate.model.sources import SOURCES, Density
 from pushgate.stages.common.scan import Axes, Place, Scan, places
+
+_ONE_IN_SI: dict[Any, str] = {"time": "1 s", "rate": "1 /s"}
 
 
 def at_unit_strength(scan: Scan, place: Place) -> dict[str, Any]:
@@ -16,9 +18,9 @@ def at_unit_strength(scan: Scan, place: Place) -> dict[str, Any]:
     environment, has_units = scan.environment(place), scan.first[1].gate.units is not None
     unit = stated_sources(environment) if environment else {}
     for term in _proportional(scan):
-        outer, _, name = SOURCES[term].rpartition(".")
-        in_si = "1 s" if "_time" in name else "1 /s" if name == "heating_rate" else 1.0
-        (unit[outer] if outer else unit)[name] = in_si if has_units else 1.0
+        source = SOURCES[term]
+        section = unit["spectra"] if isinstance(source.given_as, Density) else unit
+        section[source.key] = _ONE_IN_SI.get(source.given_as, 1.0) if has_units else 1.0
     return unit
 
 
@@ -35,7 +37,7 @@ def strength_tables(scan: Scan) -> dict[str, dict[str, Any]]:
     """Return for each term the scanned keys that it follows, and its strength at their places."""
     tables, scanned = {}, proportional_axes(scan)
     for term, size in _proportional(scan).items():
-        key = SOURCES[term]
+        key = SOURCES[term].path
         if axes := {n: v for n, v in scanned.items() if f"{n}.".startswith(f"environment.{key}.")}:
             sizes = [_sizes(scan.source(key, place))[term] for place in places(axes)]
             tables[term] = {"keys": list(axes), "sizes": sizes}
@@ -48,18 +50,14 @@ def _proportional(scan: Scan) -> dict[str, float]:
     """A source whose scan has files or lists is taken as it is, also where it has a number."""
     choices = scan.axes("environment.").keys() - proportional_axes(scan).keys()
     sizes = _sizes(scan.environment({}))
-    return {
-        term: size for term, size in sizes.items() if f"environment.{SOURCES[term]}" not in choices
-    }
+    return {n: size for n, size in sizes.items() if f"environment.{SOURCES[n].path}" not in choices}
 
 
 def _sizes(environment: Environment | None) -> dict[str, float]:
     sizes = {}
-    for term, key in SOURCES.items() if environment else ():
-        outer, _, name = key.rpartition(".")
-        given = getattr(getattr(environment, outer, environment), name)
-        if given is not None and isinstance(given, str | float | int):
+    for term, source in SOURCES.items():
+        if isinstance(given := environment and given_for(source, environment), str | float | int):
             # An Environment holds a quantity as text, with its number in SI first.
             size = float(given.split()[0]) if isinstance(given, str) else given
-            sizes[term] = 1 / size if name.endswith("_time") else size
+            sizes[term] = 1 / size if source.given_as == "time" else size
     return sizes

@@ -18,6 +18,7 @@ from pushgate.model.gate import Gate
 from pushgate.model.noise import Noise
 from pushgate.model.pulses import SampledPulse
 from pushgate.results.points import LENGTHS, Shape
+from pushgate.solvers.choice import GAUSSIAN
 from pushgate.solvers.optical_phase import Arrays
 from pushgate.solvers.status import PointFailure, Status
 from pushgate.stages.common.assembly import assemble, at_place, longest_labels, placed
@@ -71,7 +72,7 @@ class Task:
         temperatures = self.axis("temperature") if "temperature" in self.job.axes else 0.0
         environment = self.get("environment") and Environment(**self["environment"])
         noise = self.get("noise") and Noise(**self["noise"])
-        options = (self["tolerance"], self.get("model") or "gaussian")
+        options = (self["tolerance"], self.get("model") or GAUSSIAN.name)
         return Experiment(self.gate(G, **more), temperatures, environment, noise, *options)
 
     @property

@@ -49,7 +49,7 @@ class _Axis(NamedTuple):
     one_shot_tells: bool = True
 
 
-class Solver:
+class FockSolver:
     """Making one refuses, with PhysicsError, a problem whose first pass is too large."""
 
     def __init__(

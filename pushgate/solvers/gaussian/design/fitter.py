@@ -3,26 +3,28 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import fields
 from functools import lru_cache, partial
 from operator import attrgetter
 
 import numpy as np
 
-from pushgate.control.design.descent import descend
 from pushgate.errors import PhysicsError
 from pushgate.model import defaults
 from pushgate.model.arrays import Floats
 from pushgate.model.system import resolve
 from pushgate.solvers.design import starts
+from pushgate.solvers.design.descent import descend
 from pushgate.solvers.design.problem import Candidate, DesignProblem
-from pushgate.solvers.gaussian.design.lamb_dicke import Forms, LambDicke
+from pushgate.solvers.design.scattering import Scattering
+from pushgate.solvers.gaussian.design.lamb_dicke import LambDicke
 from pushgate.solvers.gaussian.design.objectives import (
     FullObjective,
     LowestOrderObjective,
-    Scattering,
     StepSizes,
     form_weights,
 )
+from pushgate.solvers.gaussian.design.problem import GaussianProblem
 from pushgate.solvers.gaussian.design.residuals import TOLERANCE, Residuals
 from pushgate.solvers.gaussian.higher_orders import higher_order_error, matters_below
 from pushgate.solvers.points import points_of
@@ -40,12 +42,16 @@ class GaussianFitter:
     # For each round: the share of the starts that go on, and the share of the effort for each.
     rounds = ((1, 1 / 36), (1 / 3, 1 / 12), (1 / 6, 1 / 6))
 
-    def __init__(self, problem: DesignProblem) -> None:
-        self._problem, basis = problem, problem.basis
+    def __init__(
+        self, given: DesignProblem, rough_fits: Callable[..., Iterator[Candidate]]
+    ) -> None:
+        """`rough_fits(count, random)` gives starts that have a phase."""
+        problem = GaussianProblem(*(getattr(given, each.name) for each in fields(given)))
+        self._problem, self._rough_fits, basis = problem, rough_fits, problem.basis
         self._beat = problem.gate.wave.beat if problem.gate.wave else 0.0
         self._lowest = lru_cache(4)(lambda beat: LambDicke(problem, problem.gate_at(beat)))
         lowest = self._lowest(self._beat)
-        typical = next(starts.eigenvectors(problem, lowest, lowest.forms.bending))
+        typical = next(lowest.best_pulses(lowest.bending))
         peak = np.abs(typical).max()
         self._scattering = Scattering(problem, peak)
         self._residuals = partial(Residuals, problem, peak=min(3 * peak, problem.bounds[1]))
@@ -57,26 +63,24 @@ class GaussianFitter:
         area = basis.length * float(np.linalg.norm(typical))
         self._steps = StepSizes(phase=1 / peak, beat=problem.options.optimise_beat / area)
         self._no_phase = np.zeros(problem.phase_basis.size if problem.phase_basis else 0)
-        self._form_weights = np.zeros(len(Forms._fields))
+        self._form_weights = np.zeros(len(lowest.forms))
         with suppress(PhysicsError):
             errors = smooth(Candidate(typical, self._beat), typical[None], in_one_row=True)
-            self._form_weights = form_weights(lowest.forms, smooth, typical, errors, True)
+            self._form_weights = form_weights(lowest, smooth, typical, errors, True)
 
     def starts(self, random: np.random.Generator) -> Iterator[Candidate]:
         problem, lowest = self._problem, self._lowest(self._beat)
         count = problem.options.starts or defaults.DESIGN_STARTS
         if problem.options.start is not None:
             yield problem.own_start()
-        best = starts.eigenvectors(problem, lowest, self._form(lowest))
+        best = lowest.best_pulses(self._form(lowest))
         # A flat top has only its height to guess.
         for index in range(1 if problem.options.modulation == "phase" else count):
             c = next(best, None) if index % 3 == 0 else None
-            c = starts.carrier(problem, lowest, random) if c is None else c
+            c = starts.carrier(problem, lowest.gate_phase, random) if c is None else c
             yield Candidate(c, self._beat, self._no_phase, is_guess=True)
         if problem.phase_basis is not None:
-            from pushgate.solvers.weak.design.fitter import WeakFitter
-
-            yield from WeakFitter(problem).rough_fits(count, random)
+            yield from self._rough_fits(count, random)
         if self._steps.beat:
             tried = sorted(
                 map(self._try_beat, starts.beats(problem, random)), key=attrgetter("error")
@@ -133,7 +137,7 @@ class GaussianFitter:
 
     def _try_beat(self, beat: float) -> Candidate:
         lowest = self._lowest(beat)
-        c = next(starts.eigenvectors(self._problem, lowest, self._form(lowest)))
+        c = next(lowest.best_pulses(self._form(lowest)))
         c, cost = self._fit_to_lowest_order(lowest, c, _LOWEST_ORDER_STEPS // 4)
         return Candidate(c, beat, self._no_phase, is_guess=True, error=cost)
 
@@ -145,4 +149,4 @@ class GaussianFitter:
 
     def _form(self, lowest: LambDicke) -> Floats:
         """Return a form for all but loops and phases, with its parts as large as they truly are."""
-        return lowest.forms.bending + np.tensordot(self._form_weights, lowest.forms, 1)
+        return lowest.bending + np.tensordot(self._form_weights, lowest.forms, 1)

@@ -8,53 +8,40 @@ g_j(t) = ⟨x_j(t) x_j(0)⟩, order p of the push costs
 """
 
 import math
-from typing import NamedTuple
+from collections.abc import Iterator
 
 import numpy as np
 from scipy import fft
 
 from pushgate.model.arrays import Floats
 from pushgate.model.gate import Gate
+from pushgate.model.operators import Amplitude, Force, probes_of
+from pushgate.model.sources import OPERATORS
 from pushgate.model.system import System, resolve
-from pushgate.solvers.design.problem import DesignProblem
-from pushgate.solvers.gaussian.operators import COUPLINGS
-from pushgate.solvers.gaussian.terms import miss_of_pi
+from pushgate.solvers.design.starts import most_phase
+from pushgate.solvers.gaussian.design.problem import GaussianProblem
 from pushgate.solvers.points import points_of
 
 # In radians of the fastest term of the third order.
 _STEP = 1.2
 _POINTS_BETWEEN_EDGES = 6
-
-
-class Forms(NamedTuple):
-    """Matrices Q of quantities cᵀQc."""
-
-    bending: Floats  # the error of breathing and of the third order
-    excursion: Floats  # how far all modes move, over time
-    in_field: Floats  # how far the centre of charge moves, which a uniform field acts on
-    power: Floats  # the mean of f²
+# The forms are matrices Q of quantities cᵀQc. First comes the error of breathing and of the third
+# order, then how far all modes move, then how far each force of noise does, and last the mean f².
+_BENDING, EXCURSION, _FIRST_FORCE, _POWER = 0, 1, 2, -1
 
 
 class LambDicke:
     """The residuals of loops and phases, their Jacobian, and forms for the other errors."""
 
-    def __init__(self, problem: DesignProblem, gate: Gate) -> None:
+    def __init__(self, problem: GaussianProblem, gate: Gate) -> None:
         self._problem, points = problem, _points(problem, gate)
         pushes = [
             [
-                _Push(
-                    problem,
-                    problem.system_of(gate, shots),
-                    shots.ratio,
-                    G,
-                    scale,
-                    optical_phase,
-                    points,
-                )
+                _Push(problem, problem.system_of(gate, shots), shots.ratio, G, scale, cycle, points)
                 for shots in problem.shots
                 for G, scale, _ in zip(*shots.points(points_of(gate.G)), strict=True)
             ]
-            for optical_phase in problem.optical_phases[: max(len(problem.optical_phases) // 2, 1)]
+            for cycle in problem.optical_phases[: max(len(problem.optical_phases) // 2, 1)]
         ]
         loops, linear, quadratic = (
             np.array([[part(each) for each in row] for row in pushes])
@@ -65,14 +52,16 @@ class LambDicke:
         self._loops = np.moveaxis(self._at_all_phases(loops, -1), -1, 0)
         self._linear = np.moveaxis(self._at_all_phases(linear, -1), -1, 0)
         self._quadratic = quadratic
+        forces, self.form_of = _forms_of_sources(problem)
         # Two phases π/2 apart give the mean of a square.
-        self.forms = Forms(*np.mean([row[0].forms() for row in pushes[::2]], axis=0))
+        self.forms: Floats = np.mean([row[0].forms(forces) for row in pushes[::2]], axis=0)
+        self.bending = self.forms[_BENDING]
         self.gate_phase: Floats = quadratic[:, 0, 2].mean(axis=0)
 
     def rows(self, coefficients: Floats) -> Floats:
         squares = self._at_all_phases(self._quadratic @ coefficients @ coefficients, 1)
         phases = np.tensordot(coefficients, self._linear, 1) + squares
-        phases[..., 2] = miss_of_pi(phases[..., 2])
+        phases[..., 2] = self._problem.goal.excess(phases[..., 2])
         loops = np.tensordot(coefficients, self._loops, 1)
         return self._problem.first_order_rows(loops[None], phases[None])[0]
 
@@ -80,11 +69,30 @@ class LambDicke:
         slopes = np.moveaxis(self._at_all_phases(2 * self._quadratic @ coefficients, 1), -1, 0)
         return self._problem.first_order_rows(self._loops, self._linear + slopes).T
 
+    def best_pulses(self, form: Floats) -> Iterator[Floats]:
+        """Yield those with the most phase for their loops and this form of their other errors."""
+        loops = self.jacobian(np.zeros(len(form)))
+        return most_phase(
+            self._problem, self.gate_phase, loops.T @ loops + form, self.forms[_POWER]
+        )
+
     def _at_all_phases(self, values: Floats, sign: int) -> Floats:
         return np.concatenate([values, sign * values]) if self._twice else values
 
 
-def _points(problem: DesignProblem, gate: Gate) -> Floats:
+def _forms_of_sources(problem: GaussianProblem) -> tuple[list[Floats], dict[str, int]]:
+    """Return the probes of each force of noise, and the form that each source resembles."""
+    forces: list[Floats] = []
+    form_of = {}
+    for name, strength in problem.experiment.strengths.items():
+        form_of[name] = _POWER if isinstance(OPERATORS.get(name), Amplitude) else EXCURSION
+        if isinstance(operator := OPERATORS.get(name), Force):
+            form_of[name] = _FIRST_FORCE + len(forces)
+            forces.append(probes_of(operator, problem.experiment.system, strength))
+    return forces, form_of
+
+
+def _points(problem: GaussianProblem, gate: Gate) -> Floats:
     """Return the basis functions in the middle of equal cells, which share its edges."""
     basis = problem.basis.smooth
     angle = basis.length * (
@@ -100,7 +108,7 @@ class _Push:
 
     def __init__(
         self,
-        problem: DesignProblem,
+        problem: GaussianProblem,
         system: System,
         time_scale: float,
         G: float,
@@ -153,25 +161,24 @@ class _Push:
             single[one] += phase(one, forces[one], other, self._common[other])
         return np.array([*single, entangling])
 
-    def forms(self) -> Forms:
+    def forms(self, forces: list[Floats]) -> Floats:
         waves = np.exp(-1j * np.outer(self._frequencies, self._lags))
-        fields = COUPLINGS["heating_error"].probes(self._system)
         remaining = self._lags[::-1] + self._step / 2
-        bending, excursion, in_field = np.zeros((3, *(self._points.shape[1],) * 2))
+        forms = np.zeros((3 + len(forces), *(self._points.shape[1],) * 2))
         for target, squares in enumerate(self._shares**2):
             correlation = squares * (self._phonons + 0.5) @ waves.real + 0.5j * squares @ waves.imag
             for order in (2, 3):
                 force, kernel = self._differing[order, target], (correlation**order).real
-                bending += 1.6 / math.factorial(order) * self._form(force, kernel, force)
+                forms[_BENDING] += 1.6 / math.factorial(order) * self._form(force, kernel, force)
             force = self._differing[1, target]
             kernel = squares * (2 * self._phonons + 1) @ waves.real
-            excursion += self._form(force * remaining, kernel, force)
-            for kernel in fields * self._shares[target] @ waves.imag:
-                moved = self._response(kernel, force)
-                in_field += moved @ moved.T
-        return Forms(
-            bending, excursion, in_field, self._points.T @ self._points / len(self._points)
-        )
+            forms[EXCURSION] += self._form(force * remaining, kernel, force)
+            for at, probes in enumerate(forces, _FIRST_FORCE):
+                for kernel in probes * self._shares[target] @ waves.imag:
+                    moved = self._response(kernel, force)
+                    forms[at] += moved @ moved.T
+        forms[_POWER] = self._points.T @ self._points / len(self._points)
+        return forms
 
     def _columns(self, factors: Floats) -> Floats:
         """Return each basis function over the whole gate, times `factors`."""

@@ -4,67 +4,31 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pushgate.control.design.descent import Derivatives, Value
 from pushgate.model.arrays import Floats
-from pushgate.model.system import resolve
-from pushgate.solvers.design.problem import Candidate, DesignProblem
-from pushgate.solvers.gaussian.design.lamb_dicke import Forms, LambDicke
+from pushgate.solvers.design.descent import Derivatives, Value
+from pushgate.solvers.design.problem import Candidate
+from pushgate.solvers.design.scattering import Scattering
+from pushgate.solvers.gaussian.design.lamb_dicke import EXCURSION, LambDicke
 from pushgate.solvers.gaussian.design.residuals import Errors, Residuals
-from pushgate.solvers.gaussian.noise import light_per_area
-from pushgate.solvers.gaussian.tracing import quadrature
 
-# The form that each source resembles.
-_FORMS = {
-    "heating_error": "in_field",
-    "field_noise_error": "in_field",
-    "motional_dephasing_error": "excursion",
-    "trap_frequency_noise_error": "excursion",
-    "amplitude_noise_error": "power",
-}
-# As shares of the peak: the step of a difference, and how far the kink of |f| is rounded.
-_NUDGE, _ROUNDING = 1e-6, 0.01
-
-
-class Scattering:
-    """The scattering error, with its gradient and its Hessian."""
-
-    def __init__(self, problem: DesignProblem, peak: float) -> None:
-        gate, basis = problem.gate, problem.basis.smooth
-        rate = problem.experiment.environment and problem.experiment.environment.scattering
-        times, weights = quadrature(basis.edges, 10 * basis.edges.size / basis.length)
-        kept = weights * (rate or 0) > 0
-        self._points = basis.at(times[kept])
-        self._weights = weights[kept] * (
-            rate * light_per_area(resolve(gate), gate.G) if rate else 0
-        )
-        self._rounding = 0.0 if problem.options.non_negative else _ROUNDING * peak
-
-    def value(self, coefficients: Floats) -> float:
-        return float(self._weights @ np.hypot(self._points @ coefficients, self._rounding))
-
-    def derivatives(self, coefficients: Floats) -> tuple[Floats, Floats]:
-        force = self._points @ coefficients
-        if not self._rounding:
-            return self._weights @ self._points, np.zeros((coefficients.size,) * 2)
-        size = np.hypot(force, self._rounding)
-        bends = self._weights * self._rounding**2 / size**3
-        return self._weights * force / size @ self._points, self._points.T * bends @ self._points
+# The step of a difference, as a share of the peak.
+_NUDGE = 1e-6
 
 
 def form_weights(
-    forms: Forms, residuals: Residuals, c: Floats, errors: Errors, with_higher_orders: bool
+    lowest: LambDicke, residuals: Residuals, c: Floats, errors: Errors, with_higher_orders: bool
 ) -> Floats:
     """Return the factors with which the forms add up to the sources' errors at `c`.
 
     `with_higher_orders` adds what the form of bending misses of the higher-order residuals.
     """
-    wanted = dict.fromkeys(Forms._fields, 0.0)
+    wanted = np.zeros(len(lowest.forms))
     for name, term in zip(residuals.sources, errors.terms[0], strict=True):
-        wanted[_FORMS[name]] += term
+        wanted[lowest.form_of[name]] += term
     if with_higher_orders:
-        wanted["excursion"] += max((errors.higher_order**2).sum() - c @ forms.bending @ c, 0)
-    sizes = np.array(forms) @ c @ c
-    return np.divide(list(wanted.values()), sizes, out=np.zeros(sizes.size), where=sizes > 1e-20)
+        wanted[EXCURSION] += max((errors.higher_order**2).sum() - c @ lowest.bending @ c, 0)
+    sizes = lowest.forms @ c @ c
+    return np.divide(wanted, sizes, out=np.zeros(sizes.size), where=sizes > 1e-20)
 
 
 class LowestOrderObjective:
@@ -133,16 +97,14 @@ class FullObjective:
         return Value(errors.first_order[0], rest + (errors.higher_order**2).sum(), errors)
 
     def derivatives(self, x: Floats, value: Value) -> Derivatives:
-        c, forms = x[: self._size], self._lowest.forms
-        weights = form_weights(
-            forms, self._residuals, c, value.details, with_higher_orders=not self._jacobian_model
-        )
-        form, nudge = np.tensordot(weights, forms, 1), _NUDGE * np.abs(c).max()
+        c, lowest = x[: self._size], self._lowest
+        weights = form_weights(lowest, self._residuals, c, value.details, not self._jacobian_model)
+        form, nudge = np.tensordot(weights, lowest.forms, 1), _NUDGE * np.abs(c).max()
         if self._jacobian_model:
             jacobian, gradient = self._differences(self._jacobian_model, self.candidate(x), nudge)
         else:
-            form = form + forms.bending
-            jacobian, gradient = self._lowest.jacobian(c), 2 * form @ c
+            form = form + lowest.bending
+            jacobian, gradient = lowest.jacobian(c), 2 * form @ c
         pull, bend = self._scattering.derivatives(c)
         # The pulses of a batch share their phase and beat, so those take a call each.
         moved = [self.value(x + nudge * each) for each in np.eye(x.size)[self._size :]]

@@ -10,17 +10,20 @@ from numpy.typing import ArrayLike
 from pushgate.errors import PhysicsError
 from pushgate.model.arrays import Floats, Integers
 from pushgate.model.basis import Basis, distinct
+from pushgate.model.branches import CONTRASTS
 from pushgate.model.gate import Gate, halves
 from pushgate.model.pulses import Pulse, SampledPulse
+from pushgate.model.sources import OPERATORS
 from pushgate.model.system import resolve
 from pushgate.solvers.compiled.lanes import WIDTH
-from pushgate.solvers.design.problem import Candidate, DesignProblem
+from pushgate.solvers.design.problem import Candidate
+from pushgate.solvers.gaussian.design.problem import GaussianProblem
 from pushgate.solvers.gaussian.higher_orders import STARTS, higher_order_rows
 from pushgate.solvers.gaussian.kernels.scheme import STAGES
 from pushgate.solvers.gaussian.mesh import Mesh, cover
 from pushgate.solvers.gaussian.noise import noise_errors
 from pushgate.solvers.gaussian.propagation import propagate_on_mesh
-from pushgate.solvers.gaussian.terms import CONTRASTS, generators, miss_of_pi, part_weights
+from pushgate.solvers.gaussian.terms import generators, part_weights
 from pushgate.solvers.gaussian.thermal import in_modes
 from pushgate.solvers.gaussian.third_order import driven_modes, third_order
 from pushgate.solvers.gaussian.tracing import Variants
@@ -29,15 +32,6 @@ from pushgate.solvers.points import AS_GIVEN, OpticalPhases, points_of
 
 # The step is in radians of the fastest kick, and about meets the tolerance.
 _STEP, TOLERANCE = 3.5, 1e-6
-# These sources act on the motion. Scattering has a closed form, and the others ignore the pulse.
-SHAPED = (
-    "heating_error",
-    "motional_dephasing_error",
-    "amplitude_noise_error",
-    "trap_frequency_noise_error",
-    "field_noise_error",
-)
-_UNSHAPED = ("qubit_dephasing_error", "qubit_frequency_noise_error")
 
 
 class Errors(NamedTuple):
@@ -68,12 +62,14 @@ class Residuals:
     """
 
     def __init__(
-        self, problem: DesignProblem, basis: Basis, peak: float, beyond_third: bool = False
+        self, problem: GaussianProblem, basis: Basis, peak: float, beyond_third: bool = False
     ) -> None:
         self._beyond_third = beyond_third
         self._problem, self._basis, gate = problem, basis, problem.gate
-        given = problem.experiment.strengths
-        self.sources = {name: given[name] for name in SHAPED if np.any(given.get(name))}
+        given = {n: each for n, each in problem.experiment.strengths.items() if n in OPERATORS}
+        # A source that does not act on the motion is the same for every pulse.
+        self.sources = {n: each for n, each in given.items() if OPERATORS[n].order and np.any(each)}
+        self._unshaped = {n: each for n, each in given.items() if not OPERATORS[n].order and each}
         # A smooth amplitude stands in for a held one only together with its phase.
         self._phase_basis = problem.phase_basis and (
             problem.phase_basis if basis.is_held else problem.phase_basis.smooth
@@ -120,13 +116,9 @@ class Residuals:
 
     def unshaped_error(self) -> float:
         """Return the sum of the terms that no pulse changes."""
-        problem = self._problem
-        given = problem.experiment.strengths
-        sources = {name: given[name] for name in _UNSHAPED if given.get(name)}
-        variants = self._variants(
-            problem.gate, self._outline, np.zeros((1, self._basis.size)), problem.optical_phases[:1]
-        )
-        terms = noise_errors(variants, problem.phonons[None], sources)
+        problem, dark = self._problem, np.zeros((1, self._basis.size))
+        variants = self._variants(problem.gate, self._outline, dark, problem.optical_phases[:1])
+        terms = noise_errors(variants, problem.phonons[None], self._unshaped)
         return sum(each.item() for each in terms.values())
 
     def effort(self) -> float:
@@ -185,7 +177,7 @@ class Residuals:
             thermal = found.thermal_phases(problem.phonons[None])[:, :, 0]
             phases.append(by_case(2 * thermal @ CONTRASTS.T))
         angles, size = _finite(np.concatenate(phases, axis=1)), 2 * problem.phonons.size
-        angles[..., 2] = miss_of_pi(angles[..., 2])
+        angles[..., 2] = problem.goal.excess(angles[..., 2])
         loops, squeezes = np.split(np.concatenate(parts, axis=1), [size], axis=3)
         weights = problem.weights[:, None, None] * part_weights(problem.phonons[None])[0, size:]
         higher_order = [squeezes * np.sqrt(weights)]

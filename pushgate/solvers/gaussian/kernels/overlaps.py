@@ -16,11 +16,10 @@ import math
 import numpy as np
 
 from pushgate.model.arrays import Complexes, Floats
+from pushgate.model.branches import PAIRS
 from pushgate.solvers.compiled.algebra import invert, log_det_one_plus, multiply, norm_squared
 from pushgate.solvers.compiled.compiler import inlined, kernel
 from pushgate.solvers.gaussian.kernels.frames import Operators, refer
-
-PAIRS = ((0, 1), (0, 2), (0, 3), (1, 2), (1, 3), (2, 3))
 
 
 @kernel

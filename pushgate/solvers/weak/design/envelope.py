@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from pushgate.control.design.descent import Derivatives, Value
 from pushgate.model.arrays import Complexes, Floats
-from pushgate.solvers.gaussian.design.objectives import Scattering
+from pushgate.model.goal import Goal
+from pushgate.solvers.design.descent import Derivatives, Value
+from pushgate.solvers.design.scattering import Scattering
 from pushgate.solvers.weak.design.rotating_frame import EnvelopeErrors, RotatingFrame
 
 _PHASE_WEIGHT = 1 / math.sqrt(20)
@@ -69,15 +70,15 @@ class _Point(NamedTuple):
 class SlowObjective:
     """The gradient is exact. What the Jacobian leaves out of the Hessian is learnt by BFGS.
 
-    phase_shift, loop_shifts: what a better model adds to the gate phase, and to each of the
+    phase_shift, loop_shifts: what a better model adds to the phase gathered, and to each of the
     integrals at the frame's `loop_frequencies`.
     """
 
     value_effort, derivatives_effort, exact = 0.0, 1.0, True
 
-    def __init__(self, envelope: Envelope, scattering: Scattering) -> None:
+    def __init__(self, envelope: Envelope, scattering: Scattering, goal: Goal) -> None:
         self.envelope, self._frame, self._scattering = envelope, envelope.frame, scattering
-        self.phase_shift = 0.0
+        self._goal, self.phase_shift = goal, 0.0
         self.loop_shifts: Complexes = np.zeros(self._frame.loop_shifts.shape[1], complex)
         self._last: _Point | None = None
         self._hessian = np.empty((0, 0))
@@ -88,7 +89,8 @@ class SlowObjective:
         z = frame.felt(amplitude) * phasor
         errors = frame(z)
         loops = errors.loops + frame.loop_shifts @ self.loop_shifts
-        miss = (abs(errors.phases[0]) + self.phase_shift - math.pi) * _PHASE_WEIGHT
+        gathered = self._goal.gathered(errors.phases[0]) + self.phase_shift
+        miss = (gathered - self._goal.size) * _PHASE_WEIGHT
         carrier = (frame.carrier_rows @ (amplitude * phasor)).real
         rows = np.concatenate([loops.real, loops.imag, [miss], errors.phases[1:], carrier])
         scattering = self._scattering.value(envelope.unit * x[: envelope.size])
@@ -98,7 +100,7 @@ class SlowObjective:
         envelope, frame, size = self.envelope, self._frame, self.envelope.size
         amplitude, phasor, errors = value.details
         phases = frame.phase_jacobian(errors)
-        phases[0] *= math.copysign(_PHASE_WEIGHT, errors.phases[0])
+        phases[0] *= _PHASE_WEIGHT * self._goal.sign_for(errors.phases[0])
         rows = np.vstack([frame.loop_rows, phases, errors.gradient])
         found = envelope.jacobian(rows, frame.felt_slope(amplitude) * phasor, errors.z)
         loops, others = np.split(found[:-1], [errors.loops.size])

@@ -8,18 +8,18 @@ from operator import attrgetter
 
 import numpy as np
 
-from pushgate.control.design.descent import Box, Region, descend
-from pushgate.control.frames import typical_amplitude
 from pushgate.model import defaults
 from pushgate.model.arrays import Floats
-from pushgate.solvers.choice import MOST_SQUEEZING, demands
+from pushgate.model.estimates import typical_amplitude
+from pushgate.solvers.design.descent import Box, Region, descend
 from pushgate.solvers.design.problem import Candidate, DesignProblem
-from pushgate.solvers.gaussian.design.objectives import Scattering
+from pushgate.solvers.design.scattering import Scattering
+from pushgate.solvers.weak.demands import MOST_SQUEEZING, demands
 from pushgate.solvers.weak.design import guesses
 from pushgate.solvers.weak.design.envelope import Envelope, SlowObjective
-from pushgate.solvers.weak.design.refinement import SPECTRA, correct, with_spectra
+from pushgate.solvers.weak.design.refinement import correct
 from pushgate.solvers.weak.design.rotating_frame import RotatingFrame
-from pushgate.solvers.weak.design.slow_gate import SlowGate, slow_gate_of
+from pushgate.solvers.weak.design.slow_gate import SlowGate, slow_gate_of, stand_ins, with_stand_ins
 from pushgate.solvers.weak.design.spectra import grid_for
 
 _STEPS = 600
@@ -49,15 +49,16 @@ class WeakFitter:
         self._tunes_beat = problem.options.optimise_beat and problem.phase_basis is None
         self._beat_unit = 1 / (problem.basis.length * math.sqrt(problem.basis.size))
 
-        if problem.experiment.strengths.keys() & SPECTRA:
+        if shapes := stand_ins(problem.experiment):
             guess = guesses.seeded(problem, self._envelope(self._beat), 1, np.random.default_rng(0))
             typical = self._fit(next(guess), _FEW_STEPS)
 
             def rest(gate: SlowGate) -> float:
-                objective = SlowObjective(self._envelope_of(gate, typical.beat), self._scattering)
+                envelope = self._envelope_of(gate, typical.beat)
+                objective = SlowObjective(envelope, self._scattering, problem.goal)
                 return objective.value(self._coordinates(typical)).rest
 
-            self._gate = with_spectra(self._gate, problem, typical, rest)
+            self._gate = with_stand_ins(self._gate, shapes, problem.errors(typical), rest)
             self._envelope.cache_clear()
 
     def starts(self, random: np.random.Generator) -> Iterator[Candidate]:
@@ -148,7 +149,7 @@ class WeakFitter:
         return Envelope(frame, basis.at(times), phases, self._unit)
 
     def _objective(self, beat: float) -> SlowObjective:
-        return SlowObjective(self._envelope(beat), self._scattering)
+        return SlowObjective(self._envelope(beat), self._scattering, self._problem.goal)
 
     def _coordinates(self, candidate: Candidate) -> Floats:
         phase = [0.0] if self._tunes_beat else candidate.phase

@@ -1,4 +1,4 @@
-"""Pulses to start a slow gate from, each with a phase near π."""
+"""Pulses to start a slow gate from, each with about the goal's phase."""
 
 import math
 from collections.abc import Iterator
@@ -34,7 +34,8 @@ def seeded(
         phase = phase_basis.fit(tone * phase_basis.sample_times)
         phase += _ROUGHNESS * random.normal(size=phase.size)
         amplitude, phasor = envelope.polar(np.append(np.ones(basis.size), phase))
-        height = math.sqrt(math.pi / max(abs(envelope.frame(amplitude * phasor).phases[0]), 1e-24))
+        gathered = max(abs(envelope.frame(amplitude * phasor).phases[0]), 1e-24)
+        height = math.sqrt(problem.goal.size / gathered)
         yield Candidate(problem.allowed(np.full(basis.size, height * envelope.unit)), beat, phase)
 
 
@@ -61,14 +62,15 @@ def _quiet_tones(problem: DesignProblem, envelope: Envelope, random: np.random.G
     count = min(math.ceil(1.3 * (high - low) / loop), _MOST_SCANNED)
     tones = low + (high - low) * (np.arange(count) + random.uniform()) / count
     window = np.sin(math.pi * envelope.times / problem.basis.length) ** 0.5 * envelope.signs
+    goal = problem.goal
 
     def error(tone: float) -> float:
         z = window * np.exp(1j * tone * envelope.times)
         phase = max(abs(np.abs(frame.grid.spectrum(z)) ** 2 @ frame.phase_forms[0]), 1e-24)
         # A flat top has more area than this window.
-        found = frame(z * min(math.sqrt(math.pi / phase), 1.15 * problem.bounds[1]))
+        found = frame(z * min(math.sqrt(goal.size / phase), 1.15 * problem.bounds[1]))
         squares = _STUBBORN_LOOPS * (np.abs(found.loops) ** 2).sum() + (found.phases[1:] ** 2).sum()
-        return float(squares + (abs(found.phases[0]) - math.pi) ** 2 / 20 + found.rest)
+        return float(squares + (goal.gathered(found.phases[0]) - goal.size) ** 2 / 20 + found.rest)
 
     errors = np.pad([error(tone) for tone in tones], 1, constant_values=math.inf)
     least = (errors[1:-1] <= errors[:-2]) & (errors[1:-1] <= errors[2:])
@@ -78,17 +80,21 @@ def _quiet_tones(problem: DesignProblem, envelope: Envelope, random: np.random.G
 def _strong_tones(
     problem: DesignProblem, envelope: Envelope, count: int, random: np.random.Generator
 ) -> Floats:
-    """Return offsets from the beat. The first is none, and the others gather much phase."""
+    """Return offsets from the beat. They gather much phase, but the first is none if it can be."""
     frame, loop = envelope.frame, math.tau / problem.basis.length
     grid, size = frame.grid, _TONES_FOR_EACH_START * count
     tones = random.choice(_near_modes(envelope), size)
     tones += _REACH * loop * random.uniform(-1, 1, size)
     # A smooth pulse shows what a tone gathers without the loops that it leaves open.
     window = np.sin(math.pi * grid.times / grid.length)
-    spectra = grid.spectrum(window * np.exp(1j * np.outer(tones, grid.times)))
-    gathered = np.abs(np.abs(spectra) ** 2 @ frame.phase_forms[0]) + 1e-300
-    chosen = random.choice(tones, count - 1, replace=False, p=gathered / gathered.sum())
-    return np.append(0.0, chosen)
+
+    def gathered(offsets: Floats) -> Floats:
+        spectra = grid.spectrum(window * np.exp(1j * np.outer(offsets, grid.times)))
+        return problem.goal.gathered(np.abs(spectra) ** 2 @ frame.phase_forms[0])
+
+    odds = np.maximum(gathered(tones), 0) + 1e-300
+    chosen = random.choice(tones, count - 1, replace=False, p=odds / odds.sum())
+    return np.append(0.0 if gathered(np.zeros(1)) >= 0 else tones[odds.argmax()], chosen)
 
 
 def _amplitudes(
@@ -105,5 +111,5 @@ def _amplitudes(
             wave = np.cos(tone * basis.sample_times + random.uniform(0, math.tau))
             window = np.sin(math.pi * basis.sample_times / basis.length)
             shape = basis.fit(window * (problem.options.non_negative + wave))
-            c = starts.with_phase_pi(problem, phase, shape)
+            c = starts.with_goal_phase(problem, phase, shape)
         yield c

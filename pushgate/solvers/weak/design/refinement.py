@@ -1,24 +1,19 @@
 """What the rotating frame takes over from the full model."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from pushgate.budget.evaluation import phases_to_correct
 from pushgate.model.arrays import Complexes, Floats
-from pushgate.model.system import QUBITS
+from pushgate.model.branches import QUBITS
 from pushgate.solvers.design.problem import Candidate, DesignProblem
 from pushgate.solvers.points import points_of
 from pushgate.solvers.status import PointFailure
 from pushgate.solvers.weak.design.envelope import SlowObjective
-from pushgate.solvers.weak.design.slow_gate import SlowGate, uniform_field
 from pushgate.solvers.weak.drive import Drive
 from pushgate.solvers.weak.motion import solve
 
-SPECTRA = ("amplitude_noise_error", "field_noise_error", "trap_frequency_noise_error")
 # As a share of the error.
 _WORTH_A_FIT = 2e-3
 
@@ -39,10 +34,10 @@ def correct(
         ]
     except PointFailure:
         return False
-    phase = abs(float(phases_to_correct(experiment, pulse, points_of(0.0))[0]))
+    phase = problem.goal.gathered(problem.phases_of(experiment, pulse, points_of(0.0))[0])
     if not math.isfinite(phase):
         return False
-    objective.phase_shift = phase - abs(before.details.errors.phases[0])
+    objective.phase_shift = phase - problem.goal.gathered(before.details.errors.phases[0])
     objective.loop_shifts = np.mean(shifts, axis=0)
     return bool(((objective.value(x).rows - before.rows) ** 2).sum() > _WORTH_A_FIT * before.cost)
 
@@ -63,24 +58,3 @@ def _loop_shifts(
     shifts = [couplings.conj() * missing.conj(), couplings.conj() * missing]
     resonant = np.array([[frame.grid.beat > 0], [frame.grid.beat < 0]])
     return (np.sum(shifts, axis=1) / strengths * resonant).ravel()
-
-
-def with_spectra(
-    gate: SlowGate, problem: DesignProblem, typical: Candidate, rest: Callable[[SlowGate], float]
-) -> SlowGate:
-    """Add each spectrum as the white noise that it resembles, at the size that `typical` feels.
-
-    `rest` gives the error of that pulse in the rotating frame of a gate.
-    """
-    stand_ins: tuple[tuple[str, Any], ...] = (
-        ("power_cost", 1.0),
-        ("heating", uniform_field(problem.experiment.system)),
-        ("dephasing", gate.frequencies**2),
-    )
-    terms = problem.errors(typical)
-    for name, (field, shape) in zip(SPECTRA, stand_ins, strict=True):
-        if terms.get(name, 0) > 0:
-            given = getattr(gate, field)
-            if (unit := rest(gate._replace(**{field: given + shape})) - rest(gate)) > 0:
-                gate = gate._replace(**{field: given + shape * terms[name] / unit})
-    return gate

@@ -1,14 +1,17 @@
 """What the rotating frame needs of an experiment."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from pushgate.model.arrays import Complexes, Floats, Mask
+from pushgate.model.arrays import Complexes, Floats
 from pushgate.model.experiment import Experiment
 from pushgate.model.kerr import kerr_constants
 from pushgate.model.noise import Noise
+from pushgate.model.operators import Confinement, Force, Operator, PhononNumbers
+from pushgate.model.sources import OPERATORS, SOURCES, Density
 from pushgate.model.system import System
 
 # The Kerr shifts from all modes are taken as this many independent causes of drift, at most.
@@ -35,19 +38,13 @@ class SlowGate(NamedTuple):
     dephasing: Floats  # (modes,) the diffusion constant of each mode's phase
     power_cost: float = 0.0  # the error for a unit of ∫|z|² dt
 
-
-def pushed_modes(system: System) -> Mask:
-    return np.abs(system.along_push).max(axis=0) > 1e-9
-
-
-def uniform_field(system: System) -> Floats:
-    """Return how much a uniform field heats each of the pushed modes, against one ion."""
-    return (system.ion_motion.sum(axis=1) ** 2).sum(axis=0)[pushed_modes(system)]
+    def adding(self, field: str, amount: Any) -> "SlowGate":
+        return self._replace(**{field: getattr(self, field) + amount})
 
 
 def slow_gate_of(experiment: Experiment) -> SlowGate:
-    system, strengths, noise = experiment.system, experiment.strengths, experiment.noise or Noise()
-    wave, pushed = system.profile, pushed_modes(system)
+    system, noise = experiment.system, experiment.noise or Noise()
+    wave, pushed = system.profile, system.is_pushed
     phonons = experiment.phonons[0, pushed]
     lamb_dicke = wave.wavenumber * system.along_push[:, pushed] / math.sqrt(2)
     weakening = np.exp(-(lamb_dicke**2) @ (phonons + 0.5))
@@ -61,8 +58,7 @@ def slow_gate_of(experiment: Experiment) -> SlowGate:
     # Light from two targets adds in phase.
     shares = system.crosstalk * adjacent @ np.abs(system.strengths)
     stray = shares * weakening * light[adjacent.argmax(axis=1)]
-    heating = strengths.get("heating_error", 0.0) / 2
-    return SlowGate(
+    gate = SlowGate(
         frequencies=system.modes.frequencies[pushed],
         phonons=phonons,
         lamb_dicke=lamb_dicke[system.targets],
@@ -73,9 +69,53 @@ def slow_gate_of(experiment: Experiment) -> SlowGate:
         carrier_flips=wave.has_carrier,
         drifts=_drifts(experiment, noise)[:, pushed],
         amplitude_noise=noise.amplitude,
-        heating=heating[pushed] if np.ndim(heating) else heating * uniform_field(system),
-        dephasing=np.full(phonons.size, strengths.get("motional_dephasing_error", 0.0)),
+        heating=np.zeros(phonons.size),
+        dephasing=np.zeros(phonons.size),
     )
+    for name, strength in experiment.strengths.items():
+        if _is_held_exactly(name):
+            field, shape = _resemblance(OPERATORS[name], system)
+            gate = gate.adding(
+                field, strength[pushed] / 2 if np.ndim(strength) else strength * shape
+            )
+    return gate
+
+
+def stand_ins(experiment: Experiment) -> dict[str, tuple[str, Any]]:
+    """Return what each other source that acts on the motion resembles."""
+    acting = (name for name in experiment.strengths if name in OPERATORS and OPERATORS[name].order)
+    others = (name for name in acting if not _is_held_exactly(name))
+    return {name: _resemblance(OPERATORS[name], experiment.system) for name in others}
+
+
+def with_stand_ins(
+    gate: SlowGate,
+    shapes: dict[str, tuple[str, Any]],
+    terms: dict[str, float],
+    rest: Callable[[SlowGate], float],
+) -> SlowGate:
+    """Add `stand_ins`, each at the size of its term for a typical pulse.
+
+    `rest` gives the error of that pulse in the rotating frame of a gate.
+    """
+    for name, (field, shape) in shapes.items():
+        if terms.get(name, 0) > 0 and (unit := rest(gate.adding(field, shape)) - rest(gate)) > 0:
+            gate = gate.adding(field, shape * terms[name] / unit)
+    return gate
+
+
+def _is_held_exactly(name: str) -> bool:
+    is_white = not isinstance(SOURCES[name].given_as, Density)
+    return is_white and isinstance(OPERATORS.get(name), Force | PhononNumbers)
+
+
+def _resemblance(operator: Operator, system: System) -> tuple[str, Any]:
+    """Return the field of a SlowGate that white noise with D = 1 adds to, and about how much."""
+    if isinstance(operator, Force):
+        return "heating", (operator.probes(system) ** 2).sum(axis=0)[system.is_pushed] / 2
+    if isinstance(operator, Confinement):
+        return "dephasing", system.modes.frequencies[system.is_pushed] ** 2
+    return "dephasing" if isinstance(operator, PhononNumbers) else "power_cost", 1.0
 
 
 def _carriers(system: System, drives: Complexes, noise: Noise) -> Complexes:
@@ -97,7 +137,7 @@ def _drifts(experiment: Experiment, noise: Noise) -> Floats:
     ]
     if not system.is_measured:
         shifts = kerr_constants(system.crystal).shifts * np.sqrt(phonons * (phonons + 1))
-        shifts[~pushed_modes(system)] = 0
+        shifts[~system.is_pushed] = 0
         directions, sizes, _ = np.linalg.svd(shifts)
         causes += list((directions * sizes).T[:_KERR_CAUSES])
     drifts = np.array(causes)

@@ -6,7 +6,9 @@ import numpy as np
 
 from pushgate.model.arrays import Floats
 from pushgate.solvers.compiled.compiler import kernel
+from pushgate.solvers.status import PointFailure
 
+MAX_NODES = 4_000_000
 FEWEST_NODES, MOST_NODES = 3, 8
 # The radians of an oscillation that panels of these numbers of nodes integrate to 1e-6.
 _REACH = (1.1, 2.5, 4.3, 6.4, 8.7, 11.2)
@@ -19,9 +21,18 @@ _RULES = np.array(
 )
 
 
-@kernel
-def gauss_panels(edges: Floats, bandwidth: float) -> tuple[Floats, Floats]:
+def quadrature(edges: Floats, bandwidth: float) -> tuple[Floats, Floats]:
     """Return rising times from the first edge to the last, and their weights, 0 at the edges."""
+    if not max((edges[-1] - edges[0]) * bandwidth, FEWEST_NODES * edges.size) <= MAX_NODES:
+        raise PointFailure(
+            f"the errors along the way need more than {MAX_NODES:,} times to converge; "
+            "shorten the pulse, or cut the highest frequencies from a spectrum"
+        )
+    return _panels(np.array(edges, dtype=float), float(bandwidth))
+
+
+@kernel
+def _panels(edges: Floats, bandwidth: float) -> tuple[Floats, Floats]:
     room = int((edges[-1] - edges[0]) * bandwidth) + (MOST_NODES + 1) * edges.size
     times, weights, at = np.empty(room), np.zeros(room), 0
     for piece in range(edges.size - 1):

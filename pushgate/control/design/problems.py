@@ -1,9 +1,11 @@
-"""The bases of amplitude and phase that follow from the options of a design."""
+"""From the options of a design to its problem, with the bases of amplitude and phase."""
 
 import math
+from functools import partial
 
 import numpy as np
 
+from pushgate.budget.evaluation import evaluate_points, phases_to_correct
 from pushgate.model import defaults
 from pushgate.model.basis import (
     Basis,
@@ -14,7 +16,10 @@ from pushgate.model.basis import (
     flat_top,
 )
 from pushgate.model.design_options import DesignOptions
+from pushgate.model.experiment import Experiment
 from pushgate.model.system import System
+from pushgate.solvers.choice import for_design
+from pushgate.solvers.design.problem import DesignProblem
 
 # Knots closer than this, in radians of the beat, would let the envelope drive the carrier.
 _CLOSEST_KNOTS = 6.0
@@ -22,7 +27,14 @@ _CLOSEST_KNOTS = 6.0
 _SLOW_SIZES = {"amplitude": 3 / 2, "phase": 1, "both": 2 / 3}
 
 
-def bases_of(system: System, options: DesignOptions, is_slow: bool) -> tuple[Basis, Basis | None]:
+def design_problem(experiment: Experiment, options: DesignOptions) -> DesignProblem:
+    experiment, is_slow = for_design(experiment, options)
+    basis, phase_basis = _bases(experiment.system, options, is_slow)
+    judges = partial(evaluate_points, warn=False), phases_to_correct
+    return DesignProblem(experiment, basis, options, phase_basis, is_slow, *judges)
+
+
+def _bases(system: System, options: DesignOptions, is_slow: bool) -> tuple[Basis, Basis | None]:
     """Return those of one playing. Whole samples may fall short of the duration.
 
     A slow pulse starts and ends without a slope, since a corner would excite the carrier.

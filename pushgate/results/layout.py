@@ -1,31 +1,28 @@
-"""Evolutions, budgets and pulses as the variables of a file, and back."""
+"""Evolutions, budgets and pulses as the variables of a file."""
 
-from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pushgate.formats import parameters
 from pushgate.formats.variables import Variables
+from pushgate.model.branches import BRANCHES
 from pushgate.model.experiment import Experiment
-from pushgate.model.gate import BRANCHES, Gate, coordinates
+from pushgate.model.gate import Gate, coordinates
 from pushgate.model.pulses import Pulse, SampledPulse
-from pushgate.results.evaluation import errors_of, stored
-from pushgate.results.points import in_chunks, on_axes
-from pushgate.solvers.gaussian.cost import propagation_cost
+from pushgate.results.evaluation import errors_of
 from pushgate.solvers.gaussian.evolution import Batch, Trajectory
 from pushgate.solvers.optical_phase import Arrays
 from pushgate.solvers.points import Points, points_of
 from pushgate.solvers.status import Status, raise_on_failure
-from pushgate.stages.common.assembly import placed
-from pushgate.stages.common.task import Task
 
 if TYPE_CHECKING:
     from pushgate.budget.sensitivity import Sensitivity
 
 # An evolution of up to this many numbers is no larger than its errors at a few temperatures.
 SMALL_EVOLUTION = 100
-_EVOLUTION = {
+EVOLUTION = {
     "phase": ("branch",),
     "displacement": ("branch", "row"),
     "symplectic": ("branch", "row", "column"),
@@ -44,7 +41,7 @@ def _labels(rows: Iterable[str]) -> Variables:
 
 
 def arrays_of(batch: Batch) -> Arrays:
-    arrays = {name: getattr(batch, name) for name in _EVOLUTION}
+    arrays = {name: getattr(batch, name) for name in EVOLUTION}
     return arrays | {"status": batch.status.astype(np.int8)}
 
 
@@ -59,44 +56,14 @@ def evolution_variables(
 ) -> Variables:
     """Unfold the first axis of `arrays` into `dimensions`."""
     return _labels(coordinates(gate)) | {
-        name: ((*dimensions, *_EVOLUTION.get(name, ())), values.reshape(*shape, *values.shape[1:]))
+        name: ((*dimensions, *EVOLUTION.get(name, ())), values.reshape(*shape, *values.shape[1:]))
         for name, values in arrays.items()
     }
 
 
-def evaluate_stored(task: Task) -> Variables:
-    """Replace the evolutions among the variables of the task's source by their errors."""
-    from pushgate.budget.evaluation import evaluate_evolutions
-
-    variables, experiment = task.source, task.experiment().motion_only()
-    (*leading, _), phases = variables["phase"]
-    dimensions, shape = tuple(leading), phases.shape[:-1]
-    flat = {
-        name: variables[name][1].reshape(-1, *variables[name][1].shape[len(shape) :])
-        for name in _EVOLUTION
-    }
-    # Where the status has fewer dimensions, NaN marks the padding and the failed points alike.
-    status_dimensions, status = variables["status"]
-    lost = np.isnan(flat["phase"][:, 0])
-    batch = Batch(**flat, status=lost.astype(np.int64), modes=experiment.system.modes)
-    errors = in_chunks(
-        lambda part: stored(
-            evaluate_evolutions(batch.select(part), experiment.phonons), experiment
-        ),
-        len(batch),
-        task.threads,
-        experiment.temperatures.size,
-        propagation_cost(experiment.gate),
-    )
-    later = (errors.pop("status") * ~lost).reshape(*status.shape, -1).max(axis=-1)
-    kept = without_evolutions(variables)
-    kept["status"] = (status_dimensions, np.where(status, status, later).astype(np.int8))
-    return kept | on_axes(errors, dimensions, shape)
-
-
 def without_evolutions(variables: Variables) -> Variables:
     return {
-        name: each for name, each in variables.items() if name not in {*_EVOLUTION, *_labels(())}
+        name: each for name, each in variables.items() if name not in {*EVOLUTION, *_labels(())}
     }
 
 
@@ -139,9 +106,3 @@ def sensitivity_variables(curves: "Sensitivity") -> Variables:
         "sensitivity": (("parameter", "offset"), curves.as_calibrated),
         "recalibrated_sensitivity": (("parameter", "offset"), curves.recalibrated),
     }
-
-
-def at_point(axes: Mapping[str, list[Any]], variables: Variables, status: int = 0) -> Variables:
-    """Give the variables of a job for one point the dimensions of its stage, and a status."""
-    place = {name: value for name, (value,) in axes.items()}
-    return placed(variables | {"status": ((), np.int8(status))}, place)

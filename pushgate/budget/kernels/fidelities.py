@@ -14,11 +14,13 @@ _ONE_PEAK = 5.0
 
 
 @kernel
-def find_fidelities(log_overlaps: Complexes, fixed: bool, out: Floats) -> None:
+def find_fidelities(
+    log_overlaps: Complexes, w: complex, fixed: complex, either_sign: bool, out: Floats
+) -> None:
     """Fill `out` (4, cases) from `log_overlaps` (cases, PAIRS).
 
-    The rows are infidelity, worst infidelity and the Z rotations of qubit 1 and qubit 2. If
-    those are `fixed`, the goal is the nearer of exp(±iπ σσ/4).
+    The rows are infidelity, worst infidelity and the Z rotations of qubit 1 and qubit 2, which
+    complete diag(1, 1, 1, w). If those are not free, `fixed` is exp(−iz) of both, and else 0.
     """
     R, phasor = np.empty(6, dtype=np.complex128), np.empty(6, dtype=np.complex128)
     loss, heights = np.empty(6), np.empty(_SCAN.size)
@@ -29,11 +31,13 @@ def find_fidelities(log_overlaps: Complexes, fixed: bool, out: Floats) -> None:
             phasor[pair] = complex(math.cos(log.imag), math.sin(log.imag))
             R[pair] = (1 - loss[pair]) * phasor[pair]
         if fixed:
-            u = v = complex(0, math.copysign(1, (R[4] + R[5] - R[0] - R[1]).imag))
+            other_way = either_sign and (R[4] + R[5] - R[0] - R[1]).imag < 0
+            u = v = fixed.conjugate() if other_way else fixed
         else:
-            u, v = _best_rotations(R[1] - R[4], R[0] - R[5], -R[2], R[3].conjugate(), heights)
+            A, B = R[1] + R[4] * w, R[0] + R[5] * w
+            u, v = _best_rotations(A, B, R[2] * w, R[3].conjugate(), heights)
         total = 0.0
-        for pair, target in enumerate((v, u, -u * v, u * v.conjugate(), -u, -v)):
+        for pair, target in enumerate((v, u, u * v * w, u * v.conjugate(), u * w, v * w)):
             # 1 − |R| cos χ, as a sum of two small and positive terms.
             loss[pair] += (1 - loss[pair]) * 0.5 * norm_squared(phasor[pair] * target - 1)
             total += loss[pair]
