@@ -14,6 +14,7 @@ from pushgate.model.gate import rabi_unit
 from pushgate.model.goal import in_pi
 from pushgate.solvers.choice import fitter_for
 from pushgate.solvers.design.problem import Candidate, DesignProblem
+from pushgate.solvers.points import points_of
 from pushgate.solvers.status import ways_to_other_sign
 
 # The bandwidth counts as the limit if twice the splines leave less than this share of an error
@@ -24,27 +25,34 @@ _LEFT_BY_MORE_SPLINES, _NEGLIGIBLE = 0.5, 1e-8
 _LEFT_BY_MORE_POWER, _GOOD = 0.3, 1e-3
 # The bound rises by the first factor, until a gate that works keeps the second of its error.
 _RUNG, _GAIN_OF_A_RUNG, _RUNGS, _POOR = 2**0.25, 0.85, 20, 0.1
+# A pulse with less than this share of the phase misses the angle by an error of about 1e-3.
+_NEARLY = 0.95
 
 
 def about(problem: DesignProblem, best: Candidate) -> list[str]:
-    if problem.goal.angle is not None and _lacks_the_sign(problem, best):
-        missed = (
-            f"no pulse that was found reaches half the angle of {in_pi(problem.goal.angle)}. The "
-            "limits may be too tight, or the setup may favour the other sign. "
-        )
-        return [missed + ways_to_other_sign(problem.experiment.system), *_amplitude(problem, best)]
     if best.error <= max(problem.options.target or 0, _NEGLIGIBLE):
         return []
-    return (
-        list(_amplitude(problem, best))
-        or list(_bandwidth(problem, best))
-        or list(_beat(problem, best))
-    )
+    sign = list(_sign(problem, best))
+    limit = list(_amplitude(problem, best)) or list(_bandwidth(problem, best))
+    return sign + (limit or list(_beat(problem, best)))
 
 
-def _lacks_the_sign(problem: DesignProblem, best: Candidate) -> bool:
-    reached = problem.errors(best).get("gate_phase", math.nan)
-    return bool(problem.goal.gathered(reached) < problem.goal.size / 2)
+def _sign(problem: DesignProblem, best: Candidate) -> Iterator[str]:
+    """Speak if the best pulse falls short of the angle, and a plain one gives the other sign."""
+    goal, experiment, duration = problem.goal, problem.experiment, problem.options.duration
+    if goal.angle is None:
+        return
+    reached = goal.gathered(problem.errors(best).get("gate_phase", math.nan))
+    plain = problem.gate.flat(duration, duration / 8)
+    gentle = points_of(problem.gate.G, 0.1)
+    if (
+        reached < _NEARLY * goal.size
+        and goal.gathered(problem.phases_of(experiment, plain, gentle)) < 0
+    ):
+        yield (
+            f"a plain pulse gives the other sign here, and the best one falls short of an angle of "
+            f"{in_pi(goal.angle)}. {ways_to_other_sign(experiment.system)}"
+        )
 
 
 def _bandwidth(problem: DesignProblem, best: Candidate) -> Iterator[str]:

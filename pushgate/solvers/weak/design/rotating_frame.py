@@ -123,9 +123,9 @@ class RotatingFrame:
         scatter += list(crosstalk.reshape(-1, gate.frequencies.size) @ self._responses.real)
         _, sizes, directions = np.linalg.svd(scatter, full_matrices=False)
         kept = sizes > math.sqrt(NEGLIGIBLE) / 30 * np.linalg.norm(mean)
-        return self.grid.form(
-            np.vstack([mean, (sizes[:, None] * directions)[kept] / math.sqrt(20)])
-        )
+        # A force that a mode follows lowers the energy, and so the phase.
+        scattered = (sizes[:, None] * directions)[kept] / math.sqrt(20)
+        return self.grid.form(np.vstack([-mean, scattered]))
 
     def _double_flip_form(self) -> Floats:
         """The force at 2δ that flips a branch entangles too, about another axis than the gate."""
