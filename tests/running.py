@@ -9,6 +9,7 @@ import signal
 import subprocess
 import sys
 import time
+import warnings
 from collections import Counter
 from pathlib import Path
 
@@ -101,3 +102,9 @@ class Study:
                 if job.stage != "figures" or job.settings["group"] in draw:
                     steps.main(str(job.record), "1", "results/log.txt")
         return Counter(job.step for job in new if not job.products)
+
+
+def with_warnings(call, *arguments, **options):
+    """Return the result of a call, and the text of its warnings."""
+    with warnings.catch_warnings(record=True, action="always") as said:
+        return call(*arguments, **options), "\n".join(str(each.message) for each in said)

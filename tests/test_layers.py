@@ -1,11 +1,16 @@
 """The shape of the package, as docs/architecture.md gives it."""
 
 import ast
+import graphlib
 import re
 import subprocess
 import sys
 from collections import Counter
 
+import pytest
+
+from pushgate.model.defaults import MODELS
+from pushgate.model.profiles import PROFILES
 from pushgate.stages import all_stages
 from running import ROOT, Study
 
@@ -16,26 +21,88 @@ LAYERS = (
 )
 
 
-def imported(path):
-    """Yield the part of pushgate that each import names, also those inside functions."""
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+PACKAGE = ROOT / "pushgate"
+TREES = {
+    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): ast.parse(
+        path.read_text(encoding="utf-8")
+    )
+    for path in PACKAGE.rglob("*.py")
+}
+
+
+def imported(module):
+    """Yield the module of pushgate that each import names, also in functions or only for types."""
+    for node in ast.walk(TREES[module]):
         if isinstance(node, ast.Import | ast.ImportFrom):
-            assert not getattr(node, "level", 0), f"{path} has a relative import"
-            prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+            assert not getattr(node, "level", 0), f"{module} has a relative import"
+            parent = getattr(node, "module", "")
             for alias in node.names:
-                if (prefix + alias.name).startswith("pushgate."):
-                    yield (prefix + alias.name).split(".")[1]
+                names = (f"{parent}.{alias.name}", parent or alias.name)
+                yield from [name for name in names if name in TREES][:1]
+
+
+def within(package):
+    return [name for name in TREES if f"{name}.".startswith(f"pushgate.{package}.")]
 
 
 def test_imports_run_one_way():
-    package = ROOT / "pushgate"
-    assert {path.parent.name for path in package.glob("*/__init__.py")} == set(LAYERS)
+    assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} == set(LAYERS)
     for height, layer in enumerate(LAYERS):
         allowed = {*SHARED, *LAYERS[: height + 1]}
         if layer == "figures":
-            allowed -= {"solvers", "budget", "control", "paper"}
-        for path in (package / layer).rglob("*.py"):
-            assert set(imported(path)) <= allowed, path
+            allowed -= {"solvers", "budget", "control", "paper", "results"}
+        for module in within(layer):
+            used = {name.split(".")[1] for name in imported(module) if name != "pushgate"}
+            assert used <= allowed, module
+
+
+def test_no_files_import_each_other_in_a_circle():
+    order = graphlib.TopologicalSorter({module: set(imported(module)) for module in TREES})
+    assert set(order.static_order()) == set(TREES)
+
+
+@pytest.mark.parametrize("model", ["gaussian", "weak", "exact"])
+def test_a_model_uses_no_other(model):
+    others = {
+        name
+        for each in {"gaussian", "weak", "exact"} - {model}
+        for name in within(f"solvers.{each}")
+    }
+    for module in within(f"solvers.{model}"):
+        assert not others & set(imported(module)), module
+
+
+def compared(tree):
+    """Yield the texts and the constants that stand in comparisons, or in the patterns of a match."""
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Compare):
+            sides = [node.left, *node.comparators]
+            for each in (item for side in sides for item in getattr(side, "elts", [side])):
+                each = each.value if getattr(each, "attr", "") == "name" else each
+                is_constant = getattr(each, "id", "").isupper()
+                yield each.id if is_constant else getattr(each, "value", None)
+        elif isinstance(node, ast.MatchValue):
+            yield getattr(node.value, "value", None)
+
+
+@pytest.mark.parametrize(
+    ("names", "home"),
+    [({*MODELS, "WEAK", "GAUSSIAN"}, "solvers.choice"), (set(PROFILES), "model.profiles")],
+    ids=["models", "profiles"],
+)
+def test_names_are_compared_in_one_file(names, home):
+    for name in names:
+        assert name in compared(ast.parse(f"gate.kind in ('other', {name!r})"))
+    asking = {module for module, tree in TREES.items() if names & set(compared(tree))}
+    assert asking <= {f"pushgate.{home}"}
+
+
+def test_the_commands_about_one_gate_need_no_stage():
+    needed, pending = set(), {"pushgate.cli.gates"}
+    while pending:
+        needed |= pending
+        pending = {name for module in pending for name in imported(module)} - needed
+    assert not needed & {*within("stages"), *within("study")}
 
 
 # The name of the question, the closed forms of the pair, and its size: two ions, or four rows.

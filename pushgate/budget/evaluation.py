@@ -67,7 +67,7 @@ def errors_by(solver: Solver, warn: bool = True, with_signals: bool = False) -> 
     errors |= solver.chain_terms(errors.pop("kerr_by_pair", None))
     errors = with_totals(errors)
     if warn:
-        solver.warn_of_limits(errors["total_infidelity"])
+        solver.warn_of_limits(errors)
     return errors
 
 

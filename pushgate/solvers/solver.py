@@ -58,8 +58,8 @@ class Solver(ABC):
         """Say why the model cannot follow its one point, if it cannot."""
 
     @abstractmethod
-    def warn_of_limits(self, totals: Floats) -> None:
-        """Say where the model leaves out much, given the total of each point and temperature."""
+    def warn_of_limits(self, errors: Arrays) -> None:
+        """Say where the model leaves out much, given the terms and the totals of its points."""
 
     @abstractmethod
     def filter_values(

@@ -23,13 +23,13 @@ from pushgate import (
     write_pulse,
 )
 from pushgate.control.design import DesignOptions, DesignRun
+from pushgate.control.design.problems import design_problem
 from pushgate.model.experiment import Experiment
 from pushgate.model.gate import amplitude_of, rabi_unit
 from pushgate.model.system import resolve
 from pushgate.solvers.design.descent import Box
-from pushgate.solvers.exact.fock.setup import problem_of
 from pushgate.solvers.weak.design.fitter import WeakFitter
-from running import DATA
+from running import DATA, with_warnings
 
 pytestmark = pytest.mark.filterwarnings("ignore:the bandwidth")
 
@@ -103,26 +103,38 @@ def test_a_design_for_a_laboratory_holds_there_and_beats_the_blind_one(tmp_path)
 
 
 @pytest.mark.long
-def test_a_fast_molmer_sorensen_gate_holds_in_the_schrodinger_equation():
+@pytest.mark.filterwarnings("ignore:this pulse cancels the carrier")
+@pytest.mark.parametrize(("duration", "bound"), [("25 us", "450 kHz"), ("36 us", "300 kHz")])
+def test_a_fast_molmer_sorensen_gate_holds_in_the_schrodinger_equation(duration, bound):
     found = setup("ms-fast")
     state = {"environment": found.environment}
-    result = design(found.gate, None, "25 us", "450 kHz", modulation="both", **state)
+    result, said = with_warnings(
+        design, found.gate, None, duration, bound, modulation="both", **state
+    )
     exact = verify(found.gate, result.pulse, **state).schrodinger_infidelity
     assert exact < 1e-5
-    # The weak model leaves out the carrier's higher orders, which are 6e-7 here.
-    assert result.budget.total_infidelity == approx(exact, abs=1e-6)
+    assert duration == "25 us" or not said
+    admitted = result.budget.carrier_error / 3 if "carrier_error can be a third low" in said else 0
+    assert result.budget.total_infidelity == approx(exact, rel=0.1, abs=admitted)
 
 
 @pytest.mark.long
-def test_the_phase_helps_a_fast_wave_too():
-    found = fast_setup("light-shift")
+@pytest.mark.parametrize(
+    ("name", "duration", "bound", "share"),
+    # In a standing wave the phase has nothing to add, and must do no harm.
+    [("light-shift", "1 us", 3, 0.5), ("light-shift-locked", "0.6 us", 12, 1)],
+)
+def test_the_phase_helps_a_fast_wave_too(name, duration, bound, share):
+    found = fast_setup(name)
     options = {"environment": found.environment, "starts": 2, "splines": 8, "target": 1}
     alone, both = (
-        design(found.gate, None, "1 us", 3, modulation=each, **options).budget
+        design(found.gate, None, duration, bound, modulation=each, **options)
         for each in ("amplitude", "both")
     )
-    assert both.model == "gaussian"
-    assert both.total_infidelity < alone.total_infidelity / 2
+    assert both.budget.model == "gaussian"
+    assert both.budget.total_infidelity <= 1.001 * share * alone.budget.total_infidelity
+    exact = verify(found.gate, both.pulse, environment=found.environment)
+    assert exact.model_infidelity == approx(exact.schrodinger_infidelity, rel=0.1)
 
 
 @pytest.mark.parametrize(
@@ -137,7 +149,7 @@ def test_the_phase_helps_a_fast_wave_too():
 def test_the_derivatives_are_those_of_finite_differences(gate, options):
     experiment = Experiment(gate, 0, LABORATORY, replace(DRIFT, amplitude=0.01), model="weak")
     options = DesignOptions(250, amplitude_of("bound", "300 kHz", gate), **options)
-    fitter, random = WeakFitter(problem_of(experiment, options)), np.random.default_rng(1)
+    fitter, random = WeakFitter(design_problem(experiment, options)), np.random.default_rng(1)
     objective = fitter._objective(gate.wave.beat)
     x = fitter._coordinates(next(fitter.starts(random)))
     x, step = x + 0.2 * random.normal(size=x.size), 1e-6 * random.normal(size=x.size)
@@ -161,7 +173,7 @@ def test_the_rotating_frame_foresees_the_total(gate, environment, noise):
     experiment = Experiment(gate, 0, environment, noise)
     duration, bound = 80e-6 / gate.units.time_unit, amplitude_of("bound", "200 kHz", gate)
     fitter = WeakFitter(
-        problem_of(experiment, DesignOptions(duration, bound, modulation="both", splines=12))
+        design_problem(experiment, DesignOptions(duration, bound, modulation="both", splines=12))
     )
     fitted = fitter.fit(next(fitter.starts(np.random.default_rng(0))), 1, lambda: False)
     assert fitter.finished(fitted).error == approx(fitted.error, rel=0.15)

@@ -81,14 +81,14 @@ def hamiltonian(lab):
     parts = [still.to("csr")]
     for part, factor in ((matrix, 2 * drive.real), (1j * matrix, 2 * drive.imag)):
         hermitian = (part + part.conj().T) / 2
-        hermitian[np.abs(hermitian) < 2e-5] = 0
+        hermitian[np.abs(hermitian) < 1e-6] = 0
         for gap in np.unique(gaps[hermitian != 0]):
             band = qutip.Qobj(hermitian * (gaps == gap), dims=light.dims, dtype="csr")
             parts.append([band, qutip.coefficient(factor * np.exp(1j * gap * times), tlist=times)])
     return qutip.QobjEvo(parts)
 
 
-def thermal_states(lab, rarest=1e-3):
+def thermal_states(lab, rarest=2e-4):
     """Return the Fock states that matter, as indices, and their weights."""
     states = np.array(list(itertools.product(*map(range, lab.levels))))
     weights = np.prod((np.array(lab.phonons) / np.add(1, lab.phonons)) ** states, axis=1)
@@ -96,7 +96,7 @@ def thermal_states(lab, rarest=1e-3):
     return kept, weights[kept] / weights[kept].sum()
 
 
-def process(lab, tolerance=1e-6):
+def process(lab, tolerance=1e-7):
     """Return what the gate makes of |b⟩⟨d| of the qubits, as an array [a, b, c, d]."""
     import qutip
 

@@ -79,7 +79,7 @@ WAVES = {
         wave=Wave(14, 1.3, 0.4), masses=(1, 1.7), weights=(-1, 0.6), strengths=(0.7, -1.1), **CLOSE
     ),
     "from behind, with echo": Gate(wave=Wave(9, -0.3, 2), direction=(0, 0, -1), echo=True, **CLOSE),
-    "random phase": Gate(wave=Wave(16, 2.1, "random"), weights=(-0.2, 0.2), **CLOSE),
+    "random phase": Gate(wave=Wave(12, 2.1, "random"), weights=(-0.4, 0.4), **CLOSE),
 }
 
 

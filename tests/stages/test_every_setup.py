@@ -1,6 +1,7 @@
 """Each stage on each kind of setup, through to its figures, with the steps in this process."""
 
 import itertools
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ from pushgate.model.profiles import PROFILES
 from pushgate.stages import all_groups, all_stages
 from pushgate.study.config import check_study
 from pushgate.study.plan import plan_jobs
+from running import DATA
 
 # The designs are short, and many pulses are poor gates. That is said, and is no fault here.
 pytestmark = pytest.mark.filterwarnings("ignore::pushgate.errors.PushgateWarning")
@@ -116,3 +118,10 @@ def test_a_stage_runs_or_is_refused_while_planning(
             found["total_infidelity"].isel(iteration=-1, missing_dims="ignore")
         ).all()
     assert [*here.results.glob("figures/*"), *here.results.glob("tables/*.md")]
+
+
+@pytest.mark.long
+def test_the_study_of_one_pair_on_measured_modes_runs_from_the_command_line(here):
+    shutil.copy(DATA / "laboratory/measured-study.yaml", "config.yaml")
+    here.run()
+    assert here.load("errors")["total_infidelity"].item() < 0.1

@@ -18,7 +18,7 @@ from pushgate.solvers.gaussian.tracing import Snapshots
 _FEW_ROWS = 6
 
 
-class Expansion(NamedTuple):
+class AboutCentres(NamedTuple):
     """B at each node of each trajectory. Its copies feel noise of their own, as the modes do.
 
     value: (trajectories, nodes, copies)
@@ -77,22 +77,22 @@ class AlongTrace(NamedTuple):
         by_branch = (0.5 - QUBITS) * (1 - 2 * self.snapshots.half)
         return by_branch[:, None].repeat(self.snapshots.times.size, axis=1)
 
-    def in_positions(self, value: Floats, slope: Floats, bend: Floats | None) -> Expansion:
+    def in_positions(self, value: Floats, slope: Floats, bend: Floats | None) -> AboutCentres:
         rows = self.rows.reshape(*slope.shape, self.rows.shape[-1])
-        return Expansion(value, slope, bend, rows, self.snapshots.branches)
+        return AboutCentres(value, slope, bend, rows, self.snapshots.branches)
 
-    def in_spins(self, value: Floats) -> Expansion:
+    def in_spins(self, value: Floats) -> AboutCentres:
         none = np.empty((*value.shape[:2], 0, value.shape[2], self.rows.shape[-1]))
         index = np.tile(np.arange(4), (len(self.snapshots.branches), 1))
-        return Expansion(value, none[..., 0], None, none, index)
+        return AboutCentres(value, none[..., 0], None, none, index)
 
-    def push(self) -> Expansion:
+    def push(self) -> AboutCentres:
         value, slope, bend = (self.snapshots.pushes[..., order, None] for order in range(3))
         return self.in_positions(value.sum(axis=2), slope, bend)
 
-    def phonon_numbers(self) -> Expansion:
+    def phonon_numbers(self) -> AboutCentres:
         centres, branches = self.snapshots.centres, self.snapshots.branches
         c = centres.reshape(*centres.shape[:2], 2, -1)
         energies = (c[:, :, 0] ** 2 + c[:, :, 1] ** 2) / 2
         maps = self.snapshots.maps.reshape(*c.shape, -1)
-        return Expansion(energies, c, np.ones(c.shape), maps, branches)
+        return AboutCentres(energies, c, np.ones(c.shape), maps, branches)

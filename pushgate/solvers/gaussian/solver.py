@@ -88,11 +88,13 @@ class GaussianSolver(Solver):
     def check(self) -> None:
         """Only a propagation tells whether the ions are lost."""
 
-    def warn_of_limits(self, totals: Floats) -> None:
+    def warn_of_limits(self, errors: Arrays) -> None:
         if self.system.profile.is_wave:
             from pushgate.solvers.gaussian.higher_orders import warn_of_higher_orders
 
-            warn_of_higher_orders(self.experiment, self.pulse, self.points, totals)
+            warn_of_higher_orders(
+                self.experiment, self.pulse, self.points, errors["total_infidelity"]
+            )
 
     def filter_values(
         self, name: str, frequencies: Floats, top: float, cycles: OpticalPhases

@@ -22,22 +22,16 @@ from pushgate.solvers.solver import Loops, Solver
 from pushgate.solvers.status import PointFailure, Status
 from pushgate.solvers.weak.demands import (
     MOST_SQUEEZING,
-    TRUSTED_SQUEEZING,
     Demands,
-    beat_range,
     check_weak_drive,
     demands,
 )
 from pushgate.solvers.weak.drive import Drive
 from pushgate.solvers.weak.flips import flip_maps
 from pushgate.solvers.weak.grid import MARGIN
+from pushgate.solvers.weak.limits import limits_reached
 from pushgate.solvers.weak.motion import WeakMotion, solve
 from pushgate.solvers.weak.noise import gather_noise, noise_errors
-
-# Past these, the remainder's second order and the carrier's first are off by a tenth or more.
-_WIDEST_PACKET, _WIDEST_SWING = 0.4, 0.8
-# The carrier's flips run at twice the beat, and a mode near that makes them larger.
-_WIDEST_SWING_NEAR_A_MODE, _NEAR = 0.5, 0.25
 
 
 class WeakSolver(Solver):
@@ -90,31 +84,10 @@ class WeakSolver(Solver):
     def check(self) -> None:
         check_weak_drive(self.experiment, self._demands)
 
-    def warn_of_limits(self, totals: Floats) -> None:
-        experiment, found = self.experiment, self._demands
-        chain.warn_of_resonance(experiment, self.pulse, self.points)
-        kept = found.are_within(MOST_SQUEEZING)
-        squeezing, angle = (each[kept].max(initial=0) for each in found)
-        if (size := self.system.packet_sizes(experiment.phonons).max()) > _WIDEST_PACKET:
-            warn(
-                f"the ions are too warm for this wave: k²⟨x²⟩ reaches {size:.2g}, and the weak "
-                f"model needs less than {_WIDEST_PACKET:g}. Its errors can be off by tens of "
-                "percent"
-            )
-        elif squeezing > TRUSTED_SQUEEZING:
-            warn(
-                f"the drive squeezes a wave packet by about {squeezing:.2g}, so the weak model's "
-                "error of motion can be off by a tenth or more. `verify` checks two ions on the "
-                "axis"
-            )
-        beat = abs(beat_range(self.system, self.pulse).mean())
-        is_near = np.abs(2 * beat - self.system.driven_frequencies).min() < _NEAR * beat
-        if angle > (widest := _WIDEST_SWING_NEAR_A_MODE if is_near else _WIDEST_SWING):
-            warn(
-                f"the carrier swings the qubits by {angle:.2g} rad, and past {widest:g} its "
-                "first order is no longer enough for carrier_error. `verify` checks two ions on "
-                "the axis"
-            )
+    def warn_of_limits(self, errors: Arrays) -> None:
+        chain.warn_of_resonance(self.experiment, self.pulse, self.points)
+        for text in limits_reached(self.experiment, self.pulse, self._demands, errors):
+            warn(text)
 
     def filter_values(
         self, name: str, frequencies: Floats, top: float, cycles: OpticalPhases

@@ -1,0 +1,85 @@
+"""Where the weak model leaves out much. The figures come from comparisons with exact solvers."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pushgate.model.arrays import Floats
+from pushgate.model.experiment import Experiment
+from pushgate.model.operators import Force, probes_of
+from pushgate.model.pulses import Pulse
+from pushgate.model.sources import OPERATORS
+from pushgate.solvers.optical_phase import Arrays
+from pushgate.solvers.weak.demands import MOST_SQUEEZING, TRUSTED_SQUEEZING, Demands, beat_range
+
+# Past these, the remainder's second order and the carrier's first are off by a tenth or more.
+_WIDEST_PACKET, _WIDEST_SWING = 0.4, 0.8
+# The carrier's flips run at twice the beat, and a mode near that makes them larger.
+_WIDEST_SWING_NEAR_A_MODE, _NEAR = 0.5, 0.25
+# A pulse may cancel the carrier's first order down to this error. What is left of it can be a third
+# low from this swing on.
+_CANCELLED, _SWING_OF_THE_SECOND_ORDER = 2e-5, 0.4
+# What noise costs through the squeezing is up to this multiple of `_share_of_squeezing`.
+_SQUEEZING_OF_NOISE = 5
+_VERIFY = "`verify` checks two ions on the axis"
+
+
+def limits_reached(
+    experiment: Experiment, pulse: Pulse, found: Demands, errors: Arrays
+) -> Iterator[str]:
+    system, kept = experiment.system, found.are_within(MOST_SQUEEZING)
+    squeezing, angle = (each[kept].max(initial=0) for each in found)
+    beat, total = abs(beat_range(system, pulse).mean()), errors["total_infidelity"]
+    if (size := system.packet_sizes(experiment.phonons).max()) > _WIDEST_PACKET:
+        yield (
+            f"the ions are too warm for this wave: k²⟨x²⟩ reaches {size:.2g}, and the weak model "
+            f"needs less than {_WIDEST_PACKET:g}. Its errors can be off by tens of percent"
+        )
+    elif squeezing > TRUSTED_SQUEEZING:
+        yield (
+            f"the drive squeezes a wave packet by about {squeezing:.2g}, so the weak model's error "
+            f"of motion can be off by a tenth or more. {_VERIFY}"
+        )
+    if not system.profile.has_carrier:
+        yield from _noise_through_squeezing(experiment, pulse, errors)
+        return
+    is_near = np.abs(2 * beat - system.driven_frequencies).min() < _NEAR * beat
+    swings, carrier = found.carrier_angle > _SWING_OF_THE_SECOND_ORDER, errors["carrier_error"]
+    if angle > (widest := _WIDEST_SWING_NEAR_A_MODE if is_near else _WIDEST_SWING):
+        yield (
+            f"the carrier swings the qubits by {angle:.2g} rad, and past {widest:g} its "
+            f"first order is no longer enough for carrier_error. {_VERIFY}"
+        )
+    elif ((carrier < _CANCELLED) & (carrier / 3 > total / 10))[swings].any():
+        yield (
+            "this pulse cancels the carrier's first order so well that the next one counts: "
+            f"carrier_error can be a third low. {_VERIFY}"
+        )
+
+
+def _noise_through_squeezing(experiment: Experiment, pulse: Pulse, errors: Arrays) -> Iterator[str]:
+    """Speak where a force's term may be 3% low, and that is a hundredth of the total."""
+    for name, strength in experiment.strengths.items():
+        if isinstance(operator := OPERATORS.get(name), Force):
+            probes = probes_of(operator, experiment.system, strength)
+            share = _SQUEEZING_OF_NOISE * _share_of_squeezing(experiment, pulse, probes)
+            if share > 0.03 and (share * errors[name] > errors["total_infidelity"] / 100).any():
+                yield (
+                    f"{name} may be larger by up to {share:.0%}: this noise hardly "
+                    "drives the gate's own mode, and the weak model leaves out what it costs "
+                    "through the squeezing. Model gaussian has that"
+                )
+
+
+def _share_of_squeezing(experiment: Experiment, pulse: Pulse, probes: Floats) -> float:
+    """Compare how the wave moves the probes by pairs of phonons, and by single ones."""
+    system, length = experiment.system, pulse.end - pulse.start
+    frequencies, beat = system.modes.frequencies, abs(beat_range(system, pulse).mean())
+    squares = (system.couplings**2).max(axis=0) * system.profile.wavenumber**2 / 2
+    felt, widths = (probes**2).sum(axis=0) * squares, squares * (2 * experiment.phonons.max(0) + 1)
+
+    def response(line: Floats) -> Floats:
+        return 1 / ((line - beat) ** 2 + length**-2) + 1 / ((line + beat) ** 2 + length**-2)
+
+    pairs = sum(response(frequencies[:, None] + sign * frequencies) for sign in (1, -1))
+    return float(felt @ pairs @ widths / (felt @ response(frequencies) or 1.0))
