@@ -1,4 +1,4 @@
-"""The table of docs/findings-chains.md: `python -m benchmarks.chain_findings`."""
+"""The table on chains in docs/findings.md: `python -m benchmarks.chain_findings`."""
 
 import itertools
 import warnings

@@ -31,6 +31,7 @@ SPEED = {
     "threads": Part("threads", "two_over_one", 2),
     "commands": Part("commands", "start_and_design", 1),
     "release": Part("release", "against_revision", 1),
+    "caches": Part("caches", "savings", 1),
     "slow": Part("slow_gates", "compare", 1),
 }
 # These take an earlier revision.

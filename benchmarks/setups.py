@@ -13,8 +13,8 @@ def setup(name: str, **gate: Any) -> Any:
     return pushgate.read_setup(FOLDER / f"{name}.yaml", **gate)
 
 
-def slow_setup(name: str) -> Any:
-    return pushgate.read_setup(FOLDER.with_name("slow") / f"{name}.yaml")
+def slow_setup(name: str, **gate: Any) -> Any:
+    return pushgate.read_setup(FOLDER.with_name("slow") / f"{name}.yaml", **gate)
 
 
 def five_segments() -> pushgate.SampledPulse:

@@ -21,11 +21,13 @@ from pushgate import (
     write_pulse,
 )
 from pushgate.control.design import DesignOptions, DesignRun
+from pushgate.control.design.problems import design_problem
 from pushgate.model.basis import SplineBasis
 from pushgate.model.experiment import Experiment
 from pushgate.solvers.design.descent import Region
-from pushgate.solvers.design.problem import Candidate, DesignProblem
+from pushgate.solvers.design.problem import Candidate
 from pushgate.solvers.gaussian.design.lamb_dicke import LambDicke
+from pushgate.solvers.gaussian.design.problem import GaussianProblem
 from pushgate.solvers.gaussian.design.residuals import Residuals
 
 LOCKED = setup("light-shift-locked")
@@ -206,7 +208,8 @@ def test_bad_options_are_refused(gate, options, message):
 )
 def test_the_lowest_order_is_the_limit_of_a_weak_push(name, keys, noise):
     gate, basis = setup(name, **keys).gate, SplineBasis(9.0, 10)
-    problem = DesignProblem(Experiment(gate, 0.3, noise=noise), basis, DesignOptions(9, 1))
+    usual = design_problem(Experiment(gate, 0.3, noise=noise), DesignOptions(9, 1))
+    problem = GaussianProblem(**vars(replace(usual, basis=basis)))
     beat = gate.wave.beat if gate.wave else 0
     c = 0.01 * np.random.default_rng(1).normal(size=basis.size)
     true, lowest = (
@@ -217,7 +220,7 @@ def test_the_lowest_order_is_the_limit_of_a_weak_push(name, keys, noise):
     rows, wanted, idle = np.abs([lowest.rows(c), true.first_order[0], lowest.rows(0 * c)])
     assert np.linalg.norm(rows - wanted) < 0.01 * np.linalg.norm(wanted - idle)
     assert (rows - idle)[-1] == approx((wanted - idle)[-1], rel=0.03)
-    assert c @ lowest.forms.bending @ c == approx((true.higher_order**2).sum(), rel=0.3, abs=1e-10)
+    assert c @ lowest.bending @ c == approx((true.higher_order**2).sum(), rel=0.3, abs=1e-10)
     nudged = [lowest.rows(c + 1e-7 * each) - lowest.rows(c - 1e-7 * each) for each in np.eye(10)]
     assert lowest.jacobian(c) == approx(np.transpose(nudged) / 2e-7, abs=1e-5)
 

@@ -243,12 +243,11 @@ class Shot:
         cubic = (self.push[..., 3] * self.weights[:, None, None]).swapaxes(0, 1).reshape(4, -1)
         variances = (rows @ gamma * rows).sum(2)
         shifts = np.einsum("at,atq->aq", cubic * variances / 2, rows) @ self.J.T
-        M = np.zeros((4, 4))
-        for a, b in itertools.combinations_with_replacement(range(4), 2):
-            for part in np.array_split(np.arange(cubic.shape[1]), 1 + cubic.shape[1] // 100):
-                real, imaginary = (rows[a, part] @ m @ rows[b].T for m in (gamma, self.J / 2))
-                cube = real * (real * real - 3 * imaginary * imaginary)
-                M[a, b] += cubic[a, part] @ cube @ cubic[b] / 6
+        # Σ c c′ (u·K u′)³ over all pairs of times, through the tensor Σ c u⊗u⊗u of each branch.
+        pairs = zip(cubic, rows, strict=True)
+        cubes = np.array([[(u.T * (c * each)) @ u for each in u.T] for c, u in pairs])
+        K = gamma + 0.5j * self.J
+        M = np.einsum("aijk,il,jm,kn,blmn->ab", cubes, K, K, K, cubes, optimize=True).real / 6
         c = self.referred()[1]
         change = self.sloshing(c + shifts, gamma) - self.sloshing(c, gamma)
         return change + sum(M[a, a] + M[b, b] - 2 * M[a, b] for a, b in PAIRS) / 20

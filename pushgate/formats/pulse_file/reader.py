@@ -55,7 +55,7 @@ class PulseFile(NamedTuple):
     messages: list[str]
     comments: list[str]
 
-    def warn(self, stacklevel: int = 1) -> None:
+    def warn(self) -> None:
         for message in self.messages:
             warn(message)
 
@@ -88,7 +88,7 @@ def read_pulse(
     A file that cannot be read without guessing raises InputError, with the line and the cause.
     """
     file = load_pulse_file(path, trap, interpolation, column, gain, baseline, smooth, gate=gate)
-    file.warn(stacklevel=2)
+    file.warn()
     return file.pulse
 
 
