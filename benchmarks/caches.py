@@ -1,4 +1,4 @@
-"""What each cache of the package saves: some usual work, with the time that it would take without it."""
+"""What each cache of the package saves in some usual work."""
 
 import importlib
 import itertools
@@ -14,8 +14,9 @@ from benchmarks.setups import FOLDER, five_segments, setup, slow_setup
 from benchmarks.timing import rounded, seconds
 from pushgate.figures.table import Table
 
-# These do a thing once, such as giving a warning, and are not there for speed.
-_ONCE = ("_announce_compiling", "_warn_of_no_cache", "keep_freed_memory", "_registry")
+# These do a thing once in a process, such as giving a warning or reading the kernels' sources.
+_ONCE = {"_announce_compiling", "_warn_of_no_cache", "_families_for", "_folder"}
+_ONCE |= {"keep_freed_memory", "_registry"}
 
 
 def savings() -> list[Table]:
@@ -57,7 +58,7 @@ def _work() -> dict[str, Callable[[], Any]]:
     state = {"environment": chain.environment, "noise": chain.noise}
     long_flat, plain = chain.gate.flat("250 us", "10 us"), pushgate.Gate(2e-3)
     modes = {"frequencies": ["2.2 MHz", "2.3 MHz"], "lamb_dicke": [[0.06, -0.06], [0.06, 0.06]]}
-    measured = partial(pushgate.Gate, profile="ms")
+    measured: Any = partial(pushgate.Gate, profile="ms")
     new = itertools.count(0.02, 1e-5)
     short = partial(pushgate.design, starts=1, target=1, threads=1)
     return {
@@ -73,6 +74,9 @@ def _work() -> dict[str, Callable[[], Any]]:
         "measured modes": lambda: measured(modes=modes, wave={"mode": 2, "detuning": next(new)}),
         "a scan's gate": lambda: slow_setup("chain-15", wave={"beat": 5 + next(new)}),
         "a scan's trap": lambda: slow_setup("chain-15", trap_frequency=f"{0.3 + next(new)} MHz"),
+        "measured frequencies": lambda: slow_setup(
+            "ms", modes={"frequencies": ["1.2 MHz", "2.08 MHz"]}, wave={"detuning": next(new)}
+        ),
         "a pulse file": five_segments,
         "a slow design": partial(short, chain.gate, None, "250 us", "150 kHz", **state),
         "a fast design": partial(short, light.gate, 0, "1 us", 1, segments=5),

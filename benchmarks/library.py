@@ -9,7 +9,7 @@ import pushgate
 from benchmarks import integrators
 from benchmarks.problem import G_VALUES, GATE, TAUS
 from benchmarks.timing import measure, race
-from pushgate.model.limits import Limits
+from pushgate.model.design_options import Limits
 from pushgate.model.system import resolve
 from pushgate.paper.krotov import KrotovRun
 from pushgate.solvers.compiled.compiler import kernel

@@ -73,7 +73,7 @@ def test_a_model_uses_no_other(model):
 
 
 def compared(tree):
-    """Yield the texts and the constants that stand in comparisons, or in the patterns of a match."""
+    """Yield the texts and the constants that stand in comparisons, or in patterns."""
     for node in ast.walk(tree):
         if isinstance(node, ast.Compare):
             sides = [node.left, *node.comparators]

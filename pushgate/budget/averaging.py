@@ -14,8 +14,7 @@ from pushgate.model.arrays import Complexes, Floats, Integers
 from pushgate.model.branches import FIRST, QUBITS, SECOND
 from pushgate.model.noise import Noise
 from pushgate.solvers.optical_phase import log_of_mean
-from pushgate.solvers.points import OpticalPhases, Points
-from pushgate.solvers.shots import Shots
+from pushgate.solvers.points import OpticalPhases, Points, Shots
 from pushgate.solvers.solver import Solver
 from pushgate.solvers.status import Status
 

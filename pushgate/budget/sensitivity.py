@@ -12,7 +12,7 @@ from pushgate.model.experiment import Experiment
 from pushgate.model.pulses import Pulse
 from pushgate.solvers.choice import BY_NAME, WEAK, solver_for
 from pushgate.solvers.optical_phase import FEWEST_PHASES, even_phases
-from pushgate.solvers.shots import Shots
+from pushgate.solvers.points import Shots
 
 
 class Sensitivity(NamedTuple):

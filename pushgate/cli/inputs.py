@@ -74,8 +74,8 @@ def setting_from(given: SimpleNamespace) -> Setting:
     keys = vars(setup) | ({} if given.model is None else {"model": given.model})
     setting = Setting(**keys, temperatures=_temperature(given, setup), tolerance=tolerance)
     if given.temperature or given.mean_phonon_number:
-        for doubt in idle_temperature(gate, setup.environment, str(given.setup)):
-            warn(f"{doubt}. Change them there")
+        for warning in idle_temperature(gate, setup.environment, str(given.setup)):
+            warn(f"{warning}. Change them there")
     return setting
 
 
@@ -121,11 +121,11 @@ def _pulse_from_file(given: SimpleNamespace, setting: Setting, whole_setup: bool
         given.pulse, gate=setting.gate, **options, any_scale=given.correct_phase or given.calibrate
     )
     file.warn()
-    doubts = list(notes.other_gate(file.comments, setting.gate))
+    messages = list(notes.other_gate(file.comments, setting.gate))
     if whole_setup:
-        doubts += notes.other_surroundings(file.comments, setting.environment, setting.noise)
-    for doubt in doubts:
-        warn(f"pulse file {given.pulse} {doubt}")
+        messages += notes.other_surroundings(file.comments, setting.environment, setting.noise)
+    for warning in messages:
+        warn(f"pulse file {given.pulse} {warning}")
     return file.pulse
 
 
@@ -149,8 +149,8 @@ def _built(given: SimpleNamespace, sections: dict[str, Any]) -> Setup:
     flags = [f"--{x.replace('_', '-')}" for x in options if getattr(given, x, None) is not None]
     where = f"{given.setup} with {', '.join(flags)}" if flags else str(given.setup)
     setup = build_setup(sections, given.setup.parent, where)
-    for doubt in wave_without_units(sections.get("gate"), setup):
-        warn(f"{given.setup}: {doubt}")
+    for warning in wave_without_units(sections.get("gate"), setup):
+        warn(f"{given.setup}: {warning}")
     return setup
 
 

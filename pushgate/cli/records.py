@@ -15,7 +15,7 @@ from pushgate.formats.variables import IN_SI, attributes
 from pushgate.model.experiment import Experiment
 from pushgate.model.gate import duration, stated
 from pushgate.model.pulses import FlatPulse, GaussianPulse, Pulse
-from pushgate.results.crystal import mode_variables
+from pushgate.results.layout import mode_variables
 
 Record = dict[str, Any]
 

@@ -9,19 +9,9 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from pushgate.figures import style
 from pushgate.figures.cases import label
 from pushgate.figures.findings import cuts, merit, outcome
-from pushgate.figures.style import (
-    BEST,
-    COLUMN,
-    PAGE,
-    along_x,
-    key,
-    legend_below,
-    log_y,
-    new_figure,
-    styled,
-)
 from pushgate.model.sources import TERMS
 
 _INKS = {name: term.colour for name, term in TERMS.items()}
@@ -30,7 +20,7 @@ _PANELS_IN_A_ROW = 3
 _VISIBLE = 1e-3
 
 
-@styled
+@style.styled
 def along_each_axis(dataset: xr.Dataset) -> Figure:
     dataset = outcome(dataset)
     ranked, (place, lines) = merit(dataset), cuts(dataset)
@@ -38,7 +28,7 @@ def along_each_axis(dataset: xr.Dataset) -> Figure:
         return _one_point(dataset.isel(place), ranked.isel(place))
     columns = min(len(lines), _PANELS_IN_A_ROW)
     rows = math.ceil(len(lines) / columns)
-    figure = new_figure(COLUMN if columns == 1 else PAGE, 1.2 + 3.8 * rows)
+    figure = style.new_figure(style.COLUMN if columns == 1 else style.PAGE, 1.2 + 3.8 * rows)
     grid = figure.add_gridspec(2 * rows, columns, height_ratios=(1.5, 1) * rows)
     drawn: set[str] = set()
     for index, (name, line) in enumerate(lines.items()):
@@ -51,17 +41,19 @@ def along_each_axis(dataset: xr.Dataset) -> Figure:
         if column:
             upper.set_ylabel("")
             lower.set_ylabel("")
-    terms = [key(_words(name), color=_INKS[name], linewidth=5) for name in TERMS if name in drawn]
-    handles = [key(_words(str(ranked.name)), color="black", linewidth=2), *terms]
+    terms = [
+        style.key(_words(name), color=_INKS[name], linewidth=5) for name in TERMS if name in drawn
+    ]
+    handles = [style.key(_words(str(ranked.name)), color="black", linewidth=2), *terms]
     where = label(dataset.isel(place), *lines)
     figure.suptitle(f"best: {ranked[place].item():.2e} at {where}", size=9, wrap=True)
-    legend_below(figure, *(handles[first::3] for first in range(3)))
+    style.legend_below(figure, *(handles[first::3] for first in range(3)))
     return figure
 
 
 def _panel(upper: Axes, lower: Axes, line: xr.Dataset, total: str, best: int) -> set[str]:
     (along,) = line[total].dims
-    x = along_x(lower, line[along])
+    x = style.along_x(lower, line[along])
     sizes = {name: np.nan_to_num(np.abs(line[name].values)) for name in TERMS if name in line}
     whole = sum(sizes.values())
     shares = {name: 100 * each / np.where(whole, whole, np.inf) for name, each in sizes.items()}
@@ -73,8 +65,8 @@ def _panel(upper: Axes, lower: Axes, line: xr.Dataset, total: str, best: int) ->
         values = np.where(sizes[name], sizes[name], np.nan)
         upper.plot(x, values, color=_INKS[name], markersize=3, **look)
     least = line[total].values[best]
-    log_y(upper, "error", decades=math.log10(max(np.max(whole) / max(least, 1e-16), 1)) + 2.5)
-    upper.plot(x[best], least, zorder=4, scaley=False, clip_on=False, **BEST)
+    style.log_y(upper, "error", decades=math.log10(max(np.max(whole) / max(least, 1e-16), 1)) + 2.5)
+    upper.plot(x[best], least, zorder=4, scaley=False, clip_on=False, **style.BEST)
     upper.tick_params(labelbottom=False)
     floor = np.zeros(x.size)
     for name, share in shares.items():
@@ -92,7 +84,7 @@ def _panel(upper: Axes, lower: Axes, line: xr.Dataset, total: str, best: int) ->
 def _one_point(case: xr.Dataset, total: xr.DataArray) -> Figure:
     sizes = {name: abs(case[name].item()) for name in TERMS if name in case}
     names = sorted((name for name, size in sizes.items() if size > 0), key=sizes.__getitem__)
-    figure = new_figure(COLUMN, 1.2 + 0.25 * len(names))
+    figure = style.new_figure(style.COLUMN, 1.2 + 0.25 * len(names))
     axes = figure.add_subplot()
     values = [sizes[name] for name in names]
     bars = axes.barh(list(map(_words, names)), values, color=[_INKS[name] for name in names])

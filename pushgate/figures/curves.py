@@ -7,49 +7,42 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pushgate.figures import maps, scans
+from pushgate.figures import maps, scans, style
 from pushgate.figures.cases import cases, few, is_idle, label, left_out, middle
 from pushgate.figures.findings import at_best, merit
-from pushgate.figures.style import (
-    COLOURS,
-    GREY,
-    SHADE,
-    fit_x,
-    key,
-    legend_below,
-    log_y,
-    new_figure,
-    positions,
-    styled,
-)
 from pushgate.model.noise import IN_HERTZ, NOISE_RANGES
 
 _DASHES = {1: ["-"], 2: ["-", ":"], 3: ["--", "-", ":"]}
-_SHADED: dict[str, Any] = {"color": SHADE, "linewidth": 7, "solid_capstyle": "round", "zorder": 1}
+_SHADED: dict[str, Any] = {
+    "color": style.SHADE,
+    "linewidth": 7,
+    "solid_capstyle": "round",
+    "zorder": 1,
+}
 _ESTIMATE: dict[str, Any] = {"linestyle": "", "marker": "o", "fillstyle": "none", "mew": 0.7}
 
 
-@styled
+@style.styled
 def phase_error(errors: xr.Dataset) -> Figure:
     return _curves(errors, "phase_error", decades=8)
 
 
-@styled
+@style.styled
 def sloshing_error(errors: xr.Dataset) -> Figure:
     return _curves(errors, "sloshing_error")
 
 
-@styled
+@style.styled
 def breathing_error(errors: xr.Dataset) -> Figure:
     return _curves(errors, "breathing_error", estimate="breathing_estimate")
 
 
-@styled
+@style.styled
 def infidelity(errors: xr.Dataset) -> Figure:
     return _curves(errors, "infidelity")
 
 
-@styled
+@style.styled
 def noise(errors: xr.Dataset) -> Figure:
     rms = {name: errors.attrs.get(f"noise_{name}") for name in NOISE_RANGES}
     words = [
@@ -60,12 +53,12 @@ def noise(errors: xr.Dataset) -> Figure:
     return _curves(errors, "infidelity", title=f"rms noise: {', '.join(words)}" * bool(words))
 
 
-@styled
+@style.styled
 def pulse_files(errors: xr.Dataset) -> Figure:
     return _curves(errors, str(merit(errors).name), colour="pulse")
 
 
-@styled
+@style.styled
 def phase_correction(errors: xr.Dataset) -> Figure:
     errors = scans.at(errors, at_best(errors))
     length = "tau" if "tau" in errors.dims else "duration"
@@ -98,38 +91,38 @@ def _curves(
     dashed = "temperature"
     if errors.sizes[along] < min(errors.sizes[dashed], len(_DASHES) + 1):
         along, dashed = dashed, along
-    shown = few(errors, **{colour: len(COLOURS) if colour == "pulse" else 4, dashed: 3})
-    x, text = positions(shown[along]) if along == "duration" else (shown[along].values, along)
+    shown = few(errors, **{colour: len(style.COLOURS) if colour == "pulse" else 4, dashed: 3})
+    x, text = style.positions(shown[along]) if along == "duration" else (shown[along].values, along)
     dashes = _DASHES[shown.sizes[dashed]]
     marker = "o" if x.size < 8 else ""
 
-    figure = new_figure()
+    figure = style.new_figure()
     axes, handles, shaded = figure.add_subplot(), [], False
-    for ink, (_, family) in zip(COLOURS, cases(shown, [colour]), strict=False):
-        handles.append(key(label(family, colour), color=ink))
+    for ink, (_, family) in zip(style.COLOURS, cases(shown, [colour]), strict=False):
+        handles.append(style.key(label(family, colour), color=ink))
         for dash, (_, curve) in zip(dashes, cases(family, [dashed]), strict=True):
             axes.plot(x, curve[name].values, color=ink, linestyle=dash, marker=marker)
             if not name.endswith("infidelity"):
                 shaded |= _shade(axes, x, curve[name].values, curve["second_order_valid"].values)
-    log_y(axes, name.replace("_", " "), decades)
-    fit_x(axes, x, text)
+    style.log_y(axes, name.replace("_", " "), decades)
+    style.fit_x(axes, x, text)
     temperatures = zip(dashes, cases(shown, [dashed]), strict=True)
     extras = []
-    dash_keys = [key(label(case, dashed), linestyle=dash) for dash, (_, case) in temperatures]
+    dash_keys = [style.key(label(case, dashed), linestyle=dash) for dash, (_, case) in temperatures]
 
     if estimate in shown:
         sparse = few(shown, **{along: 14})
-        for ink, (_, family) in zip(COLOURS, cases(sparse, [colour]), strict=False):
+        for ink, (_, family) in zip(style.COLOURS, cases(sparse, [colour]), strict=False):
             values = family[estimate].transpose(along, ...).values
             axes.plot(sparse[along].values, values, color=ink, scaley=False, **_ESTIMATE)
-        extras.append(key("perturbative formula", **_ESTIMATE))
+        extras.append(style.key("perturbative formula", **_ESTIMATE))
     if shaded:
-        extras.append(key("beyond second order", **_SHADED))
+        extras.append(style.key("beyond second order", **_SHADED))
     missing = errors[name].isnull().any([each for each in errors[name].dims if each not in plane])
     if failed := np.count_nonzero(missing.values):
-        axes.set_title(f"{failed:,} points failed", loc="right", color=GREY)
+        axes.set_title(f"{failed:,} points failed", loc="right", color=style.GREY)
     axes.set_title(title, loc="left")
-    legend_below(figure, handles, dash_keys, extras, note=left_out(shown))
+    style.legend_below(figure, handles, dash_keys, extras, note=left_out(shown))
     return figure
 
 

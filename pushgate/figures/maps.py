@@ -10,40 +10,24 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from pushgate.figures import scans
+from pushgate.figures import scans, style
 from pushgate.figures.cases import cases, label
 from pushgate.figures.findings import best_place, merit, outcome, ranks
-from pushgate.figures.style import (
-    BEST,
-    COLOURS,
-    COLUMN,
-    PAGE,
-    SHADE,
-    along_x,
-    is_spread,
-    key,
-    legend_below,
-    log_y,
-    new_figure,
-    positions,
-    power_of_ten,
-    styled,
-)
 
-_WORST = BEST | {"marker": "X", "markersize": 8}
+_WORST = style.BEST | {"marker": "X", "markersize": 8}
 
 
-@styled
+@style.styled
 def scan(dataset: xr.Dataset, name: str = "") -> Figure:
     """Draw the variable `name`, by default the one by which points are ranked."""
     dataset = outcome(dataset)
     values = dataset[name] if name else merit(dataset)
     longest = sorted(scans.scanned(values), key=lambda each: -values.sizes[each])
     shown = [each for each in longest[:2] if values.sizes[each] > 1]
-    figure = new_figure()
+    figure = style.new_figure()
     axes = figure.add_subplot()
     handles, note = (_curves if len(shown) == 1 else _map)(axes, dataset, values, shown)
-    legend_below(figure, handles, [], note=note)
+    style.legend_below(figure, handles, [], note=note)
     return figure
 
 
@@ -63,7 +47,7 @@ def _star(dataset: xr.Dataset, values: xr.DataArray) -> tuple[dict[str, int], li
     if (place := best_place(values)) is None:
         return {}, []
     where = label(dataset.isel(place), *(name for name in place if values.sizes[name] > 1))
-    return place, [key(f"{values[place].item():.2e} at {where}", **BEST)]
+    return place, [style.key(f"{values[place].item():.2e} at {where}", **style.BEST)]
 
 
 def _curves(
@@ -73,19 +57,21 @@ def _curves(
     others = [
         str(n) for n, size in values.sizes.items() if size > 1 and n not in (along, "iteration")
     ]
-    while math.prod(values.sizes[name] for name in others) > len(COLOURS):
+    while math.prod(values.sizes[name] for name in others) > len(style.COLOURS):
         others.remove(max(others, key=values.sizes.__getitem__))
     least, note = _least(values, [along, *others])
-    x, handles = along_x(axes, dataset[along]), []
+    x, handles = style.along_x(axes, dataset[along]), []
     joined = dataset[along].dtype.kind in "if"
     look: dict[str, Any] = {"marker": "o" * (x.size < 25 or not joined), "linestyle": "-" * joined}
-    for ink, (_, case) in zip(COLOURS, cases(least.to_dataset(name="y"), others), strict=False):
+    for ink, (_, case) in zip(
+        style.COLOURS, cases(least.to_dataset(name="y"), others), strict=False
+    ):
         axes.plot(x, case["y"].values, color=ink, **look)
-        handles.append(key(label(case, *others), color=ink, **look))
-    log_y(axes, str(values.name).replace("_", " "))
+        handles.append(style.key(label(case, *others), color=ink, **look))
+    style.log_y(axes, str(values.name).replace("_", " "))
     place, star = _star(dataset, values)
     if place:
-        axes.plot(x[place[along]], values[place].item(), scaley=False, **BEST)
+        axes.plot(x[place[along]], values[place].item(), scaley=False, **style.BEST)
     return handles + star, note
 
 
@@ -97,33 +83,37 @@ def _map(
     if columns.dtype.kind in "if" and _needs_equal_cells(columns):
         x = _equal_cells(axes.xaxis, columns, 6)
     else:
-        x = along_x(axes, columns)
+        x = style.along_x(axes, columns)
     if _needs_equal_cells(rows):
         y = _equal_cells(axes.yaxis, rows, 16)
     else:
-        y, y_label = positions(rows)
+        y, y_label = style.positions(rows)
         axes.set_ylabel(y_label)
-        if is_spread(y):
+        if style.is_spread(y):
             axes.set_yscale("log")
-            axes.yaxis.set_major_formatter(FuncFormatter(power_of_ten))
+            axes.yaxis.set_major_formatter(FuncFormatter(style.power_of_ten))
             axes.yaxis.set_minor_formatter(NullFormatter())
     edges_x = _edges(x, axes.get_xscale() == "log")
     _paint(axes, edges_x, _edges(y, axes.get_yscale() == "log"), least.values, str(values.name))
     axes.set_xlim(*edges_x[[0, -1]])
     place, star = _star(dataset, values)
     if place:
-        axes.plot(x[place[shown[0]]], y[place[shown[1]]], **BEST)
+        axes.plot(x[place[shown[0]]], y[place[shown[1]]], **style.BEST)
     return star, note
 
 
 def _needs_equal_cells(coordinate: xr.DataArray) -> bool:
     """To scale, the cells of a few values would cover others that were never computed."""
     values = coordinate.values
-    return values.dtype.kind != "f" or values.size < 9 or (is_spread(values) and values.min() <= 0)
+    return (
+        values.dtype.kind != "f"
+        or values.size < 9
+        or (style.is_spread(values) and values.min() <= 0)
+    )
 
 
 def _equal_cells(axis: Any, coordinate: xr.DataArray, most_ticks: int) -> Any:
-    (values, text), numeric = positions(coordinate), coordinate.dtype.kind in "if"
+    (values, text), numeric = style.positions(coordinate), coordinate.dtype.kind in "if"
     names = [f"{each:.4g}" for each in values] if numeric else list(map(str, coordinate.values))
     cells, step = np.arange(values.size), math.ceil(values.size / most_ticks)
     axis.set_ticks(cells[::step], names[::step])
@@ -148,16 +138,16 @@ def _paint(axes: Axes, x: Any, y: Any, values: Any, name: str) -> None:
         "rasterized": values.size > 400,
     }
     mesh = axes.pcolormesh(x, y, np.maximum(values, low), **look)
-    axes.set_facecolor(SHADE)
+    axes.set_facecolor(style.SHADE)
     bar = axes.figure.colorbar(mesh, shrink=0.9, label=name.replace("_", " "))
     close = high < 10 * low
     decades = LogLocator(subs=(1, 3) if high < 1e3 * low else (1,))
     bar.set_ticks(np.geomspace(low, high, 4).tolist() if close else decades)
-    bar.ax.yaxis.set_major_formatter(FuncFormatter(power_of_ten))
+    bar.ax.yaxis.set_major_formatter(FuncFormatter(style.power_of_ten))
     bar.minorticks_off()
 
 
-@styled
+@style.styled
 def pairs(dataset: xr.Dataset) -> Figure:
     dataset = outcome(dataset)
     values = merit(dataset)
@@ -169,7 +159,9 @@ def pairs(dataset: xr.Dataset) -> Figure:
         best: Any = ranks(values).argmin([name for name in values.dims if name != "targets"])
         drive = dataset["rabi_frequency_Hz"].isel(best, missing_dims="ignore")
         maps["peak Rabi frequency (kHz)"] = drive.where(least.notnull()).values / 1e3
-    figure = new_figure(COLUMN if len(maps) == 1 else PAGE, 4.2 if len(maps) == 1 else 3.2)
+    figure = style.new_figure(
+        style.COLUMN if len(maps) == 1 else style.PAGE, 4.2 if len(maps) == 1 else 3.2
+    )
     panels, edges = figure.subplots(1, len(maps), squeeze=False)[0], np.arange(count + 1) + 0.5
     ticks = np.arange(1, count + 1, math.ceil(count * len(maps) / 16))
     for axes, (name, shown) in zip(panels, maps.items(), strict=True):
@@ -185,10 +177,10 @@ def pairs(dataset: xr.Dataset) -> Figure:
         axes.set(aspect="equal", facecolor="white", ylim=edges[[-1, 0]])
     place, star = _star(dataset, values)
     if place:
-        panels[0].plot(*ions[place["targets"]][::-1], **BEST)
+        panels[0].plot(*ions[place["targets"]][::-1], **style.BEST)
         worst = int(np.nanargmax(least.values))
         panels[0].plot(*ions[worst][::-1], **_WORST)
         where = label(dataset.isel(targets=worst), "targets")
-        star.append(key(f"{least.values[worst]:.2e} at {where}", **_WORST))
-    legend_below(figure, star, note=note)
+        star.append(style.key(f"{least.values[worst]:.2e} at {where}", **_WORST))
+    style.legend_below(figure, star, note=note)
     return figure

@@ -4,23 +4,15 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
+from pushgate.figures import style
 from pushgate.figures.cases import cases, few, label, left_out, middle
-from pushgate.figures.style import (
-    COLOURS,
-    PAGE,
-    key,
-    legend_below,
-    new_figure,
-    styled,
-    time_and_force,
-)
 
 
-@styled
+@style.styled
 def phase_space(trajectories: xr.Dataset) -> Figure:
     """Draw ion 1 of branch 10 against its moving well, and the ends of those curves enlarged."""
-    shown = few(middle(trajectories, "tau", "duration"), G=len(COLOURS)).sel(branch="10")
-    figure = new_figure(PAGE, 3.7)
+    shown = few(middle(trajectories, "tau", "duration"), G=len(style.COLOURS)).sel(branch="10")
+    figure = style.new_figure(style.PAGE, 3.7)
     loops, ends = figure.subplots(1, 2, width_ratios=(1.3, 1))
     curves, last_turns = {}, {}
     for _, case in cases(shown, ["G"]):
@@ -31,7 +23,9 @@ def phase_space(trajectories: xr.Dataset) -> Figure:
             # One trap period, unless that reaches back into the pulse.
             last_turns[name] = curves[name][time >= time[-1] - min(2 * np.pi, np.ptp(time) / 7)]
     calmest = min(curves, key=lambda name: abs(curves[name][-1]), default="")
-    for ink, (name, curve) in zip(COLOURS[1:] + COLOURS[:1], curves.items(), strict=False):
+    for ink, (name, curve) in zip(
+        style.COLOURS[1:] + style.COLOURS[:1], curves.items(), strict=False
+    ):
         width = 2.2 if name == calmest else 0.8
         loops.plot(curve.real, curve.imag, color=ink, linewidth=width, label=name)
         ends.plot(last_turns[name].real, last_turns[name].imag, color=ink, linewidth=width)
@@ -41,20 +35,20 @@ def phase_space(trajectories: xr.Dataset) -> Figure:
     for axes in (loops, ends):
         axes.plot(0, 0, "+", color="black")
         axes.set(xlabel="position against the well (a₀)", ylabel="momentum (ħ/a₀)")
-    legend_below(figure, loops.get_legend_handles_labels()[0], note=left_out(shown))
+    style.legend_below(figure, loops.get_legend_handles_labels()[0], note=left_out(shown))
     return figure
 
 
-@styled
+@style.styled
 def pulse_and_paths(trajectory: xr.Dataset) -> Figure:
     """Draw one pulse, both targets' positions along the push, and their phase space."""
-    figure = new_figure(PAGE, 4.4)
+    figure = style.new_figure(style.PAGE, 4.4)
     panels = figure.subplot_mosaic([["pulse", "loop"], ["path", "loop"]], width_ratios=(1.6, 1))
-    (time, time_label), (force, force_label) = time_and_force(trajectory)
-    panels["pulse"].plot(time, force, color=COLOURS[0])
+    (time, time_label), (force, force_label) = style.time_and_force(trajectory)
+    panels["pulse"].plot(time, force, color=style.COLOURS[0])
     # Branch 10 is 01 with the ions' parts swapped, and 00 may stand still.
     branches = ["01", "11", "00"][: 3 if trajectory["path"].sel(branch="00").any() else 2]
-    for ink, branch in zip(COLOURS[1:], branches, strict=False):
+    for ink, branch in zip(style.COLOURS[1:], branches, strict=False):
         path = trajectory["path"].sel(branch=branch)
         for ion, dash in (("1", "--"), ("2", "-")):
             y, p = path.sel(row=f"y{ion}"), path.sel(row=f"p{ion}")
@@ -65,7 +59,12 @@ def pulse_and_paths(trajectory: xr.Dataset) -> Figure:
     panels["path"].set(xlabel=time_label, ylabel="displacement (a₀)")
     panels["loop"].set(xlabel="displacement (a₀)", ylabel="momentum (ħ/a₀)")
     panels["loop"].locator_params("x", nbins=4)
-    handles = [key(f"qubits {b}", color=ink) for ink, b in zip(COLOURS[1:], branches, strict=False)]
+    handles = [
+        style.key(f"qubits {b}", color=ink)
+        for ink, b in zip(style.COLOURS[1:], branches, strict=False)
+    ]
     first, second = trajectory.attrs.get("targets", (1, 2))
-    legend_below(figure, [*handles, key(f"ion {first}", linestyle="--"), key(f"ion {second}")])
+    style.legend_below(
+        figure, [*handles, style.key(f"ion {first}", linestyle="--"), style.key(f"ion {second}")]
+    )
     return figure

@@ -5,20 +5,8 @@ import math
 import xarray as xr
 from matplotlib.figure import Figure
 
+from pushgate.figures import style
 from pushgate.figures.cases import is_idle, label, left_out
-from pushgate.figures.style import (
-    COLOURS,
-    GREY,
-    PAGE,
-    fit_x,
-    key,
-    legend_below,
-    limit_log_y,
-    log_y,
-    new_figure,
-    styled,
-    unit_of,
-)
 from pushgate.model.profiles import profile_named
 
 _OFFSET_LABELS = {
@@ -29,9 +17,9 @@ _OFFSET_LABELS = {
 }
 
 
-@styled
+@style.styled
 def of_pulse(curves: xr.Dataset) -> Figure:
-    return side_by_side([("", COLOURS[0], curves)], label(curves, "G", "temperature"))
+    return side_by_side([("", style.COLOURS[0], curves)], label(curves, "G", "temperature"))
 
 
 def side_by_side(curves: list[tuple[str, str, xr.Dataset]], title: str) -> Figure:
@@ -40,11 +28,11 @@ def side_by_side(curves: list[tuple[str, str, xr.Dataset]], title: str) -> Figur
     known = first["parameter"].values
     parameters = [name for name in _OFFSET_LABELS if name in known and not is_idle(first, name)]
     has_rotations, has_rms = not profile_named(first.attrs.get("profile")).flips_qubits, False
-    figure = new_figure(PAGE, 3.3)
+    figure = style.new_figure(style.PAGE, 3.3)
     panels = figure.subplots(1, len(parameters))
     for axes, parameter in zip(panels, parameters, strict=True):
         offsets, text = first["offset"].values, _OFFSET_LABELS[parameter]
-        if in_hertz := parameter == "mode_frequency" and unit_of(first, "time_unit"):
+        if in_hertz := parameter == "mode_frequency" and style.unit_of(first, "time_unit"):
             offsets, text = offsets / (math.tau * in_hertz), "drift of the modes (Hz)"
         for _, ink, case in curves:
             curve = case.sel(parameter=parameter)
@@ -52,21 +40,24 @@ def side_by_side(curves: list[tuple[str, str, xr.Dataset]], title: str) -> Figur
                 axes.plot(offsets, curve["sensitivity"], color=ink)
             dash = "--" if has_rotations else "-"
             axes.plot(offsets, curve["recalibrated_sensitivity"], dash, color=ink)
-        log_y(axes, "infidelity" if axes is panels[0] else "")
-        fit_x(axes, offsets, text)
+        style.log_y(axes, "infidelity" if axes is panels[0] else "")
+        style.fit_x(axes, offsets, text)
         axes.set_xlim(offsets[0], offsets[-1])
         if not in_hertz and offsets[0] < 1e-7:
             axes.set_xticks([1e-7, 1e-5, 1e-3])
         if rms := first.attrs.get(f"noise_{parameter}"):
-            axes.axvline(rms, color=GREY, linestyle=":", linewidth=0.9)
+            axes.axvline(rms, color=style.GREY, linestyle=":", linewidth=0.9)
             has_rms = True
     lowest = min(axes.get_ylim()[0] for axes in panels)
     for axes in panels:
-        limit_log_y(axes, lowest, 1)
+        style.limit_log_y(axes, lowest, 1)
     panels[0].set_title(title, loc="left").set_in_layout(False)
     figure.suptitle(" ", size=4)
-    handles = [key(name, color=ink) for name, ink, _ in curves if name]
-    kinds = [key("Z rotations kept"), key("Z rotations set anew", linestyle="--")] * has_rotations
-    noise = [key("rms of the noise", linestyle=":")] * has_rms
-    legend_below(figure, handles[:2], handles[2:], kinds, noise, note=left_out(first))
+    handles = [style.key(name, color=ink) for name, ink, _ in curves if name]
+    kinds = [
+        style.key("Z rotations kept"),
+        style.key("Z rotations set anew", linestyle="--"),
+    ] * has_rotations
+    noise = [style.key("rms of the noise", linestyle=":")] * has_rms
+    style.legend_below(figure, handles[:2], handles[2:], kinds, noise, note=left_out(first))
     return figure

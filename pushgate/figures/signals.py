@@ -11,20 +11,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MultipleLocator
 
+from pushgate.figures import style
 from pushgate.figures.cases import label
 from pushgate.figures.findings import at_best
-from pushgate.figures.style import (
-    COLOURS,
-    COLUMN,
-    GREY,
-    MARKERS,
-    PAGE,
-    key,
-    legend_below,
-    new_figure,
-    positions,
-    styled,
-)
 from pushgate.formats.measured_scan import MeasuredScan
 from pushgate.model.arrays import Floats
 from pushgate.model.quantities import readable_unit
@@ -32,18 +21,20 @@ from pushgate.model.quantities import readable_unit
 # By file.
 Measured = Mapping[str, MeasuredScan]
 FLIPPED = {"flipped_0": "no qubit flipped", "flipped_1": "one flipped", "flipped_2": "both flipped"}
-_INKS = dict(zip(FLIPPED, (COLOURS[2], COLOURS[3], COLOURS[1]), strict=True)) | {"parity": "black"}
+_INKS = dict(zip(FLIPPED, (style.COLOURS[2], style.COLOURS[3], style.COLOURS[1]), strict=True)) | {
+    "parity": "black"
+}
 _DATA: dict[str, Any] = {"linestyle": "", "markersize": 3, "mfc": "white", "mew": 0.8}
-_OWN: dict[str, Any] = {"color": GREY, "linestyle": ":", "linewidth": 0.9}
+_OWN: dict[str, Any] = {"color": style.GREY, "linestyle": ":", "linewidth": 0.9}
 _UNITS = {"time": ("s", "1/ω"), "detuning": ("Hz", "ω")}
 _LEFT_OUT = "predicted without heating, dephasing and the rest of the environment"
 
 
-@styled
+@style.styled
 def scans_and_fringe(gate: xr.Dataset, measured: Measured) -> Figure:
     """Draw the flipped qubits against time and against the detuning, and the parity."""
     scanned = [axis for axis in ("time", "detuning") if f"against_{axis}" in gate]
-    figure = new_figure(PAGE, 0.9 + 2.2 * len(scanned))
+    figure = style.new_figure(style.PAGE, 0.9 + 2.2 * len(scanned))
     rows: Any = [["time", "phase"], ["detuning", "detuning"]][: len(scanned)]
     panels = figure.subplot_mosaic(rows, width_ratios=(1.7, 1))
     mode = gate.attrs["mode"]
@@ -60,22 +51,22 @@ def scans_and_fringe(gate: xr.Dataset, measured: Measured) -> Figure:
         axes.set_xlabel(f"{words[axis]} ({unit})")
     panels["time"].set_xlim(left=0)
     _fringe(panels["phase"], gate["phase"].values, gate["parity"].values, measured)
-    _legend(figure, measured, [key("this gate", **_OWN)])
+    _legend(figure, measured, [style.key("this gate", **_OWN)])
     return figure
 
 
-@styled
+@style.styled
 def along_duration(errors: xr.Dataset, measured: Measured | None = None) -> Figure:
     along = "duration" if "duration" in errors.dims else "duration_s"
     return _along(errors, along, "time", measured or {})
 
 
-@styled
+@style.styled
 def along_detuning(errors: xr.Dataset, measured: Measured | None = None) -> Figure:
     return _along(errors, "detuning", "detuning", measured or {})
 
 
-@styled
+@style.styled
 def along_beat(errors: xr.Dataset) -> Figure:
     return _along(errors, "beat", "", {})
 
@@ -85,8 +76,8 @@ def _along(errors: xr.Dataset, along: str, axis: str, measured: Measured) -> Fig
     place = dict.fromkeys(map(str, errors["flipped_0"].dims), 0) | at_best(errors)
     fixed = {name: at for name, at in place.items() if name != along}
     line = errors.isel(fixed)
-    x, text = positions(line[along])
-    figure = new_figure(PAGE if x.size > 100 else COLUMN, 3.3)
+    x, text = style.positions(line[along])
+    figure = style.new_figure(style.PAGE if x.size > 100 else style.COLUMN, 3.3)
     axes = figure.add_subplot()
     _flipped(axes, x, np.array([line[name].values for name in FLIPPED]))
     (contrast,) = axes.plot(x, line["parity_contrast"].values, "--", color="black", linewidth=0.7)
@@ -103,7 +94,7 @@ def _flipped(axes: Axes, x: Floats, signals: Floats) -> None:
     for name, values in zip(FLIPPED, signals, strict=True):
         axes.plot(x, values, color=_INKS[name], marker="." * (x.size < 25), label=name)
     if missing := np.isnan(signals[0]).sum():
-        axes.set_title(f"{missing:,} points have no result", loc="right", color=GREY)
+        axes.set_title(f"{missing:,} points have no result", loc="right", color=style.GREY)
     axes.set_ylabel("probability")
     axes.update_datalim([(x[0], 0), (x[0], 1)])
     axes.margins(x=0, y=0.03)
@@ -159,12 +150,15 @@ def _in_halves_of_pi(value: float, position: Any = None) -> str:
 
 
 def _marked(measured: Measured, axis: str) -> list[tuple[str, MeasuredScan]]:
-    every = zip(itertools.cycle(MARKERS), measured.values())
+    every = zip(itertools.cycle(style.MARKERS), measured.values())
     return [(marker, scan) for marker, scan in every if scan.axis == axis]
 
 
 def _legend(figure: Figure, measured: Measured, own: list[Any]) -> None:
-    curves = [*(key(words, color=_INKS[name]) for name, words in FLIPPED.items()), *own]
-    files = [key(name, marker=m, **_DATA) for name, m in zip(measured, itertools.cycle(MARKERS))]
+    curves = [*(style.key(words, color=_INKS[name]) for name, words in FLIPPED.items()), *own]
+    files = [
+        style.key(name, marker=m, **_DATA)
+        for name, m in zip(measured, itertools.cycle(style.MARKERS))
+    ]
     groups = (curves[:2], curves[2:], files) if files else (curves,)
-    legend_below(figure, *groups, note=_LEFT_OUT)
+    style.legend_below(figure, *groups, note=_LEFT_OUT)

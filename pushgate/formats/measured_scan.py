@@ -61,9 +61,9 @@ def read_scan(path: str | os.PathLike[str]) -> MeasuredScan:
         )
         others = [x for x in table.columns if table.holds_numbers(x) and not choice.counts_rows(x)]
         advice = "An error belongs in a column such as flipped_0_error"
-        doubts = [*choice.passed_over(taken, [x for x in others if x not in taken], advice)]
-    for doubt in doubts:
-        warn(f"measured scan {os.fspath(path)}: {doubt}.")
+        messages = [*choice.passed_over(taken, [x for x in others if x not in taken], advice)]
+    for warning in messages:
+        warn(f"measured scan {os.fspath(path)}: {warning}.")
     return scan
 
 

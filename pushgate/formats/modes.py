@@ -39,11 +39,11 @@ def read_modes(path: str | os.PathLike[str]) -> tuple[Any, Floats | None]:
         table.check_decimal_marks(axis, *ions)
         hertz = measures.in_hertz(table, axis, "frequency")
         table.require(axis, hertz > 0, "frequency must be above 0")
-        doubts = [*choice.passed_over([axis, *ions], unread, "Only ions follow the frequency")]
-        doubts += _unnumbered(ions)
+        messages = [*choice.passed_over([axis, *ions], unread, "Only ions follow the frequency")]
+        messages += _unnumbered(ions)
         lamb_dicke = _lamb_dicke(table, _in_order(table, ions)) if ions else None
-    for doubt in doubts:
-        warn(f"table of modes {os.fspath(path)}: {doubt}.")
+    for warning in messages:
+        warn(f"table of modes {os.fspath(path)}: {warning}.")
     return hertz * unit_grammar.parse("Hz"), lamb_dicke
 
 

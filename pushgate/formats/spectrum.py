@@ -83,15 +83,15 @@ def read_spectrum(
     with open_table(path, "spectrum file", _VOCABULARY) as table:
         axis, chosen, others = _columns(table, None if column is None else str(column))
         axis, chosen = _with_units(table, axis, chosen, source, quantities.as_text(unit or ""))
-        doubts = [
+        messages = [
             *choice.passed_over([axis, chosen], others, _say(path, "column", chosen.name)),
             *_check_words(table, axis, chosen, source, path),
         ]
         table.check_decimal_marks(axis, chosen)
         frequency = _frequencies(table, axis)
         density = _densities(table, chosen, source, frequency)
-    for doubt in doubts:
-        warn(f"spectrum file {os.fspath(path)}: {doubt}.")
+    for warning in messages:
+        warn(f"spectrum file {os.fspath(path)}: {warning}.")
     return frequency, density
 
 
@@ -167,7 +167,7 @@ def _meaning(unit: str, source: str) -> str | None:
 def _check_words(
     table: TextTable, axis: TextColumn, column: TextColumn, source: str, path: Any
 ) -> Iterator[str]:
-    """Refuse a file whose words contradict how it would be read, and doubt an unknown name."""
+    """Refuse a file whose words contradict how it would be read, and warn of an unknown name."""
     power, amplitude, _ = density = DENSITIES[source]
     name = column.name.replace("_", " ")
     texts = [(line, line.text) for line in table.remarks]

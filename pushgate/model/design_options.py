@@ -1,11 +1,11 @@
 """The options of a design. Planning a study checks them, so nothing here loads a kernel."""
 
+import math
 from dataclasses import dataclass
 
 from pushgate.errors import InputError
 from pushgate.model import checks, defaults
 from pushgate.model.gate import Gate, halves
-from pushgate.model.limits import Limits
 from pushgate.model.pulses import MOST_EXACT_SAMPLES, Pulse
 
 _FEWEST_SAMPLES = defaults.MIN_SPLINES + 2
@@ -19,6 +19,26 @@ _NUMBERS = ("duration", "max_amplitude", "max_slew", "sample_rate", "target", "r
 # In units of 1/ω. The Gaussian model follows every period of the trap, in every trial pulse.
 LONGEST_GAUSSIAN = 2000
 MODULATIONS = ("amplitude", "phase", "both")
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Bounds on f and on df/dt that hold on the whole curve. None means no bound."""
+
+    max_amplitude: float | None = None
+    non_negative: bool = False
+    max_slew: float | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("max_amplitude", "max_slew"):
+            if (value := getattr(self, name)) is not None:
+                object.__setattr__(self, name, checks.number(name, value))
+        checks.switch("non_negative", self.non_negative)
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        high = math.inf if self.max_amplitude is None else self.max_amplitude
+        return 0.0 if self.non_negative else -high, high
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,17 @@ from typing import Any
 import numpy as np
 
 from pushgate.errors import InputError
-from pushgate.model import checks, portable, quantities
+from pushgate.model import checks, quantities
 from pushgate.model import fields as read
-from pushgate.model.constants import BOLTZMANN, ELEMENTARY_CHARGE, HBAR, VACUUM_PERMITTIVITY
+from pushgate.model.constants import (
+    BOLTZMANN,
+    ELEMENTARY_CHARGE,
+    HBAR,
+    VACUUM_PERMITTIVITY,
+    cube,
+    cube_root,
+    log1p,
+)
 from pushgate.model.crystal import MAX_IONS
 from pushgate.model.gate import Gate
 from pushgate.model.isotopes import ion_mass
@@ -117,11 +125,11 @@ class Trap:
             length = np.sqrt(HBAR / (mass * omega))
             coulomb = ELEMENTARY_CHARGE**2 / (math.pi * VACUUM_PERMITTIVITY)
             if self.distance is None:
-                epsilon, distance = 2.0, portable.cube_root(coulomb / (2 * mass * omega**2))
+                epsilon, distance = 2.0, cube_root(coulomb / (2 * mass * omega**2))
             else:
                 distance = np.float64(length_in_metres("distance", self.distance))
                 _check_positive("distance", self.distance, distance)
-                epsilon = coulomb / (mass * omega**2 * portable.cube(distance))
+                epsilon = coulomb / (mass * omega**2 * cube(distance))
                 inputs += f" and distance {shown(self.distance)}"
             scales = {
                 "epsilon": epsilon,
@@ -277,7 +285,7 @@ def _without_trap(gate: dict[str, Any], count: Any = 2, radial_frequencies: Any 
 def temperature_from_phonons(mean_phonon_number: Any) -> float:
     """Return the temperature 1/ln(1 + 1/n̄) at which the centre-of-mass mode holds n̄ phonons."""
     phonons = checks.number("mean_phonon_number", mean_phonon_number, PHONON_NUMBERS)
-    return 1 / portable.log1p(1 / phonons) if phonons else 0.0
+    return 1 / log1p(1 / phonons) if phonons else 0.0
 
 
 def length_in_metres(name: str, value: Any) -> float:

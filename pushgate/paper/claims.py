@@ -14,7 +14,7 @@ from pushgate.model.pulses import GaussianPulse
 from pushgate.model.system import resolve
 from pushgate.paper.combined import CombinedResult, combined_strategy
 from pushgate.paper.krotov import krotov
-from pushgate.paper.perturbative import breathing_estimate
+from pushgate.paper.pair import breathing_estimate
 from pushgate.solvers.gaussian.propagation import propagate
 
 Finding = tuple[str, bool]

@@ -10,8 +10,8 @@ from pushgate.errors import InputError
 from pushgate.model import checks
 from pushgate.model.arrays import Floats
 from pushgate.model.defaults import KROTOV_ITERATIONS, MAX_ITERATIONS
+from pushgate.model.design_options import Limits
 from pushgate.model.gate import Gate
-from pushgate.model.limits import Limits
 from pushgate.model.pair import potential
 from pushgate.model.pulses import MOST_EXACT_SAMPLES, GaussianPulse, Pulse, SampledPulse
 from pushgate.paper.objective import Objective

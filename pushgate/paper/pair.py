@@ -1,6 +1,10 @@
-"""The paper's pair of ions: which methods need it, and where its wells lie. No kernel loads."""
+"""The paper's pair: which methods need it, and its closed forms. No kernel loads.
+
+The estimates are for a Gaussian pulse without echo, to lowest order in G, ε and a/d.
+"""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -51,3 +55,22 @@ def check_krotov(gate: Gate) -> None:
             f"angle must be ±π/2 or left out for Krotov's method and the combined strategy, got "
             f"{in_pi(gate.angle)}; `design` takes any angle"
         )
+
+
+def breathing_estimate(G: Any, tau: Any, temperature: Any, amplitude: Any, epsilon: float) -> Any:
+    """Return the paper's perturbative breathing error. The arguments broadcast."""
+    with np.errstate(divide="ignore", over="ignore"):
+        thermal = 1 / np.sinh(np.divide(0.5, temperature)) ** 2
+    transfer = thermal * (1 + np.exp(-((epsilon * tau) ** 2) / 8))
+    squeezing = 2 * (thermal + 2) * np.exp(-2 * tau**2)
+    return np.pi / 20 * (G * amplitude * tau) ** 2 * (transfer + squeezing)
+
+
+def resonant_amplitude(tau: Any, amplitude: Any) -> Any:
+    """Return the A for which adding A cos(t) exp(−t²/τ²) cancels the pulse's spectrum at ω."""
+    return -2 * amplitude * np.exp(-(tau**2) / 4)
+
+
+def has_breathing_estimate(gate: Gate, phonons: Any) -> bool:
+    """The formula is for the paper's pair without echo, with both modes at one temperature."""
+    return is_paper_pair(gate) and not gate.echo and phonons is None

@@ -8,7 +8,7 @@ import xarray as xr
 
 from pushgate.formats import netcdf
 from pushgate.formats.variables import IN_SI, Meanings, Variables, attributes
-from pushgate.paper.perturbative import breathing_estimate
+from pushgate.paper.pair import breathing_estimate
 
 
 def labelled(

@@ -18,7 +18,7 @@ from pushgate.model.laboratory import Trap
 from pushgate.model.noise import Noise
 from pushgate.model.threads import thread_count
 from pushgate.model.units import Units, dimensionless_values
-from pushgate.paper.perturbative import has_breathing_estimate
+from pushgate.paper.pair import has_breathing_estimate
 from pushgate.results.datasets import labelled, with_breathing_estimate
 from pushgate.results.evaluation import corrected, measured, totalled
 from pushgate.results.points import Shape, check_size, on_axes

@@ -5,7 +5,6 @@ Both are of lowest order in the push, so the drive alone gives them, whatever th
 
 import math
 from collections.abc import Callable, Iterable
-from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -57,10 +56,8 @@ def crosstalk_by_ion(drive: "Drive", G: float) -> Floats:
     # The force on each target that follows its own qubit, and the same without carrier or packet.
     own = np.einsum("jb,bjn->jn", -CONTRASTS[:2], drive.forces_at_rest(G)) / 2
     contrast = np.diff(profile.weights).item() / 2 * np.array([1, -1])[: system.halves]
-    wave, shifts = (
-        contrast @ drive.waves,
-        profile.wavenumber * system.offsets + [0, profile.between],
-    )
+    wave = contrast @ drive.waves
+    shifts = profile.wavenumber * system.offsets + [0, profile.between]
     lit = sorted(
         {*(system.targets - 1), *(system.targets + 1)} - {*system.targets, -1, errors.size}
     )
@@ -90,7 +87,8 @@ def kerr_matters(experiment: Experiment, pulse: Pulse, points: Points) -> bool:
     system, warmest = experiment.system, experiment.phonons.max(axis=0)
     if not (has_kerr_loops(system, pulse) and warmest.any()):
         return False
-    spread = math.sqrt((_driven_shifts(system) @ (warmest * (warmest + 1))).max())
+    shifts = kerr_constants(system.crystal).shifts[system.is_driven]
+    spread = math.sqrt((shifts**2 @ (warmest * (warmest + 1))).max())
     return spread * _duration(system, pulse, points) >= _NO_KERR_BELOW
 
 
@@ -141,11 +139,6 @@ def warn_of_resonance(experiment: Experiment, pulse: Pulse, points: Points) -> N
             f"mode {splits} is so near the sum of modes {first} and {second} that they exchange "
             "phonons, and perturbation theory fails for kerr_error. Change a trap frequency"
         )
-
-
-@lru_cache(maxsize=64)
-def _driven_shifts(system: System) -> Floats:
-    return kerr_constants(system.crystal).shifts[system.is_driven] ** 2
 
 
 def _duration(system: System, pulse: Pulse, points: Points) -> float:

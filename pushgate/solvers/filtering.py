@@ -59,8 +59,8 @@ def integrate(
                 strength = 1.0 if np.ndim(source) else source
                 found[name] = strength * np.array([each.errors() for each in gathered[name]]).T
                 continue
-            found[name], doubts = np.stack([each.errors(source) for each in gathered[name]], 2)
-            if reached and (doubts > _UNRESOLVED * found[name] + 1e-16).any():
+            found[name], unsure = np.stack([each.errors(source) for each in gathered[name]], 2)
+            if reached and (unsure > _UNRESOLVED * found[name] + 1e-16).any():
                 higher[name] = min(_TOP_STEP * reached, source.frequency[-1])
         tops = dict(higher)
     return found
@@ -161,26 +161,23 @@ def _spreading(places: Floats) -> tuple[int, Floats]:
 def _splines(places: Floats) -> tuple[Integers, Floats]:
     """Return the grid points of a B-spline about each place + _ORDER/2 − 1, and its values."""
     cells = places.astype(np.int64)
-    shares = np.vander(places - cells, _ORDER, increasing=True) @ _spline_pieces()
+    shares = np.vander(places - cells, _ORDER, increasing=True) @ _SPLINE_PIECES
     return cells[:, None] + np.arange(_ORDER), shares
 
 
-@lru_cache(maxsize=1)
-def _spline_pieces() -> Floats:
-    """Return the coefficients, by power and by grid point, of the cardinal B-spline in one cell."""
-    degree, powers = _ORDER - 1, range(_ORDER)
-    table = [
-        [
-            math.comb(degree, power)
-            * sum(
-                (-1) ** knot * math.comb(_ORDER, knot) * (piece - knot) ** (degree - power)
-                for knot in range(piece + 1)
-            )
-            for piece in reversed(powers)
-        ]
-        for power in powers
+def _spline_coefficient(power: int, piece: int) -> float:
+    degree, knots = _ORDER - 1, range(piece + 1)
+    terms = ((-1) ** k * math.comb(_ORDER, k) * (piece - k) ** (degree - power) for k in knots)
+    return math.comb(degree, power) * sum(terms) / math.factorial(degree)
+
+
+# Of the cardinal B-spline in one cell, by power and by grid point.
+_SPLINE_PIECES = np.array(
+    [
+        [_spline_coefficient(power, _ORDER - 1 - at) for at in range(_ORDER)]
+        for power in range(_ORDER)
     ]
-    return np.array(table) / math.factorial(degree)
+)
 
 
 def _cosines(cycles: Floats, size: int) -> Floats:

@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pushgate.model.arrays import Floats, Integers
+from pushgate.model.gate import Gate
+from pushgate.model.noise import retuned
 
 # Optical phases count in cycles from the locked one. Only a random phase takes more than this.
 AS_GIVEN = (0.0,)
@@ -39,3 +41,25 @@ def points_of(G: Any, scale: Any = 1.0, time_scale: Any = 1.0) -> Points:
     table = np.empty((3, *np.broadcast(G, scale, time_scale).shape))
     table[0], table[1], table[2] = G, scale, time_scale
     return Points(*table.reshape(3, -1))
+
+
+class Shots(NamedTuple):
+    """The quadrature nodes that share a trap frequency, `ratio` × ω, and a drift of the modes."""
+
+    ratio: float
+    amplitude: Floats  # factors
+    G: Floats  # offsets
+    weights: Floats
+    drift: float = 0.0
+
+    def gate(self, nominal: Gate) -> Gate:
+        return retuned(nominal, self.ratio)
+
+    def points(self, nominal: Points) -> Points:
+        """Return every shot of every nominal point, with the shots as the fast index."""
+        G, scale, time_scale = (values[:, None] for values in nominal)
+        return points_of(
+            (G + self.G) * self.ratio**-0.5,
+            scale * self.amplitude * self.ratio**-1.5,
+            time_scale * self.ratio,
+        )

@@ -35,10 +35,8 @@ class Tail(NamedTuple):
     def errors(self, spectrum: Spectrum) -> tuple[Floats, Floats]:
         """Return ∫ S F above `top`, and how far off that may be."""
         nodes, weights, density = spectrum_nodes(spectrum, self.top, math.inf, math.inf)
-        shapes, sizes = (
-            density / nodes**2 * (self.top / nodes) ** [[0], [2]],
-            (self.jumps, self.corners),
-        )
+        shapes = density / nodes**2 * (self.top / nodes) ** [[0], [2]]
+        sizes = (self.jumps, self.corners)
         # Close corners can put area anywhere up to here. Beyond, all falls as 1/ν² or faster.
         last = max(self.top, 2 / self.shortest)
         beyond = nodes > last
@@ -69,10 +67,8 @@ def fitted_tail(top: float, means: Floats, area: Floats, rounding: Floats, short
 
 def _roughness(edges: Floats, levels: Floats, reach: float) -> float:
     """Return about the most that an oscillation of period 4 × `reach` or less can pick out."""
-    running, middles = (
-        np.append(0, (np.diff(edges) * levels).cumsum()),
-        (edges[1:] + edges[:-1]) / 2,
-    )
+    running = np.append(0, (np.diff(edges) * levels).cumsum())
+    middles = (edges[1:] + edges[:-1]) / 2
     before, after = (np.interp(middles + shift, edges, running) for shift in (-reach, reach))
     return float(np.abs(np.diff(after - before, prepend=0, append=0)).sum()) / 2
 

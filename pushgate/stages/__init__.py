@@ -5,7 +5,6 @@ Planning imports them all, so a step imports the physics only when it runs.
 
 import importlib
 import pkgutil
-from functools import cache
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -17,7 +16,6 @@ def stage_named(name: str) -> "Stage":
     return importlib.import_module(f"{__name__}.{name}").STAGE
 
 
-@cache
 def all_stages() -> "dict[str, Stage]":
     """Return each stage by the name of its config section, with the grid first."""
     names = [module.name for module in pkgutil.iter_modules(__path__) if not module.ispkg]

@@ -33,7 +33,7 @@ def _plan(stage: Planner) -> list[Job]:
 
 
 def combine(task: Task) -> Variables:
-    from pushgate.model.limits import Limits
+    from pushgate.model.design_options import Limits
     from pushgate.paper.combined import STEPS, prepare
     from pushgate.paper.krotov import KrotovRun
 

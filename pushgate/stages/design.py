@@ -21,14 +21,8 @@ from pushgate.model.design_options import DesignOptions
 from pushgate.model.experiment import Experiment
 from pushgate.model.noise import Noise
 from pushgate.model.pulses import Pulse, SampledPulse
-from pushgate.results.crystal import loop_variables
+from pushgate.results import layout
 from pushgate.results.evaluation import designed
-from pushgate.results.layout import (
-    beat_variables,
-    budget_variables,
-    pulse_variables,
-    sensitivity_variables,
-)
 from pushgate.solvers.choice import Model, choose_model, design_model
 from pushgate.stages.common.assembly import at_point
 from pushgate.stages.common.blocks import by_own_point
@@ -168,9 +162,9 @@ def design(task: Task) -> Variables:
     file, resumed = Path(job.outputs[0]).with_suffix(".csv"), partial(finish, job=job, say=task.say)
     experiment, pulse = designed(experiment, options, resumed, task.threads, file)
     variables: Variables = {"noise_error": ((), 0.0)}
-    variables |= budget_variables(experiment, pulse) | pulse_variables(pulse)
+    variables |= layout.budget_variables(experiment, pulse) | layout.pulse_variables(pulse)
     if options.optimise_beat:
-        variables |= beat_variables(experiment.gate)
+        variables |= layout.beat_variables(experiment.gate)
     if not task["brief"]:
         variables |= _closer_look(experiment, pulse)
     if job.identity != task.job.identity:
@@ -190,8 +184,8 @@ def _closer_look(experiment: Experiment, pulse: Pulse) -> Variables:
     offsets = model.offsets[::4] if is_dear else model.offsets
     return {
         "infidelity_with_noise": ((), noisy.infidelity),
-        **sensitivity_variables(sensitivity(experiment, pulse, offsets)),
-        **loop_variables(experiment, pulse),
+        **layout.sensitivity_variables(sensitivity(experiment, pulse, offsets)),
+        **layout.loop_variables(experiment, pulse),
     }
 
 

@@ -5,14 +5,9 @@ from typing import Any
 from pushgate.figures.catalogue import Product, group
 from pushgate.formats.variables import Variables
 from pushgate.model.system import resolve
-from pushgate.paper.perturbative import has_breathing_estimate
+from pushgate.paper.pair import has_breathing_estimate
+from pushgate.results import layout
 from pushgate.results.evaluation import measured
-from pushgate.results.layout import (
-    SMALL_EVOLUTION,
-    evolution_size,
-    evolution_variables,
-    evolutions_of,
-)
 from pushgate.results.points import on_axes
 from pushgate.solvers.choice import is_meant_as_slow
 from pushgate.stages.common.jobs import Job
@@ -54,15 +49,15 @@ def _keeps_evolution(stage: Planner) -> bool:
     if "tau" not in stage.axes or any(is_meant_as_slow(c.gate, c.model) for c in stage.cases):
         return False
     gates = [case.gate for case in stage.cases]
-    size, *others = set(map(evolution_size, gates))
+    size, *others = set(map(layout.evolution_size, gates))
     numbers = len(gates) * len(stage.axes["G"]) * len(stage.axes["tau"]) * size
-    fits = size <= SMALL_EVOLUTION or numbers <= _MOST_NUMBERS
+    fits = size <= layout.SMALL_EVOLUTION or numbers <= _MOST_NUMBERS
     return fits and not others and not any(resolve(each).profile.random_phase for each in gates)
 
 
 def propagate(task: Task) -> Variables:
-    arrays, plane = task.over_plane(measured, measure=evolutions_of), task.shape.plane
-    return evolution_variables(task.gate(), arrays, plane, task.sizes(plane))
+    arrays, plane = task.over_plane(measured, measure=layout.evolutions_of), task.shape.plane
+    return layout.evolution_variables(task.gate(), arrays, plane, task.sizes(plane))
 
 
 def evaluate_grid(task: Task) -> Variables:

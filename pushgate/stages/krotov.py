@@ -14,13 +14,8 @@ from pushgate.model import defaults
 from pushgate.model.gate import Gate
 from pushgate.model.pulses import GaussianPulse, SampledPulse
 from pushgate.paper.pair import check_krotov
+from pushgate.results import layout
 from pushgate.results.evaluation import errors_of
-from pushgate.results.layout import (
-    arrays_of,
-    evolution_variables,
-    pulse_variables,
-    without_evolutions,
-)
 from pushgate.solvers.points import points_of
 from pushgate.stages.common.assembly import at_point
 from pushgate.stages.common.blocks import singles
@@ -85,9 +80,9 @@ def _plan(stage: Planner) -> list[Job]:
 def krotov(task: Task) -> Variables:
     """Start from the user's pulse or a Gaussian, phase corrected, and keep every evolution."""
     from pushgate.control.phase import correct_phase
-    from pushgate.model.limits import Limits
+    from pushgate.model.design_options import Limits
     from pushgate.paper.krotov import KrotovRun
-    from pushgate.paper.perturbative import resonant_amplitude
+    from pushgate.paper.pair import resonant_amplitude
 
     gate, extras = task.gate(task.point("G")), {}
     given = task.pulse("start") or gate.gaussian(task.point("tau"))
@@ -98,8 +93,10 @@ def krotov(task: Task) -> Variables:
     run = KrotovRun(gate, start, limits, task["iterations"], task["step"])
     finish(run, task.job, task.say)
     result, history = run.result(), run.history()
-    variables = evolution_variables(gate, arrays_of(history), ("iteration",), (len(history),))
-    variables |= pulse_variables(result.pulse) | extras
+    variables = layout.evolution_variables(
+        gate, layout.arrays_of(history), ("iteration",), (len(history),)
+    )
+    variables |= layout.pulse_variables(result.pulse) | extras
     variables["iteration"] = (("iteration",), np.arange(len(history)))
     variables["objective"] = (("iteration",), result.objective)
     variables["start_force"] = (("sample",), run.start.amplitude)
@@ -112,7 +109,7 @@ def _complete(task: Task) -> Variables:
     if "phase" not in task.source:
         return task.source
     errors = over_cases(replace(task, job=Job("krotov", **task["whole"])), _evaluate_histories)
-    return without_evolutions(task.source) | errors
+    return layout.without_evolutions(task.source) | errors
 
 
 def _evaluate_histories(task: Task) -> Variables:

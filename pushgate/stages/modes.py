@@ -6,7 +6,7 @@ import numpy as np
 
 from pushgate.figures.catalogue import Product, group
 from pushgate.formats.variables import Variables
-from pushgate.results.crystal import mode_variables
+from pushgate.results.layout import mode_variables
 from pushgate.stages.common.cases import Case
 from pushgate.stages.common.fields import Section
 from pushgate.stages.common.jobs import Job

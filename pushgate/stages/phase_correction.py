@@ -2,13 +2,8 @@
 
 from pushgate.figures.catalogue import Product, group
 from pushgate.formats.variables import Variables
+from pushgate.results import layout
 from pushgate.results.evaluation import Measure, corrected, errors_of
-from pushgate.results.layout import (
-    SMALL_EVOLUTION,
-    evolution_size,
-    evolution_variables,
-    evolutions_of,
-)
 from pushgate.results.points import on_axes
 from pushgate.solvers.optical_phase import Arrays
 from pushgate.stages.common.jobs import Job
@@ -24,7 +19,7 @@ _COST = 10
 
 def _plan(stage: Planner) -> list[Job]:
     whole = stage.work("correct_and_rate", Needs.SOURCES, stage.axes)
-    small = evolution_size(stage.cases[0].gate) <= SMALL_EVOLUTION
+    small = layout.evolution_size(stage.cases[0].gate) <= layout.SMALL_EVOLUTION
     if small and "tau" in stage.axes and stage.evolution_tells_all():
         plane = {name: stage.axes[name] for name in ("G", "tau")}
         blocks = stage.blocks(stage.work("correct_phase", Needs.GATE, plane), _COST)
@@ -36,8 +31,10 @@ def _plan(stage: Planner) -> list[Job]:
 
 def correct_and_store(task: Task) -> Variables:
     """Keep the evolutions, so that a new temperature propagates nothing."""
-    arrays, shape, steps = _along_the_steps(task, evolutions_of)
-    return evolution_variables(task.gate(), arrays, (*task.shape.plane, "step"), shape) | steps
+    arrays, shape, steps = _along_the_steps(task, layout.evolutions_of)
+    return (
+        layout.evolution_variables(task.gate(), arrays, (*task.shape.plane, "step"), shape) | steps
+    )
 
 
 def correct_and_evaluate(task: Task) -> Variables:

@@ -8,13 +8,11 @@ from pushgate.figures.catalogue import Product, group
 from pushgate.formats.variables import Variables
 from pushgate.model.gate import coordinates
 from pushgate.paper.pair import has_well_formula, well_of_ion_1
-from pushgate.results.crystal import loop_variables
-from pushgate.results.layout import trajectory_variables
+from pushgate.results.layout import loop_variables, trajectory_variables
 from pushgate.solvers.choice import BY_NAME
 from pushgate.solvers.status import PointFailure
 from pushgate.stages.common.assembly import assemble, at_point
-from pushgate.stages.common.jobs import Job
-from pushgate.stages.common.limits import MAX_JOBS
+from pushgate.stages.common.jobs import MAX_JOBS, Job
 from pushgate.stages.common.planner import Needs, Planner
 from pushgate.stages.common.scan import Place, places
 from pushgate.stages.common.sections import LENGTH, OverG, Shaped

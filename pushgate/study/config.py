@@ -13,11 +13,11 @@ from pushgate.model.gate import Gate
 from pushgate.model.laboratory import Trap
 from pushgate.model.system import resolve
 from pushgate.results.points import check_size
-from pushgate.stages.common.blame import blaming, located
 from pushgate.stages.common.cases import StageAxes
+from pushgate.stages.common.fields import blaming, located
 from pushgate.stages.common.planner import Planner
 from pushgate.stages.common.scan import Axes, Scan
-from pushgate.study.doubts import doubts
+from pushgate.study.plausibility import warnings_about
 from pushgate.study.schema import OPTIONAL_STAGES, Config
 
 
@@ -104,8 +104,8 @@ def check_study(given: Mapping[str, Any]) -> Study:
             subject = f"{name}, with the scan," if scan.axes() else name
             check_size(subject, scanned * math.prod(sizes.values()), temperatures)
     scan.environment({})
-    for doubt in doubts(config, scan, axes):
-        warn(doubt)
+    for warning in warnings_about(config, scan, axes):
+        warn(warning)
     shared = (config.tolerance, config.points_per_job)
     stages = {
         name: Planner(name, getattr(config, name), given.get(name), scan, axes[name], *shared)

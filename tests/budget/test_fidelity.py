@@ -21,7 +21,7 @@ from pushgate.model.goal import Goal
 from pushgate.solvers.choice import GAUSSIAN
 from pushgate.solvers.gaussian.evolution import Batch, batch_of
 from pushgate.solvers.gaussian.solver import StoredEvolutions
-from pushgate.solvers.gaussian.thermal import in_modes, log_overlaps
+from pushgate.solvers.gaussian.terms import in_modes, log_overlaps
 
 gates = st.builds(Gate, st.floats(-0.02, 0.2), epsilon=st.floats(0.02, 1), echo=st.booleans())
 

@@ -5,7 +5,7 @@ from pytest import approx
 import pushgate
 from oracles import pair_oracle
 from pushgate import Gate, PushgateError, correct_phase, error_budget, evaluate, krotov
-from pushgate.model.limits import Limits
+from pushgate.model.design_options import Limits
 from pushgate.paper.krotov import KrotovRun
 from pushgate.paper.objective import Objective
 from pushgate.solvers.gaussian.mesh import Mesh

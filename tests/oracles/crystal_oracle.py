@@ -186,6 +186,7 @@ class Shot:
                     "DOP853",
                     t_eval=np.append(times, span[1]),
                     args=(shares, np.nextafter(span, span[::-1])),
+                    first_step=min(np.ptp(span), longest),
                     rtol=rtol,
                     atol=rtol,
                 )

@@ -17,9 +17,8 @@ from pushgate.formats.setup import Setup
 from pushgate.model.branches import BRANCHES
 from pushgate.model.gate import COORDINATES
 from pushgate.model.pulses import Pulse, SampledPulse
-from pushgate.results.crystal import loop_variables, mode_variables
+from pushgate.results import layout
 from pushgate.results.datasets import labelled
-from pushgate.results.layout import pulse_variables, trajectory_variables
 from pushgate.solvers.choice import choose_model, periods
 from pushgate.solvers.gaussian.propagation import trajectory_of
 
@@ -30,12 +29,12 @@ _MOST_PERIODS_OF_A_PATH = 30
 
 def crystal(setup: Setup) -> Figure:
     species = {"species": ("site", list(setup.trap.species))} if setup.trap else {}
-    variables: Any = {**mode_variables(setup.gate), **species}
+    variables: Any = {**layout.mode_variables(setup.gate), **species}
     return crystal_and_modes(xr.Dataset(variables, attrs={"targets": setup.gate.targets}))
 
 
 def loops(setting: Setting, pulse: Pulse) -> Figure:
-    variables = loop_variables(setting, pulse, _MOMENTS)
+    variables = layout.loop_variables(setting, pulse, _MOMENTS)
     return loops_of_modes(xr.Dataset(variables, attrs=parameters.of_gate(setting.gate)))
 
 
@@ -43,14 +42,16 @@ def pulse_and_motion(setting: Setting, pulse: Pulse) -> Figure:
     gate = setting.gate
     described = parameters.of_gate(gate) | parameters.of_units(gate) | parameters.of_beat(gate)
     if _is_seen_in_its_modes(setting, pulse):
-        variables = loop_variables(setting, pulse, _MOMENTS) | pulse_variables(_sampled(pulse))
+        variables = layout.loop_variables(setting, pulse, _MOMENTS) | layout.pulse_variables(
+            _sampled(pulse)
+        )
         shape = {"interpolation": getattr(pulse, "interpolation", "linear")}
         return drive_and_loops(xr.Dataset(variables, attrs=described | shape))
     path, ions = trajectory_of(setting, pulse), setting.system.crystal
     by_axis = path.displacement.reshape(path.time.size, len(BRANCHES), 2, len(ions.axes), -1)
     along = np.tensordot(by_axis, gate.direction[-len(ions.axes) :], (3, 0))
     of_targets = along[..., np.subtract(gate.targets, 1)].reshape(*by_axis.shape[:2], -1)
-    variables = trajectory_variables(replace(path, displacement=of_targets), COORDINATES)
+    variables = layout.trajectory_variables(replace(path, displacement=of_targets), COORDINATES)
     return pulse_and_paths(labelled(variables, described))
 
 

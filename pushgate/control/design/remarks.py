@@ -78,10 +78,8 @@ def _amplitude(problem: DesignProblem, best: Candidate) -> Iterator[str]:
     if not problem.is_slow or best.error <= (options.target or _GOOD):
         return
     # No gate does with less than the amplitude of one loop, which is half the typical one.
-    ladder, lowest = (
-        [(problem, best)],
-        typical_amplitude(problem.experiment.system, options.duration) / 3,
-    )
+    ladder = [(problem, best)]
+    lowest = typical_amplitude(problem.experiment.system, options.duration) / 3
     while len(ladder) < _RUNGS and _meets_the_bound(*ladder[-1]):
         bound = max(_RUNG * ladder[-1][0].options.max_amplitude, lowest)
         higher = _changed(*ladder[-1], max_amplitude=bound)

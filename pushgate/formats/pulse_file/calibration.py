@@ -65,11 +65,11 @@ def without_baseline(
     level = (first.mean() + last.mean()) / 2
     noise = min(first.std(), last.std())
     allowed = _UNEQUAL_ENDS * np.abs(values - level).max() + 4 * noise / math.sqrt(count)
-    doubt = (
+    warning = (
         f"the record starts near {first.mean():.3g} and ends near {last.mean():.3g}, so their "
         f"mean may be no baseline. Give the baseline as a number"
     )
-    return values - level, [doubt] if abs(first.mean() - last.mean()) > allowed else []
+    return values - level, [warning] if abs(first.mean() - last.mean()) > allowed else []
 
 
 def force_scale(

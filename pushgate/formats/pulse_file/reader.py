@@ -17,7 +17,7 @@ from pushgate.formats.pulse_file.columns import (
     is_rabi,
     si_size,
 )
-from pushgate.formats.pulse_file.doubts import doubts, noise_that_passes
+from pushgate.formats.pulse_file.plausibility import noise_that_passes, warnings_about
 from pushgate.formats.pulse_file.timebase import SHORTEST_PULSE, Timebase
 from pushgate.formats.table import choice, measures, open_table
 from pushgate.formats.table.columns import TextColumn, TextTable
@@ -133,8 +133,8 @@ def warn_of_other_echo(path: str | os.PathLike[str], echo: bool) -> None:
     comments = re.findall(
         r"(?m)^# (echo: .*)", read_text(path, what="pulse file", max_bytes=MAX_BYTES)
     )
-    for doubt in notes.other_gate(comments, Gate(echo=echo)):
-        warn(f"pulse file {os.fspath(path)} {doubt}")
+    for warning in notes.other_gate(comments, Gate(echo=echo)):
+        warn(f"pulse file {os.fspath(path)} {warning}")
 
 
 def _interpret(table: TextTable, request: _Request) -> PulseFile:
@@ -190,7 +190,7 @@ def _interpret(table: TextTable, request: _Request) -> PulseFile:
     # A slow gate is often switched on at once, and a Rabi frequency has no offset to remove.
     may_be_square = any(map(is_rabi, table.columns))
     smoothed, levelled = request.smooth is not None, request.baseline is not None
-    messages += doubts(pulse, lines, smoothed, levelled, may_be_square)
+    messages += warnings_about(pulse, lines, smoothed, levelled, may_be_square)
     return PulseFile(pulse, messages, [line.text for line in remarks])
 
 

@@ -23,7 +23,7 @@ _SPEAKS_OF_A_STEP = re.compile(r"(?i)\bincrement\b|\bsampl\w+ (?:interval|period
 
 
 class Timebase:
-    """Reads the times in oscillator units, and gathers its doubts in `messages`.
+    """Reads the times in oscillator units, and gathers its warnings in `messages`.
 
     measured: whether the amplitude is an instrument's signal, whose times are in no such units.
     scaled: whether the caller sets the amplitude's scale, as for such a signal.
@@ -55,10 +55,10 @@ class Timebase:
         else:
             time = table.numbers("time", column)
             if counts and not stamped:
-                self._doubt_row_numbers(time, column)
+                self._warn_of_row_numbers(time, column)
             time = self._in_order(self._converted(time, self._unit(column, time)), column)
             if interpolation == "constant" and time[0] > 0 and table.header:
-                self._doubt_durations(column)
+                self._warn_of_durations(column)
         if not (span := time[-1] - time[0]) <= MAX_LENGTH:
             raise Problem(
                 f"time must span at most {MAX_LENGTH:g} in units of 1/ω, got {span:g}. "
@@ -82,7 +82,7 @@ class Timebase:
         table.require(column, np.diff(time) > _LEAST_STEP, rule)
         return time
 
-    def _doubt_durations(self, column: TextColumn) -> None:
+    def _warn_of_durations(self, column: TextColumn) -> None:
         if column.name and not is_counter(column) and not named([column], "time"):
             self.messages.append(
                 f"{column} is read as the time at which each segment starts. Name it 'time' if "
@@ -166,7 +166,7 @@ class Timebase:
         self.in_si = True
         return time * size / self._units.time_unit
 
-    def _doubt_row_numbers(self, time: Floats, column: TextColumn) -> None:
+    def _warn_of_row_numbers(self, time: Floats, column: TextColumn) -> None:
         table = self._table
         # A slice of a table keeps its row numbers, which shows only where no header names a time.
         from_the_top = time[0] <= 1 and time[-1] - time[0] == time.size - 1

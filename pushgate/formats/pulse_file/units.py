@@ -96,12 +96,12 @@ def in_the_laboratorys_words(
         angular = math.tau * units.time_unit * measures.in_hertz(table, hertz, "detuning")
         pairs.append((columns.detuning, angular))
     gap = max(_gap(table.numbers(x.name, x), converted) for x, converted in pairs)
-    doubt = (
+    warning = (
         f"in this setup the columns in oscillator units differ from the others by "
         f"{100 * gap:.2g}%, so the file was made for another setup, or was edited. "
         f"{seconds} and {rabi} are used"
     )
-    return columns if gap < _SAME_DIGITS else chosen, [doubt] * (gap > _TRAP_TOLERANCE)
+    return columns if gap < _SAME_DIGITS else chosen, [warning] * (gap > _TRAP_TOLERANCE)
 
 
 def _gap(one: Floats, other: Floats) -> float:

@@ -44,10 +44,8 @@ def carrier(problem: DesignProblem, phase: Floats, random: np.random.Generator) 
 
 def beats(problem: DesignProblem, random: np.random.Generator) -> list[float]:
     """Return beats that close one loop of a mode or lie between two, and others evenly spread."""
-    frequencies, loop = (
-        problem.experiment.system.driven_frequencies,
-        math.tau / problem.basis.length,
-    )
+    frequencies = problem.experiment.system.driven_frequencies
+    loop = math.tau / problem.basis.length
     between = np.convolve(np.sort(frequencies), [0.5, 0.5])[1:-1]
     beside = random.permutation(np.r_[frequencies - loop, frequencies + loop, between])[:_BEATS]
     ends = max(frequencies.min() - _REACH * loop, 0), frequencies.max() + _REACH * loop

@@ -16,8 +16,7 @@ from pushgate.model.pulses import GaussianPulse, Pulse
 from pushgate.model.system import System
 from pushgate.solvers.gaussian.mesh import Mesh, cover
 from pushgate.solvers.gaussian.strings import StringRefinement, on_mesh
-from pushgate.solvers.gaussian.terms import generators, part_weights
-from pushgate.solvers.gaussian.thermal import in_modes
+from pushgate.solvers.gaussian.terms import generators, in_modes, part_weights
 from pushgate.solvers.points import AS_GIVEN, Points
 
 _RIM_POINTS = 4

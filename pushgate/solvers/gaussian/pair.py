@@ -19,7 +19,7 @@ from pushgate.solvers.status import Status
 _NO_PATH = np.empty((3, 0, 4))
 # Points this close, relatively, are neighbours. Their errors differ by less than this factor.
 _NEIGHBOURLY, _NEIGHBOUR_MARGIN = 0.025, 1.5
-_FEWEST_FOR_SCOUTS = 64
+_FEWEST_TO_SHARE = 64
 
 
 def constants_of(system: System) -> Constants:
@@ -95,22 +95,24 @@ class PairRefinement(Refinement):
         return np.outer(strength, self._pulse.extremes).min(axis=1) < -1
 
     def _take_shortcut(self, mesh: Mesh, pending: Integers) -> Integers:
-        """In a dense sweep, let one scout estimate the error for its neighbours; return the rest.
+        """In a dense sweep, let one point estimate the error for its neighbours; return the rest.
 
         They get the very solution that their own estimate would accept, without the coarse pass.
         This needs an error that varies slowly, so it is for plain Gaussians and mild motion only.
         """
         plain = isinstance(self._pulse, GaussianPulse) and not self._pulse.depth
-        if not plain or pending.size < _FEWEST_FOR_SCOUTS or mesh.steps > MAX_STEPS:
+        if not plain or pending.size < _FEWEST_TO_SHARE or mesh.steps > MAX_STEPS:
             return pending
         _, first, cell = np.unique(self._cells(pending), return_index=True, return_inverse=True)
         if first.size > pending.size / 4:
             return pending
-        scouts, fine = pending[first], mesh.refined()
-        self._advance(mesh, scouts)
-        easy = _NEIGHBOUR_MARGIN * self._advance(fine, scouts) / CHANGE_PER_ERROR <= self._tolerance
-        easy &= self._extents(scouts)[1] < 0.1
-        easy &= ~self._unconfined(scouts, margin=2)
+        samples, fine = pending[first], mesh.refined()
+        self._advance(mesh, samples)
+        easy = (
+            _NEIGHBOUR_MARGIN * self._advance(fine, samples) / CHANGE_PER_ERROR <= self._tolerance
+        )
+        easy &= self._extents(samples)[1] < 0.1
+        easy &= ~self._unconfined(samples, margin=2)
         followers = pending[easy[cell]]
         self._advance(fine, followers)
         self.status[followers] = Status.OK

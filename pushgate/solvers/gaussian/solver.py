@@ -15,10 +15,11 @@ from pushgate.solvers.gaussian.terms import (
     entangling,
     gate_phases,
     generators,
+    in_modes,
+    log_overlaps,
     part_weights,
     second_order_terms,
 )
-from pushgate.solvers.gaussian.thermal import in_modes, log_overlaps
 from pushgate.solvers.optical_phase import Arrays, in_pieces, mean_of_errors
 from pushgate.solvers.points import OpticalPhases, points_of
 from pushgate.solvers.solver import Loops, Solver

@@ -1,6 +1,5 @@
 """Propagation of any string of ions, with the general kernel."""
 
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -66,7 +65,6 @@ def _batch(system: System, solutions: Floats, summaries: Any, status: Integers) 
     return Batch(phase, *motion, summaries["rotation"].copy(), status, system.modes).blanked()
 
 
-@lru_cache(maxsize=64)
 def _bases(system: System) -> tuple[Floats, Floats]:
     return system.modes.from_scaled(), system.modes.to_scaled()
 

@@ -106,7 +106,6 @@ def _add_moments(snapshots: Snapshots, driven: Integers, total: Floats) -> None:
         total[some] += single.reshape(len(rows), -1, size).mT @ double.reshape(len(rows), -1, pairs)
 
 
-@lru_cache(maxsize=64)
 def driven_modes(system: System) -> Integers:
     """Return the modes along the push, and those along z, to which the Coulomb force ties them."""
     pushed = dict(zip(system.crystal.axes, system.direction, strict=True)) | {"z": 1}

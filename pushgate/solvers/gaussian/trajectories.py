@@ -77,7 +77,6 @@ _NO_PATH = Path(
 )
 
 
-@lru_cache(maxsize=64)
 def reach(system: System) -> float:
     """Return how far a unit of a scaled mode can move an ion, over the least distance at rest."""
     chain, _ = _constants(system)

@@ -23,10 +23,8 @@ _STATES = 2.0 * QUBITS - 1
 def single_flips(motion: WeakMotion) -> Flip:
     drive, position = motion.drive, motion.signals[POSITIONS, :2]
     sine, cosine = np.sin(position), np.cos(position)
-    along_z, along_x = (
-        drive.step * drive.tilted_push,
-        drive.step * _STATES[:2, :, None] * drive.carrier,
-    )
+    along_z = drive.step * drive.tilted_push
+    along_x = drive.step * _STATES[:2, :, None] * drive.carrier
     value, slope = np.empty((2, 4, 2, drive.size), dtype=complex)
     value[:2].real, value[:2].imag = along_z * sine, along_x * (cosine - 1)
     slope[:2].real, slope[:2].imag = along_z * cosine, -along_x * sine

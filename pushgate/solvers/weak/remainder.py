@@ -36,10 +36,8 @@ class Remainder(NamedTuple):
 
 def remainder(drive: Drive, sines: Floats, cosines: Floats) -> Remainder:
     """The signals have shape (4, 2, nodes)."""
-    (even, first), (odd, second) = (
-        correlations(drive, sines, _EVEN),
-        correlations(drive, cosines, _ODD),
-    )
+    (even, first) = correlations(drive, sines, _EVEN)
+    (odd, second) = correlations(drive, cosines, _ODD)
     logs = [
         each.T - np.add.outer(each.diagonal().real, each.diagonal().real) / 2
         for each in (even, odd)
@@ -95,10 +93,8 @@ def _spectra(
 ) -> tuple[int, Floats]:
     """Return the length of the transforms, and the kernels as `add_correlations` takes them."""
     first, second = np.reshape(etas, (2, -1))
-    products, padded = (
-        np.array([first**2, first * second, second**2]),
-        2 * fft.next_fast_len(size, True),
-    )
+    products = np.array([first**2, first * second, second**2])
+    padded = 2 * fft.next_fast_len(size, True)
     side = math.isqrt(size) + 1
     fine, coarse = (grid.phasors(np.array(frequencies), h, 0, side) for h in (step, step * side))
     weights = np.concatenate([products * (2 * np.array(phonons) + 1), products])

@@ -20,12 +20,7 @@ from pushgate.solvers.optical_phase import Arrays
 from pushgate.solvers.points import OpticalPhases, Points
 from pushgate.solvers.solver import Loops, Solver
 from pushgate.solvers.status import PointFailure, Status
-from pushgate.solvers.weak.demands import (
-    MOST_SQUEEZING,
-    Demands,
-    check_weak_drive,
-    demands,
-)
+from pushgate.solvers.weak.demands import MOST_SQUEEZING, Demands, check_weak_drive, demands
 from pushgate.solvers.weak.drive import Drive
 from pushgate.solvers.weak.flips import flip_maps
 from pushgate.solvers.weak.grid import MARGIN

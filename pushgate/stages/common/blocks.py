@@ -14,8 +14,7 @@ import numpy as np
 
 from pushgate.errors import InputError, StorageError
 from pushgate.model.arrays import Integers, Mask
-from pushgate.stages.common.jobs import RECORDS, Job, read_job
-from pushgate.stages.common.limits import MAX_JOBS
+from pushgate.stages.common.jobs import MAX_JOBS, RECORDS, Job, read_job
 
 # The indices that a block takes along each axis.
 Box = tuple[Integers, ...]

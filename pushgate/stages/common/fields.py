@@ -1,21 +1,26 @@
-"""Field types for the schema. They read text, convert units, and check with the model's rules."""
+"""Field types for the schema, which check with the model's rules, and say where an error lies."""
 
-from collections.abc import Callable, Mapping
+import contextlib
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationInfo, model_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    PlainValidator,
+    ValidationError,
+    ValidationInfo,
+    model_validator,
+)
 
 from pushgate.errors import InputError
 from pushgate.formats.parameters import KINDS, quantity
 from pushgate.formats.setup import EMPTY, FALSE, TRUE, Setup
 from pushgate.model import checks, quantities
 from pushgate.model.experiment import Experiment
-from pushgate.model.laboratory import (
-    length_in_metres,
-    temperature_from_phonons,
-)
+from pushgate.model.laboratory import length_in_metres, temperature_from_phonons
 from pushgate.model.pulses import Pulse, SampledPulse
 from pushgate.solvers.choice import Model, choose_model
 from pushgate.stages.common.axes import Axis, numbers_in, read_axis, rounded
@@ -141,3 +146,25 @@ Values = Annotated[Axis, PlainValidator(_axis)]
 Switch = Annotated[bool, field(read_switch)]
 Switches = Annotated[tuple[bool, ...], field(_switches)]
 PulseFile = Annotated[SampledPulse, field(read_pulse_file)]
+
+
+@contextlib.contextmanager
+def blaming(*place: str) -> Iterator[None]:
+    try:
+        yield
+    except ValidationError as errors:
+        error = errors.errors()[0]
+        *sections, key = (*place, *map(str, error["loc"])) or ("",)
+        cause = error.get("ctx", {}).get("error", error["msg"])
+        if error["type"] == "missing":
+            cause = "this key is required, and it is missing"
+        raise InputError(located([*sections, key], cause)) from None
+    except InputError as error:
+        if str(error).startswith(("config:", "config, at ")):
+            raise
+        raise InputError(located(list(place), error)) from None
+
+
+def located(place: list[str], cause: object) -> str:
+    path = ".".join(filter(None, place))
+    return f"config, at {path}: {cause}" if path else f"config: {cause}"

@@ -18,6 +18,8 @@ RESULTS = Path("results")
 POINTS = RESULTS / "points"
 PULSES = RESULTS / "pulses"
 RECORDS = RESULTS / ".jobs"
+MAX_JOBS = 5_000
+MAX_SCAN = 100_000
 
 
 def digest(content: Any) -> str:

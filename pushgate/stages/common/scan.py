@@ -19,9 +19,8 @@ from pushgate.model.measured import MEGAHERTZ, MeasuredModes, as_measured
 from pushgate.model.noise import Noise
 from pushgate.model.quantities import readable_unit, shown
 from pushgate.solvers.status import Status
-from pushgate.stages.common.blame import blaming
-from pushgate.stages.common.fields import is_off, listed
-from pushgate.stages.common.limits import MAX_SCAN
+from pushgate.stages.common.fields import blaming, is_off, listed
+from pushgate.stages.common.jobs import MAX_SCAN
 from pushgate.stages.common.scan_keys import (
     KEYS,
     MODEL_KEY,

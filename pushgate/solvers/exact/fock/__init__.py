@@ -5,7 +5,7 @@ term is dropped for turning fast. A weak drive keeps the ions near rest, so unli
 `exact.schrodinger` it needs no moving frame, and the light may flip the qubits.
 """
 
-from pushgate.solvers.exact.fock.setup import fluctuations_of, problem_of
+from pushgate.solvers.exact.fock.problem import fluctuations_of, problem_of
 from pushgate.solvers.exact.fock.solver import FockSolver
 from pushgate.solvers.exact.fock.steps import stays_within
 

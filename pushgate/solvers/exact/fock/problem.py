@@ -7,10 +7,16 @@
 times its strength, where kx = its rest phase + Σ_m η_m (a_m + a_m†).
 """
 
+import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from pushgate.model.arrays import Complexes, Floats
+from pushgate.model.experiment import Experiment
+from pushgate.model.noise import Noise
+from pushgate.model.pulses import Pulse
 
 LIGHT_SHIFT = "light-shift"
 PHASE_SENSITIVE, PHASE_INSENSITIVE = "phase-sensitive", "phase-insensitive"
@@ -44,3 +50,77 @@ class FockProblem:
 
 # Returns the problem with one quantity so many standard deviations off.
 Fluctuation = Callable[[FockProblem, float], FockProblem]
+
+
+def problem_of(experiment: Experiment, pulse: Pulse) -> FockProblem:
+    """For a wave on two ions, with one or two modes."""
+    system, profile, ions = experiment.system, experiment.system.profile, experiment.system.crystal
+    k, frequencies = profile.wavenumber, system.modes.frequencies
+    coulomb_energy, strains = 0.0, np.zeros(frequencies.size)
+    if not system.is_measured:
+        distance = np.diff(ions.positions).item()
+        coulomb_energy = ions.coulomb / distance
+        strains = np.diff(system.ion_motion[0], axis=0)[0] / (math.sqrt(2) * distance)
+    coupling = PHASE_SENSITIVE if profile.has_carrier else PHASE_INSENSITIVE
+
+    def envelope(time: Floats) -> Complexes:
+        return pulse(time + pulse.start) / k * np.exp(-1j * pulse.phase_at(time + pulse.start))
+
+    def of_two_modes(values: Floats, idle: float = 0.0) -> Floats:
+        added = np.full((*values.shape[:-1], 2 - frequencies.size), idle)
+        return np.concatenate([values, added], axis=-1)
+
+    return FockProblem(
+        frequencies=of_two_modes(frequencies, frequencies[0]),
+        lamb_dicke=of_two_modes(k * system.couplings / math.sqrt(2)),
+        phonons=of_two_modes(experiment.phonons[0]),
+        coupling=coupling if profile.flips_qubits else LIGHT_SHIFT,
+        weights=profile.weights,
+        strengths=system.strengths,
+        rest_phases=_rest_phases(experiment),
+        beat=profile.beat,
+        optical_phase=profile.locked_phase,
+        random_phase=profile.random_phase,
+        envelope=envelope,
+        breakpoints=pulse.breakpoints - pulse.start,
+        echo=experiment.gate.echo,
+        coulomb_energy=coulomb_energy,
+        strains=of_two_modes(strains),
+    )
+
+
+def fluctuations_of(experiment: Experiment) -> list[Fluctuation]:
+    noise, gate = experiment.noise or Noise(), experiment.gate
+
+    def amplitude(problem: FockProblem, deviation: float) -> FockProblem:
+        return replace(problem, strengths=problem.strengths * (1 + deviation * noise.amplitude))
+
+    def trap_frequency(problem: FockProblem, deviation: float) -> FockProblem:
+        # The other trap has its own units, in which only what has no dimension is the same.
+        ratio = 1 + deviation * noise.trap_frequency
+        other = experiment.retuned(ratio)
+        system = other.system
+        return replace(
+            problem,
+            frequencies=ratio * system.modes.frequencies,
+            lamb_dicke=system.profile.wavenumber * system.couplings / math.sqrt(2),
+            rest_phases=_rest_phases(other),
+        )
+
+    def mode_frequency(problem: FockProblem, deviation: float) -> FockProblem:
+        drift = deviation * noise.angular("mode_frequency", gate)
+        return replace(problem, frequencies=problem.frequencies + drift)
+
+    def qubit_frequency(problem: FockProblem, deviation: float) -> FockProblem:
+        return replace(problem, qubit_detuning=deviation * noise.angular("qubit_frequency", gate))
+
+    kinds = (amplitude, trap_frequency, mode_frequency, qubit_frequency)
+    return [kind for kind in kinds if getattr(noise, kind.__name__)]
+
+
+def _rest_phases(experiment: Experiment) -> Floats:
+    system, profile = experiment.system, experiment.system.profile
+    if profile.flips_qubits:
+        # Each qubit's axes follow the light's phase at its ion.
+        return np.zeros(2)
+    return profile.wavenumber * system.offsets + [0, profile.between]

@@ -1,10 +1,13 @@
-"""One normal mode, on the grid that is equivalent to its lowest Fock states."""
+"""The normal modes on the grids of their lowest Fock states, and overlaps of states on those."""
 
 import math
+from collections.abc import Sequence
+from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
-from pushgate.model.arrays import Complexes, Floats
+from pushgate.model.arrays import Complexes, Floats, Integers
 
 
 class Oscillator:
@@ -40,3 +43,28 @@ class Oscillator:
         for n in self._levels[1:]:
             rows.append(math.sqrt(2 / n) * x * rows[-1] - math.sqrt(1 - 1 / n) * rows[-2])
         return np.array(rows[1:])
+
+
+class FinalStates(NamedTuple):
+    """U|n⟩ = D(displacement) |amplitudes[n]⟩ for the Fock states n of one branch."""
+
+    amplitudes: Complexes  # (state, level of the lower mode, level of the higher mode)
+    displacement: Complexes  # (2,)
+
+    def mirrored(self, levels: Integers) -> "FinalStates":
+        """Return P U P, where P reflects the lower mode: the centre of mass of equal ions."""
+        parity = (-1) ** (levels[:, :1] + np.arange(self.amplitudes.shape[1]))
+        return FinalStates(self.amplitudes * parity[:, :, None], self.displacement * [-1, 1])
+
+
+def state_overlaps(branches: Sequence[FinalStates], grid: Sequence[Oscillator]) -> Complexes:
+    """Return ⟨n|U_b† U_a|n⟩, of shape (n, a, b)."""
+    overlaps = np.ones((len(branches[0].amplitudes), len(branches), len(branches)), complex)
+    for (a, ket), (b, bra) in combinations(enumerate(branches), 2):
+        shifts = ket.displacement - bra.displacement
+        low, high = map(Oscillator.displacement, grid, shifts)
+        phase = np.exp(1j * np.vdot(bra.displacement, ket.displacement).imag)
+        moved = low @ ket.amplitudes @ high.T
+        overlaps[:, a, b] = phase * np.sum(bra.amplitudes.conj() * moved, axis=(1, 2))
+        overlaps[:, b, a] = overlaps[:, a, b].conj()
+    return overlaps

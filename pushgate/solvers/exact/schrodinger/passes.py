@@ -15,12 +15,16 @@ from pushgate.model.gate import Gate, halves
 from pushgate.model.pair import potential
 from pushgate.model.pulses import Pulse
 from pushgate.model.system import resolve
-from pushgate.solvers.exact.schrodinger import limits, symmetry
-from pushgate.solvers.exact.schrodinger.ensemble import Ensemble, thermal_ensemble
+from pushgate.solvers.exact.schrodinger import limits
+from pushgate.solvers.exact.schrodinger.ensemble import (
+    Ensemble,
+    propagated_branches,
+    propagated_phases,
+    thermal_ensemble,
+)
 from pushgate.solvers.exact.schrodinger.evolution import Waves
 from pushgate.solvers.exact.schrodinger.frame import CONTACT_GAP, Frame, follow, separation_shares
-from pushgate.solvers.exact.schrodinger.oscillator import Oscillator
-from pushgate.solvers.exact.schrodinger.overlaps import FinalStates, state_overlaps
+from pushgate.solvers.exact.schrodinger.oscillator import FinalStates, Oscillator, state_overlaps
 from pushgate.solvers.exact.schrodinger.timeline import FREE_ANGLE, Steps, Timeline, fewest_steps
 
 # A probability at the edge of the grid, or in contact, that makes it pointless to go on.
@@ -72,7 +76,7 @@ class Passes:
         self, gate: Gate, pulse: Pulse, coldness: Floats, first: Resolution, progress: Progress
     ) -> None:
         self._gate, self._coldness, self._progress = gate, coldness, progress
-        self._branches = symmetry.propagated_branches(gate)
+        self._branches = propagated_branches(gate)
         # A very long pulse is refused before time is spent on laying out its steps.
         self._plan(first, fewest_steps(gate, pulse), TOO_LONG)
         self._timeline = Timeline(gate, pulse)
@@ -85,7 +89,7 @@ class Passes:
     def resolves_approach(self, resolution: Resolution) -> bool:
         """Say whether the steps are short enough for the stiffness of ions pushed together."""
         gate, parts = self._gate, resolution.parts
-        phases = symmetry.propagated_phases(gate, resolution.phases)
+        phases = propagated_phases(gate, resolution.phases)
         frames = [frame for turn in phases for frame in self._follow_frames(parts, turn)]
         gaps = np.min([frame.gaps.min(axis=(0, 2)) for frame in frames], axis=0)
         spring = potential(gate).coupling / 2 * np.sum(separation_shares(gate) ** 2)
@@ -98,7 +102,7 @@ class Passes:
         With `watch`, stop as soon as the wave function outgrows the grid or the ions touch.
         """
         ensemble, shape = self._plan(resolution, self._timeline.edges.size - 1, cause)
-        phases = symmetry.propagated_phases(self._gate, resolution.phases)
+        phases = propagated_phases(self._gate, resolution.phases)
         shots = self._shots.setdefault(replace(resolution, phases=1), {})
         if missing := [turn for turn in phases if turn not in shots]:
             grid = list(map(Oscillator, resolve(self._gate).modes.frequencies, shape))
@@ -117,7 +121,7 @@ class Passes:
         ensemble = thermal_ensemble(self._coldness, resolution.cutoff)
         low, high = (ensemble.levels.max(axis=0) + 1 + resolution.margins).tolist()
         steps = halves(self._gate) * undivided_steps * resolution.parts
-        phases = len(symmetry.propagated_phases(self._gate, resolution.phases))
+        phases = len(propagated_phases(self._gate, resolution.phases))
         limits.check_cost(
             steps, len(ensemble.levels), (low, high), len(self._branches), phases, cause
         )

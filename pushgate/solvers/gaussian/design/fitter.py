@@ -16,7 +16,6 @@ from pushgate.model.system import resolve
 from pushgate.solvers.design import starts
 from pushgate.solvers.design.descent import descend
 from pushgate.solvers.design.problem import Candidate, DesignProblem
-from pushgate.solvers.design.scattering import Scattering
 from pushgate.solvers.gaussian.design.lamb_dicke import LambDicke
 from pushgate.solvers.gaussian.design.objectives import (
     FullObjective,
@@ -28,6 +27,7 @@ from pushgate.solvers.gaussian.design.problem import GaussianProblem
 from pushgate.solvers.gaussian.design.residuals import TOLERANCE, Residuals
 from pushgate.solvers.gaussian.higher_orders import higher_order_error, matters_below
 from pushgate.solvers.points import points_of
+from pushgate.solvers.scattering import Scattering
 
 # The seconds of one core that a default search may take, as `Residuals.effort` reckons them, or
 # in a large setup the pulses that it may evaluate.

@@ -7,9 +7,9 @@ import numpy as np
 from pushgate.model.arrays import Floats
 from pushgate.solvers.design.descent import Derivatives, Value
 from pushgate.solvers.design.problem import Candidate
-from pushgate.solvers.design.scattering import Scattering
 from pushgate.solvers.gaussian.design.lamb_dicke import EXCURSION, LambDicke
 from pushgate.solvers.gaussian.design.residuals import Errors, Residuals
+from pushgate.solvers.scattering import Scattering
 
 # The step of a difference, as a share of the peak.
 _NUDGE = 1e-6

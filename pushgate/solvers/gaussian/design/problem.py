@@ -12,8 +12,7 @@ from pushgate.model.noise import Noise
 from pushgate.model.system import System, resolve
 from pushgate.solvers.design.problem import DesignProblem
 from pushgate.solvers.optical_phase import FEWEST_PHASES, even_phases
-from pushgate.solvers.points import OpticalPhases
-from pushgate.solvers.shots import Shots
+from pushgate.solvers.points import OpticalPhases, Shots
 
 
 class GaussianProblem(DesignProblem):

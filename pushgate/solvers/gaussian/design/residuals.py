@@ -23,8 +23,7 @@ from pushgate.solvers.gaussian.kernels.scheme import STAGES
 from pushgate.solvers.gaussian.mesh import Mesh, cover
 from pushgate.solvers.gaussian.noise import noise_errors
 from pushgate.solvers.gaussian.propagation import propagate_on_mesh
-from pushgate.solvers.gaussian.terms import generators, part_weights
-from pushgate.solvers.gaussian.thermal import in_modes
+from pushgate.solvers.gaussian.terms import generators, in_modes, part_weights
 from pushgate.solvers.gaussian.third_order import driven_modes, third_order
 from pushgate.solvers.gaussian.tracing import Variants
 from pushgate.solvers.optical_phase import Arrays, in_pieces
@@ -103,10 +102,8 @@ class Residuals:
                 found[name].reshape(count, -1, *found[name].shape[1:])
                 for name in ("loops", "phases")
             )
-            first_order, terms = (
-                problem.first_order_rows(loops, phases),
-                self._terms(gate, outline, pulses),
-            )
+            first_order = problem.first_order_rows(loops, phases)
+            terms = self._terms(gate, outline, pulses)
             higher_order = found["higher_order"].reshape(count, -1)
             if self._beyond_third:
                 higher_order = np.hstack(
@@ -155,11 +152,9 @@ class Residuals:
         self, gate: Gate, outline: Pulse, pulses: Floats, optical_phases: OpticalPhases
     ) -> Arrays:
         """Return arrays with a row for each pulse at each phase."""
-        problem, variants, mesh = (
-            self._problem,
-            self._variants(gate, outline, pulses, optical_phases),
-            self._mesh(gate),
-        )
+        problem = self._problem
+        variants = self._variants(gate, outline, pulses, optical_phases)
+        mesh = self._mesh(gate)
         forces, cases = variants.forces(mesh.kick_times()), len(pulses) * len(optical_phases)
         parts, phases = [], []
 

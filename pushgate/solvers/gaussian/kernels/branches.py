@@ -92,11 +92,9 @@ def _play(
     path: Floats,
 ) -> None:
     """Propagate one branch into `work.record`. `side` is 1, or Zero if both ions move alike."""
-    G, scale, time_scale = (
-        load(work.parameters, 0),
-        load(work.parameters, 1),
-        load(work.parameters, 2),
-    )
+    G = load(work.parameters, 0)
+    scale = load(work.parameters, 1)
+    time_scale = load(work.parameters, 2)
     motion = at_rest(side)
     rotation = lowest = farthest = spread(0.0)
     tabulated = 0.0

@@ -21,11 +21,9 @@ def fill_factors(
     for one in range(rows.shape[0]):
         for node in range(rows.shape[1]):
             for target in range(2):
-                u, x, out = (
-                    rows[one, node, target],
-                    single[one, node, target],
-                    pairs[one, node, target],
-                )
+                u = rows[one, node, target]
+                x = single[one, node, target]
+                out = pairs[one, node, target]
                 for a in range(size):
                     x[a], x[size + a] = u[driven[a]], u[n + driven[a]]
                 first = 0

@@ -9,9 +9,7 @@ from pushgate.model.arrays import Floats
 from pushgate.model.profiles import Derivatives, Light
 from pushgate.solvers.compiled.compiler import inlined
 from pushgate.solvers.compiled.functions import exp_minus_one, sine_and_cosine
-from pushgate.solvers.compiled.lanes import (
-    load,
-)
+from pushgate.solvers.compiled.lanes import load
 
 FORMULAS = (profiles.Polynomial.formula, profiles.Beam.formula, profiles.TravellingWave.formula)
 _polynomial, _beam, _wave = map(inlined, FORMULAS)

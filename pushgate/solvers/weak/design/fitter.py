@@ -13,11 +13,10 @@ from pushgate.model.arrays import Floats
 from pushgate.model.estimates import typical_amplitude
 from pushgate.solvers.design.descent import Box, Region, descend
 from pushgate.solvers.design.problem import Candidate, DesignProblem
-from pushgate.solvers.design.scattering import Scattering
+from pushgate.solvers.scattering import Scattering
 from pushgate.solvers.weak.demands import MOST_SQUEEZING, demands
 from pushgate.solvers.weak.design import guesses
-from pushgate.solvers.weak.design.envelope import Envelope, SlowObjective
-from pushgate.solvers.weak.design.refinement import correct
+from pushgate.solvers.weak.design.envelope import Envelope, SlowObjective, correct
 from pushgate.solvers.weak.design.rotating_frame import RotatingFrame
 from pushgate.solvers.weak.design.slow_gate import SlowGate, slow_gate_of, stand_ins, with_stand_ins
 from pushgate.solvers.weak.design.spectra import grid_for

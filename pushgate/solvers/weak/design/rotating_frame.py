@@ -97,7 +97,7 @@ class RotatingFrame:
     def _loop_rows(self) -> tuple[Complexes, Complexes]:
         """Return the loops for each point of z, and for a shift of each one's integral."""
         gate, widths = self._gate, np.linalg.norm(self._gate.drifts, axis=0)
-        table = loops(self.grid, tuple(self.loop_frequencies), (*-widths, *widths))
+        table = loops(self.grid, self.loop_frequencies, np.append(-widths, widths))
         strengths = (np.abs(np.vstack([self.couplings, gate.neighbours])) ** 2).sum(axis=0)
         factors = np.tile(np.sqrt(_COST / 4 * (2 * gate.phonons + 1) * strengths), 2)[table.owners]
         owned = table.owners[:, None] == np.arange(2 * widths.size)

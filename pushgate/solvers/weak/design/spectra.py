@@ -129,12 +129,9 @@ class LoopTable(NamedTuple):
     shifts: Complexes  # (rows,) what each gains if its integral grows by 1 at every node
 
 
-@lru_cache(maxsize=4)
-def loops(
-    grid: EnvelopeGrid, frequencies: tuple[float, ...], widths: tuple[float, ...]
-) -> LoopTable:
+def loops(grid: EnvelopeGrid, frequencies: Floats, widths: Floats) -> LoopTable:
     # Against the middle of the gate, a drift turns the integrand by half as much.
-    nodes, weights = drift_nodes(max(map(abs, widths)) * grid.length / 2)
+    nodes, weights = drift_nodes(np.abs(widths).max() * grid.length / 2)
     found = []
     for owner, (frequency, width) in enumerate(zip(frequencies, widths, strict=True)):
         centred = np.sqrt(weights) * np.exp(-0.5j * width * nodes * grid.length)

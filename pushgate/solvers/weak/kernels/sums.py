@@ -18,12 +18,10 @@ def add_correlations(
     even, odd, later = spectra[EVEN], spectra[ODD], spectra[ORDERED]
     for beta in range(4):
         for alpha in range(beta + 1):
-            b_1, b_2, a_1, a_2 = (
-                signals[beta, 0],
-                signals[beta, 1],
-                signals[alpha, 0],
-                signals[alpha, 1],
-            )
+            b_1 = signals[beta, 0]
+            b_2 = signals[beta, 1]
+            a_1 = signals[alpha, 0]
+            a_2 = signals[alpha, 1]
             second = later if alpha == beta else odd
             real = other = 0.0
             for at in range(signals.shape[2]):

@@ -14,7 +14,7 @@ from pushgate.stages.common.scan import Scan
 _MANY_GATES = 10_000
 
 
-def doubts(config: Any, scan: Scan, stages: Mapping[str, StageAxes]) -> Iterator[str]:
+def warnings_about(config: Any, scan: Scan, stages: Mapping[str, StageAxes]) -> Iterator[str]:
     gates = scan.axes("gate.")
     if (count := math.prod(map(len, gates.values()))) > _MANY_GATES:
         logging.getLogger("pushgate").info("Checking the %s gates of the scan.", f"{count:,}")

@@ -19,7 +19,7 @@ _LEAST_ZIGZAGS = 10
 _DECLARE = "declare '# interpolation: linear' or 'constant'"
 
 
-def doubts(
+def warnings_about(
     pulse: SampledPulse, lines: Lines, smoothed: bool, levelled: bool, may_be_square: bool
 ) -> Iterator[str]:
     """Yield the warnings for a pulse whose sample i stands on `lines[i]`."""
