@@ -4,8 +4,10 @@ CORES ?= all
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 PYTEST := $(BIN)/python -m pytest
+LOWEST_TESTS := $(addprefix tests/,model formats results figures stages study cli workflow \
+	solvers/test_reference.py solvers/test_apparatus.py control/test_control.py control/test_angles.py)
 
-.PHONY: study report test test-workflow test-install test-cluster test-lowest lint bench bench-scaling
+.PHONY: study report test test-long test-install test-cluster test-lowest lint bench bench-scaling
 
 study: .venv/.base
 	$(BIN)/python -m pushgate run --cores $(CORES)
@@ -17,7 +19,7 @@ test: .venv/.dev
 	$(PYTEST) --numprocesses 2 --dist loadgroup
 
 # Kills, edits and damages real studies, and runs the long checks of physics.
-test-workflow: .venv/.dev
+test-long: .venv/.dev
 	$(PYTEST) --numprocesses 2 --dist loadgroup -m long
 
 # Installs a wheel and a git URL outside the checkout, and opens the report in Chromium.
@@ -28,9 +30,10 @@ test-install: .venv/.dev
 test-cluster: .venv/.dev
 	tests/cluster/with-slurm $(PYTEST) -m cluster
 
-# Runs the tests in an environment of its own, with the lowest versions that pyproject.toml allows.
+# At the lowest versions that pyproject.toml allows, in an environment of its own. Of the physics it
+# repeats only the reference values, which pass through every kernel.
 test-lowest: .venv-lowest/.dev
-	.venv-lowest/bin/python -m pytest --numprocesses 2 --dist loadgroup
+	.venv-lowest/bin/python -m pytest --numprocesses 2 --dist loadgroup $(LOWEST_TESTS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

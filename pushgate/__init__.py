@@ -32,33 +32,6 @@ if TYPE_CHECKING:
 
     pass
 
-__all__ = [
-    "Environment",
-    "Gate",
-    "GaussianPulse",
-    "Noise",
-    "PushgateError",
-    "PushgateWarning",
-    "SampledPulse",
-    "Trap",
-    "Wave",
-    "__version__",
-    "calibrate",
-    "combined_strategy",
-    "correct_phase",
-    "design",
-    "error_budget",
-    "evaluate",
-    "filter_function",
-    "krotov",
-    "propagate",
-    "read_pulse",
-    "read_setup",
-    "sweep",
-    "verify",
-    "write_pulse",
-]
-
 _HOMES = {
     "Environment": "model.environment",
     "Gate": "model.gate",
@@ -82,6 +55,7 @@ _HOMES = {
     "verify": "budget.verification",
     "write_pulse": "formats.pulse_file",
 }
+__all__ = sorted([*_HOMES, "PushgateError", "PushgateWarning", "__version__"])
 
 
 def __getattr__(name: str) -> Any:

@@ -24,11 +24,10 @@ def call(*command, **options):
     return done.stdout
 
 
-def install_and_run(folder, requirement, *init_options):
-    call(sys.executable, "-m", "venv", folder / "env")
-    call(folder / "env/bin/pip", "install", "-c", ROOT / "constraints.txt", requirement)
-    call(folder / "env/bin/pushgate", "init", "study", *init_options, cwd=folder)
-    call(folder / "env/bin/pushgate", "run", cwd=folder / "study")
+def install_and_run(folder, env, *requirement, example=()):
+    call(env / "bin/pip", "install", "-c", ROOT / "constraints.txt", *requirement)
+    call(env / "bin/pushgate", "init", "study", *example, cwd=folder)
+    call(env / "bin/pushgate", "run", cwd=folder / "study")
     return Study(folder / "study")
 
 
@@ -36,7 +35,8 @@ def install_and_run(folder, requirement, *init_options):
 def from_wheel(tmp_path_factory):
     folder = tmp_path_factory.mktemp("from a wheel")
     call(sys.executable, "-m", "pip", "wheel", "--no-deps", "--wheel-dir", folder, ROOT)
-    return install_and_run(folder, next(folder.glob("*.whl")))
+    call(sys.executable, "-m", "venv", folder / "env")
+    return install_and_run(folder, folder / "env", next(folder.glob("*.whl")))
 
 
 def test_the_wheel_runs_the_papers_study(from_wheel):
@@ -56,8 +56,11 @@ def test_the_pinned_versions_have_wheels_for(platform):
     assert "numba==" in found
 
 
-def test_a_git_url_runs_a_study_in_laboratory_units(tmp_path):
-    study = install_and_run(tmp_path, f"git+{ROOT.as_uri()}", "--example", "calcium")
+def test_a_git_url_runs_a_study_in_laboratory_units(from_wheel, tmp_path):
+    """It takes the wheel's place, beside the dependencies that came with that."""
+    env, anew = from_wheel.folder.parent / "env", ("--force-reinstall", "--no-deps")
+    url, example = f"git+{ROOT.as_uri()}", ("--example", "calcium")
+    study = install_and_run(tmp_path, env, *anew, url, example=example)
     (exported,) = study.results.glob("pulses/design*.csv")
     assert "time,amplitude,time_s,force_N" in exported.read_text()
     assert (study.results / "figures/noise.png").exists()

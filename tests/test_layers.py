@@ -9,12 +9,12 @@ from collections import Counter
 
 import pytest
 
-from pushgate.model.defaults import MODELS
+from pushgate.defaults import MODELS
 from pushgate.model.profiles import PROFILES
 from pushgate.stages import all_stages
 from running import ROOT, Study
 
-SHARED = ("errors", "versions", "messages", "loaders")
+SHARED = ("defaults", "errors", "versions", "messages", "loaders")
 LAYERS = (
     *("model", "solvers", "budget", "control", "paper"),
     *("formats", "results", "figures", "stages", "study", "cli"),
@@ -107,7 +107,7 @@ def test_the_commands_about_one_gate_need_no_stage():
 
 # The name of the question, the closed forms of the pair, and its size: two ions, or four rows.
 THE_PAIR = re.compile(
-    r"is_paper_pair|(model|dynamics|system|\))\.pair\b|kernels\.(branches|adjoint)\b"
+    r"is_paper_pair|(model|gaussian|system|\))\.pair\b|kernels\.(branches|adjoint)\b"
     r"|(masses|coordinates|rows|frequencies|count)\b[\w.()\[\]]* *(==|!=) *(2\b|4\b|\(1, 1\))"
 )
 

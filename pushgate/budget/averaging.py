@@ -10,13 +10,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from pushgate.budget.channel import Channel
-from pushgate.model.arrays import Complexes, Floats, Integers
-from pushgate.model.branches import FIRST, QUBITS, SECOND
-from pushgate.model.noise import Noise
+from pushgate.model import QUBITS, Complexes, Floats, Integers, Noise
+from pushgate.model.branches import FIRST, SECOND
+from pushgate.solvers import OpticalPhases, Points, Shots, Status
 from pushgate.solvers.optical_phase import log_of_mean
-from pushgate.solvers.points import OpticalPhases, Points, Shots
 from pushgate.solvers.solver import Solver
-from pushgate.solvers.status import Status
 
 _ORDERS = (1, 3, 5, 9, 15, 25, 41, 71, 121, 203, 347, 587, 997, 1693, 2879, 4889, 8311)
 # For a phase that scatters by σ, Gauss-Hermite needs about σ² nodes and an even grid about 2σ.

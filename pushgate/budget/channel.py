@@ -6,9 +6,8 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from pushgate.budget.kernels.fidelities import find_fidelities
-from pushgate.model.arrays import Complexes, Floats
+from pushgate.model import Complexes, Floats, Goal
 from pushgate.model.branches import FIRST, PAIRS, PARITIES, SECOND
-from pushgate.model.goal import Goal
 
 Figures = dict[str, Floats]
 

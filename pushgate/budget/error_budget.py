@@ -8,22 +8,16 @@ from numpy.typing import ArrayLike
 
 from pushgate.budget.evaluation import errors_by
 from pushgate.budget.totals import warn_of_large_terms
+from pushgate.defaults import MODEL, TOLERANCE
 from pushgate.errors import InputError, warn
-from pushgate.model import checks
-from pushgate.model.defaults import MODEL, TOLERANCE
-from pushgate.model.environment import Environment
-from pushgate.model.experiment import Experiment
-from pushgate.model.gate import Gate
-from pushgate.model.noise import Noise
-from pushgate.model.pulses import Pulse
-from pushgate.model.sources import TERMS
+from pushgate.model import TERMS, Environment, Experiment, Gate, Noise, Pulse, checks
 from pushgate.model.units import is_single
+from pushgate.solvers import PointFailure, Status, solver_for
 from pushgate.solvers.chain import has_kerr_loops
-from pushgate.solvers.choice import solver_for
 from pushgate.solvers.gaussian.evolution import Evolution, batch_of
 from pushgate.solvers.gaussian.solver import GaussianSolver, StoredEvolutions
 from pushgate.solvers.solver import Solver
-from pushgate.solvers.status import CAUSES, PointFailure, Status, describe, raise_on_failure
+from pushgate.solvers.status import CAUSES, describe, raise_on_failure
 
 _Terms: Any = make_dataclass("_Terms", list(TERMS), frozen=True, kw_only=True, eq=False)
 

@@ -11,13 +11,10 @@ import numpy as np
 from pushgate.budget.averaging import averaged_log_overlaps
 from pushgate.budget.channel import Channel
 from pushgate.budget.totals import with_totals
-from pushgate.model.arrays import Floats, Integers, Mask
+from pushgate.model import OPERATORS, Experiment, Floats, Goal, Integers, Mask, Pulse
 from pushgate.model.environment import photons_of
-from pushgate.model.experiment import Experiment
-from pushgate.model.goal import Goal
-from pushgate.model.pulses import Pulse
-from pushgate.model.sources import OPERATORS
-from pushgate.solvers.choice import quicker_solver, solver_for
+from pushgate.solvers import OpticalPhases, Points, Status, solver_for
+from pushgate.solvers.choice import quicker_solver
 from pushgate.solvers.optical_phase import (
     FEWEST_PHASES,
     NOISE_AGREES,
@@ -28,10 +25,8 @@ from pushgate.solvers.optical_phase import (
     phases_to_start_with,
     relative_tolerance,
 )
-from pushgate.solvers.points import OpticalPhases, Points
 from pushgate.solvers.scattering import light_shift_area
 from pushgate.solvers.solver import Solver
-from pushgate.solvers.status import Status
 
 # By name: `gate_phase` and `status` have shape (points,), all others (points, temperatures).
 Errors = dict[str, Any]
@@ -102,7 +97,7 @@ def _motion(solver: Solver) -> tuple[Errors, Integers]:
             differs |= np.abs(fine[name] - coarse[name]) > NOISE_AGREES * fine[name] + 1e-16
         return ~differs.any(axis=1)
 
-    mean, count = partial(_mean, goal=experiment.goal), phases_to_start_with(experiment)
+    mean, count = (partial(_mean, goal=experiment.goal), phases_to_start_with(experiment))
     errors, counts = mean_over_phases(experiment.system, size, work, mean, agree, count)
     if not counts.all():
         for values in errors.values():
@@ -161,7 +156,7 @@ def _with_fidelities(found: Arrays, exact: Arrays, locked: Floats | None = None)
 def _average_over_shots(solver: Solver, errors: Errors, counts: Integers) -> None:
     """Noise enters the overlaps and the infidelities, and adds `noise_error`, its share."""
     for index in np.flatnonzero(np.isfinite(errors["gate_phase"])):
-        point, cycles = solver.points.select([index]), even_phases(solver.system, counts[index])
+        point, cycles = (solver.points.select([index]), even_phases(solver.system, counts[index]))
         errors["logs"][index], status = averaged_log_overlaps(solver, point, cycles)
         errors["status"][index] = status or errors["status"][index]
     averaged = Channel(errors["logs"]).fidelities(solver.experiment.goal)

@@ -6,21 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from pushgate.defaults import MODEL
 from pushgate.errors import InputError
-from pushgate.model import checks
-from pushgate.model.arrays import Floats, Integers
-from pushgate.model.defaults import MODEL
+from pushgate.model import Experiment, Floats, Gate, Integers, Pulse, Units, checks, duration
 from pushgate.model.environment import Environment, density_scale
-from pushgate.model.experiment import Experiment
-from pushgate.model.gate import Gate, duration
-from pushgate.model.pulses import Pulse
 from pushgate.model.quantities import has_unit
 from pushgate.model.sources import DENSITIES, SOURCES, term_of_spectrum
-from pushgate.model.units import Units, dimensionless_values, is_single
-from pushgate.solvers.choice import solver_for
-from pushgate.solvers.optical_phase import Arrays, mean_of_errors
-from pushgate.solvers.points import OpticalPhases
-from pushgate.solvers.status import PointFailure
+from pushgate.model.units import dimensionless_values, is_single
+from pushgate.solvers import Arrays, OpticalPhases, PointFailure, solver_for
+from pushgate.solvers.optical_phase import mean_of_errors
 
 
 def filter_function(

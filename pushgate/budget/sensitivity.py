@@ -6,13 +6,10 @@ import numpy as np
 
 from pushgate.budget.averaging import logs_of_shots
 from pushgate.budget.channel import Channel
-from pushgate.model.arrays import Complexes, Floats
+from pushgate.model import Complexes, Experiment, Floats, Pulse
 from pushgate.model.branches import FIRST, PAIRS, SECOND
-from pushgate.model.experiment import Experiment
-from pushgate.model.pulses import Pulse
-from pushgate.solvers.choice import BY_NAME, WEAK, solver_for
-from pushgate.solvers.optical_phase import FEWEST_PHASES, even_phases
-from pushgate.solvers.points import Shots
+from pushgate.solvers import BY_NAME, FEWEST_PHASES, Shots, even_phases, solver_for
+from pushgate.solvers.choice import WEAK
 
 
 class Sensitivity(NamedTuple):

@@ -7,12 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from pushgate.budget.evaluation import evaluate_points
-from pushgate.model.arrays import Floats
-from pushgate.model.experiment import Experiment
-from pushgate.model.gate import halves
-from pushgate.model.pulses import FlatPulse, GaussianPulse, Pulse, SampledPulse
-from pushgate.solvers.choice import choose_model
-from pushgate.solvers.points import points_of
+from pushgate.model import Experiment, FlatPulse, Floats, GaussianPulse, Pulse, SampledPulse, halves
+from pushgate.solvers import choose_model, points_of
 
 # By name, with shape (points,). A point that the model cannot follow is NaN.
 Signals = dict[str, Floats]

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from pushgate.errors import warn
-from pushgate.model.sources import ADDED_TERMS, TERMS, bell_share_of
+from pushgate.model import ADDED_TERMS, TERMS
+from pushgate.model.sources import bell_share_of
 
 TOTALS = ("total_infidelity", "bell_state_error")
 # Past these, a term of first order is no infidelity, and orders beyond the third matter.

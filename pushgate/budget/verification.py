@@ -7,16 +7,9 @@ from typing import Any
 
 from pushgate.budget.channel import Channel
 from pushgate.budget.error_budget import budget_of
+from pushgate.defaults import MODEL, TOLERANCE
 from pushgate.errors import warn
-from pushgate.model import checks
-from pushgate.model.arrays import Complexes
-from pushgate.model.defaults import MODEL, TOLERANCE
-from pushgate.model.environment import Environment
-from pushgate.model.experiment import Experiment
-from pushgate.model.gate import Gate
-from pushgate.model.goal import Goal
-from pushgate.model.noise import Noise
-from pushgate.model.pulses import Pulse
+from pushgate.model import Complexes, Environment, Experiment, Gate, Goal, Noise, Pulse, checks
 from pushgate.solvers.choice import GAUSSIAN
 from pushgate.solvers.exact import fock, schrodinger
 

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from pushgate import defaults
 from pushgate.cli.options import REQUIRED, Flag, panel
-from pushgate.model import defaults
 
 _GATE, _LAB, _OUTPUT = "Gate", "Gate, in laboratory units", "Output"
 

@@ -8,7 +8,7 @@ from pushgate.cli import display, plots, records, reports
 from pushgate.cli.inputs import Setting, crystal_from, design_options, pulse_from, setting_from
 from pushgate.errors import InputError, warn
 from pushgate.formats.files import check_writable
-from pushgate.model.pulses import Pulse
+from pushgate.model import Pulse
 from pushgate.results.evaluation import designed
 
 # Each command checks its input before it imports the kernels, so that a typo is answered at once.

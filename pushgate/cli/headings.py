@@ -5,10 +5,9 @@ from collections.abc import Iterator
 
 from pushgate.cli.inputs import Setting
 from pushgate.cli.records import Record
-from pushgate.model.gate import Gate
+from pushgate.model import Gate, Trap
 from pushgate.model.gate_fields import ALONG_Z, has_measured_couplings
 from pushgate.model.goal import in_pi
-from pushgate.model.laboratory import Trap
 from pushgate.model.profiles import PROFILES
 from pushgate.model.quantities import readable_unit
 from pushgate.model.wave import GEOMETRIES

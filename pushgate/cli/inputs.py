@@ -6,6 +6,7 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
+from pushgate import defaults
 from pushgate.errors import InputError, warn
 from pushgate.formats.parameters import quantity
 from pushgate.formats.setup import (
@@ -16,13 +17,10 @@ from pushgate.formats.setup import (
     wave_without_units,
     with_gate_keys,
 )
-from pushgate.model import defaults
-from pushgate.model.design_options import DesignOptions
+from pushgate.model import DesignOptions, Experiment, Pulse, Trap
 from pushgate.model.environment import check_setup
-from pushgate.model.experiment import Experiment
-from pushgate.model.laboratory import Trap, temperature_from_phonons
+from pushgate.model.laboratory import temperature_from_phonons
 from pushgate.model.noise import NOISE_RANGES
-from pushgate.model.pulses import Pulse
 from pushgate.model.quantities import plain_number
 from pushgate.results.evaluation import idle_temperature
 from pushgate.results.points import Shape

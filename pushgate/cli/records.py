@@ -12,9 +12,8 @@ from pushgate.errors import PhysicsError, PushgateWarning, warn
 from pushgate.formats import parameters
 from pushgate.formats.setup import Setup
 from pushgate.formats.variables import IN_SI, attributes
-from pushgate.model.experiment import Experiment
-from pushgate.model.gate import duration, stated
-from pushgate.model.pulses import FlatPulse, GaussianPulse, Pulse
+from pushgate.model import Experiment, FlatPulse, GaussianPulse, Pulse, duration
+from pushgate.model.gate import stated
 from pushgate.results.layout import mode_variables
 
 Record = dict[str, Any]

@@ -12,12 +12,9 @@ from pushgate.cli.records import NEGLIGIBLE, Record
 from pushgate.errors import InputError
 from pushgate.formats.setup import Setup
 from pushgate.formats.variables import SIGNALS
-from pushgate.model.experiment import Experiment
-from pushgate.model.gate import Gate
+from pushgate.model import SOURCES, TERMS, Experiment, Gate, Noise
 from pushgate.model.goal import in_pi
-from pushgate.model.noise import Noise
-from pushgate.model.sources import SOURCES, TERMS
-from pushgate.solvers.choice import BY_NAME
+from pushgate.solvers import BY_NAME
 from pushgate.solvers.status import ways_to_other_sign
 
 _MOST_IONS_IN_A_ROW = 10

@@ -4,9 +4,10 @@ import contextlib
 import shlex
 from pathlib import Path
 
+from pushgate import defaults
 from pushgate.errors import InputError
 from pushgate.formats.files import write_text
-from pushgate.model import checks, defaults
+from pushgate.model import checks
 
 _PACKAGE = Path(__file__).parents[1]
 # A wheel carries the workflow inside the package; in a checkout it lies beside it.

@@ -6,8 +6,8 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand
 
+from pushgate import defaults
 from pushgate.cli import options as o
-from pushgate.model import defaults
 
 commands = typer.Typer()
 

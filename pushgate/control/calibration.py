@@ -11,16 +11,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pushgate import defaults
 from pushgate.budget.evaluation import evaluate_points
 from pushgate.control.phase import phase_correction_of
 from pushgate.errors import InputError, PushgateError, PushgateWarning, warn
-from pushgate.model import checks, defaults
-from pushgate.model.environment import Environment
-from pushgate.model.experiment import Experiment
-from pushgate.model.gate import Gate, rabi_unit
-from pushgate.model.pulses import Pulse
-from pushgate.solvers.choice import choose_model
-from pushgate.solvers.points import points_of
+from pushgate.model import Environment, Experiment, Gate, Pulse, checks, rabi_unit
+from pushgate.solvers import choose_model, points_of
 
 # Beats that are tried first, and how well the best is found, both in units of π/T.
 _FIRST_TRIALS, _RESOLUTION = np.linspace(-1, 1, 9), 2e-4

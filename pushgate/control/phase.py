@@ -11,23 +11,12 @@ from typing import Any
 import numpy as np
 
 from pushgate.budget.evaluation import phases_to_correct
-from pushgate.model import checks
-from pushgate.model.arrays import Floats, Integers, Mask
-from pushgate.model.defaults import MODEL, TOLERANCE
-from pushgate.model.environment import Environment
+from pushgate.defaults import MODEL, TOLERANCE
+from pushgate.model import Environment, Experiment, Floats, Gate, Integers, Mask, Pulse, checks
 from pushgate.model.estimates import estimated_amplitude
-from pushgate.model.experiment import Experiment
-from pushgate.model.gate import Gate
 from pushgate.model.goal import in_pi
-from pushgate.model.pulses import Pulse
-from pushgate.solvers.points import Points, points_of
-from pushgate.solvers.status import (
-    PointFailure,
-    Status,
-    describe,
-    raise_on_failure,
-    ways_to_other_sign,
-)
+from pushgate.solvers import PointFailure, Points, Status, points_of
+from pushgate.solvers.status import describe, raise_on_failure, ways_to_other_sign
 
 # The paper's rule gets this many steps, and more while each shrinks the miss by _STALL.
 RESCALINGS = 3

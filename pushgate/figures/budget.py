@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from pushgate.figures import style
 from pushgate.figures.cases import label
 from pushgate.figures.findings import cuts, merit, outcome
-from pushgate.model.sources import TERMS
+from pushgate.model import TERMS
 
 _INKS = {name: term.colour for name, term in TERMS.items()}
 _PANELS_IN_A_ROW = 3

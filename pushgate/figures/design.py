@@ -8,33 +8,28 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pushgate.figures import cases, style
+from pushgate.figures import style
+from pushgate.figures.cases import cases, few, label, left_out, limits_label, middle, with_limits
 from pushgate.figures.findings import merit
 from pushgate.figures.sensitivity import side_by_side
 
 
 def _at_one_point(designs: xr.Dataset) -> xr.Dataset:
-    return cases.with_limits(cases.middle(designs, "G", "temperature"))
+    return with_limits(middle(designs, "G", "temperature"))
 
 
 def _by_limits(designs: xr.Dataset) -> Iterator[tuple[dict[str, Any], xr.Dataset]]:
     """Yield a look and the designs for each kind of limit. A kind always looks the same."""
-    for point, case in cases.cases(designs, ["echo", "non_negative"]):
+    for point, case in cases(designs, ["echo", "non_negative"]):
         kind = 2 * point["echo"] + point["non_negative"]
-        yield (
-            {
-                "color": style.COLOURS[kind],
-                "marker": style.MARKERS[kind],
-                "label": cases.limits_label(point),
-            },
-            case,
-        )
+        look = {"color": style.COLOURS[kind], "marker": style.MARKERS[kind]}
+        yield look | {"label": limits_label(point)}, case
 
 
 @style.styled
 def pulses(designs: xr.Dataset) -> Figure:
     """Draw a row for each kind of limit. A modulated pulse has its phase below it."""
-    shown = cases.few(_at_one_point(designs), duration=3)
+    shown = few(_at_one_point(designs), duration=3)
     ranked, held = str(merit(designs).name), designs.attrs.get("interpolation") == "constant"
     rows, columns = shown.sizes["echo"] * shown.sizes["non_negative"], shown.sizes["duration"]
     parts = 1 + ("pulse_phase" in shown)
@@ -42,7 +37,7 @@ def pulses(designs: xr.Dataset) -> Figure:
     panels = figure.subplots(rows * parts, columns, squeeze=False, sharex="col")
     for row, (look, family) in zip(panels.reshape(rows, parts, -1), _by_limits(shown), strict=True):
         line = {"color": look["color"], "drawstyle": "steps-post" if held else "default"}
-        for column, (_, case) in zip(row.T, cases.cases(family, ["duration"]), strict=True):
+        for column, (_, case) in zip(row.T, cases(family, ["duration"]), strict=True):
             (time, time_label), force = style.time_and_force(case)
             curves = [force, (case.get("pulse_phase", 0) / np.pi, "phase θ (π)")]
             for axes, first, (values, text) in zip(column, row[:, 0], curves, strict=False):
@@ -55,16 +50,16 @@ def pulses(designs: xr.Dataset) -> Figure:
     for axes in panels[-1]:
         axes.set_xlabel(time_label)
     title = f"Designed pulses and their {ranked.replace('_', ' ')}"
-    title = " at ".join(filter(None, (title, cases.label(shown, "G", "temperature"))))
-    figure.suptitle(f"{title}\n{cases.left_out(shown)}".strip(), size=9)
+    title = " at ".join(filter(None, (title, label(shown, "G", "temperature"))))
+    figure.suptitle(f"{title}\n{left_out(shown)}".strip(), size=9)
     return figure
 
 
 @style.styled
 def sensitivities(designs: xr.Dataset) -> Figure:
-    shown = cases.middle(_at_one_point(designs), "duration")
+    shown = middle(_at_one_point(designs), "duration")
     curves = [(look["label"], look["color"], case) for look, case in _by_limits(shown)]
-    return side_by_side(curves, cases.label(shown, "G", "temperature", "duration"))
+    return side_by_side(curves, label(shown, "G", "temperature", "duration"))
 
 
 @style.styled
@@ -73,8 +68,8 @@ def speed_limit(designs: xr.Dataset) -> Figure:
     figure = style.new_figure()
     axes = figure.add_subplot()
     _against_duration(axes, shown, str(merit(shown).name))
-    axes.set_title(cases.label(shown, "G", "temperature"), loc="left")
-    style.legend_below(figure, axes.get_legend_handles_labels()[0], note=cases.left_out(shown))
+    axes.set_title(label(shown, "G", "temperature"), loc="left")
+    style.legend_below(figure, axes.get_legend_handles_labels()[0], note=left_out(shown))
     return figure
 
 
@@ -85,9 +80,9 @@ def echo(designs: xr.Dataset) -> Figure:
     designed, noisy = figure.subplots(1, 2)
     _against_duration(designed, shown, "infidelity")
     _against_duration(noisy, shown, "infidelity_with_noise")
-    designed.set_title(f"as designed, {cases.label(shown, 'G', 'temperature')}", loc="left")
+    designed.set_title(f"as designed, {label(shown, 'G', 'temperature')}", loc="left")
     noisy.set_title("the same pulses with 0.1% amplitude noise", loc="left")
-    style.legend_below(figure, designed.get_legend_handles_labels()[0], note=cases.left_out(shown))
+    style.legend_below(figure, designed.get_legend_handles_labels()[0], note=left_out(shown))
     return figure
 
 

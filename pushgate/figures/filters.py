@@ -6,8 +6,7 @@ from matplotlib.figure import Figure
 from scipy.special import exprel
 
 from pushgate.figures.style import COLOURS, COLUMN, PAGE, log_x, log_y, new_figure, styled
-from pushgate.model.arrays import Floats
-from pushgate.model.sources import DENSITIES
+from pushgate.model import DENSITIES, Floats
 
 _DECADES = 12
 

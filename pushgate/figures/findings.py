@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from pushgate.figures.cases import label
-from pushgate.model.sources import ADDED_TERMS, TERMS
+from pushgate.model import ADDED_TERMS, TERMS
 
 
 def merit(dataset: xr.Dataset) -> xr.DataArray:

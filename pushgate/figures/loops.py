@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from pushgate.figures.modes import mode_frequencies
 from pushgate.figures.style import COLOURS, PAGE, key, legend_below, new_figure, styled
-from pushgate.model.arrays import Complexes
+from pushgate.model import Complexes
 from pushgate.model.profiles import profile_named
 
 _MOST_LOOPS, _LOOPS_IN_A_ROW = 12, 4

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from pushgate.figures.style import COLOURS, GREY, PAGE, key, legend_below, new_figure, styled
-from pushgate.model.arrays import Floats
+from pushgate.model import Floats
 
 _AXIS_INKS = dict(zip("zxy", COLOURS[2:], strict=False))
 _MOST_LABELS = 20

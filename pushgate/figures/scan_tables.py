@@ -10,7 +10,7 @@ from pushgate.figures.cases import is_idle
 from pushgate.figures.findings import cuts, merit, outcome, ranks
 from pushgate.figures.table import Table
 from pushgate.formats.variables import SIGNALS
-from pushgate.model.sources import TERMS
+from pushgate.model import TERMS
 
 _FIGURES = (
     *("amplitude", "gate_phase", *TERMS, "infidelity", "total_infidelity", "bell_state_error"),

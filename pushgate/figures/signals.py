@@ -15,7 +15,7 @@ from pushgate.figures import style
 from pushgate.figures.cases import label
 from pushgate.figures.findings import at_best
 from pushgate.formats.measured_scan import MeasuredScan
-from pushgate.model.arrays import Floats
+from pushgate.model import Floats
 from pushgate.model.quantities import readable_unit
 
 # By file.

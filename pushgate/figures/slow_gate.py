@@ -19,7 +19,7 @@ from pushgate.figures.style import (
     styled,
     time_and_force,
 )
-from pushgate.model.arrays import Floats, Integers
+from pushgate.model import Floats, Integers
 
 _MOST_LOOPS, _MOST_NUMBERS = 6, 16
 # A mode takes part in the gate if it moves this far, against the one that moves most.

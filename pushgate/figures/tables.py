@@ -10,7 +10,7 @@ from pushgate.figures.cases import cases, few, matching_designs, with_limits
 from pushgate.figures.findings import merit
 from pushgate.figures.table import Table
 from pushgate.formats.variables import SIGNALS
-from pushgate.model.sources import ADDED_TERMS
+from pushgate.model import ADDED_TERMS
 
 _MOTION = ("gate_phase", "phase_error", "sloshing_error", "breathing_error", "infidelity")
 _BUDGET = (*_MOTION, "worst_infidelity", "second_order_valid")

@@ -11,7 +11,7 @@ from pushgate.formats.table import choice, measures, open_table
 from pushgate.formats.table.columns import TextColumn, TextTable
 from pushgate.formats.table.layout import Vocabulary
 from pushgate.formats.table.lines import Problem
-from pushgate.model.arrays import Floats
+from pushgate.model import Floats
 
 _EXAMPLE = "time (us),flipped_0,flipped_1,flipped_2"
 _AXES = {

@@ -4,14 +4,12 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from pushgate.model.environment import Environment, stated_sources
-from pushgate.model.gate import Gate, amplitude_of, rabi_unit, stated
-from pushgate.model.laboratory import TRAP_KEYS, Trap
-from pushgate.model.noise import Noise
+from pushgate.model import Environment, Gate, Noise, Spectrum, Trap, Units, rabi_unit, resolve
+from pushgate.model.environment import stated_sources
+from pushgate.model.gate import amplitude_of, stated
+from pushgate.model.laboratory import TRAP_KEYS
 from pushgate.model.quantities import as_text
-from pushgate.model.spectrum import Spectrum
-from pushgate.model.system import resolve
-from pushgate.model.units import Units, dimensionless
+from pushgate.model.units import dimensionless
 
 # The kind of each quantity that options and stages may give with a unit.
 KINDS = {

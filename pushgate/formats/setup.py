@@ -7,15 +7,14 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
+from pushgate import defaults
 from pushgate.errors import InputError
 from pushgate.formats.config_file import read_yaml
 from pushgate.formats.text import as_path, is_path
-from pushgate.model import checks, defaults, environment
-from pushgate.model.environment import Environment
-from pushgate.model.gate import Gate
-from pushgate.model.laboratory import TRAP_KEYS, Trap, gate_and_trap
-from pushgate.model.noise import NOISE_RANGES, Noise, check_noise
-from pushgate.model.quantities import has_unit, plain_number, shown
+from pushgate.model import Environment, Gate, Noise, Trap, checks, environment, shown
+from pushgate.model.laboratory import TRAP_KEYS, gate_and_trap
+from pushgate.model.noise import NOISE_RANGES, check_noise
+from pushgate.model.quantities import has_unit, plain_number
 from pushgate.versions import FORMAT_VERSION
 
 GATE_KEYS = (

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from pushgate.model.sources import SOURCES, TERMS, bell_share_of
-from pushgate.solvers.status import Status
+from pushgate.model import SOURCES, TERMS
+from pushgate.model.sources import bell_share_of
+from pushgate.solvers import Status
 
 # A dataset before it has labels, as xarray takes it: name → (dimensions, values).
 Variables = dict[str, tuple[tuple[str, ...], Any]]

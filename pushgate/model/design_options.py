@@ -3,8 +3,9 @@
 import math
 from dataclasses import dataclass
 
+from pushgate import defaults
 from pushgate.errors import InputError
-from pushgate.model import checks, defaults
+from pushgate.model import checks
 from pushgate.model.gate import Gate, halves
 from pushgate.model.pulses import MOST_EXACT_SAMPLES, Pulse
 

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from pushgate import defaults
 from pushgate.errors import InputError
-from pushgate.model import checks, defaults
+from pushgate.model import checks
 from pushgate.model.arrays import Floats
 from pushgate.model.environment import Environment, check_depth, fixed_phonons, strengths
 from pushgate.model.gate import Gate

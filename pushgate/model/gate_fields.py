@@ -3,7 +3,7 @@
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
-from pushgate.model import defaults
+from pushgate import defaults
 from pushgate.model.units import Units
 from pushgate.model.wave import Wave
 

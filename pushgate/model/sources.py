@@ -75,7 +75,7 @@ class Term(NamedTuple):
 _UNIFORM_FIELD = Force(lambda system: system.ion_motion.sum(axis=1))
 _AXIAL_FIELD = Force(lambda system: system.ion_motion[-1:].sum(axis=1))
 _TRAP = Confinement(stiff_positions)
-_EACH_QUBIT, _BOTH_QUBITS = QubitShift(((1, 0), (0, 1))), QubitShift(((math.tau, math.tau),))
+_EACH_QUBIT, _BOTH_QUBITS = (QubitShift(((1, 0), (0, 1))), QubitShift(((math.tau, math.tau),)))
 
 _FILTER = "--plot-filter shows which frequencies matter."
 _SEARCH_ON = "A longer duration, wider limits or more --starts may lower it."

@@ -9,9 +9,7 @@ import numpy as np
 
 from pushgate.budget.error_budget import ErrorBudget, error_budget, evaluate
 from pushgate.control.phase import correct_phase
-from pushgate.model.gate import Gate
-from pushgate.model.pulses import GaussianPulse
-from pushgate.model.system import resolve
+from pushgate.model import Gate, GaussianPulse, resolve
 from pushgate.paper.combined import CombinedResult, combined_strategy
 from pushgate.paper.krotov import krotov
 from pushgate.paper.pair import breathing_estimate

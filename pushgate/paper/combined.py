@@ -6,11 +6,9 @@ from dataclasses import dataclass
 
 from pushgate.budget.error_budget import ErrorBudget, evaluate
 from pushgate.control.phase import correct_phase
+from pushgate.defaults import KROTOV_ITERATIONS, TOLERANCE
 from pushgate.errors import InputError
-from pushgate.model import checks
-from pushgate.model.defaults import KROTOV_ITERATIONS, TOLERANCE
-from pushgate.model.gate import Gate
-from pushgate.model.pulses import GaussianPulse, Pulse
+from pushgate.model import Gate, GaussianPulse, Pulse, checks
 from pushgate.paper.krotov import krotov
 from pushgate.paper.pair import check_combined, check_krotov
 

@@ -6,14 +6,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from pushgate.defaults import KROTOV_ITERATIONS, MAX_ITERATIONS
 from pushgate.errors import InputError
-from pushgate.model import checks
-from pushgate.model.arrays import Floats
-from pushgate.model.defaults import KROTOV_ITERATIONS, MAX_ITERATIONS
+from pushgate.model import Floats, Gate, GaussianPulse, Pulse, SampledPulse, checks
 from pushgate.model.design_options import Limits
-from pushgate.model.gate import Gate
 from pushgate.model.pair import potential
-from pushgate.model.pulses import MOST_EXACT_SAMPLES, GaussianPulse, Pulse, SampledPulse
+from pushgate.model.pulses import MOST_EXACT_SAMPLES
 from pushgate.paper.objective import Objective
 from pushgate.paper.pair import check_krotov
 from pushgate.solvers.gaussian.evolution import Batch, Evolution, Origin, evolution_of

@@ -8,9 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pushgate.model.arrays import Floats
-from pushgate.model.gate import Gate
-from pushgate.model.system import resolve
+from pushgate.model import Floats, Gate, resolve
 from pushgate.solvers.compiled.lanes import WIDTH
 from pushgate.solvers.gaussian.evolution import Batch
 from pushgate.solvers.gaussian.kernels.adjoint import Adjoint, Update, sweep_backward, sweep_forward

@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 
 from pushgate.errors import InputError
-from pushgate.model.arrays import Floats
-from pushgate.model.gate import Gate
+from pushgate.model import Floats, Gate
 from pushgate.model.goal import in_pi
 from pushgate.model.pair import is_paper_pair, potential
 

@@ -12,18 +12,11 @@ import numpy as np
 
 from pushgate.budget.totals import TOTALS, with_totals
 from pushgate.errors import warn
-from pushgate.model.design_options import DesignOptions
+from pushgate.model import DesignOptions, Experiment, Gate, Pulse, SampledPulse, Trap, duration
 from pushgate.model.environment import Environment, fixed_phonons
-from pushgate.model.experiment import Experiment
-from pushgate.model.gate import Gate, duration
-from pushgate.model.laboratory import Trap
-from pushgate.model.pulses import Pulse, SampledPulse
 from pushgate.model.sources import ADDED_TERMS, SOURCES, bell_share_of
 from pushgate.results.points import in_chunks
-from pushgate.solvers.choice import propagation_cost
-from pushgate.solvers.optical_phase import Arrays
-from pushgate.solvers.points import Points, points_of
-from pushgate.solvers.status import Status
+from pushgate.solvers import Arrays, Points, Status, points_of, propagation_cost
 
 # Gives arrays whose first axis is that of the points.
 Measure = Callable[[Experiment, Pulse, Points], Arrays]

@@ -8,16 +8,11 @@ import numpy as np
 
 from pushgate.formats import parameters
 from pushgate.formats.variables import Variables
-from pushgate.model.branches import BRANCHES
-from pushgate.model.experiment import Experiment
-from pushgate.model.gate import Gate, coordinates
-from pushgate.model.pulses import Pulse, SampledPulse
-from pushgate.model.system import resolve
+from pushgate.model import BRANCHES, Experiment, Gate, Pulse, SampledPulse, resolve
+from pushgate.model.gate import coordinates
 from pushgate.results.evaluation import errors_of
-from pushgate.solvers.choice import solver_for
+from pushgate.solvers import FEWEST_PHASES, Arrays, Points, even_phases, points_of, solver_for
 from pushgate.solvers.gaussian.evolution import Batch, Trajectory
-from pushgate.solvers.optical_phase import FEWEST_PHASES, Arrays, even_phases
-from pushgate.solvers.points import Points, points_of
 from pushgate.solvers.status import Status, raise_on_failure
 
 if TYPE_CHECKING:

@@ -10,12 +10,9 @@ import numpy as np
 
 from pushgate.errors import InputError
 from pushgate.formats.variables import Variables
-from pushgate.model.arrays import Floats
+from pushgate.model import FlatPulse, Floats, Gate, GaussianPulse, Pulse
 from pushgate.model.estimates import estimated_amplitude
-from pushgate.model.gate import Gate
-from pushgate.model.pulses import FlatPulse, GaussianPulse, Pulse
-from pushgate.solvers.optical_phase import Arrays
-from pushgate.solvers.points import Points, points_of
+from pushgate.solvers import Arrays, Points, points_of
 
 # The axes that can give the length of a pulse.
 LENGTHS = ("tau", "duration")

@@ -6,23 +6,21 @@ from typing import Any
 
 import xarray as xr
 
+from pushgate import defaults
 from pushgate.budget.totals import warn_of_large_terms
 from pushgate.errors import InputError
 from pushgate.formats import parameters
 from pushgate.formats.variables import Variables
-from pushgate.model import checks, defaults
-from pushgate.model.environment import Environment
-from pushgate.model.experiment import Experiment
-from pushgate.model.gate import Gate, check_nonlinearity
-from pushgate.model.laboratory import Trap
-from pushgate.model.noise import Noise
+from pushgate.model import Environment, Experiment, Gate, Noise, Trap, Units, checks
+from pushgate.model.gate import check_nonlinearity
 from pushgate.model.threads import thread_count
-from pushgate.model.units import Units, dimensionless_values
+from pushgate.model.units import dimensionless_values
 from pushgate.paper.pair import has_breathing_estimate
 from pushgate.results.datasets import labelled, with_breathing_estimate
 from pushgate.results.evaluation import corrected, measured, totalled
 from pushgate.results.points import Shape, check_size, on_axes
-from pushgate.solvers.choice import agreed_model, choose_model
+from pushgate.solvers import choose_model
+from pushgate.solvers.choice import agreed_model
 from pushgate.solvers.status import warn_of_failures
 
 

@@ -10,12 +10,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pushgate.errors import warn
-from pushgate.model.arrays import Floats, Integers
-from pushgate.model.branches import CONTRASTS
-from pushgate.model.experiment import Experiment
+from pushgate.model import CONTRASTS, Experiment, Floats, GaussianPulse, Integers, Pulse, System
 from pushgate.model.kerr import kerr_constants
-from pushgate.model.pulses import GaussianPulse, Pulse
-from pushgate.model.system import System
 from pushgate.solvers.optical_phase import Arrays
 from pushgate.solvers.points import Points
 

@@ -11,13 +11,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pushgate.errors import InputError
-from pushgate.model.arrays import Floats
+from pushgate.model import Experiment, FlatPulse, Floats, Gate, Pulse, System, resolve
 from pushgate.model.design_options import LONGEST_GAUSSIAN, DesignOptions
 from pushgate.model.estimates import typical_amplitude
-from pushgate.model.experiment import Experiment
-from pushgate.model.gate import Gate
-from pushgate.model.pulses import FlatPulse, Pulse
-from pushgate.model.system import System, resolve
 from pushgate.solvers.points import Points, points_of
 from pushgate.solvers.weak.demands import (
     TRUSTED_SQUEEZING,

@@ -18,8 +18,7 @@ from typing import Any
 import numpy as np
 
 from pushgate.errors import PhysicsError
-from pushgate.model.arrays import Floats, Integers
-from pushgate.model.spectrum import Spectrum
+from pushgate.model import Floats, Integers, Spectrum
 from pushgate.solvers.spectra import band_weights, fitted_tail, spectrum_nodes
 
 # With this order and four grid points in a period, aliases are below 1e-7 of the power.

@@ -10,9 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from pushgate.model.arrays import Complexes, Floats, Integers, Mask
-from pushgate.model.experiment import Experiment
-from pushgate.model.system import System
+from pushgate.model import Complexes, Experiment, Floats, Integers, Mask, System
 from pushgate.solvers.points import AS_GIVEN, OpticalPhases, Points
 
 # By name, arrays whose first axes are the points and, before the mean is taken, the phases.

@@ -4,8 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pushgate.model.arrays import Floats, Integers
-from pushgate.model.gate import Gate
+from pushgate.model import Floats, Gate, Integers
 from pushgate.model.noise import retuned
 
 # Optical phases count in cycles from the locked one. Only a random phase takes more than this.

@@ -4,10 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pushgate.model.arrays import Floats
+from pushgate.model import Floats, Pulse, System, resolve
 from pushgate.model.environment import photons_of
-from pushgate.model.pulses import Pulse
-from pushgate.model.system import System, resolve
 from pushgate.solvers.compiled.quadrature import quadrature
 from pushgate.solvers.points import Points
 

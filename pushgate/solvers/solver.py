@@ -4,9 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Collection
 from typing import ClassVar, NamedTuple
 
-from pushgate.model.arrays import Complexes, Floats, Integers
-from pushgate.model.experiment import Experiment
-from pushgate.model.pulses import Pulse
+from pushgate.model import Complexes, Experiment, Floats, Integers, Pulse
 from pushgate.solvers import chain
 from pushgate.solvers.optical_phase import Arrays
 from pushgate.solvers.points import OpticalPhases, Points
@@ -53,9 +51,8 @@ class Solver(ABC):
     def chain_terms(self, kerr_by_pair: Floats | None) -> Arrays:
         return chain.chain_terms(self.experiment, self.pulse, self.points, kerr_by_pair)
 
-    @abstractmethod
-    def check(self) -> None:
-        """Say why the model cannot follow its one point, if it cannot."""
+    def check(self) -> None:  # noqa: B027
+        """Say why the model cannot follow its one point, if that is known without a propagation."""
 
     @abstractmethod
     def warn_of_limits(self, errors: Arrays) -> None:

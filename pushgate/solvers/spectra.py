@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pushgate.model.arrays import Floats
-from pushgate.model.spectrum import Spectrum
+from pushgate.model import Floats, Spectrum
 
 _GAUSS = np.polynomial.legendre.leggauss(4)
 # The middles and the width of three bands, over the top frequency. The outer ones give the fit.

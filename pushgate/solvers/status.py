@@ -7,10 +7,8 @@ from typing import Any
 import numpy as np
 
 from pushgate.errors import PhysicsError, warn
-from pushgate.model.gate import Gate
+from pushgate.model import Gate, Pulse, System
 from pushgate.model.goal import in_pi
-from pushgate.model.pulses import Pulse
-from pushgate.model.system import System
 
 
 class Status(IntEnum):

@@ -6,13 +6,8 @@ from pushgate.errors import InputError
 from pushgate.figures.catalogue import group
 from pushgate.formats.variables import Variables
 from pushgate.results.layout import beat_variables, budget_variables
-from pushgate.stages.common.assembly import at_point
+from pushgate.stages.common import Grid, Job, Needs, Planner, Stage, Task, at_point
 from pushgate.stages.common.blocks import by_own_point
-from pushgate.stages.common.jobs import Job
-from pushgate.stages.common.planner import Needs, Planner
-from pushgate.stages.common.sections import Grid
-from pushgate.stages.common.stage import Stage
-from pushgate.stages.common.task import Task
 
 # In the weak model a calibration takes about a second.
 _IN_A_JOB = 20

@@ -5,13 +5,10 @@ from typing import Any
 from pushgate.figures.catalogue import Product, group
 from pushgate.formats.variables import Variables
 from pushgate.model.gate import ORIGINS
-from pushgate.stages.common.assembly import at_point
+from pushgate.stages.common import Job, Planner, Stage, Task, at_point
 from pushgate.stages.common.blocks import singles
 from pushgate.stages.common.fields import Section
-from pushgate.stages.common.jobs import RESULTS, Job
-from pushgate.stages.common.planner import Planner
-from pushgate.stages.common.stage import Stage
-from pushgate.stages.common.task import Task
+from pushgate.stages.common.jobs import RESULTS
 
 
 def _plan(stage: Planner) -> list[Job]:

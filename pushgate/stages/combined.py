@@ -1,19 +1,15 @@
 """The paper's combined strategy: modulate, correct the phase, and run Krotov's method."""
 
+from pushgate import defaults
 from pushgate.figures.catalogue import Product, group
 from pushgate.formats.variables import Variables
-from pushgate.model import defaults
-from pushgate.model.gate import duration
+from pushgate.model import duration
 from pushgate.paper.pair import check_combined
 from pushgate.results.layout import budget_variables, pulse_variables
-from pushgate.stages.common.assembly import at_point
+from pushgate.stages.common import Job, Needs, Planner, Stage, Task, at_point
 from pushgate.stages.common.blocks import singles
 from pushgate.stages.common.checkpoints import finish
-from pushgate.stages.common.jobs import Job
-from pushgate.stages.common.planner import Needs, Planner
 from pushgate.stages.common.sections import Gaussians, Iterations
-from pushgate.stages.common.stage import Stage
-from pushgate.stages.common.task import Task
 from pushgate.stages.krotov import check_gate
 
 

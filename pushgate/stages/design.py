@@ -11,22 +11,19 @@ from typing import Annotated, Any
 
 import numpy as np
 
+from pushgate import defaults
 from pushgate.errors import InputError, PushgateWarning, warn
 from pushgate.figures.catalogue import Product, group
 from pushgate.formats import parameters
 from pushgate.formats.setup import Setup
 from pushgate.formats.variables import Variables, attributes
-from pushgate.model import defaults
-from pushgate.model.design_options import DesignOptions
-from pushgate.model.experiment import Experiment
-from pushgate.model.noise import Noise
-from pushgate.model.pulses import Pulse, SampledPulse
+from pushgate.model import DesignOptions, Experiment, Noise, Pulse, SampledPulse
 from pushgate.results import layout
 from pushgate.results.evaluation import designed
-from pushgate.solvers.choice import Model, choose_model, design_model
-from pushgate.stages.common.assembly import at_point
+from pushgate.solvers import Model, choose_model
+from pushgate.solvers.choice import design_model
+from pushgate.stages.common import Case, Job, Needs, Planner, Stage, Task, at_point
 from pushgate.stages.common.blocks import by_own_point
-from pushgate.stages.common.cases import Case
 from pushgate.stages.common.checkpoints import checkpoint_of, finish
 from pushgate.stages.common.fields import (
     Number,
@@ -37,11 +34,9 @@ from pushgate.stages.common.fields import (
     read_pulse_file,
     whole,
 )
-from pushgate.stages.common.jobs import PULSES, Job
-from pushgate.stages.common.planner import Needs, Planner, Settings, samples
+from pushgate.stages.common.jobs import PULSES
+from pushgate.stages.common.planner import Settings, samples
 from pushgate.stages.common.sections import NoiseSection, OverTemperature
-from pushgate.stages.common.stage import Stage
-from pushgate.stages.common.task import Task
 
 # Every design is also evaluated under this noise, so that designs can be compared.
 _REFERENCE_NOISE = Noise(amplitude=1e-3)

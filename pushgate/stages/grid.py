@@ -4,18 +4,14 @@ from typing import Any
 
 from pushgate.figures.catalogue import Product, group
 from pushgate.formats.variables import Variables
-from pushgate.model.system import resolve
+from pushgate.model import resolve
 from pushgate.paper.pair import has_breathing_estimate
 from pushgate.results import layout
 from pushgate.results.evaluation import measured
 from pushgate.results.points import on_axes
 from pushgate.solvers.choice import is_meant_as_slow
-from pushgate.stages.common.jobs import Job
-from pushgate.stages.common.planner import Needs, Planner
-from pushgate.stages.common.sections import Grid
-from pushgate.stages.common.stage import Stage
+from pushgate.stages.common import Grid, Job, Needs, Planner, Stage, Task
 from pushgate.stages.common.stored import evaluate_stored
-from pushgate.stages.common.task import Task
 
 # Large evolutions are not kept if together they would hold more numbers than this.
 _MOST_NUMBERS = 25_000_000

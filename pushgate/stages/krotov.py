@@ -6,28 +6,24 @@ from typing import Self
 import numpy as np
 from pydantic import model_validator
 
+from pushgate import defaults
 from pushgate.errors import InputError
 from pushgate.figures.catalogue import Product, group
 from pushgate.formats import parameters
 from pushgate.formats.variables import FORCE, Variables
-from pushgate.model import defaults
-from pushgate.model.gate import Gate
-from pushgate.model.pulses import GaussianPulse, SampledPulse
+from pushgate.model import Gate, GaussianPulse, SampledPulse
 from pushgate.paper.pair import check_krotov
 from pushgate.results import layout
 from pushgate.results.evaluation import errors_of
-from pushgate.solvers.points import points_of
-from pushgate.stages.common.assembly import at_point
+from pushgate.solvers import points_of
+from pushgate.stages.common import Case, Job, Needs, Planner, Stage, Task, at_point
 from pushgate.stages.common.blocks import singles
-from pushgate.stages.common.cases import Case
 from pushgate.stages.common.checkpoints import finish
 from pushgate.stages.common.fields import Number, PulseFile, Switch
-from pushgate.stages.common.jobs import Job
-from pushgate.stages.common.planner import Needs, Planner, Settings, samples
+from pushgate.stages.common.planner import Settings, samples
 from pushgate.stages.common.sections import Gaussians, Iterations
-from pushgate.stages.common.stage import Stage
 from pushgate.stages.common.stored import evaluate_stored
-from pushgate.stages.common.task import Task, over_cases
+from pushgate.stages.common.task import over_cases
 
 
 class Krotov(Gaussians):

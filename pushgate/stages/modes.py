@@ -7,12 +7,9 @@ import numpy as np
 from pushgate.figures.catalogue import Product, group
 from pushgate.formats.variables import Variables
 from pushgate.results.layout import mode_variables
-from pushgate.stages.common.cases import Case
+from pushgate.stages.common import Case, Job, Needs, Planner, Stage, Task
 from pushgate.stages.common.fields import Section
-from pushgate.stages.common.jobs import Job
-from pushgate.stages.common.planner import Needs, Planner, Settings
-from pushgate.stages.common.stage import Stage
-from pushgate.stages.common.task import Task
+from pushgate.stages.common.planner import Settings
 
 
 def _options(case: Case) -> Settings:

@@ -1,10 +1,8 @@
 """The grid's errors, averaged over shot-to-shot noise."""
 
 from pushgate.figures.catalogue import Product, group
-from pushgate.stages.common.jobs import Job
-from pushgate.stages.common.planner import Needs, Planner
+from pushgate.stages.common import Job, Needs, Planner, Stage
 from pushgate.stages.common.sections import NoiseSection
-from pushgate.stages.common.stage import Stage
 from pushgate.stages.grid import evaluate_grid
 
 # A point costs about this many plain propagations.

@@ -5,12 +5,8 @@ from pushgate.formats.variables import Variables
 from pushgate.results import layout
 from pushgate.results.evaluation import Measure, corrected, errors_of
 from pushgate.results.points import on_axes
-from pushgate.solvers.optical_phase import Arrays
-from pushgate.stages.common.jobs import Job
-from pushgate.stages.common.planner import Needs, Planner
-from pushgate.stages.common.sections import Grid
-from pushgate.stages.common.stage import Stage
-from pushgate.stages.common.task import Task
+from pushgate.solvers import Arrays
+from pushgate.stages.common import Grid, Job, Needs, Planner, Stage, Task
 from pushgate.stages.grid import BUDGET_COST
 
 # A point costs about this many plain propagations.

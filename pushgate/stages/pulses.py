@@ -7,18 +7,14 @@ from pydantic import PlainValidator, ValidationInfo
 
 from pushgate.figures.catalogue import Product, group
 from pushgate.formats.variables import Variables
-from pushgate.model.gate import duration
-from pushgate.model.pulses import Pulse, SampledPulse
+from pushgate.model import Pulse, SampledPulse, duration
 from pushgate.results.evaluation import corrected, measured
 from pushgate.results.points import on_axes
-from pushgate.solvers.points import points_of
-from pushgate.stages.common.cases import Case
+from pushgate.solvers import points_of
+from pushgate.stages.common import Case, Job, Needs, Planner, Stage, Task
 from pushgate.stages.common.fields import Switch, listed, read_pulse_file
-from pushgate.stages.common.jobs import Job
-from pushgate.stages.common.planner import Needs, Planner, Settings, samples
+from pushgate.stages.common.planner import Settings, samples
 from pushgate.stages.common.sections import NoiseSection, OverTemperature
-from pushgate.stages.common.stage import Stage
-from pushgate.stages.common.task import Task
 
 # A point costs about this many propagations of a Gaussian.
 _COST = 10

@@ -9,15 +9,12 @@ from pushgate.formats.variables import Variables
 from pushgate.model.gate import coordinates
 from pushgate.paper.pair import has_well_formula, well_of_ion_1
 from pushgate.results.layout import loop_variables, trajectory_variables
-from pushgate.solvers.choice import BY_NAME
-from pushgate.solvers.status import PointFailure
-from pushgate.stages.common.assembly import assemble, at_point
-from pushgate.stages.common.jobs import MAX_JOBS, Job
-from pushgate.stages.common.planner import Needs, Planner
+from pushgate.solvers import BY_NAME, PointFailure
+from pushgate.stages.common import Job, Needs, Planner, Stage, Task, at_point
+from pushgate.stages.common.assembly import assemble
+from pushgate.stages.common.jobs import MAX_JOBS
 from pushgate.stages.common.scan import Place, places
 from pushgate.stages.common.sections import LENGTH, OverG, Shaped
-from pushgate.stages.common.stage import Stage
-from pushgate.stages.common.task import Task
 
 # A point costs about this many plain propagations.
 _COST = 50

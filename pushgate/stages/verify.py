@@ -5,16 +5,11 @@ from typing import Any
 from pushgate.figures.catalogue import Product, group
 from pushgate.formats.variables import SIGNALS, Variables, attributes
 from pushgate.messages import now_and_then
-from pushgate.model.pulses import Pulse
-from pushgate.stages.common.assembly import at_point
+from pushgate.model import Pulse
+from pushgate.stages.common import Grid, Job, Needs, Planner, Stage, Task, at_point
 from pushgate.stages.common.blocks import singles
 from pushgate.stages.common.fields import Switch
-from pushgate.stages.common.jobs import Job
-from pushgate.stages.common.planner import Needs, Planner
 from pushgate.stages.common.scan import places
-from pushgate.stages.common.sections import Grid
-from pushgate.stages.common.stage import Stage
-from pushgate.stages.common.task import Task
 
 
 class Verify(Grid):

@@ -6,7 +6,8 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from pushgate.formats.files import write_text
-from pushgate.stages.common.jobs import POINTS, RECORDS, RESULTS, Job, digest
+from pushgate.stages.common import Job
+from pushgate.stages.common.jobs import POINTS, RECORDS, RESULTS, digest
 
 LOGS = RESULTS / "logs"
 # With this set, jobs speak only to their logs, and `pushgate run` passes on what matters.

@@ -8,16 +8,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pushgate.formats.files import replacing, write_text
-from pushgate.model.gate import Gate
-from pushgate.model.laboratory import TRAP_KEYS, Trap
-from pushgate.model.noise import Noise
-from pushgate.model.pulses import SampledPulse
+from pushgate.model import Gate, Noise, SampledPulse, Trap
+from pushgate.model.laboratory import TRAP_KEYS
 from pushgate.stages import all_stages
-from pushgate.stages.common.jobs import Job
-from pushgate.stages.common.planner import Planner
+from pushgate.stages.common import Job, Planner, Task
 from pushgate.stages.common.scan import places
 from pushgate.stages.common.scan_keys import as_written
-from pushgate.stages.common.task import Task
 
 if TYPE_CHECKING:
     import xarray as xr

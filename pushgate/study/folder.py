@@ -6,6 +6,7 @@ import os
 from collections.abc import Collection
 from pathlib import Path
 
+from pushgate.defaults import ALL_FORMATS
 from pushgate.errors import StorageError
 from pushgate.formats import netcdf
 from pushgate.formats.files import (
@@ -15,10 +16,10 @@ from pushgate.formats.files import (
     write_failure,
     write_text,
 )
-from pushgate.model.defaults import ALL_FORMATS
 from pushgate.stages import all_groups
+from pushgate.stages.common import Job
 from pushgate.stages.common.checkpoints import checkpoint_of
-from pushgate.stages.common.jobs import RECORDS, RESULTS, Job
+from pushgate.stages.common.jobs import RECORDS, RESULTS
 from pushgate.study.entries import Entry
 
 _SHOWN = RECORDS / "products.json"

@@ -6,8 +6,8 @@ from typing import Any
 from pushgate.figures.catalogue import Product
 from pushgate.figures.table import Table
 from pushgate.formats.files import write_text
-from pushgate.stages.common.jobs import RESULTS, Job
-from pushgate.stages.common.task import Task
+from pushgate.stages.common import Job, Task
+from pushgate.stages.common.jobs import RESULTS
 
 INDEX = Product("index", "tables:index")
 _MOST_LISTED = 12

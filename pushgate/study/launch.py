@@ -15,7 +15,8 @@ from typing import Any, ClassVar
 from pushgate.errors import InputError
 from pushgate.formats.files import discard
 from pushgate.messages import plain_messages, tell
-from pushgate.stages.common.jobs import RESULTS, Job
+from pushgate.stages.common import Job
+from pushgate.stages.common.jobs import RESULTS
 from pushgate.study import folder, lock
 from pushgate.study.entries import Entry, entry_of, pin, read_pinned
 

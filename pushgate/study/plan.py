@@ -5,8 +5,9 @@ from dataclasses import replace
 from typing import Any
 
 from pushgate.stages import all_groups, all_stages
+from pushgate.stages.common import Job
 from pushgate.stages.common.fields import blaming
-from pushgate.stages.common.jobs import PULSES, RESULTS, Job
+from pushgate.stages.common.jobs import PULSES, RESULTS
 from pushgate.study.config import Study
 from pushgate.study.export import setups_of
 from pushgate.study.index import plan_index

@@ -17,8 +17,8 @@ from pushgate.figures.table import Table
 from pushgate.formats.files import replacing, write_text
 from pushgate.results import datasets
 from pushgate.stages import all_groups
+from pushgate.stages.common import Task
 from pushgate.stages.common.jobs import RESULTS
-from pushgate.stages.common.task import Task
 from pushgate.study.overlays import Overlays, as_arguments
 
 # Past this many rows, the table of a stage leaves out points of the scan.

@@ -4,11 +4,12 @@ from typing import Annotated, Any
 
 from pydantic import PlainValidator, create_model
 
+from pushgate import defaults
 from pushgate.formats import setup
-from pushgate.model import checks, defaults
+from pushgate.model import checks
 from pushgate.stages import all_stages
+from pushgate.stages.common import Grid
 from pushgate.stages.common.fields import Number, Section, field, is_off, listed, whole
-from pushgate.stages.common.sections import Grid
 from pushgate.study.overlays import read_overlays
 from pushgate.versions import FORMAT_VERSION
 

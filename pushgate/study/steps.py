@@ -21,9 +21,10 @@ from pushgate.formats import netcdf
 from pushgate.formats.variables import Variables
 from pushgate.messages import EXIT_FAILURE, plain_messages, tell
 from pushgate.stages import stage_named
+from pushgate.stages.common import Task
 from pushgate.stages.common.checkpoints import checkpoint_of
 from pushgate.stages.common.jobs import read_job
-from pushgate.stages.common.task import Task, over_cases
+from pushgate.stages.common.task import over_cases
 from pushgate.study.entries import WATCHED_VARIABLE
 
 _PRODUCT_STEPS = {

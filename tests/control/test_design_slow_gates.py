@@ -300,3 +300,17 @@ def test_a_step_in_a_box_is_the_least_point_that_scipy_finds(seed):
     x = random.normal(size=6).clip(-1, 1)
     step = Box(-ones, ones).stepper(x, matrix.T @ matrix)(matrix.T @ (matrix @ x - aim))
     assert step == approx(lsq_linear(matrix, aim, (-1, 1), "bvls").x, abs=1e-8)
+
+
+@pytest.mark.parametrize(
+    "spectra", [{"field": 3e-12}, {"trap_frequency": 3e-13}, {"amplitude": 3e-8}], ids=str
+)
+def test_a_slow_design_lowers_the_error_of_a_spectrum(spectra):
+    gate, noisy = setup("ms").gate, Environment(phonons=0.05, spectra=spectra)
+    options = {"modulation": "both", "starts": 3, "target": 1}
+    blind, aware = (
+        design(gate, None, "100 us", "300 kHz", environment=each, **options).pulse
+        for each in (Environment(phonons=0.05), noisy)
+    )
+    before, after = (evaluate(gate, each, environment=noisy) for each in (blind, aware))
+    assert after.total_infidelity < 0.9 * before.total_infidelity

@@ -8,6 +8,7 @@ import filelock
 import netCDF4
 import pytest
 import xarray as xr
+import yaml
 from pytest import approx
 
 import pushgate
@@ -110,3 +111,14 @@ def test_only_a_damaged_result_is_called_damaged(tmp_path):
     path.mkdir()
     with pytest.raises(StorageError, match=r"Is a directory\. The file may be intact"):
         datasets.load(path)
+
+
+def test_a_study_of_format_2_opens_whole_and_gives_its_values_again(here):
+    stored = DATA / "format-2/study"
+    config = yaml.safe_load((stored / "config.yaml").read_text(encoding="utf-8"))
+    here.work_off(config)
+    for name in ("errors", "phase_correction", "calibration"):
+        old, new = datasets.load(stored / f"{name}.nc"), here.load(name)
+        assert set(old.variables) == set(new.variables)
+        for figure in ("total_infidelity", "bell_state_error", "gate_phase", "flipped_2"):
+            xr.testing.assert_allclose(new[figure], old[figure], rtol=1e-3)

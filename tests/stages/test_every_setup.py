@@ -89,6 +89,13 @@ def case(stage, profile, measured, all_pairs, scanned):
     return pytest.param(stage, profile, measured, all_pairs, scanned, id=name, marks=marks)
 
 
+def drawn_once(figure, path, *how):
+    """The layout and the pixels take most of a figure's time. The quick cases have both."""
+    figure.set_layout_engine(None)
+    figure.draw_without_rendering()
+    path.touch()
+
+
 # The claims are about the paper's gate, whatever the setup is.
 STAGES = [name for name in all_stages() if name != "claims"]
 CASES = [case(*each) for each in itertools.product(STAGES, PROFILES, *[(False, True)] * 3)]
@@ -96,8 +103,10 @@ CASES = [case(*each) for each in itertools.product(STAGES, PROFILES, *[(False, T
 
 @pytest.mark.parametrize(("stage", "profile", "measured", "all_pairs", "scanned"), CASES)
 def test_a_stage_runs_or_is_refused_while_planning(
-    here, stage, profile, measured, all_pairs, scanned
+    here, stage, profile, measured, all_pairs, scanned, request, monkeypatch
 ):
+    if request.node.get_closest_marker("long"):
+        monkeypatch.setattr("pushgate.figures.style.save", drawn_once)
     config = setup_of(profile, measured, all_pairs, scanned) | sections_of(stage, profile)
     length = 2 * np.pi * 20 if profile in WAVES else 40
     rows = [(0, 0), (length / 10, 1), (0.9 * length, 1), (length, 0)]

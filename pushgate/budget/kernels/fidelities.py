@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from pushgate.model.arrays import Complexes, Floats
+from pushgate.model import Complexes, Floats
 from pushgate.solvers.compiled.algebra import norm_squared
 from pushgate.solvers.compiled.compiler import inlined, kernel, subroutine
 

@@ -5,14 +5,13 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, NamedTuple
 
+from pushgate import defaults
 from pushgate.cli.inputs import Setting
 from pushgate.errors import InputError
 from pushgate.formats.files import check_writable, replacing
 from pushgate.formats.measured_scan import MeasuredScan, read_scan
 from pushgate.formats.setup import Setup
-from pushgate.model import checks, defaults
-from pushgate.model.gate import Gate
-from pushgate.model.pulses import Pulse
+from pushgate.model import Gate, Pulse, checks
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -14,12 +14,12 @@ from pushgate.figures.motion import pulse_and_paths
 from pushgate.figures.slow_gate import drive_and_loops
 from pushgate.formats import parameters
 from pushgate.formats.setup import Setup
-from pushgate.model.branches import BRANCHES
+from pushgate.model import BRANCHES, Pulse, SampledPulse
 from pushgate.model.gate import COORDINATES
-from pushgate.model.pulses import Pulse, SampledPulse
 from pushgate.results import layout
 from pushgate.results.datasets import labelled
-from pushgate.solvers.choice import choose_model, periods
+from pushgate.solvers import choose_model
+from pushgate.solvers.choice import periods
 from pushgate.solvers.gaussian.propagation import trajectory_of
 
 _MOMENTS, _SAMPLES = 20_000, 2001

@@ -13,13 +13,10 @@ from pushgate.cli.inputs import Setting
 from pushgate.figures import sensitivity as figures
 from pushgate.figures.filters import filters_over_spectra
 from pushgate.formats import parameters
-from pushgate.model.arrays import Floats
-from pushgate.model.gate import duration
-from pushgate.model.pulses import Pulse
-from pushgate.model.spectrum import Spectrum
+from pushgate.model import Floats, Pulse, Spectrum, duration
 from pushgate.results.datasets import labelled
 from pushgate.results.layout import sensitivity_variables
-from pushgate.solvers.choice import choose_model
+from pushgate.solvers import choose_model
 from pushgate.solvers.spectra import density_at
 from pushgate.solvers.weak.demands import beat_range
 

@@ -15,9 +15,7 @@ from pushgate.errors import InputError
 from pushgate.figures.signals import FLIPPED, scans_and_fringe
 from pushgate.formats import parameters
 from pushgate.formats.measured_scan import MeasuredScan
-from pushgate.model.arrays import Floats
-from pushgate.model.gate import Gate, duration
-from pushgate.model.pulses import Pulse, SampledPulse
+from pushgate.model import Floats, Gate, Pulse, SampledPulse, duration
 from pushgate.model.quantities import readable_unit
 
 # Times count in durations of the gate, and detunings in cycles over one such duration.

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from pushgate import defaults
 from pushgate.control.design.problems import design_problem
-from pushgate.model import defaults
+from pushgate.model import rabi_unit
 from pushgate.model.estimates import typical_amplitude
-from pushgate.model.gate import rabi_unit
 from pushgate.model.goal import in_pi
+from pushgate.solvers import points_of
 from pushgate.solvers.choice import fitter_for
 from pushgate.solvers.design.problem import Candidate, DesignProblem
-from pushgate.solvers.points import points_of
 from pushgate.solvers.status import ways_to_other_sign
 
 # The bandwidth counts as the limit if twice the splines leave less than this share of an error

@@ -4,15 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
+from pushgate import defaults
 from pushgate.budget.error_budget import ErrorBudget, budget_of
 from pushgate.control.design.run import DesignRun
 from pushgate.errors import warn
-from pushgate.model import checks, defaults
-from pushgate.model.design_options import DesignOptions
-from pushgate.model.environment import Environment
-from pushgate.model.experiment import Experiment
+from pushgate.model import DesignOptions, Environment, Experiment, Noise, checks
 from pushgate.model.gate import Gate, amplitude_of
-from pushgate.model.noise import Noise
 from pushgate.model.pulses import Pulse, SampledPulse
 from pushgate.model.units import dimensionless
 

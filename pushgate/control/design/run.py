@@ -14,11 +14,7 @@ from threadpoolctl import ThreadpoolController
 from pushgate.control.design import remarks
 from pushgate.control.design.problems import design_problem
 from pushgate.errors import PhysicsError
-from pushgate.model.arrays import Floats
-from pushgate.model.design_options import DesignOptions
-from pushgate.model.experiment import Experiment
-from pushgate.model.gate import Gate
-from pushgate.model.pulses import SampledPulse
+from pushgate.model import DesignOptions, Experiment, Floats, Gate, SampledPulse
 from pushgate.model.threads import thread_count
 from pushgate.solvers.choice import fitter_for
 from pushgate.solvers.design.problem import Candidate

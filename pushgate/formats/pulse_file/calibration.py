@@ -12,9 +12,7 @@ from pushgate.formats.pulse_file.timebase import needs_a_trap
 from pushgate.formats.table import measures
 from pushgate.formats.table.columns import TextColumn, TextTable
 from pushgate.formats.table.lines import Problem, quoted
-from pushgate.model import checks, quantities
-from pushgate.model.arrays import Floats
-from pushgate.model.pulses import SampledPulse
+from pushgate.model import Floats, SampledPulse, checks, quantities
 from pushgate.model.splines import nearest_spline
 from pushgate.model.unit_grammar import size_in
 from pushgate.model.units import Scales, dimensionless

@@ -10,8 +10,7 @@ from pushgate.formats.pulse_file.timebase import needs_a_trap
 from pushgate.formats.table import measures
 from pushgate.formats.table.columns import TextTable
 from pushgate.formats.table.lines import Problem
-from pushgate.model.arrays import Floats
-from pushgate.model.pulses import SampledPulse
+from pushgate.model import Floats, SampledPulse
 from pushgate.model.units import Scales
 
 # How far rounding may take a phase beyond a turn, a step beyond π, or two columns apart.

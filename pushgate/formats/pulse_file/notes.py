@@ -8,9 +8,8 @@ from dataclasses import fields
 from typing import Any
 
 from pushgate.formats import parameters
-from pushgate.model.environment import Environment
-from pushgate.model.gate import Gate, stated
-from pushgate.model.noise import Noise
+from pushgate.model import Environment, Gate, Noise
+from pushgate.model.gate import stated
 from pushgate.model.profiles import PROFILES
 
 _OWN_LINES = ("G", "epsilon", "a_over_d", "origin", "echo")

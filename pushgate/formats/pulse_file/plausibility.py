@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from pushgate.formats.table.lines import Lines
-from pushgate.model.pulses import SampledPulse
+from pushgate.model import SampledPulse
 
 # All relative to the peak. A jump or a scatter δ adds a sloshing error of the order of δ².
 _END_JUMP = 1e-4

@@ -24,11 +24,7 @@ from pushgate.formats.table.columns import TextColumn, TextTable
 from pushgate.formats.table.lines import MAX_BYTES, Lines, Problem, quoted
 from pushgate.formats.table.settings import FileSetting, find_settings
 from pushgate.formats.text import read_text
-from pushgate.model import checks
-from pushgate.model.arrays import Floats
-from pushgate.model.gate import Gate, rabi_unit
-from pushgate.model.laboratory import Trap
-from pushgate.model.pulses import SampledPulse
+from pushgate.model import Floats, Gate, SampledPulse, Trap, checks, rabi_unit
 from pushgate.model.units import Scales
 
 

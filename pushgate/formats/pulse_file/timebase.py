@@ -8,8 +8,7 @@ from pushgate.formats.pulse_file.columns import is_counter, is_oscillator_unit, 
 from pushgate.formats.table.columns import TextColumn, TextTable
 from pushgate.formats.table.lines import Line, Problem, quoted
 from pushgate.formats.table.settings import FileSetting
-from pushgate.model import checks, quantities
-from pushgate.model.arrays import Floats
+from pushgate.model import Floats, checks, quantities
 from pushgate.model.pulses import MAX_LENGTH
 from pushgate.model.units import Scales
 

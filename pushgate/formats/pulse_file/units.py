@@ -20,11 +20,7 @@ from pushgate.formats.pulse_file.timebase import SHORTEST_PULSE
 from pushgate.formats.table import measures
 from pushgate.formats.table.columns import TextColumn, TextTable
 from pushgate.formats.table.lines import Line, quoted
-from pushgate.model import checks
-from pushgate.model.arrays import Floats
-from pushgate.model.gate import Gate
-from pushgate.model.laboratory import Trap
-from pushgate.model.pulses import SampledPulse
+from pushgate.model import Floats, Gate, SampledPulse, Trap, checks
 from pushgate.model.units import Scales, oscillator_unit
 
 # Relative to a column's largest value. Six printed digits stay inside it.

@@ -13,11 +13,9 @@ from pushgate.formats.pulse_file import declarations
 from pushgate.formats.pulse_file.modulation import unwrapped
 from pushgate.formats.pulse_file.units import scales_of
 from pushgate.formats.text import as_path
-from pushgate.model import checks
-from pushgate.model.arrays import Floats
-from pushgate.model.gate import Gate, rabi_unit
-from pushgate.model.laboratory import TRAP_KEYS, Trap
-from pushgate.model.pulses import MOST_EXACT_SAMPLES, FlatPulse, Pulse, SampledPulse
+from pushgate.model import FlatPulse, Floats, Gate, Pulse, SampledPulse, Trap, checks, rabi_unit
+from pushgate.model.laboratory import TRAP_KEYS
+from pushgate.model.pulses import MOST_EXACT_SAMPLES
 from pushgate.model.units import Scales
 from pushgate.versions import PACKAGE_VERSION
 

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from pushgate.model.arrays import Complexes, Floats
+from pushgate.model import Complexes, Floats
 from pushgate.solvers.compiled.compiler import inlined
 
 # Up to this size sums stay in registers; beyond it, rows fill the vector units.

@@ -18,7 +18,7 @@ from numba import extending
 from numba.core import cgutils, types
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-from pushgate.model.arrays import Floats
+from pushgate.model import Floats
 from pushgate.solvers.compiled.compiler import allocating, inlined
 
 # Callers leave out the first argument of an intrinsic, which Numba's type hints do not know.

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from pushgate.model.arrays import Floats
+from pushgate.model import Floats
 from pushgate.solvers.compiled.compiler import kernel
 from pushgate.solvers.status import PointFailure
 

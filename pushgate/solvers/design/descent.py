@@ -13,7 +13,7 @@ from scipy.linalg.lapack import dpotrf, dpotrs
 from scipy.optimize import nnls
 
 from pushgate.errors import PhysicsError
-from pushgate.model.arrays import Floats, Mask
+from pushgate.model import Floats, Mask
 
 # It stops once this many steps together have gained less than this share.
 _PATIENCE, _WORTHWHILE = 6, 1e-3
@@ -184,11 +184,8 @@ def _attempt(
                 break
             found = objective.value(moved)
             gain = (value.cost - found.cost) / foreseen
-            best = (
-                _Trial(moved, found, gain, tried)
-                if gain > best.gain
-                else best._replace(values=tried)
-            )
+            better = _Trial(moved, found, gain, tried) if gain > best.gain else best
+            best = better._replace(values=tried)
             if gain > _GAINS[-1] or not found.cost < last:
                 break
             last, bent = found.cost, found.rows - value.rows - whole.jacobian @ step

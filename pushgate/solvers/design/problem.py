@@ -8,15 +8,9 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+from pushgate.defaults import TOLERANCE
 from pushgate.errors import PhysicsError
-from pushgate.model.arrays import Floats
-from pushgate.model.basis import Basis
-from pushgate.model.defaults import TOLERANCE
-from pushgate.model.design_options import DesignOptions
-from pushgate.model.experiment import Experiment
-from pushgate.model.gate import Gate
-from pushgate.model.goal import Goal
-from pushgate.model.pulses import Pulse, SampledPulse
+from pushgate.model import Basis, DesignOptions, Experiment, Floats, Gate, Goal, Pulse, SampledPulse
 from pushgate.solvers.design.descent import Region
 from pushgate.solvers.points import Points, points_of
 from pushgate.solvers.status import Status

@@ -6,8 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.linalg import eigh
 
-from pushgate.model.arrays import Floats
-from pushgate.model.system import resolve
+from pushgate.model import Floats, resolve
 from pushgate.solvers.design.problem import DesignProblem
 
 # The error that the least power for a radian of phase counts as. It settles what else is a tie.

@@ -5,12 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pushgate.model.arrays import Floats, Integers
+from pushgate.defaults import TOLERANCE
+from pushgate.model import Floats, Gate, Integers, Pulse, resolve
 from pushgate.model.crystal import Modes
-from pushgate.model.defaults import TOLERANCE
-from pushgate.model.gate import Gate
-from pushgate.model.pulses import Pulse
-from pushgate.model.system import resolve
 
 ARRAYS = ("phase", "displacement", "symplectic", "rotation")
 

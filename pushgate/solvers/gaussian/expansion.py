@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pushgate.model.arrays import Floats, Integers
-from pushgate.model.branches import CONTRASTS, QUBITS
+from pushgate.model import CONTRASTS, QUBITS, Floats, Integers
 from pushgate.solvers.filtering import Filter, White
 from pushgate.solvers.gaussian.kernels.variances import add_variances
 from pushgate.solvers.gaussian.tracing import Snapshots

@@ -9,11 +9,7 @@ import math
 import numpy as np
 
 from pushgate.errors import warn
-from pushgate.model.arrays import Floats
-from pushgate.model.branches import CONTRASTS
-from pushgate.model.experiment import Experiment
-from pushgate.model.pulses import GaussianPulse, Pulse
-from pushgate.model.system import System
+from pushgate.model import CONTRASTS, Experiment, Floats, GaussianPulse, Pulse, System
 from pushgate.solvers.gaussian.mesh import Mesh, cover
 from pushgate.solvers.gaussian.strings import StringRefinement, on_mesh
 from pushgate.solvers.gaussian.terms import generators, in_modes, part_weights

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from pushgate.model.arrays import Floats, Integers
-from pushgate.model.pulses import GAUSSIAN_WINDOW, GaussianPulse, Pulse
+from pushgate.model import Floats, GaussianPulse, Integers, Pulse
+from pushgate.model.pulses import GAUSSIAN_WINDOW
 from pushgate.solvers.gaussian.kernels.scheme import KICK_TIMES, ORDER
 
 REFINEMENT = 1.5

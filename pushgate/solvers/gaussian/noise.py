@@ -7,13 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from pushgate.model.arrays import Floats, Mask
-from pushgate.model.defaults import TOLERANCE
-from pushgate.model.experiment import Experiment
+from pushgate.defaults import TOLERANCE
+from pushgate.model import OPERATORS, Experiment, Floats, Mask, Pulse, Spectrum
 from pushgate.model.operators import Confinement, PhononNumbers, probes_of
-from pushgate.model.pulses import Pulse
-from pushgate.model.sources import OPERATORS
-from pushgate.model.spectrum import Spectrum
 from pushgate.solvers.filtering import Filter, Sources, Tops, White, integrate
 from pushgate.solvers.gaussian.expansion import AlongTrace
 from pushgate.solvers.gaussian.third_order import gather_third_order

@@ -4,9 +4,7 @@ import math
 
 import numpy as np
 
-from pushgate.model.arrays import Floats, Integers, Mask
-from pushgate.model.pulses import GaussianPulse
-from pushgate.model.system import System
+from pushgate.model import Floats, GaussianPulse, Integers, Mask, System
 from pushgate.solvers.gaussian.evolution import Batch
 from pushgate.solvers.gaussian.kernels.branches import advance
 from pushgate.solvers.gaussian.kernels.potential import Constants
@@ -108,9 +106,8 @@ class PairRefinement(Refinement):
             return pending
         samples, fine = pending[first], mesh.refined()
         self._advance(mesh, samples)
-        easy = (
-            _NEIGHBOUR_MARGIN * self._advance(fine, samples) / CHANGE_PER_ERROR <= self._tolerance
-        )
+        change = _NEIGHBOUR_MARGIN * self._advance(fine, samples)
+        easy = change / CHANGE_PER_ERROR <= self._tolerance
         easy &= self._extents(samples)[1] < 0.1
         easy &= ~self._unconfined(samples, margin=2)
         followers = pending[easy[cell]]

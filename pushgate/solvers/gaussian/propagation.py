@@ -4,14 +4,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from pushgate.defaults import TOLERANCE
 from pushgate.errors import InputError
-from pushgate.model import checks
-from pushgate.model.arrays import Floats
-from pushgate.model.defaults import TOLERANCE
-from pushgate.model.experiment import Experiment
-from pushgate.model.gate import Gate
-from pushgate.model.pulses import Pulse
-from pushgate.model.system import System, resolve
+from pushgate.model import Experiment, Floats, Gate, Pulse, System, checks, resolve
 from pushgate.solvers.gaussian.evolution import Batch, Evolution, Origin, Trajectory, evolution_of
 from pushgate.solvers.gaussian.mesh import Mesh, cover
 from pushgate.solvers.points import AS_GIVEN, OpticalPhases, Points, points_of

@@ -9,9 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pushgate.model.arrays import Floats, Integers, Mask
-from pushgate.model.pulses import Pulse
-from pushgate.model.system import System
+from pushgate.model import Floats, Integers, Mask, Pulse, System
 from pushgate.solvers.gaussian.evolution import Batch
 from pushgate.solvers.gaussian.mesh import REFINEMENT, Mesh, cover
 from pushgate.solvers.points import AS_GIVEN, OpticalPhases, Points, split_by

@@ -6,9 +6,7 @@ from typing import cast
 
 import numpy as np
 
-from pushgate.model.arrays import Floats, Integers
-from pushgate.model.experiment import Experiment
-from pushgate.model.pulses import Pulse
+from pushgate.model import Experiment, Floats, Integers, Pulse
 from pushgate.solvers.gaussian.evolution import Batch
 from pushgate.solvers.gaussian.propagation import propagate, propagate_points, trajectory_of
 from pushgate.solvers.gaussian.terms import (
@@ -85,9 +83,6 @@ class GaussianSolver(Solver):
             return noise_errors(Variants(self.system, *some), experiment.phonons, sources)
 
         return mean_of_errors(self.system, points, work)
-
-    def check(self) -> None:
-        """Only a propagation tells whether the ions are lost."""
 
     def warn_of_limits(self, errors: Arrays) -> None:
         if self.system.profile.is_wave:

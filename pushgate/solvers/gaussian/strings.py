@@ -4,9 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from pushgate.model.arrays import Floats, Integers, Mask
-from pushgate.model.pulses import Pulse
-from pushgate.model.system import System
+from pushgate.model import Floats, Integers, Mask, Pulse, System
 from pushgate.solvers.gaussian.evolution import Batch
 from pushgate.solvers.gaussian.kernels.crystal import SUMMARY, Schedule
 from pushgate.solvers.gaussian.kernels.scheme import EIGHTH_ORDER, ORDER

@@ -9,9 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pushgate.model.arrays import Complexes, Floats
+from pushgate.model import Complexes, Floats, Goal
 from pushgate.model.branches import PAIRS
-from pushgate.model.goal import Goal
 from pushgate.solvers.gaussian.evolution import Batch
 from pushgate.solvers.gaussian.kernels.frames import Operators, change_basis
 from pushgate.solvers.gaussian.kernels.generators import find_gate_phases, find_generators

@@ -17,9 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pushgate.model.arrays import Complexes, Floats, Integers
-from pushgate.model.branches import CONTRASTS
-from pushgate.model.system import System
+from pushgate.model import CONTRASTS, Complexes, Floats, Integers, System
 from pushgate.solvers.gaussian.kernels.cubes import fill_factors
 from pushgate.solvers.gaussian.tracing import Snapshots, Variants, follow
 

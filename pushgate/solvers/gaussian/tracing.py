@@ -10,10 +10,8 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from pushgate.model.arrays import Floats, Integers
-from pushgate.model.defaults import TOLERANCE
-from pushgate.model.pulses import Pulse
-from pushgate.model.system import System
+from pushgate.defaults import TOLERANCE
+from pushgate.model import Floats, Integers, Pulse, System
 from pushgate.model.threads import keep_freed_memory
 from pushgate.solvers.compiled.quadrature import MOST_NODES, quadrature
 from pushgate.solvers.gaussian.kernels.crystal import Schedule

@@ -11,9 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from pushgate.model.arrays import Floats, Mask
-from pushgate.model.pulses import Pulse
-from pushgate.model.system import System
+from pushgate.model import Floats, Mask, Pulse, System
 from pushgate.solvers.gaussian.kernels import profiles
 from pushgate.solvers.gaussian.kernels.coulomb import Chain
 from pushgate.solvers.gaussian.kernels.crystal import (

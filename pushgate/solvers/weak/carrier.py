@@ -8,8 +8,7 @@ good gate: the pairs of phonons that cos X makes, and the σ_zσ_z that the firs
 
 import numpy as np
 
-from pushgate.model.arrays import Complexes
-from pushgate.model.branches import CONTRASTS, QUBITS
+from pushgate.model import CONTRASTS, QUBITS, Complexes
 from pushgate.solvers.weak.flip_states import Flip
 from pushgate.solvers.weak.kernels.centres import POSITIONS
 from pushgate.solvers.weak.motion import WeakMotion, moved_by

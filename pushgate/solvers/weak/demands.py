@@ -7,11 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pushgate.errors import InputError
-from pushgate.model.arrays import Floats, Mask
-from pushgate.model.experiment import Experiment
-from pushgate.model.pulses import Pulse
-from pushgate.model.sources import OPERATORS
-from pushgate.model.system import System
+from pushgate.model import OPERATORS, Experiment, Floats, Mask, Pulse, System
 from pushgate.solvers.points import Points, points_of
 
 # The weak model's error of motion is off by about the squeezing, as a share of itself.

@@ -8,9 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pushgate.model.arrays import Complexes, Floats, Integers
-from pushgate.model.pulses import FlatPulse, Pulse
-from pushgate.model.system import System
+from pushgate.model import Complexes, FlatPulse, Floats, Integers, Pulse, System
 from pushgate.solvers.compiled.lanes import WIDTH
 from pushgate.solvers.weak import grid
 from pushgate.solvers.weak.demands import beat_range

@@ -8,8 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pushgate.model.arrays import Complexes, Floats
-from pushgate.model.branches import CONTRASTS
+from pushgate.model import CONTRASTS, Complexes, Floats
 from pushgate.model.operators import Operator, QubitShift
 from pushgate.solvers.weak.drive import Segment
 from pushgate.solvers.weak.motion import WeakMotion

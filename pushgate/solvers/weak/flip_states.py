@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pushgate.model.arrays import Complexes
+from pushgate.model import Complexes
 from pushgate.solvers.compiled.lanes import WIDTH
 from pushgate.solvers.weak.kernels.shares import Knots, add_shares
 from pushgate.solvers.weak.motion import WeakMotion

@@ -12,8 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from pushgate.model.arrays import Complexes, Floats
-from pushgate.model.experiment import Experiment
+from pushgate.model import Complexes, Experiment, Floats
 from pushgate.solvers.optical_phase import Arrays
 from pushgate.solvers.weak import carrier
 from pushgate.solvers.weak.flip_states import Flip, flipped_states

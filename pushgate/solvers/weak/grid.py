@@ -13,8 +13,7 @@ from typing import Any
 import numpy as np
 from scipy import fft
 
-from pushgate.model.arrays import Complexes, Floats
-from pushgate.model.pulses import Pulse
+from pushgate.model import Complexes, Floats, Pulse
 
 # Nodes before and after a playing. The interpolating splines fall to 1e-7 within them.
 MARGIN = 30

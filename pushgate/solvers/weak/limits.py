@@ -4,11 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pushgate.model.arrays import Floats
-from pushgate.model.experiment import Experiment
+from pushgate.model import OPERATORS, Experiment, Floats, Pulse
 from pushgate.model.operators import Force, probes_of
-from pushgate.model.pulses import Pulse
-from pushgate.model.sources import OPERATORS
 from pushgate.solvers.optical_phase import Arrays
 from pushgate.solvers.weak.demands import MOST_SQUEEZING, TRUSTED_SQUEEZING, Demands, beat_range
 

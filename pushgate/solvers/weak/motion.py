@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from pushgate.model.arrays import Complexes, Floats
+from pushgate.model import Complexes, Floats
 from pushgate.model.threads import keep_freed_memory
 from pushgate.solvers.status import PointFailure
 from pushgate.solvers.weak import grid

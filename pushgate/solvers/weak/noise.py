@@ -12,11 +12,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pushgate.model.arrays import Complexes, Floats
-from pushgate.model.branches import CONTRASTS, QUBITS
-from pushgate.model.experiment import Experiment
+from pushgate.model import CONTRASTS, OPERATORS, QUBITS, TERMS, Complexes, Experiment, Floats
 from pushgate.model.operators import probes_of
-from pushgate.model.sources import OPERATORS, TERMS, bell_share_of
+from pushgate.model.sources import bell_share_of
 from pushgate.solvers.filtering import Filter, Sources, Tops, White, integrate
 from pushgate.solvers.optical_phase import Arrays
 from pushgate.solvers.weak.drive import Segment

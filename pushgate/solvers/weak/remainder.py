@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from pushgate.model.arrays import Complexes, Floats
+from pushgate.model import Complexes, Floats
 from pushgate.solvers.weak import grid
 from pushgate.solvers.weak.drive import Drive
 from pushgate.solvers.weak.kernels.sums import add_correlations

@@ -11,10 +11,8 @@ from typing import Any
 import numpy as np
 
 from pushgate.errors import warn
-from pushgate.model.arrays import Floats, Integers
-from pushgate.model.branches import CONTRASTS, FIRST, SECOND
-from pushgate.model.experiment import Experiment
-from pushgate.model.pulses import Pulse
+from pushgate.model import CONTRASTS, Experiment, Floats, Integers, Pulse
+from pushgate.model.branches import FIRST, SECOND
 from pushgate.solvers import chain
 from pushgate.solvers.optical_phase import Arrays
 from pushgate.solvers.points import OpticalPhases, Points

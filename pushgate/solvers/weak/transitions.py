@@ -12,7 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pushgate.model.arrays import Complexes, Floats
+from pushgate.model import Complexes, Floats
 from pushgate.solvers.weak.motion import WeakMotion
 
 # A transition has the indices (target, its state before, the other's state). These are α and β.

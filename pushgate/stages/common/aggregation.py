@@ -13,11 +13,12 @@ from pushgate.errors import warn
 from pushgate.figures import findings, scans
 from pushgate.formats import netcdf
 from pushgate.formats.variables import IN_SI, Variables, attributes
-from pushgate.model.arrays import Integers
-from pushgate.model.sources import ADDED_TERMS, SOURCES, bell_share_of
+from pushgate.model import ADDED_TERMS, SOURCES, Integers
+from pushgate.model.sources import bell_share_of
 from pushgate.results import datasets
 from pushgate.results.evaluation import totalled
-from pushgate.solvers.status import Status, describe_failures
+from pushgate.solvers import Status
+from pushgate.solvers.status import describe_failures
 from pushgate.stages.common.assembly import assemble
 from pushgate.stages.common.scan_keys import as_written
 from pushgate.stages.common.stage import Stage

@@ -10,8 +10,7 @@ from typing import Any
 import numpy as np
 
 from pushgate.errors import InputError
-from pushgate.model import checks
-from pushgate.model.arrays import Floats
+from pushgate.model import Floats, checks
 
 _RANGE_KEYS = ("from", "to", "points", "spacing")
 

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from pushgate.errors import InputError, StorageError
-from pushgate.model.arrays import Integers, Mask
+from pushgate.model import Integers, Mask
 from pushgate.stages.common.jobs import MAX_JOBS, RECORDS, Job, read_job
 
 # The indices that a block takes along each axis.

@@ -11,12 +11,11 @@ import numpy as np
 from pushgate.errors import InputError
 from pushgate.formats.parameters import KINDS, quantity
 from pushgate.formats.setup import Setup
-from pushgate.model import checks
+from pushgate.model import Gate, Pulse, Trap, checks
 from pushgate.model.environment import check_setup
-from pushgate.model.gate import Gate, check_nonlinearity, stated
-from pushgate.model.laboratory import Trap, temperature_from_phonons
+from pushgate.model.gate import check_nonlinearity, stated
+from pushgate.model.laboratory import temperature_from_phonons
 from pushgate.model.profiles import PROFILES
-from pushgate.model.pulses import Pulse
 from pushgate.model.units import oscillator_unit
 from pushgate.results.points import LENGTHS, Shape
 from pushgate.stages.common.axes import Axis

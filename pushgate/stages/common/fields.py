@@ -18,11 +18,9 @@ from pydantic import (
 from pushgate.errors import InputError
 from pushgate.formats.parameters import KINDS, quantity
 from pushgate.formats.setup import EMPTY, FALSE, TRUE, Setup
-from pushgate.model import checks, quantities
-from pushgate.model.experiment import Experiment
+from pushgate.model import Experiment, Pulse, SampledPulse, checks, quantities
 from pushgate.model.laboratory import length_in_metres, temperature_from_phonons
-from pushgate.model.pulses import Pulse, SampledPulse
-from pushgate.solvers.choice import Model, choose_model
+from pushgate.solvers import Model, choose_model
 from pushgate.stages.common.axes import Axis, numbers_in, read_axis, rounded
 from pushgate.stages.common.jobs import PULSES
 

@@ -6,12 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from pushgate.errors import InputError
-from pushgate.model.environment import Environment
-from pushgate.model.experiment import Experiment
-from pushgate.model.noise import Noise
-from pushgate.model.pulses import Pulse
-from pushgate.model.system import resolve
-from pushgate.solvers.choice import Model, agreed_model, model_without_wave
+from pushgate.model import Environment, Experiment, Noise, Pulse, resolve
+from pushgate.solvers import Model
+from pushgate.solvers.choice import agreed_model, model_without_wave
 from pushgate.solvers.weak.demands import check_weak_drive, demands
 from pushgate.stages.common.cases import Case
 

@@ -11,12 +11,12 @@ from typing import Any
 
 from pushgate.errors import InputError
 from pushgate.formats import parameters
+from pushgate.model import Noise, SampledPulse, Units
 from pushgate.model.environment import fixed_phonons, stated_sources
-from pushgate.model.noise import IN_HERTZ, NOISE_RANGES, Noise, check_noise
+from pushgate.model.noise import IN_HERTZ, NOISE_RANGES, check_noise
 from pushgate.model.profiles import PROFILES
-from pushgate.model.pulses import SampledPulse
-from pushgate.model.units import Units
-from pushgate.solvers.choice import GAUSSIAN, Model
+from pushgate.solvers import Model
+from pushgate.solvers.choice import GAUSSIAN
 from pushgate.stages.common.blocks import cover, size_of
 from pushgate.stages.common.cases import Case, StageAxes
 from pushgate.stages.common.jobs import RESULTS, Job, identity_of

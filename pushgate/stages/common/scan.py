@@ -12,13 +12,11 @@ import numpy as np
 
 from pushgate.errors import InputError, UnstableError
 from pushgate.formats.setup import EMPTY, SECTIONS, Setup, as_mapping, build_setup
-from pushgate.model import checks
+from pushgate.model import Environment, Noise, checks, shown
 from pushgate.model.crystal import MAX_IONS
-from pushgate.model.environment import Environment
 from pushgate.model.measured import MEGAHERTZ, MeasuredModes, as_measured
-from pushgate.model.noise import Noise
-from pushgate.model.quantities import readable_unit, shown
-from pushgate.solvers.status import Status
+from pushgate.model.quantities import readable_unit
+from pushgate.solvers import Status
 from pushgate.stages.common.fields import blaming, is_off, listed
 from pushgate.stages.common.jobs import MAX_SCAN
 from pushgate.stages.common.scan_keys import (

@@ -7,16 +7,15 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from pushgate import defaults
 from pushgate.errors import InputError
 from pushgate.formats.setup import STUDY_KEYS
 from pushgate.formats.variables import TIME
-from pushgate.model import checks, defaults, quantities
+from pushgate.model import SOURCES, Environment, Spectrum, Wave, checks, quantities
 from pushgate.model.crystal import MAX_IONS
-from pushgate.model.environment import Environment
 from pushgate.model.goal import read_angle
-from pushgate.model.sources import SOURCES, Density, Source
-from pushgate.model.spectrum import Spectrum
-from pushgate.model.wave import RANDOM, Wave
+from pushgate.model.sources import Density, Source
+from pushgate.model.wave import RANDOM
 from pushgate.stages.common.axes import numbers_in, read_axis, rounded
 from pushgate.stages.common.fields import listed, read_switch
 

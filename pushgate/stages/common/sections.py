@@ -4,9 +4,10 @@ from typing import Annotated, Any, Self
 
 from pydantic import model_validator
 
+from pushgate import defaults
 from pushgate.errors import InputError
-from pushgate.model import defaults
-from pushgate.model.noise import NOISE_RANGES, Noise
+from pushgate.model import Noise
+from pushgate.model.noise import NOISE_RANGES
 from pushgate.stages.common.fields import Number, Section, Values, field, whole, within
 
 Iterations = Annotated[int, whole(1, defaults.MAX_ITERATIONS)]

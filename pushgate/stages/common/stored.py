@@ -6,9 +6,8 @@ from pushgate.formats.variables import Variables
 from pushgate.results.evaluation import stored
 from pushgate.results.layout import EVOLUTION, without_evolutions
 from pushgate.results.points import in_chunks, on_axes
-from pushgate.solvers.choice import propagation_cost
+from pushgate.solvers import Arrays, propagation_cost
 from pushgate.solvers.gaussian.evolution import Batch
-from pushgate.solvers.optical_phase import Arrays
 from pushgate.stages.common.task import Task
 
 

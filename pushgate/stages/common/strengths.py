@@ -6,8 +6,9 @@ heating rate, or a thousand of them, then costs no propagation.
 
 from typing import Any
 
-from pushgate.model.environment import Environment, given_for, stated_sources
-from pushgate.model.sources import SOURCES, Density
+from pushgate.model import SOURCES, Environment
+from pushgate.model.environment import given_for, stated_sources
+from pushgate.model.sources import Density
 from pushgate.stages.common.scan import Axes, Place, Scan, places
 
 _ONE_IN_SI: dict[Any, str] = {"time": "1 s", "rate": "1 /s"}

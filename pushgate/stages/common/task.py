@@ -11,16 +11,10 @@ import numpy as np
 
 from pushgate.errors import PhysicsError
 from pushgate.formats.variables import Variables
-from pushgate.model.arrays import Floats
-from pushgate.model.environment import Environment
-from pushgate.model.experiment import Experiment
-from pushgate.model.gate import Gate
-from pushgate.model.noise import Noise
-from pushgate.model.pulses import SampledPulse
+from pushgate.model import Environment, Experiment, Floats, Gate, Noise, SampledPulse
 from pushgate.results.points import LENGTHS, Shape
+from pushgate.solvers import Arrays, PointFailure, Status
 from pushgate.solvers.choice import GAUSSIAN
-from pushgate.solvers.optical_phase import Arrays
-from pushgate.solvers.status import PointFailure, Status
 from pushgate.stages.common.assembly import assemble, at_place, longest_labels, placed
 from pushgate.stages.common.jobs import Job
 

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from pushgate.errors import PhysicsError
-from pushgate.model.arrays import Complexes
+from pushgate.model import Complexes
 from pushgate.solvers.exact.fock.problem import Fluctuation, FockProblem
 from pushgate.solvers.exact.fock.propagation import processes
 from pushgate.solvers.exact.fock.steps import Survey, divided_steps, fewest_steps, survey

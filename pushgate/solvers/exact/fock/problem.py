@@ -13,10 +13,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pushgate.model.arrays import Complexes, Floats
-from pushgate.model.experiment import Experiment
-from pushgate.model.noise import Noise
-from pushgate.model.pulses import Pulse
+from pushgate.model import Complexes, Experiment, Floats, Noise, Pulse
 
 LIGHT_SHIFT = "light-shift"
 PHASE_SENSITIVE, PHASE_INSENSITIVE = "phase-sensitive", "phase-insensitive"

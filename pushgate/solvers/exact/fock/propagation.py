@@ -9,8 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pushgate.model.arrays import Complexes, Integers
-from pushgate.model.branches import QUBITS
+from pushgate.model import QUBITS, Complexes, Integers
 from pushgate.solvers.exact.fock.problem import PHASE_SENSITIVE, FockProblem
 from pushgate.solvers.exact.fock.steps import DRIFTS, KICKS, KickedSteps
 from pushgate.solvers.exact.schrodinger.frame import CONTACT_GAP

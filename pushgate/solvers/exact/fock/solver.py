@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pushgate.errors import PhysicsError
-from pushgate.model import checks
-from pushgate.model.arrays import Complexes
+from pushgate.model import Complexes, checks
 from pushgate.solvers.exact.fock.passes import FockPasses, FockResolution
 from pushgate.solvers.exact.fock.problem import Fluctuation, FockProblem
 from pushgate.solvers.exact.fock.thermal import highest_levels, thermal_states

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import legendre
 
-from pushgate.model.arrays import Complexes, Floats
+from pushgate.model import Complexes, Floats
 from pushgate.solvers.exact.fock.problem import FockProblem
 
 _DRIFTS = [0.038094497422412195, 0.14529871611691375, 0.20762769572554125, 0.43590970365152616]

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from pushgate.model.arrays import Floats
+from pushgate.model import Floats
 
 State = tuple[int, ...]
 _NEGLIGIBLE_WEIGHT = 1e-8

@@ -8,10 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pushgate.model.arrays import Complexes, Floats, Integers
-from pushgate.model.environment import Environment, fixed_phonons
-from pushgate.model.gate import Gate
-from pushgate.model.system import resolve
+from pushgate.model import Complexes, Environment, Floats, Gate, Integers, resolve
+from pushgate.model.environment import fixed_phonons
 
 # Colder than this, every excited weight is zero in floating point anyway.
 FROZEN = 1e3

@@ -9,8 +9,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from pushgate.model.arrays import Complexes, Floats
-from pushgate.model.gate import Gate
+from pushgate.model import Complexes, Floats, Gate
 from pushgate.model.pair import potential
 from pushgate.solvers.exact.schrodinger.ensemble import Ensemble
 from pushgate.solvers.exact.schrodinger.frame import (

@@ -10,10 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pushgate.errors import PhysicsError
-from pushgate.model.arrays import Complexes, Floats
-from pushgate.model.gate import Gate
+from pushgate.model import Complexes, Floats, Gate, resolve
 from pushgate.model.pair import potential
-from pushgate.model.system import resolve
 from pushgate.solvers.exact.schrodinger.profiles import TargetPush, profiles
 from pushgate.solvers.exact.schrodinger.splitting import DRIFTS, KICKS
 from pushgate.solvers.exact.schrodinger.timeline import Steps

@@ -3,11 +3,8 @@
 import numpy as np
 
 from pushgate.errors import InputError, PhysicsError
-from pushgate.model import checks
-from pushgate.model.environment import Environment, fixed_phonons
-from pushgate.model.gate import Gate
-from pushgate.model.pulses import Pulse
-from pushgate.model.system import resolve
+from pushgate.model import Environment, Gate, Pulse, checks, resolve
+from pushgate.model.environment import fixed_phonons
 
 # The cost grows as the fifth power of the temperature.
 MAX_TEMPERATURE = 2.0

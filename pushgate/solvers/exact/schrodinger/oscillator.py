@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pushgate.model.arrays import Complexes, Floats, Integers
+from pushgate.model import Complexes, Floats, Integers
 
 
 class Oscillator:

@@ -10,11 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pushgate.errors import PhysicsError
-from pushgate.model.arrays import Complexes, Floats, Mask
-from pushgate.model.gate import Gate, halves
+from pushgate.model import Complexes, Floats, Gate, Mask, Pulse, halves, resolve
 from pushgate.model.pair import potential
-from pushgate.model.pulses import Pulse
-from pushgate.model.system import resolve
 from pushgate.solvers.exact.schrodinger import limits
 from pushgate.solvers.exact.schrodinger.ensemble import (
     Ensemble,

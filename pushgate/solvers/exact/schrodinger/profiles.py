@@ -9,9 +9,7 @@ Time counts from the start of the pulse.
 
 from typing import Any
 
-from pushgate.model.arrays import Floats
-from pushgate.model.gate import Gate
-from pushgate.model.system import resolve
+from pushgate.model import Floats, Gate, resolve
 
 
 class TargetPush:

@@ -7,12 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pushgate.errors import InputError, PhysicsError
-from pushgate.model import checks
-from pushgate.model.arrays import Complexes, Floats
-from pushgate.model.environment import Environment
-from pushgate.model.gate import Gate
-from pushgate.model.pulses import Pulse
-from pushgate.model.system import resolve
+from pushgate.model import Complexes, Environment, Floats, Gate, Pulse, checks, resolve
 from pushgate.solvers.exact.schrodinger.ensemble import coldness
 from pushgate.solvers.exact.schrodinger.limits import check_gate, check_temperature, takes
 from pushgate.solvers.exact.schrodinger.passes import (

@@ -13,11 +13,8 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from pushgate.errors import PhysicsError
-from pushgate.model.arrays import Floats
-from pushgate.model.gate import Gate
+from pushgate.model import Floats, Gate, Pulse, resolve
 from pushgate.model.pair import potential
-from pushgate.model.pulses import Pulse
-from pushgate.model.system import resolve
 from pushgate.solvers.exact.schrodinger.profiles import stiffening
 from pushgate.solvers.exact.schrodinger.splitting import KICK_TIMES
 

@@ -9,10 +9,9 @@ from operator import attrgetter
 
 import numpy as np
 
+from pushgate import defaults
 from pushgate.errors import PhysicsError
-from pushgate.model import defaults
-from pushgate.model.arrays import Floats
-from pushgate.model.system import resolve
+from pushgate.model import Floats, resolve
 from pushgate.solvers.design import starts
 from pushgate.solvers.design.descent import descend
 from pushgate.solvers.design.problem import Candidate, DesignProblem

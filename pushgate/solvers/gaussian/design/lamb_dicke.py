@@ -13,11 +13,8 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import fft
 
-from pushgate.model.arrays import Floats
-from pushgate.model.gate import Gate
+from pushgate.model import OPERATORS, Floats, Gate, System, resolve
 from pushgate.model.operators import Amplitude, Force, probes_of
-from pushgate.model.sources import OPERATORS
-from pushgate.model.system import System, resolve
 from pushgate.solvers.design.starts import most_phase
 from pushgate.solvers.gaussian.design.problem import GaussianProblem
 from pushgate.solvers.points import points_of

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pushgate.model.arrays import Floats
+from pushgate.model import Floats
 from pushgate.solvers.design.descent import Derivatives, Value
 from pushgate.solvers.design.problem import Candidate
 from pushgate.solvers.gaussian.design.lamb_dicke import EXCURSION, LambDicke

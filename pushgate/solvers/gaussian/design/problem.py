@@ -6,10 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pushgate.model.arrays import Floats
-from pushgate.model.gate import Gate
-from pushgate.model.noise import Noise
-from pushgate.model.system import System, resolve
+from pushgate.model import Floats, Gate, Noise, System, resolve
 from pushgate.solvers.design.problem import DesignProblem
 from pushgate.solvers.optical_phase import FEWEST_PHASES, even_phases
 from pushgate.solvers.points import OpticalPhases, Shots

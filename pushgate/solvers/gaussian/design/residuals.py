@@ -8,13 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pushgate.errors import PhysicsError
-from pushgate.model.arrays import Floats, Integers
+from pushgate.model import CONTRASTS, OPERATORS, Floats, Gate, Integers, halves, resolve
 from pushgate.model.basis import Basis, distinct
-from pushgate.model.branches import CONTRASTS
-from pushgate.model.gate import Gate, halves
 from pushgate.model.pulses import Pulse, SampledPulse
-from pushgate.model.sources import OPERATORS
-from pushgate.model.system import resolve
 from pushgate.solvers.compiled.lanes import WIDTH
 from pushgate.solvers.design.problem import Candidate
 from pushgate.solvers.gaussian.design.problem import GaussianProblem

@@ -10,7 +10,7 @@ recovers the state as it goes, and its gradient is exactly that of the discrete 
 
 from typing import Any, NamedTuple
 
-from pushgate.model.arrays import Floats
+from pushgate.model import Floats
 from pushgate.solvers.compiled.compiler import allocating, inlined, kernel
 from pushgate.solvers.compiled.lanes import aligned_rows, lane, load, spread, store, zero
 from pushgate.solvers.gaussian.kernels.potential import (

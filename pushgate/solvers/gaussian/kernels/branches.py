@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from pushgate.model.arrays import Floats, Integers
+from pushgate.model import Floats, Integers
 from pushgate.solvers.compiled.compiler import inlined, kernel, subroutine
 from pushgate.solvers.compiled.lanes import (
     WIDTH,

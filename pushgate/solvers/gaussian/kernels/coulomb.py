@@ -7,7 +7,7 @@ their energy is (C/R) [(s − 1)² (s + 2)/2s − ρ²/2R²], with s − 1 = u/(
 
 from typing import Any, NamedTuple
 
-from pushgate.model.arrays import Floats, Integers
+from pushgate.model import Floats, Integers
 from pushgate.solvers.compiled.compiler import inlined
 from pushgate.solvers.compiled.lanes import absolute, add, entry, least, load, root, spread, store
 from pushgate.solvers.gaussian.kernels.products import Matrix, Strided, multiply

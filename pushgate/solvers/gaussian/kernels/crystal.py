@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pushgate.model.arrays import Complexes, Floats, Integers, Mask
+from pushgate.model import Complexes, Floats, Integers, Mask
 from pushgate.solvers.compiled.compiler import allocating, inlined, kernel, subroutine
 from pushgate.solvers.compiled.lanes import (
     WIDTH,

@@ -1,6 +1,6 @@
 """The two factors whose product over time is the tensor of the third order."""
 
-from pushgate.model.arrays import Complexes, Floats, Integers
+from pushgate.model import Complexes, Floats, Integers
 from pushgate.solvers.compiled.compiler import kernel
 
 

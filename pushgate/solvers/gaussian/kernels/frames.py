@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pushgate.model.arrays import Floats
+from pushgate.model import Floats
 from pushgate.solvers.compiled.algebra import multiply, symplectic_adjoint
 from pushgate.solvers.compiled.compiler import inlined, kernel
 

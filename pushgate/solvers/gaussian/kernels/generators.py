@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from pushgate.model.arrays import Floats
+from pushgate.model import Floats
 from pushgate.solvers.compiled.algebra import copy, invert, multiply, symplectic_adjoint
 from pushgate.solvers.compiled.compiler import inlined, kernel
 from pushgate.solvers.gaussian.kernels.frames import Operators, refer

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pushgate.model.arrays import Complexes, Floats
+from pushgate.model import Complexes, Floats
 from pushgate.solvers.compiled.compiler import inlined, subroutine
 from pushgate.solvers.compiled.lanes import WIDTH, add, entry, lane, load, spread, store
 from pushgate.solvers.gaussian.kernels.coulomb import Chain, mode_count

@@ -15,7 +15,7 @@ import math
 
 import numpy as np
 
-from pushgate.model.arrays import Complexes, Floats
+from pushgate.model import Complexes, Floats
 from pushgate.model.branches import PAIRS
 from pushgate.solvers.compiled.algebra import invert, log_det_one_plus, multiply, norm_squared
 from pushgate.solvers.compiled.compiler import inlined, kernel

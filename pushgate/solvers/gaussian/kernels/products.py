@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from pushgate.model.arrays import Floats
+from pushgate.model import Floats
 from pushgate.solvers.compiled.compiler import inlined
 from pushgate.solvers.compiled.lanes import entry, load, spread, store
 

@@ -4,8 +4,7 @@ from typing import Any, NamedTuple
 
 from numba.extending import overload
 
-from pushgate.model import profiles
-from pushgate.model.arrays import Floats
+from pushgate.model import Floats, profiles
 from pushgate.model.profiles import Derivatives, Light
 from pushgate.solvers.compiled.compiler import inlined
 from pushgate.solvers.compiled.functions import exp_minus_one, sine_and_cosine

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from pushgate.model.arrays import Floats
+from pushgate.model import Floats
 from pushgate.solvers.compiled.compiler import inlined, kernel
 from pushgate.solvers.compiled.lanes import absolute, load, rounded, store, with_sign
 from pushgate.solvers.gaussian.kernels.potential import ROOT_HALF

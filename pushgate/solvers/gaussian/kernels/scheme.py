@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pushgate.model.arrays import Floats
+from pushgate.model import Floats
 
 ORDER = 8
 

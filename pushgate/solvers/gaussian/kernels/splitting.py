@@ -10,7 +10,7 @@ multiply-add for each coordinate. Every part is a shear, which keeps S symplecti
 
 from typing import Any, NamedTuple
 
-from pushgate.model.arrays import Floats
+from pushgate.model import Floats
 from pushgate.solvers.compiled.compiler import allocating, inlined, subroutine
 from pushgate.solvers.compiled.lanes import aligned_rows, like, load, spread, store, zero
 from pushgate.solvers.gaussian.kernels.potential import (

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pushgate.model.arrays import Floats, Integers
+from pushgate.model import Floats, Integers
 from pushgate.solvers.compiled.compiler import inlined, kernel
 from pushgate.solvers.compiled.lanes import WIDTH, add, lane, load, spread
 

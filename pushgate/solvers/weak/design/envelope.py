@@ -7,9 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from pushgate.model.arrays import Complexes, Floats
-from pushgate.model.branches import QUBITS
-from pushgate.model.goal import Goal
+from pushgate.model import QUBITS, Complexes, Floats, Goal
 from pushgate.solvers.design.descent import Derivatives, Value
 from pushgate.solvers.design.problem import Candidate, DesignProblem
 from pushgate.solvers.points import points_of

@@ -8,8 +8,8 @@ from operator import attrgetter
 
 import numpy as np
 
-from pushgate.model import defaults
-from pushgate.model.arrays import Floats
+from pushgate import defaults
+from pushgate.model import Floats
 from pushgate.model.estimates import typical_amplitude
 from pushgate.solvers.design.descent import Box, Region, descend
 from pushgate.solvers.design.problem import Candidate, DesignProblem

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pushgate.model.arrays import Floats
+from pushgate.model import Floats
 from pushgate.solvers.design import starts
 from pushgate.solvers.design.problem import Candidate, DesignProblem
 from pushgate.solvers.weak.design.envelope import Envelope

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from pushgate.model.arrays import Complexes, Floats
+from pushgate.model import Complexes, Floats
 from pushgate.solvers.weak.design.slow_gate import SlowGate
 from pushgate.solvers.weak.design.spectra import (
     NEGLIGIBLE,

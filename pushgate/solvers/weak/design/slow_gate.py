@@ -6,13 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pushgate.model.arrays import Complexes, Floats
-from pushgate.model.experiment import Experiment
+from pushgate.model import OPERATORS, SOURCES, Complexes, Experiment, Floats, Noise, System
 from pushgate.model.kerr import kerr_constants
-from pushgate.model.noise import Noise
 from pushgate.model.operators import Confinement, Force, Operator, PhononNumbers
-from pushgate.model.sources import OPERATORS, SOURCES, Density
-from pushgate.model.system import System
+from pushgate.model.sources import Density
 
 # The Kerr shifts from all modes are taken as this many independent causes of drift, at most.
 _KERR_CAUSES = 4

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from pushgate.model.arrays import Complexes, Floats, Integers
+from pushgate.model import Complexes, Floats, Integers
 
 # In radians of a frequency that the grid is to resolve.
 LONGEST_STEP = 2.0

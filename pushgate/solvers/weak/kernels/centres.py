@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from pushgate.model.arrays import Complexes, Floats
+from pushgate.model import Complexes, Floats
 from pushgate.model.profiles import sine_and_cosine
 from pushgate.solvers.compiled.compiler import kernel
 from pushgate.solvers.compiled.lanes import aligned_rows, entry, lane, load, spread, store

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from pushgate.model.arrays import Complexes, Floats, Integers
+from pushgate.model import Complexes, Floats, Integers
 from pushgate.model.profiles import exp_minus_one, sine_and_cosine
 from pushgate.solvers.compiled.compiler import inlined, kernel
 from pushgate.solvers.compiled.lanes import add, aligned_rows, lane, load

@@ -1,6 +1,6 @@
 """The double integrals of the weak model, as sums over frequency."""
 
-from pushgate.model.arrays import Complexes, Floats
+from pushgate.model import Complexes, Floats
 from pushgate.solvers.compiled.compiler import kernel
 
 EVEN, ODD, ORDERED = range(3)
