@@ -18,6 +18,16 @@ from pushgate import evaluate, sweep
 light, pulse = pushgate.read_setup("light-shift.yaml"), pushgate.read_pulse("five-segments.csv")
 gate, everything, cold = light.gate, light.environment, pushgate.Environment(phonons=0.05)
 G = numpy.linspace(0, 0.03, 1024)
+ms, shift, chain = (
+    pushgate.read_setup(f"../slow/{name}.yaml") for name in ("ms", "light-shift", "chain-15")
+)
+noisy = pushgate.Environment(
+    phonons=0.1, heating_rate=50, motional_coherence_time="50 ms", qubit_coherence_time="1 s"
+)
+flat, long = ms.gate.flat("50 us", "2.5 us"), chain.gate.flat("250 us", "10 us")
+echoed, paper = shift.gate.flat("103 us", "1.5 us"), pushgate.Gate(2e-3)
+def design(*arguments, **options):
+    return pushgate.design(*arguments, **options, starts=1, target=1, threads=1)
 for line in sys.stdin:
     call = compile(line, "call", "eval")
     eval(call)
@@ -31,6 +41,13 @@ _CALLS = {
     "five segments, the motion": "evaluate(gate, pulse, environment=cold)",
     "the motion, tolerance 1e-3": "evaluate(gate, pulse, environment=cold, tolerance=1e-3)",
     "the paper's sweep": "sweep(G, [3.5, 5.5, 7.5], [0.125, 1, 8], threads=1)",
+    "the paper's budget": "evaluate(paper, paper.gaussian(7.5), 1)",
+    "ms, the budget": "evaluate(ms.gate, flat, environment=noisy)",
+    "ms, phase correction": "pushgate.correct_phase(ms.gate, flat)",
+    "a slow light shift": "evaluate(shift.gate, echoed, environment=shift.environment)",
+    "15 ions, the budget": "evaluate(chain.gate, long, environment=noisy, noise=chain.noise)",
+    "15 ions, a design": "design(chain.gate, 0, '250 us', '150 kHz', modulation='both')",
+    "a fast wave, a design": "design(gate, 0, '1 us', 1, segments=5, environment=everything)",
 }
 _ROUNDS = 30
 

@@ -22,11 +22,8 @@ def evaluate(given: SimpleNamespace) -> None:
     record = records.of_pulse(setting, pulse)
     record |= records.of_true_beam(setting, pulse, record, given.correct_phase)
     plots.draw(figures, setting, pulse)
-    display.show(
-        record,
-        given.json,
-        reports.evaluation(setting, record, given.correct_phase, given.calibrate),
-    )
+    lines = reports.evaluation(setting, record, given.correct_phase, given.calibrate)
+    display.show(record, given.json, lines)
 
 
 def verify(given: SimpleNamespace) -> None:

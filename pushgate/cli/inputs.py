@@ -27,15 +27,7 @@ from pushgate.results.points import Shape
 
 _GATE_OPTIONS = ("origin", "echo", "angle", "ion", "trap_frequency", "distance", "waist", "offset")
 _FILE_OPTIONS = ("interpolation", "column", "gain", "baseline", "smooth")
-_PLAIN_DESIGN_OPTIONS = (
-    "non_negative",
-    "segments",
-    "optimise_beat",
-    "modulation",
-    "splines",
-    "starts",
-    "seed",
-)
+_DESIGN_FORM = ("non_negative", "segments", "optimise_beat", "modulation", "splines")
 _DESIGN_QUANTITIES = ("duration", "ramp", "max_amplitude", "max_slew", "sample_rate")
 
 
@@ -104,7 +96,7 @@ def pulse_from(given: SimpleNamespace, setting: Setting, whole_setup: bool) -> P
 def design_options(given: SimpleNamespace, setting: Setting) -> DesignOptions:
     from pushgate.formats.pulse_file import read_pulse
 
-    options = {name: getattr(given, name) for name in _PLAIN_DESIGN_OPTIONS}
+    options = {name: getattr(given, name) for name in (*_DESIGN_FORM, "starts", "seed")}
     options |= {name: _quantity(given, name, setting) for name in _DESIGN_QUANTITIES}
     start = given.start and read_pulse(given.start, gate=setting.gate)
     chosen = {name: each for name, each in options.items() if each is not None}

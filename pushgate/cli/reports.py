@@ -216,11 +216,8 @@ def _terms(setting: Setting, record: Record) -> dict[str, float]:
     """Return the terms that this setup has, the largest first."""
     given = {*setting.strengths, *["noise_error"] * (setting.noise is not None)}
     visible = min(NEGLIGIBLE, record["total_infidelity"] / 100)
-    names = [
-        name
-        for name, term in TERMS.items()
-        if name in given or term.applies(setting.system) or abs(record[name]) > visible
-    ]
+    given |= {name for name, term in TERMS.items() if term.applies(setting.system)}
+    names = [name for name in TERMS if name in given or abs(record[name]) > visible]
     names.sort(key=lambda name: -abs(record[name]) if math.isfinite(record[name]) else math.inf)
     return {name: record[name] for name in names}
 

@@ -54,10 +54,8 @@ def side_by_side(curves: list[tuple[str, str, xr.Dataset]], title: str) -> Figur
     panels[0].set_title(title, loc="left").set_in_layout(False)
     figure.suptitle(" ", size=4)
     handles = [style.key(name, color=ink) for name, ink, _ in curves if name]
-    kinds = [
-        style.key("Z rotations kept"),
-        style.key("Z rotations set anew", linestyle="--"),
-    ] * has_rotations
+    kinds = [style.key("Z rotations kept"), style.key("Z rotations set anew", linestyle="--")]
+    kinds *= has_rotations
     noise = [style.key("rms of the noise", linestyle=":")] * has_rms
     style.legend_below(figure, handles[:2], handles[2:], kinds, noise, note=left_out(first))
     return figure

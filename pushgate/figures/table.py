@@ -61,11 +61,11 @@ def _markdown_cell(column: str, value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
-        digits = (
-            4
-            if column.startswith("schrodinger") or column in ("infidelity", "total_infidelity")
-            else 2
+        is_compared = column.startswith("schrodinger") or column in (
+            "infidelity",
+            "total_infidelity",
         )
+        digits = 4 if is_compared else 2
         return f"{value:.{digits}e}" if _ERROR_LIKE.search(column) else f"{value:.6g}"
     # An underscore inside a word means nothing to Markdown.
     return re.sub(

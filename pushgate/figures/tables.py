@@ -102,15 +102,8 @@ def echo(designs: xr.Dataset) -> Table:
 
 def pulse_files(errors: xr.Dataset) -> Table:
     shown = few(errors, G=_MOST_VALUES_OF_G)
-    rows = _rows(
-        shown,
-        ("pulse", "G", "temperature"),
-        *_BUDGET,
-        *_ROTATIONS,
-        "amplitude",
-        *_ADDED,
-        *_LABORATORY,
-    )
+    names = (*_BUDGET, *_ROTATIONS, "amplitude", *_ADDED, *_LABORATORY)
+    rows = _rows(shown, ("pulse", "G", "temperature"), *names)
     part = f" at {_MOST_VALUES_OF_G} of the values of G" * (shown.sizes["G"] < errors.sizes["G"])
     return Table(f"The errors of your pulse files{part}", rows)
 

@@ -33,12 +33,9 @@ def measured(
     experiment: Experiment, pulse: Pulse, points: Points, threads: int, measure: Measure = errors_of
 ) -> Arrays:
     """Measure every point, and add its `amplitude`, which is the factor on `pulse`."""
-    sizes = (points.G.size, threads, experiment.temperatures.size)
-    return {"amplitude": points.scale} | in_chunks(
-        lambda part: measure(experiment, pulse, points.select(part)),
-        *sizes,
-        propagation_cost(experiment.gate),
-    )
+    sizes = points.G.size, threads, experiment.temperatures.size, propagation_cost(experiment.gate)
+    found = in_chunks(lambda part: measure(experiment, pulse, points.select(part)), *sizes)
+    return {"amplitude": points.scale} | found
 
 
 def corrected(

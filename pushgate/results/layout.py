@@ -136,7 +136,7 @@ def loop_variables(experiment: Experiment, pulse: Pulse, moments: int = _MOMENTS
     """Return α of each mode in its rotating frame, and the mode's share of the error."""
     gate, order = experiment.gate, experiment.system.modes.frequencies.argsort(kind="stable")
     solver = solver_for(experiment, pulse)
-    alpha = solver.loops(moments).amplitudes[..., order]
+    alpha = solver.loops(moments)[..., order]
     errors = solver.mode_errors(even_phases(experiment.system, FEWEST_PHASES))
     dimensions = ("moment", "branch", "mode")
     return {

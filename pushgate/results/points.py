@@ -38,11 +38,9 @@ class Shape(NamedTuple):
     def pulse(self, gate: Gate, length: float) -> GaussianPulse | FlatPulse:
         if self.axis == "duration":
             return gate.flat(length, self.ramp or 0.0, self.amplitude)
-        return (
-            gate.gaussian(length)
-            if self.amplitude is None
-            else GaussianPulse(length, self.amplitude)
-        )
+        if self.amplitude is None:
+            return gate.gaussian(length)
+        return GaussianPulse(length, self.amplitude)
 
     def over_plane(
         self, work: Callable[[Pulse, Points], Arrays], gate: Gate, G: Floats, lengths: Floats

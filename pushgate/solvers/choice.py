@@ -193,11 +193,8 @@ def _is_slow_design(experiment: Experiment, options: DesignOptions) -> bool:
         probe = min(typical_amplitude(system, duration), probe)
     model = choose_model(experiment, FlatPulse(length, probe))
     # The Gaussian fit knows nothing of the first two, and for the third it takes too long.
-    prefers_frame = (
-        wave.flips_qubits
-        or bool(system.crosstalk)
-        or (options.modulation != "amplitude" and not has_few_modes)
-    )
+    shapes_many = options.modulation != "amplitude" and not has_few_modes
+    prefers_frame = wave.flips_qubits or bool(system.crosstalk) or shapes_many
     rotates = (rotation := abs(wave.beat) * length) >= _LEAST_ROTATION
     if wave.flips_qubits and not rotates:
         raise InputError(

@@ -171,12 +171,8 @@ def _spline_coefficient(power: int, piece: int) -> float:
 
 
 # Of the cardinal B-spline in one cell, by power and by grid point.
-_SPLINE_PIECES = np.array(
-    [
-        [_spline_coefficient(power, _ORDER - 1 - at) for at in range(_ORDER)]
-        for power in range(_ORDER)
-    ]
-)
+_SPLINE_PIECES = np.array([_spline_coefficient(*each) for each in np.ndindex(_ORDER, _ORDER)])
+_SPLINE_PIECES = _SPLINE_PIECES.reshape(_ORDER, _ORDER)[:, ::-1].copy()
 
 
 def _cosines(cycles: Floats, size: int) -> Floats:

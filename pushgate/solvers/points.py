@@ -57,8 +57,5 @@ class Shots(NamedTuple):
     def points(self, nominal: Points) -> Points:
         """Return every shot of every nominal point, with the shots as the fast index."""
         G, scale, time_scale = (values[:, None] for values in nominal)
-        return points_of(
-            (G + self.G) * self.ratio**-0.5,
-            scale * self.amplitude * self.ratio**-1.5,
-            time_scale * self.ratio,
-        )
+        scale = scale * self.amplitude * self.ratio**-1.5
+        return points_of((G + self.G) * self.ratio**-0.5, scale, time_scale * self.ratio)

@@ -2,17 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection
-from typing import ClassVar, NamedTuple
+from typing import ClassVar
 
 from pushgate.model import Complexes, Experiment, Floats, Integers, Pulse
 from pushgate.solvers import chain
 from pushgate.solvers.optical_phase import Arrays
 from pushgate.solvers.points import OpticalPhases, Points
-
-
-class Loops(NamedTuple):
-    time: Floats  # (moments,) from the start of the gate
-    amplitudes: Complexes  # (moments, 4, modes) α of each branch, in each mode's rotating frame
 
 
 class Solver(ABC):
@@ -52,7 +47,7 @@ class Solver(ABC):
         return chain.chain_terms(self.experiment, self.pulse, self.points, kerr_by_pair)
 
     def check(self) -> None:  # noqa: B027
-        """Say why the model cannot follow its one point, if that is known without a propagation."""
+        """Say why the model cannot follow its one point, if it can tell beforehand."""
 
     @abstractmethod
     def warn_of_limits(self, errors: Arrays) -> None:
@@ -65,8 +60,8 @@ class Solver(ABC):
         """Return F of a term for the one point, with shape (cycles, frequencies)."""
 
     @abstractmethod
-    def loops(self, moments: int) -> Loops:
-        """Return at most about `moments` of the motion. A random optical phase is taken as 0."""
+    def loops(self, moments: int) -> Complexes:
+        """Return α in each mode's rotating frame: (up to about `moments`, 4, modes)."""
 
     @abstractmethod
     def mode_errors(self, cycles: OpticalPhases) -> Arrays:

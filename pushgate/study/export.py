@@ -87,11 +87,8 @@ def _export(
         if not kept.any():
             continue
         time, force = (case[name].values[kept] for name in ("time", "force"))
-        phase = (
-            np.nan_to_num(case["pulse_phase"].values[kept])
-            if "pulse_phase" in case
-            else np.zeros(0)
-        )
+        has_phase = "pulse_phase" in case
+        phase = np.nan_to_num(case["pulse_phase"].values[kept]) if has_phase else np.zeros(0)
         pulse = SampledPulse(time, force, interpolation, phase if phase.any() else None)
         numbers = {name: point[name] for name in _AXES if name in point}
         switches = {name: bool(case[name]) for name in _SWITCHES if name in case.coords}

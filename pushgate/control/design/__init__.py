@@ -3,5 +3,3 @@
 from pushgate.control.design.result import DesignResult, design, shortfall
 from pushgate.control.design.run import DesignRun
 from pushgate.model import DesignOptions
-
-__all__ = ["DesignOptions", "DesignResult", "DesignRun", "design", "shortfall"]

@@ -2,5 +2,3 @@
 
 from pushgate.formats.pulse_file.reader import load_pulse_file, read_pulse, warn_of_other_echo
 from pushgate.formats.pulse_file.writer import write_pulse
-
-__all__ = ["load_pulse_file", "read_pulse", "warn_of_other_echo", "write_pulse"]

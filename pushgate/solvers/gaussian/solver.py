@@ -7,10 +7,10 @@ from typing import cast
 import numpy as np
 
 from pushgate.model import Experiment, Floats, Integers, Pulse
+from pushgate.model.arrays import Complexes
 from pushgate.solvers.gaussian.evolution import Batch
 from pushgate.solvers.gaussian.propagation import propagate, propagate_points, trajectory_of
 from pushgate.solvers.gaussian.terms import (
-    entangling,
     gate_phases,
     generators,
     in_modes,
@@ -20,7 +20,7 @@ from pushgate.solvers.gaussian.terms import (
 )
 from pushgate.solvers.optical_phase import Arrays, in_pieces, mean_of_errors
 from pushgate.solvers.points import OpticalPhases, points_of
-from pushgate.solvers.solver import Loops, Solver
+from pushgate.solvers.solver import Solver
 from pushgate.solvers.status import Status, describe, raise_on_failure
 
 
@@ -66,8 +66,7 @@ class GaussianSolver(Solver):
             state = in_modes(self._propagated(part, some))
             if not self.system.profile.is_wave:
                 return {"phase": gate_phases(state)}
-            thermal = generators(state).thermal_phases(self.experiment.phonons)
-            return {"phase": entangling(thermal)[:, 0]}
+            return {"phase": generators(state).gate_phases(self.experiment.phonons)[:, 0]}
 
         return in_pieces(self.system, [np.arange(self.points.G.size)], cycles, piece)["phase"]
 
@@ -103,13 +102,12 @@ class GaussianSolver(Solver):
         (found,) = gather_noise(variants, self.experiment.phonons, {name: top}, {})[name]
         return found.values(frequencies)
 
-    def loops(self, moments: int) -> Loops:
+    def loops(self, moments: int) -> Complexes:
         modes, path = self.system.modes, trajectory_of(self.experiment, self.pulse)
         kept = np.linspace(0, path.time.size - 1, min(path.time.size, moments)).round().astype(int)
         position, momentum = np.split(path.displacement[kept] @ modes.to_scaled().T, 2, axis=-1)
-        time = path.time[kept] - path.time[0]
-        turning = np.exp(1j * modes.frequencies * time[:, None, None])
-        return Loops(time, (position + 1j * momentum) * turning / math.sqrt(2))
+        turning = np.exp(1j * modes.frequencies * (path.time[kept, None, None] - path.time[0]))
+        return (position + 1j * momentum) * turning / math.sqrt(2)
 
     def mode_errors(self, cycles: OpticalPhases) -> Arrays:
         """Two modes share what they exchange."""

@@ -63,6 +63,11 @@ class Generators(NamedTuple):
             total = total + diagonal * (phonons[:, mode] + 0.5)
         return total
 
+    def gate_phases(self, phonons: Floats) -> Floats:
+        """Return those with the thermal part, with shape (points, temperatures)."""
+        phases = self.thermal_phases(phonons)
+        return phases[:, 0] - phases[:, 1] - phases[:, 2] + phases[:, 3]
+
 
 def generators(state: InModes) -> Generators:
     n, points = len(state.frequencies), len(state.operators.phase)
@@ -83,11 +88,6 @@ def part_weights(phonons: Floats) -> Floats:
     return np.concatenate([sloshing, sloshing, keeping, keeping, squeezing, squeezing], 1) / 5
 
 
-def entangling(phases: Floats) -> Floats:
-    """Return φ₀₀ − φ₀₁ − φ₁₀ + φ₁₁, for branches along the second axis."""
-    return phases[:, 0] - phases[:, 1] - phases[:, 2] + phases[:, 3]
-
-
 def gate_phases(state: InModes) -> Floats:
     result = np.empty(len(state.operators.phase))
     find_gate_phases(state.frequencies, state.operators, result)
@@ -99,7 +99,7 @@ def second_order_terms(found: Generators, phonons: Floats, goal: Goal) -> dict[s
     squares = np.einsum("pbk,pbk->pk", found.parts, found.parts)
     weights, of_c = part_weights(phonons), 2 * phonons.shape[1]
     return {
-        "phase_error": goal.miss(entangling(found.thermal_phases(phonons))) ** 2 / 20,
+        "phase_error": goal.miss(found.gate_phases(phonons)) ** 2 / 20,
         "sloshing_error": np.einsum("pk,tk->pt", squares[:, :of_c], weights[:, :of_c]),
         "breathing_error": np.einsum("pk,tk->pt", squares[:, of_c:], weights[:, of_c:]),
     }

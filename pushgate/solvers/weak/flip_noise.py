@@ -71,11 +71,10 @@ class FlipNoise:
         if self._last is None or self._last[0] is not segment:
             motion, transitions, alpha = self._motion, self._transitions, segment.amplitudes
             paths = (alpha[BEFORE[:, 1]] - alpha[BEFORE[:, 0]]).mean(axis=1)
-            states = (
-                _local_states(transitions.doubled(paths))
-                if self._is_white
-                else self._between_knots(segment)
-            )
+            if self._is_white:
+                states = _local_states(transitions.doubled(paths))
+            else:
+                states = self._between_knots(segment)
             turns = transitions.phases(motion.running_phases[:, segment.nodes], paths)
             self._last = segment, turns[..., None] * states[:, :, None]
         return self._last[1]

@@ -64,7 +64,7 @@ def _noise_through_squeezing(experiment: Experiment, pulse: Pulse, errors: Array
                 yield (
                     f"{name} may be larger by up to {share:.0%}: this noise hardly "
                     "drives the gate's own mode, and the weak model leaves out what it costs "
-                    "through the squeezing. Model gaussian has that"
+                    "through the squeezing, which only model gaussian holds"
                 )
 
 

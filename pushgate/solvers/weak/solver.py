@@ -12,11 +12,12 @@ import numpy as np
 
 from pushgate.errors import warn
 from pushgate.model import CONTRASTS, Experiment, Floats, Integers, Pulse
+from pushgate.model.arrays import Complexes
 from pushgate.model.branches import FIRST, SECOND
 from pushgate.solvers import chain
 from pushgate.solvers.optical_phase import Arrays
 from pushgate.solvers.points import OpticalPhases, Points
-from pushgate.solvers.solver import Loops, Solver
+from pushgate.solvers.solver import Solver
 from pushgate.solvers.status import PointFailure, Status
 from pushgate.solvers.weak.demands import MOST_SQUEEZING, Demands, check_weak_drive, demands
 from pushgate.solvers.weak.drive import Drive
@@ -89,7 +90,7 @@ class WeakSolver(Solver):
         filters = (gather_noise(each, {name: top}, {}, tolerance)[name][0] for each in motions)
         return np.concatenate([each.values(frequencies) for each in filters])
 
-    def loops(self, moments: int) -> Loops:
+    def loops(self, moments: int) -> Complexes:
         motion = self._solved(0.0)
         drive, steps = motion.drive, motion.drive.size - 2 * MARGIN - 1
         stride = math.ceil(steps / moments)
@@ -98,7 +99,7 @@ class WeakSolver(Solver):
         ((_, driven),) = drive.amplitudes(motion.forces, kept, nodes.size)
         alpha = np.zeros((nodes.size, 4, drive.all_phonons.size), dtype=complex)
         alpha[..., drive.modes] = driven.swapaxes(0, 1)
-        return Loops(np.minimum(nodes, steps) * drive.step, alpha)
+        return alpha
 
     def mode_errors(self, cycles: OpticalPhases) -> Arrays:
         """The breathing is summed over the modes, so this is the sloshing alone."""

@@ -92,10 +92,8 @@ class StageAxes:
 
     def _default(self, name: str) -> tuple[Any, str, Axis]:
         place, setup = self._scan.first
-        if (
-            name == "temperature"
-            and getattr(self._scan.environment({}), "phonons", None) is not None
-        ):
+        phonons = getattr(self._scan.environment({}), "phonons", None)
+        if name == "temperature" and phonons is not None:
             return None, name, Axis((0.0,))
         # A study that says nothing of its crystal or its push is about G, and must give some.
         has_G = "G" in (self._scan.gate_keys(place) or ())

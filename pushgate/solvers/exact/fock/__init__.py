@@ -8,5 +8,3 @@ term is dropped for turning fast. A weak drive keeps the ions near rest, so unli
 from pushgate.solvers.exact.fock.problem import fluctuations_of, problem_of
 from pushgate.solvers.exact.fock.solver import FockSolver
 from pushgate.solvers.exact.fock.steps import stays_within
-
-__all__ = ["FockSolver", "fluctuations_of", "problem_of", "stays_within"]

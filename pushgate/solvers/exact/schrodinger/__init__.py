@@ -7,5 +7,3 @@ which lets χ fit on a small grid, where it feels every order of the potential.
 
 from pushgate.solvers.exact.schrodinger.limits import check_gate, check_temperature, takes
 from pushgate.solvers.exact.schrodinger.solver import Solution, solve
-
-__all__ = ["Solution", "check_gate", "check_temperature", "solve", "takes"]

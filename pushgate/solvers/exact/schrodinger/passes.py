@@ -147,11 +147,8 @@ class Passes:
             self._steps[parts] = self._timeline.steps(parts)
         if (parts, turn) not in self._frames:
             gate, steps, area = self._gate, self._steps[parts], self._timeline.area
-            phase = (
-                math.tau * turn
-                if gate.wave is None or resolve(gate).profile.random_phase
-                else gate.wave.phase
-            )
+            is_random = resolve(gate).profile.random_phase
+            phase = gate.wave.phase if gate.wave and not is_random else math.tau * turn
             self._frames[parts, turn] = [
                 follow(gate, branch, phase, *steps, area) for branch in self._branches
             ]

@@ -132,10 +132,8 @@ class Residuals:
         return 1e-6 * halves(gate) * trajectories * (kicks * kick + nodes * (third + noise / 2))
 
     def _mesh(self, gate: Gate) -> Mesh:
-        return cover(
-            self._outline,
-            (self._frequency + max(self._frequency, abs(resolve(gate).profile.beat))) / _STEP,
-        )
+        fastest = max(self._frequency, abs(resolve(gate).profile.beat))
+        return cover(self._outline, (self._frequency + fastest) / _STEP)
 
     def _variants(
         self, gate: Gate, outline: Pulse, pulses: Floats, optical_phases: OpticalPhases

@@ -149,10 +149,8 @@ def correct(
     cycles = (0.0, 0.25) if experiment.system.profile.random_phase else (0.0,)
     drives = [Drive(experiment.system, problem.phonons, pulse, optical_phase=n) for n in cycles]
     try:
-        shifts = [
-            _loop_shifts(objective, before.details.errors.z, each, experiment.tolerance)
-            for each in drives
-        ]
+        z, tolerance = before.details.errors.z, experiment.tolerance
+        shifts = [_loop_shifts(objective, z, each, tolerance) for each in drives]
     except PointFailure:
         return False
     phase = problem.goal.gathered(problem.phases_of(experiment, pulse, points_of(0.0))[0])

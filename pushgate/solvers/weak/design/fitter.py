@@ -39,10 +39,8 @@ class WeakFitter:
         self._problem, self._gate = problem, slow_gate_of(problem.experiment)
         self._beat = problem.experiment.system.profile.beat
         self._envelope = lru_cache(4)(lambda beat: self._envelope_of(self._gate, beat))
-        self._unit = min(
-            typical_amplitude(problem.experiment.system, problem.options.duration),
-            problem.bounds[1],
-        )
+        amplitude = typical_amplitude(problem.experiment.system, problem.options.duration)
+        self._unit = min(amplitude, problem.bounds[1])
         self._scattering = Scattering(problem, self._unit)
         # Without a phase to shape, a change of the beat is the phase that grows evenly.
         self._tunes_beat = problem.options.optimise_beat and problem.phase_basis is None
