@@ -12,7 +12,8 @@ from pushgate.formats.table import choice, measures, open_table
 from pushgate.formats.table.columns import TextColumn, TextTable
 from pushgate.formats.table.layout import Vocabulary
 from pushgate.formats.table.lines import Problem
-from pushgate.model import Floats, unit_grammar
+from pushgate.model import unit_grammar
+from pushgate.model.arrays import Floats
 
 _EXAMPLE = "frequency (MHz),ion 1,ion 2"
 _FREQUENCY = r"(?:mode[ _])?(?:freq(?:uency|uencies|s)?|f|ν|nu|ω|omega)"

@@ -14,9 +14,10 @@ from pushgate.formats.table.layout import Vocabulary
 from pushgate.formats.table.lines import Problem, quoted
 from pushgate.formats.table.settings import find_settings
 from pushgate.formats.text import is_path
-from pushgate.model import DENSITIES, Floats, checks, quantities
+from pushgate.model import checks, quantities
+from pushgate.model.arrays import Floats
 from pushgate.model.densities import in_decibels, power_density, white_density
-from pushgate.model.sources import FREQUENCY
+from pushgate.model.sources import DENSITIES, FREQUENCY
 from pushgate.model.unit_grammar import size_in
 from pushgate.model.units import is_single
 

@@ -1,7 +1,6 @@
 """What the user describes, with its checks. These are the types that all other layers speak in."""
 
 from pushgate.model.arrays import Complexes, Floats, Integers, Mask
-from pushgate.model.basis import Basis
 from pushgate.model.branches import BRANCHES, CONTRASTS, QUBITS
 from pushgate.model.design_options import DesignOptions
 from pushgate.model.environment import Environment

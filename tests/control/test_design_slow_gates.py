@@ -303,7 +303,7 @@ def test_a_step_in_a_box_is_the_least_point_that_scipy_finds(seed):
 
 
 @pytest.mark.parametrize(
-    "spectra", [{"field": 3e-12}, {"trap_frequency": 3e-13}, {"amplitude": 3e-8}], ids=str
+    "spectra", [{"field": 3e-12}, {"trap_frequency": 3e-13}, {"amplitude": 1e-9}], ids=str
 )
 def test_a_slow_design_lowers_the_error_of_a_spectrum(spectra):
     gate, noisy = setup("ms").gate, Environment(phonons=0.05, spectra=spectra)

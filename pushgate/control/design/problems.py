@@ -7,8 +7,15 @@ import numpy as np
 
 from pushgate import defaults
 from pushgate.budget.evaluation import evaluate_points, phases_to_correct
-from pushgate.model import Basis, DesignOptions, Experiment, System
-from pushgate.model.basis import FlatTopBasis, HeldBasis, HeldSplineBasis, SplineBasis, flat_top
+from pushgate.model import DesignOptions, Experiment, System
+from pushgate.model.basis import (
+    Basis,
+    FlatTopBasis,
+    HeldBasis,
+    HeldSplineBasis,
+    SplineBasis,
+    flat_top,
+)
 from pushgate.solvers.choice import for_design
 from pushgate.solvers.design.problem import DesignProblem
 

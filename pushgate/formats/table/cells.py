@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from pushgate.formats.table.lines import Line, Lines, Problem, quoted
-from pushgate.model import Floats
+from pushgate.model.arrays import Floats
 
 SPACES = " "
 # In order of precedence: a comma beside a semicolon or a tab is a decimal comma.

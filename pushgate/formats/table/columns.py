@@ -8,7 +8,8 @@ import numpy as np
 
 from pushgate.formats.table import cells
 from pushgate.formats.table.lines import Line, Lines, Problem, quoted
-from pushgate.model import Floats, unit_grammar
+from pushgate.model import unit_grammar
+from pushgate.model.arrays import Floats
 
 _UNIT_LEAD = re.compile(r"^[\s_,:.]*(?:/\s*)?(?:in[ _]+)?(?:units?[ _]+of[ _]+)?", re.IGNORECASE)
 _BRACKETED = re.compile(r"\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\)|\[.*\]|\{.*\}|（.*）|［.*］")

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pushgate.errors import InputError
-from pushgate.model import Integers
+from pushgate.model.arrays import Integers
 from pushgate.model.pulses import MAX_SAMPLES
 
 MAX_ROWS = MAX_SAMPLES

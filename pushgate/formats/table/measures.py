@@ -6,7 +6,8 @@ import re
 from pushgate.errors import InputError
 from pushgate.formats.table.columns import TextColumn, TextTable
 from pushgate.formats.table.lines import Problem, quoted
-from pushgate.model import Floats, quantities
+from pushgate.model import quantities
+from pushgate.model.arrays import Floats
 from pushgate.model.unit_grammar import size_in
 
 _OF_PI = re.compile(r"(?i)[×x*]? ?(2 ?[*×·]? ?)?(?:π|pi)(?: ?rad)?")

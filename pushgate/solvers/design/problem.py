@@ -10,7 +10,8 @@ import numpy as np
 
 from pushgate.defaults import TOLERANCE
 from pushgate.errors import PhysicsError
-from pushgate.model import Basis, DesignOptions, Experiment, Floats, Gate, Goal, Pulse, SampledPulse
+from pushgate.model import DesignOptions, Experiment, Floats, Gate, Goal, Pulse, SampledPulse
+from pushgate.model.basis import Basis
 from pushgate.solvers.design.descent import Region
 from pushgate.solvers.points import Points, points_of
 from pushgate.solvers.status import Status
