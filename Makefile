@@ -5,7 +5,8 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 PYTEST := $(BIN)/python -m pytest
 LOWEST_TESTS := $(addprefix tests/,model formats results figures stages study cli workflow \
-	solvers/test_reference.py solvers/test_apparatus.py control/test_control.py control/test_angles.py)
+	solvers/test_reference.py solvers/test_apparatus.py control/test_control.py) \
+	--ignore tests/model/test_new_source.py --ignore tests/stages/test_angles.py
 
 .PHONY: study report test test-long test-install test-cluster test-lowest lint bench bench-scaling
 

@@ -31,6 +31,17 @@ def install_and_run(folder, env, *requirement, example=()):
     return Study(folder / "study")
 
 
+@pytest.fixture(scope="module", autouse=True)
+def kernels_of_the_checkout(tmp_path_factory):
+    """Kernels are kept by a digest of their sources, so an install finds these if it is whole."""
+    cache = tmp_path_factory.mktemp("kernels")
+    for folder in ROOT.glob("pushgate/**/__pycache__/kernels-*"):
+        shutil.copytree(folder, cache / folder.name, dirs_exist_ok=True)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("NUMBA_CACHE_DIR", str(cache))
+        yield
+
+
 @pytest.fixture(scope="module")
 def from_wheel(tmp_path_factory):
     folder = tmp_path_factory.mktemp("from a wheel")

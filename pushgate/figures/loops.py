@@ -87,7 +87,8 @@ def loop_keys(gate: xr.Dataset) -> list[Any]:
     names = [f"qubits {each}" for each in gate["branch"].values]
     if profile_named(gate.attrs.get("profile")).flips_qubits:
         signs = (each.replace("0", "−").replace("1", "+") for each in gate["branch"].values)
-        names = [f"σ{gate.attrs.get('axis', 'y')} {each}" for each in signs]
+        axis = gate["axis"].item() if "axis" in gate.coords else gate.attrs.get("axis", "y")
+        names = [f"σ{axis} {each}" for each in signs]
     branches = [key(name, color=ink) for name, ink in zip(names, COLOURS, strict=False)]
     return [*branches, key("end", marker="o", linestyle="")]
 

@@ -66,7 +66,7 @@ def test_the_written_pulse_meets_its_goal_in_another_integrator(
     assert pulse.amplitude[0] == pulse.amplitude[-1] == 0
 
     # Half a cycle only swaps the branches, so three phases tell as much as six.
-    options = {"phases": 3, "rtol": 1e-8} if name == "string-10" else {"phases": 6}
+    options = {"phases": 3} | ({"rtol": 1e-8} if name == "string-10" else {})
     replayed = crystal_oracle.budget(gate, pulse, temperature, environment, **options)
     assert replayed["total_infidelity"] <= goal
     # The oracle follows the Gaussian model, and a slow gate is reported in the weak one.
