@@ -29,14 +29,14 @@ _NOT_NEGATIVE = checks.Range(0)
 _PLAIN = {s.key: s for s in SOURCES.values() if not isinstance(s.given_as, Density)}
 
 
-def _optional(keys: Iterable[str], kw_only: bool = False) -> Any:
+def _optional(name: str, keys: Iterable[str], kw_only: bool = False) -> Any:
     """Return a dataclass of optional keys, whose subclass may check them."""
     entries, hook = [(key, Any, None) for key in keys], {"__post_init__": lambda self: None}
-    return make_dataclass("_Keys", entries, namespace=hook, frozen=True, kw_only=kw_only)
+    return make_dataclass(name, entries, namespace=hook, frozen=True, kw_only=kw_only)
 
 
-_SpectraKeys: Any = _optional(DENSITIES)
-_EnvironmentKeys: Any = _optional(["phonons", *_PLAIN, "spectra"], kw_only=True)
+_SpectraKeys: Any = _optional("Spectra", DENSITIES)
+_EnvironmentKeys: Any = _optional("Environment", ["phonons", *_PLAIN, "spectra"], kw_only=True)
 
 
 class Spectra(_SpectraKeys):

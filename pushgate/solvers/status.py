@@ -30,7 +30,7 @@ CAUSES = {
     Status.COLLIDED: "the ions collide: the push brings them within a tenth of their distance",
     Status.ESCAPED: "the push cancels the confinement (1 + 2 G f < 0) and the ions escape",
     Status.NOT_CONVERGED: "the calculation does not converge to the tolerance",
-    Status.PHASE_UNREACHABLE: "the gate's phase cannot be reached at any amplitude of this pulse",
+    Status.PHASE_UNREACHABLE: "the phase π cannot be reached at any amplitude, or 2θ for an angle",
     Status.NO_SECOND_ORDER: (
         "a mode turns by π against branch 00, where the second-order terms do not exist "
         "(the infidelities still hold)"

@@ -292,7 +292,7 @@ def test_a_pulse_that_is_far_too_strong_is_corrected_in_the_weak_model():
 
 def test_no_phase_is_sought_beyond_the_reach_of_the_carrier():
     gate = slow("ms", wave={"detuning": "0 kHz"})
-    with pytest.raises(PhysicsError, match="phase cannot be reached"):
+    with pytest.raises(PhysicsError, match="π cannot be reached"):
         correct_phase(gate, gate.flat("20 us", "2 us"))
     near = slow("ms")
     pulse = near.flat("42.5 us", "2.5 us")
