@@ -32,7 +32,7 @@ test-cluster: .venv/.dev
 	tests/cluster/with-slurm $(PYTEST) -m cluster
 
 # At the lowest versions that pyproject.toml allows, in an environment of its own. Of the physics it
-# repeats only the reference values, which pass through every kernel.
+# repeats only the reference values and the control of pulses.
 test-lowest: .venv-lowest/.dev
 	.venv-lowest/bin/python -m pytest --numprocesses 2 --dist loadgroup $(LOWEST_TESTS)
 

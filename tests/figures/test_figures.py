@@ -96,6 +96,8 @@ def warnings_of_drawing(text, folder):
     figure = new_figure()
     figure.text(0.5, 0.5, text)
     with warnings.catch_warnings(record=True, action="always") as caught:
+        # An old Matplotlib uses deprecated parts of pyparsing, which says so in the first figure.
+        warnings.simplefilter("ignore", DeprecationWarning)
         for suffix in ("png", "pdf", "svg"):
             save(figure, folder / suffix, suffix, 30)
     return [str(each.message) for each in caught if issubclass(each.category, UserWarning)]
