@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from pushgate.control.calibration import calibrate
     from pushgate.control.design import design
     from pushgate.control.phase import correct_phase
+    from pushgate.formats.channel_file import write_channel
     from pushgate.formats.pulse_file import read_pulse, write_pulse
     from pushgate.formats.setup import read_setup
     from pushgate.model.environment import Environment
@@ -53,6 +54,7 @@ _HOMES = {
     "read_setup": "formats.setup",
     "sweep": "results.sweep",
     "verify": "budget.verification",
+    "write_channel": "formats.channel_file",
     "write_pulse": "formats.pulse_file",
 }
 __all__ = sorted([*_HOMES, "PushgateError", "PushgateWarning", "__version__"])

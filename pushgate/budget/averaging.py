@@ -69,8 +69,7 @@ def averaged_log_overlaps(
     widths = {name: getattr(noise, name) for name in ("amplitude", "G", "trap_frequency")}
     widths["mode_frequency"] = noise.angular("mode_frequency", experiment.gate)
     # Along Z a qubit that is off only adds a phase, which an echo takes back.
-    adds_a_phase = goal.has_free_rotations and not experiment.gate.echo
-    length = (pulse.end - pulse.start) * point.time_scale[0] * adds_a_phase
+    length = solver.system.net_time(pulse) * point.time_scale[0] * goal.has_free_rotations
     levels_apart = QUBITS.sum(axis=1)[FIRST] - QUBITS.sum(axis=1)[SECOND]
     blur = (noise.angular("qubit_frequency", experiment.gate) * length * levels_apart) ** 2 / 2
 

@@ -1,29 +1,45 @@
 """The error budget of one pulse."""
 
-from dataclasses import dataclass, fields, make_dataclass
+from dataclasses import dataclass, field, fields, make_dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pushgate.budget.evaluation import errors_by
-from pushgate.budget.totals import terms_out_of_range
+from pushgate.budget.evaluation import Errors, errors_by
+from pushgate.budget.gate_channel import GateChannel
+from pushgate.budget.joining import causes_in, joined
+from pushgate.budget.totals import Detail, terms_out_of_range
 from pushgate.defaults import MODEL, TOLERANCE
 from pushgate.errors import InputError, warn
-from pushgate.model import TERMS, Environment, Experiment, Gate, Noise, Pulse, checks
+from pushgate.model import TERMS, Environment, Experiment, Gate, Goal, Noise, Pulse, checks
+from pushgate.model.paulis import ERRORS
 from pushgate.model.units import is_single
 from pushgate.solvers import PointFailure, Status, solver_for
 from pushgate.solvers.chain import has_kerr_loops
 from pushgate.solvers.gaussian.evolution import Evolution, batch_of
 from pushgate.solvers.gaussian.solver import GaussianSolver, StoredEvolutions
+from pushgate.solvers.repetition import in_a_row
 from pushgate.solvers.solver import Solver
 from pushgate.solvers.status import CAUSES, describe, raise_on_failure
 
 _Terms: Any = make_dataclass("_Terms", list(TERMS), frozen=True, kw_only=True, eq=False)
 
 
+class _WithChannel:
+    """The channel is no field, so that `asdict` and `vars` of a budget give plain numbers."""
+
+    __slots__ = ("channel",)
+    channel: Any
+
+    def __setstate__(self, state: Any) -> None:
+        for each in state if isinstance(state, tuple) else [state]:
+            for name, value in each.items():
+                object.__setattr__(self, name, value)
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
-class ErrorBudget(_Terms):
+class ErrorBudget(_Terms, _WithChannel):
     """The errors of a gate: numbers for one temperature, arrays for a list of them.
 
     gate_phase: φ₀₀ − φ₀₁ − φ₁₀ + φ₁₁, not wrapped; 2θ is perfect. It is always one number;
@@ -37,13 +53,14 @@ class ErrorBudget(_Terms):
     noise_error: what shot-to-shot noise adds to `infidelity`.
     optical_phase_error: what a random optical phase adds to it, through the single-qubit phases.
     anharmonic_error: what the third order of a beam or a wave adds. It can be negative.
-    carrier_error, crosstalk_error, kerr_error: what the carrier of a Mølmer-Sørensen gate, light
-        on the neighbours and Kerr shifts add.
+    carrier_error, offset_error: what the carrier and `qubit_offset` add to a Mølmer-Sørensen gate.
+    crosstalk_error, kerr_error: what light on the neighbours and Kerr shifts add.
     heating_error … field_noise_error: what each source of the environment adds, or else 0.
     total_infidelity: `infidelity` and all that is added, from `anharmonic_error` on.
     bell_state_error: the same for a Bell state, which experiments quote.
-    flipped_0, flipped_1, flipped_2, parity_contrast: what is recorded after starting in 00. They
-        hold the motion, the carrier and shot-to-shot noise.
+    flipped_0, flipped_1, flipped_2, parity_contrast: what is recorded after starting in 00.
+    pauli_errors: the chance of each of the 15 Pauli errors after the ideal gate, by label.
+    channel: the gate as a GateChannel, or a list with one for each temperature.
     model: "weak" or "gaussian".
     crosstalk_ion: the neighbour that takes the most, counted from 1, or else 0.
     kerr_mode, kerr_partner: the shifted mode and the one whose phonons cause the most, or else 0.
@@ -65,6 +82,7 @@ class ErrorBudget(_Terms):
     crosstalk_ion: Any = 0
     kerr_mode: Any = 0
     kerr_partner: Any = 0
+    pauli_errors: dict[str, Any] = field(default_factory=dict)
 
 
 _FIELDS = {each.name for each in fields(ErrorBudget)}
@@ -100,13 +118,18 @@ def evaluate(
     environment: Environment | None = None,
     tolerance: float = TOLERANCE,
     model: str = MODEL,
+    repeat: int | None = None,
+    gap: Any = None,
 ) -> ErrorBudget:
     """Return the budget of `pulse`. With `noise`, the infidelities are those over many shots.
 
     `temperature` may have a unit if the gate comes from a trap, and may be left out if the
     environment gives `phonons`. `model` is "weak", "gaussian", or "auto" for the weak one wherever
-    a wave is slow and gentle enough.
+    a wave is slow and gentle enough. `repeat` and `gap` override those of the gate.
     """
+    if given := {n: e for n, e in (("repeat", repeat), ("gap", gap)) if e is not None}:
+        checks.instance("gate", gate, Gate)
+        gate = replace(gate, **given)
     experiment = Experiment(gate, temperature, environment, noise, tolerance, model)
     return budget_of(experiment, pulse, is_single(temperature))
 
@@ -117,11 +140,11 @@ def budget_of(
     """With `single`, the one temperature gives numbers and not arrays. `quiet` draws no warning."""
     checks.instance("pulse", pulse, Pulse)
     (solver := solver_for(experiment, pulse)).check()
-    return _budget(solver, single, describe(experiment.gate, pulse), quiet)
+    return _budget(in_a_row(solver), single, describe(experiment.gate, pulse), quiet)
 
 
 def _budget(solver: Solver, single: bool, where: str, quiet: bool = False) -> ErrorBudget:
-    errors = errors_by(solver, warn=not quiet, with_signals=True)
+    errors = errors_by(solver, warn=not quiet, channel=Detail.WHOLE)
     status, gate_phase = errors.pop("status")[0], errors.pop("gate_phase")[0]
     if solver.experiment.noise is not None and np.isfinite(gate_phase):
         where += ", averaged over the noise"
@@ -135,11 +158,31 @@ def _budget(solver: Solver, single: bool, where: str, quiet: bool = False) -> Er
     if not quiet:
         for text in filter(None, [CAUSES.get(status), *terms_out_of_range(errors)]):
             warn(text)
-    values = {
-        name: rows[0, 0].item() if single else rows[0]
-        for name, rows in errors.items()
-        if name in _FIELDS
-    }
+    errors = {name: rows[0] for name, rows in errors.items()}
+    errors |= joined(errors | {"gate_phase": gate_phase}, signals=True, whole=True)
+    channels = [_channel(solver.system.goal, errors, at) for at in range(len(errors["infidelity"]))]
+    chances = errors.pop("pauli_errors")
+    values = {n: each.item() if single else each for n, each in errors.items() if n in _FIELDS}
     for name in TERMS:
         values.setdefault(name, 0.0 * values["infidelity"])
-    return ErrorBudget(gate_phase=float(gate_phase), model=solver.name, **values)
+    values["pauli_errors"] = _by_label(chances[0].tolist() if single else chances.T)
+    budget = ErrorBudget(gate_phase=float(gate_phase), model=solver.name, **values)
+    object.__setattr__(budget, "channel", channels[0] if single else channels)
+    return budget
+
+
+def _channel(goal: Goal, errors: Errors, at: int) -> GateChannel:
+    by_source = map(_by_label, errors["pauli_errors_by_source"][at].tolist())
+    return GateChannel(
+        goal.targets,
+        goal.axis,
+        float(errors["ideal_angle"][at]),
+        errors["transfer_matrix"][at],
+        _by_label(errors["pauli_errors"][at].tolist()),
+        dict(zip(causes_in(errors), by_source, strict=True)),
+        errors["crosstalk_errors"][at] if "crosstalk_errors" in errors else np.zeros((4, 3)),
+    )
+
+
+def _by_label(chances: Any) -> dict[str, Any]:
+    return dict(zip(ERRORS, chances, strict=True))

@@ -1,6 +1,7 @@
 """All errors of a batch of points, at all temperatures. Every budget is made here.
 
-A solver gives the channel of each point. The goal turns that into errors and signals.
+A solver tells what the motion does at each point. The goal turns that into errors, and into the
+parts of the channel.
 """
 
 from functools import partial
@@ -10,9 +11,21 @@ import numpy as np
 
 from pushgate.budget.averaging import averaged_log_overlaps
 from pushgate.budget.channel import Channel
-from pushgate.budget.totals import with_totals
-from pushgate.model import OPERATORS, Experiment, Floats, Goal, Integers, Mask, Pulse
+from pushgate.budget.parts import bell_shares, parts_of
+from pushgate.budget.totals import Detail, with_totals
+from pushgate.model import (
+    ADDED_TERMS,
+    OPERATORS,
+    TERMS,
+    Experiment,
+    Floats,
+    Goal,
+    Integers,
+    Mask,
+    Pulse,
+)
 from pushgate.model.environment import photons_of
+from pushgate.model.sources import part_of
 from pushgate.solvers import OpticalPhases, Points, Status, solver_for
 from pushgate.solvers.choice import quicker_solver
 from pushgate.solvers.optical_phase import (
@@ -28,7 +41,7 @@ from pushgate.solvers.optical_phase import (
 from pushgate.solvers.scattering import light_shift_area
 from pushgate.solvers.solver import Solver
 
-# By name: `gate_phase` and `status` have shape (points,), all others (points, temperatures).
+# By name: `gate_phase` and `status` have shape (points,), all others (points, temperatures, …).
 Errors = dict[str, Any]
 
 _SECOND_ORDER = ("phase_error", "sloshing_error", "breathing_error")
@@ -36,15 +49,18 @@ _SECOND_ORDER = ("phase_error", "sloshing_error", "breathing_error")
 _VALID_WITHIN = 0.1
 
 
-def evaluate_points(
-    experiment: Experiment, pulse: Pulse, points: Points, **options: bool
-) -> Errors:
-    """Return `errors_by` the one model that suits all of the points."""
+# What the solvers give only for the sake of the channel.
+_RAW = {"logs", "finer", "motion_paulis", "kerr_by_pair", "added_by_floor", "crosstalk_errors"}
+_RAW |= {part_of(name, kind) for name in TERMS for kind in ("gram", "map")}
+
+
+def evaluate_points(experiment: Experiment, pulse: Pulse, points: Points, **options: Any) -> Errors:
+    """Return `errors_by` the one model that suits all of the points, for a single gate."""
     return errors_by(solver_for(experiment, pulse, points), **options)
 
 
-def errors_by(solver: Solver, warn: bool = True, with_signals: bool = False) -> Errors:
-    """Return every term. A wave always has its signals.
+def errors_by(solver: Solver, warn: bool = True, channel: Detail = Detail.NONE) -> Errors:
+    """Return every term, and the parts of the `channel`.
 
     With `warn`, say where the model leaves out much of what a wave does.
     """
@@ -52,21 +68,23 @@ def errors_by(solver: Solver, warn: bool = True, with_signals: bool = False) -> 
     errors, counts = _motion(solver)
     if "carrier_floor" in errors:
         _raise_to_floor(errors)
+    steady = dict(errors)
     if experiment.noise is not None:
         _average_over_shots(solver, errors, counts)
-    channel = Channel(errors.pop("logs"), errors.pop("finer", 0.0), errors.pop("flips", None))
-    if with_signals or experiment.gate.wave:
-        errors |= channel.signals(experiment.goal, errors)
-    if not with_signals:
-        errors.pop("parity_offset", None)
     if missing := [name for name in experiment.strengths if name not in errors]:
         _add_environment(solver, errors, missing)
-    errors |= solver.chain_terms(errors.pop("kerr_by_pair", None))
-    errors = with_totals(errors)
+    errors |= solver.chain_terms(errors)
+    is_bare = not (experiment.noise or errors.keys() & set(ADDED_TERMS))
+    errors = with_totals(errors | bell_shares(errors))
     if warn:
         solver.warn_of_limits(errors)
-    errors.pop("added_by_floor", None)
-    return errors
+    kept = {name: each for name, each in errors.items() if name not in _RAW}
+    if channel is Detail.NONE:
+        return kept
+    if channel is Detail.PAULIS and is_bare:
+        return kept | {"motion_paulis": errors["motion_paulis"]}
+    lit = {name: errors[name] for name in errors.keys() & {"crosstalk_errors"}}
+    return kept | lit | parts_of(solver.system, errors, steady)
 
 
 def phases_to_correct(experiment: Experiment, pulse: Pulse, points: Points) -> Floats:
@@ -110,7 +128,7 @@ def _motion(solver: Solver) -> tuple[Errors, Integers]:
 
 
 def _with_additions(found: Arrays, goal: Goal) -> Arrays:
-    """Give a term to each part that a model adds to the overlaps, and join those parts.
+    """Give a term to each part that a model adds to the overlaps.
 
     `bell_state_excess` is what flips cost a Bell state, beyond 5/4 of their terms.
     """
@@ -122,11 +140,9 @@ def _with_additions(found: Arrays, goal: Goal) -> Arrays:
     found["finer"] = with_odd - overlaps
     rotations = {name: each[0] for name, each in exact.items()}
     for name in [name for name in found if name.endswith("_map")]:
-        flips = found.pop(name)
-        average, bell_state = Channel(logs[0], flips=flips).cost_of_flips(goal, rotations)
+        average, bell_state = Channel(logs[0], flips=found[name]).cost_of_flips(goal, rotations)
         found[name.removesuffix("_map") + "_error"] = average
         found["bell_state_excess"] = found.get("bell_state_excess", 0) + bell_state - 1.25 * average
-        found["flips"] = found.get("flips", 0) + flips
     return found
 
 
@@ -165,12 +181,13 @@ def _raise_to_floor(errors: Errors) -> None:
 
 def _average_over_shots(solver: Solver, errors: Errors, counts: Integers) -> None:
     """Noise enters the overlaps and the infidelities, and adds `noise_error`, its share."""
+    errors["logs"] = errors["logs"].copy()
     for index in np.flatnonzero(np.isfinite(errors["gate_phase"])):
         point, cycles = (solver.points.select([index]), even_phases(solver.system, counts[index]))
         errors["logs"][index], status = averaged_log_overlaps(solver, point, cycles)
         errors["status"][index] = status or errors["status"][index]
     averaged = Channel(errors["logs"]).fidelities(solver.experiment.goal)
-    flips = errors.pop("qubit_drift_error", 0.0)
+    flips = errors.get("noise_error", 0.0)
     for name in ("infidelity", "worst_infidelity"):
         averaged[name] = np.minimum(averaged[name] + flips, 1)
     errors |= averaged | {"noise_error": averaged["infidelity"] - errors["infidelity"]}
@@ -187,5 +204,8 @@ def _add_environment(solver: Solver, errors: Errors, names: list[str]) -> None:
         area = light_shift_area(solver.system, solver.pulse, solver.points.select(sound))
         terms[name] = rate * area[:, None]
     for name, values in terms.items():
-        errors[name][sound] = values
-        errors["status"][sound[np.isnan(values[:, 0])]] = Status.NOT_CONVERGED
+        whole = np.full((len(errors["status"]), *values.shape[1:]), np.nan)
+        errors.setdefault(name, whole)[sound] = values
+        errors["status"][sound[np.isnan(values).reshape(sound.size, -1)[:, 0]]] = (
+            Status.NOT_CONVERGED
+        )

@@ -15,6 +15,7 @@ from pushgate.model.sources import DENSITIES, SOURCES, term_of_spectrum
 from pushgate.model.units import dimensionless_values, is_single
 from pushgate.solvers import Arrays, OpticalPhases, PointFailure, solver_for
 from pushgate.solvers.optical_phase import mean_of_errors
+from pushgate.solvers.repetition import in_a_row
 
 
 def filter_function(
@@ -42,6 +43,7 @@ def filter_function(
     noisy = Environment(phonons=getattr(environment, "phonons", None), spectra={source: 1.0})
     experiment = replace(given, temperatures=given.temperature, environment=noisy)
     (solver := solver_for(experiment, pulse)).check()
+    solver = in_a_row(solver)
     hertz = _in_hertz(frequency, gate.units and Units(1.0, 1.0, 1.0, 1.0))
     second, name = gate.units.time_unit if gate.units else 1.0, term_of_spectrum(source)
     frequencies = checks.numbers("frequency", hertz, checks.Range(0)) * second

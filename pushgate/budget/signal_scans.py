@@ -7,6 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from pushgate.budget.evaluation import evaluate_points
+from pushgate.budget.joining import joined
+from pushgate.budget.totals import Detail
 from pushgate.model import (
     Experiment,
     FlatPulse,
@@ -30,7 +32,7 @@ _SAMPLES_OF_A_CUBIC = 200
 class SignalScans:
     """Every point takes the model of the gate itself, so no curve changes models halfway.
 
-    The signals hold the motion, the carrier and shot-to-shot noise, as those of a budget do.
+    The signals follow from the channel, as those of a budget do.
     `tick` is called after each point.
     """
 
@@ -39,9 +41,7 @@ class SignalScans:
     ) -> None:
         self._pulse, self._tick = pulse, tick
         self._experiment = replace(
-            experiment.motion_only(),
-            gate=replace(experiment.gate, crosstalk=0.0),
-            noise=experiment.noise,
+            experiment,
             tolerance=max(experiment.tolerance, _TOLERANCE),
             model=choose_model(experiment, pulse).name,
         )
@@ -64,7 +64,8 @@ class SignalScans:
         rows = []
         for experiment, pulse in shots:
             point = points_of(experiment.gate.G)
-            found = evaluate_points(experiment, pulse, point, warn=False, with_signals=True)
+            errors = evaluate_points(experiment, pulse, point, warn=False, channel=Detail.WHOLE)
+            found = joined(errors, signals=True, whole=False)
             rows.append([found[name].item() for name in _NAMES])
             self._tick()
         return dict(zip(_NAMES, np.transpose(rows), strict=True))

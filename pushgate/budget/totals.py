@@ -1,6 +1,7 @@
 """The sums of a budget. Aggregates need them, so nothing here loads a kernel."""
 
 from collections.abc import Iterator
+from enum import Enum
 from typing import Any
 
 import numpy as np
@@ -11,12 +12,22 @@ from pushgate.model.sources import bell_share_of
 TOTALS = ("total_infidelity", "bell_state_error")
 # Past these, a term of first order is no infidelity, and orders beyond the third matter.
 FIRST_ORDER_LIMIT, THIRD_ORDER_LIMIT = 0.1, 0.01
+# A repair of the channel is worth a word past this share of the total, and this size.
+_LARGE_REPAIR, _NO_REPAIR = 0.1, 1e-8
+
+
+class Detail(Enum):
+    """How much of the channel is wanted beside the sums."""
+
+    NONE = None
+    PAULIS = "paulis"  # where there is only the motion, three numbers then do
+    WHOLE = "whole"
 
 
 def with_totals(errors: dict[str, Any]) -> dict[str, Any]:
     """Add the sums. A Bell state loses 5/4 of the average, unless a term has its own share."""
     errors = {"anharmonic_error": 0 * errors["infidelity"]} | errors
-    motion = errors["infidelity"] + errors["anharmonic_error"] * _credible_share(errors)
+    motion = errors["infidelity"] + errors["anharmonic_error"] * credible_share(errors)
     added = [name for name in ADDED_TERMS[1:] if name in errors]
     total = sum((errors[name] for name in added), motion)
     bell_state = 1.25 * total + errors.get("bell_state_excess", 0.0)
@@ -26,7 +37,7 @@ def with_totals(errors: dict[str, Any]) -> dict[str, Any]:
     return errors | {"total_infidelity": total, "bell_state_error": bell_state}
 
 
-def _credible_share(errors: dict[str, Any]) -> Any:
+def credible_share(errors: dict[str, Any]) -> Any:
     """Return the share of the third order that counts, which is all of it for a usable gate.
 
     It may take away any part of sloshing_error, which has no bound. An infidelity that has
@@ -55,3 +66,15 @@ def terms_out_of_range(errors: Any) -> Iterator[str]:
         else:
             continue
         yield f"{name} reaches {largest:.3g}: {cause}"
+    if "channel_repair" in errors:
+        yield from _far_from_physical(errors)
+
+
+def _far_from_physical(errors: Any) -> Iterator[str]:
+    repair = errors["channel_repair"]
+    if (is_large := repair > _LARGE_REPAIR * errors["total_infidelity"] + _NO_REPAIR).any():
+        yield (
+            "first order gives no completely positive channel here. The nearest one is taken, "
+            f"which moves the Pauli errors by up to {float((repair * is_large).max()):.1e} in all; "
+            "total_infidelity is as it was"
+        )

@@ -149,7 +149,7 @@ def _in_a_fock_space(solver: fock.FockSolver, goal: Goal) -> dict[str, Any]:
     infidelity, bell_state_error = channel.totals(goal)
     if goal.has_free_rotations:
         return _fields(infidelity, found)
-    signals = channel.signals(goal, {}) | {"bell_state_error": bell_state_error}
+    signals = channel.signals() | {"bell_state_error": bell_state_error}
     named = {f"schrodinger_{n}": float(each) for n, each in signals.items() if n != "parity_offset"}
     return _fields(infidelity, found) | named
 

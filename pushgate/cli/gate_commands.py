@@ -14,6 +14,7 @@ _GATE = o.SETUP + o.GATE + o.TRAP
 @commands.command(
     epilog=examples(
         "evaluate --setup setup.yaml --duration 50us --ramp 2.5us --calibrate",
+        "evaluate --setup setup.yaml --pulse pulse.csv --channel gate.stim",
         "evaluate --G 2e-3 --tau 7.5 --temperature 1 --correct-phase",
         "evaluate --G 2e-3 --pulse pulse.csv --temperature 1 --plot gate.png",
         "evaluate --setup setup.yaml --pulse scope.csv --correct-phase --plot-modes modes.png",
@@ -21,7 +22,7 @@ _GATE = o.SETUP + o.GATE + o.TRAP
         "--tau 0.24us --temperature 240uK",
     )
 )
-@taking(_GATE, o.TOLERANCE, o.PULSE, o.LABORATORY, o.NOISE, o.JSON, o.PLOTS)
+@taking(_GATE, o.TOLERANCE, o.PULSE, o.IN_A_ROW, o.LABORATORY, o.NOISE, o.JSON, o.CHANNEL, o.PLOTS)
 def evaluate(given: SimpleNamespace) -> None:
     """Print the error budget of one pulse, and what reduces its largest term."""
     from pushgate.cli import gates
@@ -54,7 +55,7 @@ def verify(given: SimpleNamespace) -> None:
         "--optimise-beat --output pulse.csv",
     )
 )
-@taking(o.DESIGN, _GATE, o.LABORATORY, o.NOISE, o.JSON, o.PLOTS)
+@taking(o.DESIGN, _GATE, o.LABORATORY, o.NOISE, o.JSON, o.CHANNEL, o.PLOTS)
 def design(given: SimpleNamespace) -> None:
     """Find the pulse with the least total error within your limits, and write it to a file."""
     from pushgate.cli import gates

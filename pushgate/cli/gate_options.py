@@ -51,6 +51,12 @@ PULSE = panel(
     Flag("baseline", "Subtract a level, e.g. '12 mV', or that at the 'ends'."),
     Flag("smooth", "Fit a spline with knots this far apart, e.g. '20 ns'."),
 )
+IN_A_ROW = panel(
+    "Gates in a row",
+    Flag("repeat", "Rate so many, against that multiple of the angle.", int),
+    Flag("gap", "The time between two, e.g. '3 µs'; none if left out."),
+    Flag("plot_repeat", "Plot the error and the flipped qubits against their number.", Path),
+)
 DESIGN = panel(
     None,
     Flag("duration", "Of the whole gate: ωt, or e.g. '1 µs'.", str, REQUIRED),
@@ -77,11 +83,15 @@ NOISE = panel(
     Flag("noise_trap_frequency", "Relative."),
 )
 JSON = panel(_OUTPUT, Flag("json", "Print one JSON object.", bool, False))
+CHANNEL = panel(
+    _OUTPUT, Flag("channel", "Write a circuit (.stim) or the transfer matrix (.json).", Path)
+)
 CRYSTAL_PLOT = panel(_OUTPUT, Flag("plot", "Plot the crystal with its modes.", Path))
 PLOTS = panel(
     _OUTPUT,
     Flag("plot", "Plot the pulse, and the paths or the loops.", Path),
     Flag("plot_modes", "Plot each mode's loop and error.", Path),
+    Flag("plot_channel", "Plot the 15 Pauli errors by source.", Path),
     Flag("plot_signals", "Plot flipped qubits against time and detuning, and the parity.", Path),
     Flag("measured", "Lay this measured scan over those; may be repeated.", list[Path]),
     Flag("plot_filter", "Plot filter functions over the spectra.", Path),

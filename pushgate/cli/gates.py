@@ -19,9 +19,9 @@ def evaluate(given: SimpleNamespace) -> None:
     pulse = pulse_from(given, setting, whole_setup=True)
     figures = plots.wanted(given, setting.gate)
     setting, pulse = _tuned(given, setting, pulse)
-    record = records.of_pulse(setting, pulse)
+    record = records.of_pulse(setting, pulse, budget := records.rated(setting, pulse))
     record |= records.of_true_beam(setting, pulse, record, given.correct_phase)
-    plots.draw(figures, setting, pulse)
+    plots.draw(figures, setting, pulse, budget)
     lines = reports.evaluation(setting, record, given.correct_phase, given.calibrate)
     display.show(record, given.json, lines)
 
@@ -40,7 +40,7 @@ def verify(given: SimpleNamespace) -> None:
         result = verification_of(setting, pulse, progress)
     solved = setting if result.includes_noise else replace(setting, noise=None)
     figures = {name: each for name, each in asdict(result).items() if each is not None}
-    record = records.of_pulse(solved, pulse) | figures
+    record = records.of_pulse(solved, pulse, records.rated(solved, pulse)) | figures
     display.show(record, given.json, reports.verification(setting, record, given.calibrate))
 
 
@@ -57,14 +57,14 @@ def design(given: SimpleNamespace) -> None:
                 progress(fraction, text)
 
     setting, pulse = designed(setting, options, finish, given.threads, given.output, setting.trap)
-    record = records.of_pulse(setting, pulse)
+    record = records.of_pulse(setting, pulse, budget := records.rated(setting, pulse))
     record["output"] = str(given.output)
     if text := shortfall(record["total_infidelity"], options.target):
         warn(text)
     record |= records.of_true_beam(setting, pulse, record)
     if options.target is not None:
         record["target_reached"] = record["total_infidelity"] <= options.target
-    plots.draw(figures, setting, pulse)
+    plots.draw(figures, setting, pulse, budget)
     display.show(record, given.json, reports.design(setting, record, options.optimise_beat))
 
 

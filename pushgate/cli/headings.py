@@ -36,7 +36,14 @@ def heading(setting: Setting, record: Record) -> Iterator[str]:
         yield f"Goal   angle {angle}, axis {setting.goal.axis}"
     if gate.wave:
         yield f"Wave   {_wave(gate, record)}"
+    if "qubit_offset_Hz" in record:
+        yield "Qubits off by {:g} Hz and {:g} Hz".format(*record["qubit_offset_Hz"])
+    elif any(gate.qubit_offset):
+        yield "Qubits off by {:g} and {:g}".format(*gate.qubit_offset)
     yield f"Pulse  {_pulse(record)}"
+    if gate.repeat > 1:
+        gap = f"{record['gap_s'] * 1e6:g} µs" if "gap_s" in record else f"{gate.gap:g}"
+        yield f"Row    {gate.repeat} gates, {f'{gap} apart' if gate.gap else 'without a gap'}"
     if gate.wave:
         yield from _carriers(record)
         yield f"Model  {record['model']}"

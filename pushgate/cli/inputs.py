@@ -25,7 +25,17 @@ from pushgate.model.quantities import plain_number
 from pushgate.results.evaluation import idle_temperature
 from pushgate.results.points import Shape
 
-_GATE_OPTIONS = ("origin", "echo", "angle", "ion", "trap_frequency", "distance", "waist", "offset")
+_GATE_OPTIONS: tuple[str, ...] = (
+    "origin",
+    "echo",
+    "angle",
+    "ion",
+    "trap_frequency",
+    "distance",
+    "waist",
+    "offset",
+)
+_GATE_OPTIONS += ("repeat", "gap")
 _FILE_OPTIONS = ("interpolation", "column", "gain", "baseline", "smooth")
 _DESIGN_FORM = ("non_negative", "segments", "optimise_beat", "modulation", "splines")
 _DESIGN_QUANTITIES = ("duration", "ramp", "max_amplitude", "max_slew", "sample_rate")
@@ -59,6 +69,9 @@ def setting_from(given: SimpleNamespace) -> Setting:
     gate = setup.gate
     if not (gate.wave or gate.waist or "G" in as_mapping(sections.get("gate"))):
         raise InputError("G is missing: give --G or --waist with --offset")
+    for name in ("gap", "plot_repeat") if gate.repeat == 1 else ():
+        if getattr(given, name, None) is not None and given.repeat is None:
+            raise InputError(f"--{name.replace('_', '-')} goes with --repeat, such as --repeat 5")
     tolerance = _numbers(given, "tolerance").get("tolerance", defaults.TOLERANCE)
     check_setup(gate, setup.environment)
     keys = vars(setup) | ({} if given.model is None else {"model": given.model})

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import asdict, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -17,6 +17,9 @@ from pushgate.model.loops import loops_of
 from pushgate.results.layout import mode_variables
 from pushgate.solvers.shares import main_mode, mode_shares
 
+if TYPE_CHECKING:
+    from pushgate.budget.error_budget import ErrorBudget
+
 Record = dict[str, Any]
 
 # Below this no experiment sees the difference.
@@ -29,10 +32,14 @@ def corrected(setting: Experiment, pulse: Pulse) -> Pulse:
     return phase_correction_of(setting, pulse).pulse
 
 
-def of_pulse(setting: Setting, pulse: Pulse) -> Record:
-    """Return the parameters of a pulse, and its errors."""
+def rated(setting: Setting, pulse: Pulse) -> "ErrorBudget":
     from pushgate.budget.error_budget import budget_of
 
+    return budget_of(setting, pulse)
+
+
+def of_pulse(setting: Setting, pulse: Pulse, budget: "ErrorBudget") -> Record:
+    """Return the parameters of a pulse, and its errors."""
     gate, units = setting.gate, parameters.of_units(setting.gate)
     record = stated(gate) | {"temperature": setting.temperature}
     record |= {"tau": pulse.tau} if isinstance(pulse, GaussianPulse) else {}
@@ -43,16 +50,19 @@ def of_pulse(setting: Setting, pulse: Pulse) -> Record:
     record["duration"] = duration(gate, pulse)
     record |= {"ramp": pulse.ramp} if isinstance(pulse, FlatPulse) else {}
     for name in filter(
-        record.__contains__, ("tau", "duration", "ramp", "amplitude", "temperature")
+        record.__contains__, ("tau", "duration", "ramp", "gap", "amplitude", "temperature")
     ):
         unit, scale = IN_SI[attributes(name)["units"]]
         record |= {f"{name}_{unit}": record[name] * units[scale]} if scale in units else {}
     if "rabi_unit" in units:
         record["rabi_frequency_Hz"] = pulse.peak * units["rabi_unit"]
+    if gate.units and "qubit_offset" in record:
+        hertz = 1 / (math.tau * gate.units.time_unit)
+        record["qubit_offset_Hz"] = [each * hertz for each in gate.qubit_offset]
     record |= parameters.of_beat(gate) | parameters.of_trap(setting.trap) | units
     record |= parameters.of_environment(setting.environment) | parameters.of_noise(setting.noise)
     record |= {"loops": loops} if (loops := loops_of(setting.system, pulse)) is not None else {}
-    record |= asdict(budget_of(setting, pulse))
+    record |= asdict(budget) | ({"total_angle": budget.channel.angle} if gate.repeat > 1 else {})
     if gate.wave:
         shares = mode_shares(setting, pulse)
         record |= main_mode(shares) | {"mode_shares": shares.tolist()}

@@ -17,7 +17,7 @@ from pushgate.model import SOURCES, TERMS, Gate
 from pushgate.model.goal import in_pi
 from pushgate.solvers import BY_NAME
 
-_MOST_IONS_IN_A_ROW = 10
+_MOST_IONS_IN_A_ROW, _MOST_PAULIS = 10, 3
 
 
 def evaluation(
@@ -45,6 +45,7 @@ def _budget(setting: Setting, record: Record, corrected: bool, designed: bool) -
     for name in ("total_infidelity", "bell_state_error"):
         yield f"  {name:<{width}} {record[name]: .4e}"
     yield from _gate_made(setting, record)
+    yield from _pauli_errors(record)
     yield from _culprits(record, terms)
     missing = [source.path for name, source in SOURCES.items() if name not in terms]
     missing += ["shot-to-shot noise"] * (setting.noise is None)
@@ -70,6 +71,7 @@ def _budget(setting: Setting, record: Record, corrected: bool, designed: bool) -
 
 def _gate_made(setting: Setting, record: Record) -> Iterator[str]:
     goal, (first, second) = setting.goal, setting.goal.targets
+    goal = goal._replace(angle=record.get("total_angle", goal.angle))
     turns = np.array([record["z_rotation_1"], record["z_rotation_2"]])
 
     def rotations(one: float, other: float) -> str:
@@ -93,6 +95,14 @@ def _gate_made(setting: Setting, record: Record) -> Iterator[str]:
             f"{start}, no qubit flips in {none:.4f} of the shots, one in {one:.4g} and both in "
             f"{both:.4f}; the parity contrast is {contrast:.5f}."
         )
+
+
+def _pauli_errors(record: Record) -> Iterator[str]:
+    chances = sorted(record["pauli_errors"].items(), key=lambda each: -each[1])
+    total = sum(record["pauli_errors"].values())
+    largest = [(label, each) for label, each in chances[:_MOST_PAULIS] if each > total / 100]
+    if named := [f"{label} {each:.2e} ({each / total:.0%})" for label, each in largest]:
+        yield f"The largest of the Pauli errors: {', '.join(named)}."
 
 
 def _exponential(angle: float, axis: str) -> str:

@@ -13,9 +13,9 @@ from pushgate.figures.cases import label
 from pushgate.figures.findings import cuts, merit, outcome
 from pushgate.model import TERMS
 
-_INKS = {name: term.colour for name, term in TERMS.items()}
+INKS = {name: term.colour for name, term in TERMS.items()}
 # A term that is nowhere this share of the sum would only crowd the legend.
-_VISIBLE = 1e-3
+VISIBLE = 1e-3
 
 
 @style.styled
@@ -43,9 +43,9 @@ def along_each_axis(dataset: xr.Dataset) -> Figure:
             upper.set_ylabel("")
             lower.set_ylabel("")
     terms = [
-        style.key(_words(name), color=_INKS[name], linewidth=5) for name in TERMS if name in drawn
+        style.key(words(name), color=INKS[name], linewidth=5) for name in TERMS if name in drawn
     ]
-    handles = [style.key(_words(str(ranked.name)), color=style.ink(), linewidth=2), *terms]
+    handles = [style.key(words(str(ranked.name)), color=style.ink(), linewidth=2), *terms]
     where = label(dataset.isel(place), *(name for name in place if name in lines))
     figure.suptitle(f"best: {ranked[place].item():.2e} at {where}")
     style.legend_below(figure, handles)
@@ -58,13 +58,13 @@ def _panel(upper: Axes, lower: Axes, line: xr.Dataset, total: str, best: int) ->
     sizes = {name: np.nan_to_num(np.abs(line[name].values)) for name in TERMS if name in line}
     whole = sum(sizes.values())
     shares = {name: 100 * each / np.where(whole, whole, np.inf) for name, each in sizes.items()}
-    shares = {name: each for name, each in shares.items() if each.max() > 100 * _VISIBLE}
+    shares = {name: each for name, each in shares.items() if each.max() > 100 * VISIBLE}
     joined = line[along].dtype.kind in "if"
     look: dict[str, Any] = {"linestyle": "-" * joined, "marker": "o" * (x.size < 25 or not joined)}
     upper.plot(x, line[total].values, color=style.ink(), linewidth=2, markersize=6, **look)
     for name in shares:
         values = np.where(sizes[name], sizes[name], np.nan)
-        upper.plot(x, values, color=_INKS[name], markersize=3, **look)
+        upper.plot(x, values, color=INKS[name], markersize=3, **look)
     least = line[total].values[best]
     above_best = math.log10(max(np.max(whole) / max(least, 1e-16), 1))
     scales.log_y(upper, "error", decades=above_best + 2.5)
@@ -75,9 +75,9 @@ def _panel(upper: Axes, lower: Axes, line: xr.Dataset, total: str, best: int) ->
         if joined:
             # A slope toward a failed point would show shares that nothing has.
             step: Any = None if np.all(whole) else "mid"
-            lower.fill_between(x, floor, floor + share, step=step, color=_INKS[name], linewidth=0)
+            lower.fill_between(x, floor, floor + share, step=step, color=INKS[name], linewidth=0)
         else:
-            lower.bar(x, share, bottom=floor, color=_INKS[name])
+            lower.bar(x, share, bottom=floor, color=INKS[name])
         floor = floor + share
     lower.set(ylim=(0, 100), ylabel="share (%)")
     return set(shares)
@@ -89,13 +89,13 @@ def _one_point(case: xr.Dataset, total: xr.DataArray) -> Figure:
     figure = style.new_figure(style.COLUMN, 1.2 + 0.25 * len(names))
     axes = figure.add_subplot()
     values = [sizes[name] for name in names]
-    bars = axes.barh(list(map(_words, names)), values, color=[_INKS[name] for name in names])
+    bars = axes.barh(list(map(words, names)), values, color=[INKS[name] for name in names])
     axes.bar_label(bars, [f" {case[name].item():.1e}" for name in names], size=style.small())
     axes.set(xticks=[], xlim=(0, 1.4 * max(values, default=1)))
     axes.tick_params(left=False, right=False)
-    axes.set_title(f"{_words(str(total.name))} {total.item():.2e}", loc="left")
+    axes.set_title(f"{words(str(total.name))} {total.item():.2e}", loc="left")
     return figure
 
 
-def _words(name: str) -> str:
+def words(name: str) -> str:
     return name.removesuffix("_error").replace("_", " ").replace("kerr", "Kerr")

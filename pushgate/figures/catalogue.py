@@ -4,11 +4,20 @@ from collections.abc import Container, Mapping, Sequence, Sized
 from typing import NamedTuple
 
 # Makers in these modules take a whole scan. The others get its best point, or each in turn.
-_FOLLOWING_SCANS = ("budget", "crystals", "curves", "maps", "scan_tables", "signals")
+_FOLLOWING_SCANS = (
+    "budget",
+    "circuits",
+    "crystals",
+    "curves",
+    "maps",
+    "paulis",
+    "scan_tables",
+    "signals",
+)
 
 
 class Product(NamedTuple):
-    """A figure or a table. Its caption is in workflow/report, under its name or its first word."""
+    """A figure, a table or a circuit. workflow/report has its caption, by name or first word."""
 
     name: str
     maker: str  # module:function in this package
@@ -21,10 +30,16 @@ class Product(NamedTuple):
         return self.maker.partition(":")[0].endswith("tables")
 
     @property
+    def is_circuit(self) -> bool:
+        return self.maker.startswith("circuits:")
+
+    @property
     def follows_scan(self) -> bool:
         return self.maker.partition(":")[0] in _FOLLOWING_SCANS
 
     def paths(self, formats: Sequence[str]) -> list[str]:
+        if self.is_circuit:
+            return [f"circuits/{self.name}.stim"]
         if self.is_table:
             return [f"tables/{self.name}.{suffix}" for suffix in ("csv", "md")]
         return [f"figures/{self.name}.{suffix}" for suffix in formats]
@@ -59,6 +74,11 @@ def group(
     suffix, products = f"_{result}" * (result != "errors"), list(own)
     for maker in ("budget:along_each_axis", "scan_tables:budget") * budget:
         products.append(Product(f"budget{suffix}", maker))
+    if budget:
+        products.append(
+            Product(f"channel{suffix}", "paulis:at_best_point", needs="transfer_matrix")
+        )
+        products.append(Product(f"pairs{suffix}", "circuits:pairs", "gate.targets", "pauli_errors"))
     if scan:
         products += [Product(f"scan{suffix}", m, "scan") for m in ("maps:scan", "scan_tables:scan")]
         for maker in ("maps:pairs", "scan_tables:pairs"):

@@ -1,5 +1,7 @@
 """What a dataset says in one line: its best point, and what limits it."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 
@@ -35,6 +37,14 @@ def best_place(values: xr.DataArray) -> dict[str, int] | None:
         return None
     indices = np.unravel_index(ranked.argmin(), ranked.shape)
     return {str(name): int(index) for name, index in zip(values.dims, indices, strict=True)}
+
+
+def best_of_each_pair(dataset: xr.Dataset) -> dict[str, Any]:
+    """Return for each axis the indices of every pair's best point."""
+    values = ranks(merit(dataset)) if "infidelity" in dataset else dataset["status"]
+    others = [str(name) for name in values.dims if name != "targets"]
+    best: Any = values.argmin(others) if others else {}
+    return {"targets": np.arange(values.sizes["targets"])} | {n: best[n].values for n in others}
 
 
 def cuts(dataset: xr.Dataset) -> tuple[dict[str, int], dict[str, xr.Dataset]]:

@@ -22,6 +22,7 @@ from pushgate.figures.plot_request import (
 )
 from pushgate.figures.scales import laboratory_unit, with_unit
 from pushgate.figures.table import Table
+from pushgate.formats.variables import CHANNEL
 from pushgate.model import TERMS, Floats
 
 # The value of each of some coordinates, by name.
@@ -95,7 +96,8 @@ def outline_of(dataset: xr.Dataset) -> Outline:
     variables = [
         str(name)
         for name, each in dataset.data_vars.items()
-        if dimensions.issuperset(each.dims) and each.dtype.kind in "if" and name != "status"
+        if dimensions.issuperset(each.dims) and each.dtype.kind in "if"
+        if name not in ("status", *CHANNEL)
     ]
     return Outline(coordinates, variables)
 

@@ -7,7 +7,7 @@ import xarray as xr
 
 from pushgate.figures import scans
 from pushgate.figures.cases import is_idle
-from pushgate.figures.findings import cuts, merit, outcome, ranks
+from pushgate.figures.findings import best_of_each_pair, cuts, merit, outcome, ranks
 from pushgate.figures.table import Table
 from pushgate.formats.variables import SIGNALS
 from pushgate.model import TERMS
@@ -53,11 +53,8 @@ def scan(dataset: xr.Dataset) -> Table:
 def pairs(dataset: xr.Dataset) -> Table:
     """Keep what a laboratory needs of each pair of ions, at its best point."""
     dataset = outcome(dataset)
-    values = ranks(merit(dataset)) if "infidelity" in dataset else dataset["status"]
-    others = [str(name) for name in values.dims if name != "targets"]
-    best: Any = values.argmin(others) if others else {}
-    indices = {"targets": np.arange(values.sizes["targets"])} | {n: best[n].values for n in others}
-    varied = [name for name in others if values.sizes[name] > 1]
+    indices = best_of_each_pair(dataset)
+    varied = [name for name in indices if name != "targets" and dataset.sizes[name] > 1]
     kept = ("targets", *varied, "status", "total_infidelity", "bell_state_error", "gate_phase")
     kept += ("rabi_frequency_Hz" if "rabi_frequency_Hz" in dataset else "amplitude", "largest")
     kept += OF_THE_MODES

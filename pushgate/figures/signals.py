@@ -21,13 +21,12 @@ from pushgate.model.quantities import readable_unit
 # By file.
 Measured = Mapping[str, MeasuredScan]
 FLIPPED = {"flipped_0": "no qubit flipped", "flipped_1": "one flipped", "flipped_2": "both flipped"}
-_INKS = dict(zip(FLIPPED, (style.COLOURS[2], style.COLOURS[3], style.COLOURS[1]), strict=True)) | {
-    "parity": "black"
-}
+INKS_OF_SIGNALS = dict(
+    zip(FLIPPED, (style.COLOURS[2], style.COLOURS[3], style.COLOURS[1]), strict=True)
+) | {"parity": "black"}
 _DATA: dict[str, Any] = {"linestyle": "", "markersize": 3, "mfc": "white", "mew": 0.8}
 _OWN: dict[str, Any] = {"color": style.GREY, "linestyle": ":", "linewidth": 0.9}
 _UNITS = {"time": ("s", "1/ω"), "detuning": ("Hz", "ω")}
-_LEFT_OUT = "predicted without heating, dephasing and the rest of the environment"
 
 
 @style.styled
@@ -94,7 +93,7 @@ def _along(errors: xr.Dataset, along: str, axis: str, measured: Measured) -> Fig
 
 def _flipped(axes: Axes, x: Floats, signals: Floats) -> None:
     for name, values in zip(FLIPPED, signals, strict=True):
-        axes.plot(x, values, color=_INKS[name], marker="." * (x.size < 25), label=name)
+        axes.plot(x, values, color=INKS_OF_SIGNALS[name], marker="." * (x.size < 25), label=name)
     if missing := np.isnan(signals[0]).sum():
         text = f"{missing:,} points have no result"
         axes.set_title(text, loc="right", color=style.GREY, size=style.small())
@@ -112,7 +111,12 @@ def _lay_over(axes: Axes, measured: Measured, axis: str, unit: float) -> None:
 
 
 def _points(axes: Axes, x: Floats, y: Floats, error: Floats | None, name: str, marker: str) -> None:
-    look: Any = _DATA | {"color": _INKS[name], "marker": marker, "elinewidth": 0.6, "zorder": 3}
+    look: Any = _DATA | {
+        "color": INKS_OF_SIGNALS[name],
+        "marker": marker,
+        "elinewidth": 0.6,
+        "zorder": 3,
+    }
     axes.errorbar(x, y, error, label=name, clip_on=False, **look)
 
 
@@ -128,7 +132,7 @@ def _fringe(axes: Axes, phases: Floats, parity: Floats, measured: Measured) -> N
     x = np.linspace(min(ends), max(ends), 721)
     for shift in shifts or [0.0]:
         curve = np.interp(x - shift, phases, parity, period=math.pi)
-        axes.plot(x, curve, color=_INKS["parity"], label="parity")
+        axes.plot(x, curve, color=INKS_OF_SIGNALS["parity"], label="parity")
     axes.set_title(
         f"contrast {np.ptp(parity) / 2:.3f}" + ", phase fitted" * bool(shifts), loc="left"
     )
@@ -158,10 +162,13 @@ def _marked(measured: Measured, axis: str) -> list[tuple[str, MeasuredScan]]:
 
 
 def _legend(figure: Figure, measured: Measured, own: list[Any]) -> None:
-    curves = [*(style.key(words, color=_INKS[name]) for name, words in FLIPPED.items()), *own]
+    curves = [
+        *(style.key(words, color=INKS_OF_SIGNALS[name]) for name, words in FLIPPED.items()),
+        *own,
+    ]
     files = [
         style.key(name, marker=m, **_DATA)
         for name, m in zip(measured, itertools.cycle(style.MARKERS))
     ]
     groups = (curves[:2], curves[2:], files) if files else (curves,)
-    style.legend_below(figure, *groups, note=_LEFT_OUT)
+    style.legend_below(figure, *groups)

@@ -20,7 +20,7 @@ from pushgate.versions import FORMAT_VERSION
 GATE_KEYS = (
     *("epsilon", "a_over_d", "origin", "echo", *TRAP_KEYS, "targets", "direction", "weights"),
     *("signs", "profile", "light_shift", "wave", "G", "waist", "offset"),
-    *("modes", "strengths", "crosstalk", "angle", "axis"),
+    *("modes", "strengths", "crosstalk", "angle", "axis", "qubit_offset", "repeat", "gap"),
 )
 _ENVIRONMENT_KEYS = [each.name for each in fields(Environment)]
 SECTIONS = ("gate", "environment", "noise")

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from pushgate.model import SOURCES, TERMS
-from pushgate.model.sources import bell_share_of
+from pushgate.model.sources import PARTS, bell_share_of
 from pushgate.solvers import Status
 
 # A dataset before it has labels, as xarray takes it: name → (dimensions, values).
@@ -24,11 +24,33 @@ IN_SI = {
 }
 # What a laboratory records.
 SIGNALS = ("flipped_0", "flipped_1", "flipped_2", "parity_contrast")
+# The variables of the channel, and the dimensions that each has after those of the points.
+CHANNEL = {
+    "pauli_errors": ("pauli",),
+    "pauli_errors_by_source": ("source", "pauli"),
+    "transfer_matrix": ("pauli_out", "pauli_in"),
+    "crosstalk_errors": ("neighbour", "partner"),
+    "ideal_angle": (),
+    "ideal_axis": (),
+}
 
 # Those that only one stage writes are in its module.
 _MEANINGS = {
     **{name: (term.meaning, "1") for name, term in TERMS.items()},
     **{bell_share_of(n): (f"error of a Bell state for a unit of {n}", "1") for n in SOURCES},
+    **dict.fromkeys(PARTS, ("a part of the channel", "1")),
+    "channel_repair": ("what making the channel physical moved the Pauli errors by", "1"),
+    "pauli_errors": ("chance of each Pauli error after the ideal gate", "1"),
+    "pauli_errors_by_source": ("what each source adds to the Pauli errors, to first order", "1"),
+    "transfer_matrix": ("Pauli transfer matrix, with the ideal gate", "1"),
+    "crosstalk_errors": ("chance that a neighbour errs with a target, or alone", "1"),
+    "ideal_angle": ("theta of the ideal gate exp(-i theta sigma sigma/2)", "rad"),
+    "ideal_axis": ("axis of sigma in the ideal gate: 0 for z, 1 for y and 2 for x", "1"),
+    "pauli": ("Pauli error; the first letter is the first target's", "1"),
+    "pauli_out": ("row of the transfer matrix", "1"),
+    "pauli_in": ("column of the transfer matrix", "1"),
+    "source": ("the motion, or a term that is added to it", "1"),
+    "partner": ("the target that errs together with the neighbour", "1"),
     "bell_state_excess": ("what flips cost a Bell state, beyond 5/4 of their terms", "1"),
     "crosstalk_ion": ("neighbour that takes the most crosstalk, or 0", "1"),
     "kerr_mode": ("mode whose Kerr shift costs the most, or 0", "1"),
@@ -48,6 +70,7 @@ _MEANINGS = {
     "rabi_frequency_Hz": ("peak Rabi frequency", "Hz"),
     "model": ("model of the motion", "1"),
     "ramp": ("length of each ramp of the flat top", TIME),
+    "gap": ("time between gates in a row", TIME),
     "pulse_phase": ("phase theta of the pulse at each sample", "rad"),
     "best_beat": ("beat frequency to set for this pulse", "omega"),
     "best_beat_Hz": ("beat frequency to set for this pulse", "Hz"),
@@ -96,6 +119,11 @@ _MEANINGS = {
     "sensitivity": ("infidelity with a parameter off and the nominal Z rotations", "1"),
     "recalibrated_sensitivity": ("infidelity with a parameter off and new Z rotations", "1"),
 }
+
+
+def own_dimensions(name: str) -> tuple[str, ...]:
+    """Return those that a variable has after the dimensions of the points."""
+    return CHANNEL.get(name) or (f"{name}_row", f"{name}_column")[: PARTS.get(name, 0)]
 
 
 def attributes(name: str, more: Meanings | None = None) -> dict[str, Any]:

@@ -50,6 +50,7 @@ RANGES = {
     "tolerance": Range(1e-13, 1e-3),
     "duration": Range(0.1, 1e6),
     "ramp": Range(0, 1e6),
+    "gap": Range(0, 1e6),
     "sample_rate": POSITIVE,
     "max_amplitude": Range(1e-6, 1e9),
     "max_slew": Range(1e-6),

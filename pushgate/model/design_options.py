@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pushgate import defaults
 from pushgate.errors import InputError
 from pushgate.model import checks
-from pushgate.model.gate import Gate, halves
+from pushgate.model.gate import Gate, check_single, halves
 from pushgate.model.pulses import MOST_EXACT_SAMPLES, Pulse
 
 _FEWEST_SAMPLES = defaults.MIN_SPLINES + 2
@@ -96,6 +96,7 @@ class DesignOptions:
 
     def check(self, gate: Gate) -> None:
         """Refuse what cannot be designed for `gate`."""
+        check_single(gate, "a design")
         if gate.wave is None and (self.optimise_beat or self.modulation != "amplitude"):
             option = "optimise_beat" if self.optimise_beat else f"modulation {self.modulation}"
             raise InputError(f"{option} needs profile wave or ms, got profile {gate.profile}")

@@ -29,6 +29,7 @@ class Experiment:
         With `phonons` in the environment they may be None, which stands for 0.
     model: of the motion. `solvers.choice` chooses for "auto".
     drift: of all modes, in one shot.
+    angle_of_row: the goal's θ, if the pulse is a Train of gates.
     """
 
     gate: Gate
@@ -38,6 +39,7 @@ class Experiment:
     tolerance: float = defaults.TOLERANCE
     model: str = defaults.MODEL
     drift: float = 0.0
+    angle_of_row: float | None = None
 
     def __post_init__(self) -> None:
         checks.instance("gate", self.gate, Gate)
@@ -55,6 +57,7 @@ class Experiment:
     @cached_property
     def system(self) -> System:
         system = resolve(self.gate)
+        system = system if self.angle_of_row is None else system.in_a_row(self.angle_of_row)
         return system.drifted(self.drift) if self.drift else system
 
     @property

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from pushgate.errors import InputError
 from pushgate.model import checks
 from pushgate.model.quantities import plain_number, shown
-from pushgate.model.units import is_single
+from pushgate.model.units import Units, dimensionless, is_single
 
 Record = TypeVar("Record")
 _AXES = {"x": (1.0, 0.0, 0.0), "y": (0.0, 1.0, 0.0), "z": (0.0, 0.0, 1.0)}
@@ -57,6 +57,20 @@ def signs(value: Any) -> tuple[float, float]:
     if not set(result) <= {1, -1}:
         raise InputError(f"signs must each be 1 or -1, got [{result[0]:g}, {result[1]:g}]")
     return result
+
+
+def qubit_offset(value: Any, units: Units | None) -> tuple[float, float]:
+    """Return one for each target, in units of ω."""
+    meaning = "one frequency, or two for the targets"
+    given = [value] * 2 if is_single(value) else items("qubit_offset", value, meaning, 1, 2)
+    offsets = [dimensionless("qubit_offset", each, "frequency", units) + 0.0 for each in given]
+    for each, offset in zip(given, offsets, strict=True):
+        if abs(offset) > 1:
+            raise InputError(
+                f"qubit_offset must be smaller than the trap frequency, got {shown(each)}. A plain "
+                "number counts in that frequency, so give a unit, as in '400 Hz'"
+            )
+    return offsets[0], offsets[-1]
 
 
 def direction(value: Any) -> tuple[float, ...]:

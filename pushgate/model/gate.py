@@ -23,6 +23,7 @@ from pushgate.model.measured import MEGAHERTZ, as_measured
 from pushgate.model.profiles import PROFILES
 from pushgate.model.pulses import FlatPulse, GaussianPulse, Pulse
 from pushgate.model.system import crystal_of, resolve
+from pushgate.model.trains import MOST_IN_A_ROW
 from pushgate.model.units import Units, derived, dimensionless
 from pushgate.model.wave import Wave
 
@@ -59,6 +60,8 @@ class Gate(GateFields):
     crosstalk: the share of a target's wave that reaches the ions next to it.
     angle: θ of the goal exp(−iθ σσ/2), as in "pi/8" or "-45 deg"; by default π/2 of either sign.
     axis: of σ for "ms": "y", the default, or "x". It turns the frame, and changes no error.
+    qubit_offset: each qubit's frequency less that of its drive, as in "400 Hz"; one value or two.
+    repeat, gap: rate so many gates in a row, with this time between them, against `repeat` × θ.
     """
 
     def __post_init__(self) -> None:
@@ -161,6 +164,9 @@ def _read_fields(gate: Gate) -> dict[str, Any]:
         "crosstalk": quantities.plain_number("crosstalk", gate.crosstalk),
         "angle": None if gate.angle is None else read_angle(gate.angle),
         "axis": PROFILES[gate.profile].read_axis(gate),
+        "qubit_offset": read.qubit_offset(gate.qubit_offset, units),
+        "repeat": checks.count("repeat", gate.repeat, 1, MOST_IN_A_ROW),
+        "gap": dimensionless("gap", gate.gap, "time", units),
     }
     if found["masses"][0] != 1:
         raise InputError(f"masses must start with 1, the unit of mass, got {found['masses'][0]:g}")
@@ -194,6 +200,14 @@ def check_nonlinearity(gate: Gate, G: Any, name: str = "G") -> None:
         raise InputError(
             f"{name} must be 0 or left out with profile {gate.profile}, whose period sets its "
             f"curvature, got {np.max(np.abs(G)):g}"
+        )
+
+
+def check_single(gate: Gate, what: str) -> None:
+    if gate.repeat > 1:
+        raise InputError(
+            f"repeat must be 1 or left out for {what}, which takes one gate, got {gate.repeat}. "
+            "`evaluate` and the stage `pulses` rate gates in a row"
         )
 
 

@@ -36,6 +36,9 @@ class GateFields:
     crosstalk: float = 0.0
     angle: Any = None
     axis: str | None = None
+    qubit_offset: Any = (0.0, 0.0)
+    repeat: int = 1
+    gap: Any = 0.0
 
 
 def has_measured_couplings(gate: GateFields) -> bool:

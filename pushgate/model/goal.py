@@ -11,6 +11,8 @@ from pushgate.model import quantities
 
 # Doing nothing misses a smaller angle by an error below 1e-8. The largest is π, in five digits.
 _SMALLEST, _LARGEST = 2e-4, 3.1416
+# Result files number them so.
+AXES = ("z", "y", "x")
 
 
 class Goal(NamedTuple):
@@ -28,6 +30,12 @@ class Goal(NamedTuple):
     @property
     def has_free_rotations(self) -> bool:
         return self.axis == "z"
+
+    @property
+    def neighbours(self) -> tuple[int, ...]:
+        """Four places for the ions beside the targets, rising. Some may lie outside the string."""
+        beside = {ion + side for ion in self.targets for side in (-1, 1)} - set(self.targets)
+        return (*sorted(beside), 0, 0)[:4]
 
     @property
     def phase(self) -> float:
@@ -66,6 +74,12 @@ class Goal(NamedTuple):
     def excess(self, gate_phase: Any) -> Any:
         """Like `miss`, for a search. An angle that was asked for is reached as it was asked."""
         return self.miss(gate_phase) if self.angle is None else gate_phase - self.phase
+
+    def ideal_angle(self, first_rotation: Any) -> Any:
+        """Return θ, given `z_rotation_1`. Where no rotation is free, that tells the nearer sign."""
+        if self.angle is None and not self.has_free_rotations:
+            return -first_rotation
+        return np.full_like(first_rotation, self.phase / 2)
 
     def branch_phases(self, first: Any, second: Any) -> Any:
         """Return φ of the four branches of the goal, for the Z rotations that complete it."""

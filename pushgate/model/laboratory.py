@@ -161,6 +161,9 @@ class Trap:
         crosstalk: Any = 0.0,
         angle: Any = None,
         axis: str | None = None,
+        qubit_offset: Any = 0.0,
+        repeat: int = 1,
+        gap: Any = 0.0,
     ) -> Gate:
         """Return the gate in this trap, with G as given, from the beam, or else zero.
 
@@ -197,6 +200,9 @@ class Trap:
             crosstalk=crosstalk,
             angle=angle,
             axis=axis,
+            qubit_offset=qubit_offset,
+            repeat=repeat,
+            gap=gap,
             units=Units(*(getattr(self, name) for name in Units._fields)),
             **dict(self._crystal),
             **beam,

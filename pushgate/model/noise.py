@@ -96,4 +96,5 @@ def retuned(gate: Gate, ratio: float) -> Gate:
         a_over_d=gate.a_over_d * shrink,
         waist=gate.waist and gate.waist / shrink,
         wave=wave,
+        qubit_offset=[each / ratio for each in gate.qubit_offset],
     )

@@ -172,6 +172,17 @@ TERMS = {
         words="the carrier",
         applies=lambda system: system.profile.has_carrier,
     ),
+    "offset_error": Term(
+        "error added by the offset of the qubits' frequency",
+        "#D62CD6",
+        {
+            "": "The centre of the tones is off the qubits' frequency. Move it by qubit_offset, "
+            "shorten the gate, or let `pushgate design` find a pulse that averages the offset.",
+            "designed": "Move the centre of the tones by qubit_offset, or try a shorter duration.",
+        },
+        words="the qubits' offset",
+        applies=lambda system: system.profile.flips_qubits and any(system.qubit_offset),
+    ),
     "crosstalk_error": Term(
         "error added by light on the neighbours",
         "#FFB6DB",
@@ -279,6 +290,26 @@ def term_of_spectrum(key: str) -> str:
     return next(name for name, source in SOURCES.items() if source.path == f"spectra.{key}")
 
 
+def part_of(term: str, kind: str) -> str:
+    """Name a term's part of the channel. `budget.parts` tells the kinds."""
+    return f"{term.removesuffix('_error')}_{kind}"
+
+
+def gram_of(term: str) -> str:
+    """Name a term's Gram matrix over the Pauli errors BY_FLIPS. Its trace is the term."""
+    return part_of(term, "gram")
+
+
 def bell_share_of(term: str) -> str:
-    """Name what a Bell state loses for a unit of a term. A model gives it for noise that flips."""
-    return term.removesuffix("_error") + "_bell_share"
+    """Name what a Bell state loses for a unit of a term whose noise flips a branch."""
+    return part_of(term, "bell_share")
+
+
+# What Pauli errors are put down to. The motion stands for the terms of `infidelity` but the noise.
+CAUSES = ("motion", "noise_error", *ADDED_TERMS)
+# All that is kept only to make the channel, with the axes that each has after those of the points.
+PARTS = {
+    part_of(name, kind): axes
+    for name in CAUSES
+    for kind, axes in (("process", 2), ("jumps", 2), ("rates", 1))
+} | {"motion_paulis": 1, "ideal_angle": 0, "ideal_axis": 0}

@@ -15,6 +15,7 @@ from pushgate.model.gate_fields import GateFields, has_measured_couplings
 from pushgate.model.goal import Goal
 from pushgate.model.pair import Potential, is_paper_pair, potential
 from pushgate.model.profiles import PROFILES, Profile
+from pushgate.model.pulses import Pulse
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +29,8 @@ class System:
     weights: (halves, 4, 2). With echo the pulse plays twice, and the qubits flip in between.
     strengths: (2,) the factor on each target, which is in `weights` too.
     crosstalk: the share of a target's drive that reaches its neighbours.
+    qubit_offset: of each target.
+    halves: how often the pulse is played. A Train holds its echoes itself, and is played once.
     pair: the Coulomb potential in closed form, if this is the paper's pair.
     """
 
@@ -41,6 +44,8 @@ class System:
     weights: Floats
     strengths: Floats
     crosstalk: float
+    qubit_offset: tuple[float, float]
+    halves: int
     pair: Potential | None
 
     @cached_property
@@ -51,10 +56,6 @@ class System:
     @property
     def is_measured(self) -> bool:
         return not self.crystal.coulomb
-
-    @property
-    def halves(self) -> int:
-        return len(self.weights)
 
     @cached_property
     def ion_motion(self) -> Floats:
@@ -110,13 +111,26 @@ class System:
 
     def light_per_area(self, G: Any) -> Any:
         """Return the radians of light shift in the whole gate, for ∫|f| = 1 in each playing."""
-        return np.abs(self.weights).sum() / 4 * np.abs(self.profile.depth(G))
+        return np.abs(self.weights[: self.halves]).sum() / 4 * np.abs(self.profile.depth(G))
 
     def nearest_mode(self) -> tuple[int, float]:
         """Return the driven mode next to the beat, as `pushgate modes` counts, and the detuning."""
         beat, driven = abs(self.profile.beat), self.driven_frequencies
         nearest = driven[np.abs(driven - beat).argmin()]
         return int((self.modes.frequencies < nearest).sum()) + 1, float(beat - nearest)
+
+    def net_time(self, pulse: Pulse) -> float:
+        """Return for how long a qubit that is off gathers a phase which no echo takes back."""
+        return pulse.net_time if self.halves == 1 else 0.0
+
+    def free_phases(self, pulse: Pulse, time_scales: Floats) -> Floats:
+        """Return what `qubit_offset` adds to φ of a gate along Z: (points, 4)."""
+        return np.outer(self.net_time(pulse) * time_scales, (QUBITS - 0.5) @ self.qubit_offset)
+
+    def in_a_row(self, angle: float) -> "System":
+        """Return the system for a Train. The paper's kernel knows no echo within one."""
+        pair = self.pair if self.halves == 1 else None
+        return replace(self, goal=self.goal._replace(angle=angle), halves=1, pair=pair)
 
     def drifted(self, shift: float) -> "System":
         """Return the system with every mode's frequency raised by `shift`, at fixed couplings."""
@@ -183,6 +197,8 @@ def _resolved(gate: GateFields, *beam: Any) -> System:
         weights=np.array(profile.weights)[states] * strengths,
         strengths=strengths,
         crosstalk=gate.crosstalk,
+        qubit_offset=gate.qubit_offset,
+        halves=len(states),
         pair=pair,
     )
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from pushgate.errors import InputError
 from pushgate.model import Floats, Gate
+from pushgate.model.gate import check_single
 from pushgate.model.goal import in_pi
 from pushgate.model.pair import is_paper_pair, potential
 
@@ -44,6 +45,7 @@ def check_combined(gate: Gate) -> None:
 
 def check_krotov(gate: Gate) -> None:
     """Refuse a gate that the adjoint of Krotov's method does not cover."""
+    check_single(gate, "Krotov's method")
     if not is_paper_pair(gate):
         raise InputError(
             "Krotov's method and the combined strategy need two equal ions on the axis, with the "

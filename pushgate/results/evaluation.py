@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
-from pushgate.budget.totals import TOTALS, with_totals
+from pushgate.budget.totals import TOTALS, Detail, with_totals
 from pushgate.errors import warn
 from pushgate.formats import parameters
 from pushgate.model import DesignOptions, Experiment, Gate, Pulse, SampledPulse, Trap, duration
@@ -18,7 +18,7 @@ from pushgate.model.environment import Environment, fixed_phonons
 from pushgate.model.loops import loops_of
 from pushgate.model.sources import ADDED_TERMS, SOURCES, bell_share_of
 from pushgate.results.points import in_chunks
-from pushgate.solvers import Arrays, Points, Status, points_of, propagation_cost
+from pushgate.solvers import Arrays, Points, Status, points_of, propagation_cost, solver_for
 
 if TYPE_CHECKING:
     from pushgate.control.design.rivals import Rival
@@ -28,11 +28,22 @@ Measure = Callable[[Experiment, Pulse, Points], Arrays]
 AnyExperiment = TypeVar("AnyExperiment", bound=Experiment)
 
 
-def errors_of(experiment: Experiment, pulse: Pulse, points: Points) -> Arrays:
-    from pushgate.budget.evaluation import evaluate_points
+def errors_of(
+    experiment: Experiment, pulse: Pulse, points: Points, channel: Detail = Detail.WHOLE
+) -> Arrays:
+    from pushgate.budget.evaluation import errors_by
+    from pushgate.solvers.repetition import in_a_row
+
+    def of(some: Points) -> Arrays:
+        return errors_by(in_a_row(solver_for(tuned, pulse, some)), channel=channel)
 
     tuned = experiment.playing(pulse)
-    errors = stored(evaluate_points(tuned, pulse, points), tuned)
+    if tuned.gate.repeat == 1:
+        errors = stored(of(points), tuned)
+    else:
+        errors = stored(
+            in_chunks(lambda part: of(points.select(part)), points.G.size, 1, cost=np.inf), tuned
+        )
     setting = {} if tuned is experiment else beat_to_set(tuned.gate)
     setting |= {"loops": loops} if (loops := loops_of(tuned.system, pulse)) is not None else {}
     return errors | {name: np.full(points.G.size, each) for name, each in setting.items()}

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pushgate.formats.variables import Variables
+from pushgate.budget.totals import Detail
+from pushgate.formats.variables import Variables, own_dimensions
 from pushgate.model import BRANCHES, Experiment, Gate, Pulse, SampledPulse, resolve
 from pushgate.model.gate import coordinates
 from pushgate.results.evaluation import beat_to_set, errors_of
@@ -67,15 +68,18 @@ def without_evolutions(variables: Variables) -> Variables:
     }
 
 
-def budget_variables(experiment: Experiment, pulse: Pulse) -> Variables:
+def budget_variables(
+    experiment: Experiment, pulse: Pulse, channel: Detail = Detail.WHOLE
+) -> Variables:
     """Return the errors of one pulse at one temperature."""
-    errors = errors_of(experiment, pulse, points_of(experiment.gate.G))
+    errors = errors_of(experiment, pulse, points_of(experiment.gate.G), channel)
     if (status := errors.pop("status").item()) != Status.NO_SECOND_ORDER:
         raise_on_failure(status, "the pulse that was found")
-    figures = {name: each.item() for name, each in errors.items()} | {"amplitude": pulse.peak}
+    figures = {name: each[0, 0] if each.ndim > 1 else each[0] for name, each in errors.items()}
+    figures["amplitude"] = pulse.peak
     if experiment.gate.wave:
         figures |= main_mode(mode_shares(experiment, pulse))
-    return {name: ((), value) for name, value in figures.items()}
+    return {name: (own_dimensions(name), value) for name, value in figures.items()}
 
 
 def beat_variables(gate: Gate) -> Variables:

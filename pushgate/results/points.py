@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pushgate.errors import InputError
-from pushgate.formats.variables import Variables
+from pushgate.formats.variables import Variables, own_dimensions
 from pushgate.model import FlatPulse, Floats, Gate, GaussianPulse, Pulse
 from pushgate.model.estimates import estimated_amplitude
 from pushgate.solvers import Arrays, Points, points_of
@@ -19,6 +19,8 @@ LENGTHS = ("tau", "duration")
 # Long enough to hide the Python between kernels, short enough to stay in the cache.
 _CHUNK, _RESULTS_PER_CHUNK = 4096, 50_000
 MAX_POINTS, MAX_RESULTS = 5_000_000, 50_000_000
+# A dataset of up to this many points keeps its transfer matrices, which take 2 kB each.
+MOST_MATRICES = 5_000
 
 
 class Shape(NamedTuple):
@@ -109,7 +111,9 @@ def on_axes(arrays: Arrays, dimensions: tuple[str, ...], shape: tuple[int, ...])
     """Unfold the first axis of `arrays` into `dimensions`. A second axis is the temperature."""
     return {
         name: (
-            (*dimensions, "temperature")[: len(dimensions) + values.ndim - 1],
+            (*dimensions, "temperature", *own_dimensions(name))[
+                : len(dimensions) + values.ndim - 1
+            ],
             values.reshape(*shape, *values.shape[1:]),
         )
         for name, values in arrays.items()

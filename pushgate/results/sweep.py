@@ -7,7 +7,7 @@ from typing import Any
 import xarray as xr
 
 from pushgate import defaults
-from pushgate.budget.totals import terms_out_of_range
+from pushgate.budget.totals import Detail, terms_out_of_range
 from pushgate.errors import InputError, warn
 from pushgate.formats import parameters
 from pushgate.formats.variables import Variables
@@ -16,9 +16,10 @@ from pushgate.model.gate import check_nonlinearity
 from pushgate.model.threads import thread_count
 from pushgate.model.units import dimensionless_values
 from pushgate.paper.pair import has_breathing_estimate
+from pushgate.results.channels import with_channel, without_channel
 from pushgate.results.datasets import labelled, with_breathing_estimate
-from pushgate.results.evaluation import corrected, measured, totalled
-from pushgate.results.points import Shape, check_size, on_axes
+from pushgate.results.evaluation import corrected, errors_of, measured, totalled
+from pushgate.results.points import MOST_MATRICES, Shape, check_size, on_axes
 from pushgate.solvers import choose_model
 from pushgate.solvers.choice import agreed_model
 from pushgate.solvers.status import warn_of_failures
@@ -44,6 +45,7 @@ def sweep(
     ramp: Any = None,
     amplitude: Any = None,
     model: str = defaults.MODEL,
+    channel: bool = False,
 ) -> xr.Dataset:
     """Return the errors of Gaussian pulses, with the dimensions G, tau and temperature.
 
@@ -57,6 +59,7 @@ def sweep(
     duration, ramp: flat tops in place of Gaussians; `duration` then takes the place of `tau`.
     amplitude: of every pulse, also as a Rabi frequency; by default the estimate for the goal.
     model: with "auto", the weak one if it vouches for the shortest and the longest pulse.
+    channel: add `pauli_errors` and, for up to 5,000 points, `transfer_matrix`, as a study does.
 
     A point that fails holds NaN and a `status` that says why, and is counted in a warning.
     """
@@ -70,6 +73,7 @@ def sweep(
     given["origin"] = None if origin == defaults.ORIGIN else origin
     gate = _gate(gate, trap, {name: each for name, each in given.items() if each is not None})
     checks.switch("correct_phase", correct_phase)
+    checks.switch("channel", channel)
     threads = thread_count(threads)
     experiment = Experiment(gate, temperature, environment, noise, tolerance, model)
     temperature, G = experiment.temperatures, checks.numbers("G", gate.G if G is None else G)
@@ -83,16 +87,25 @@ def sweep(
     ends = (shape.pulse(gate, each) for each in (lengths.min(), lengths.max()))
     chosen = agreed_model([[choose_model(experiment, pulse) for pulse in ends]])
     experiment = replace(experiment, model=chosen.name)
-    route = partial(corrected if correct_phase else measured, experiment, threads=threads)
+    is_whole = channel and G.size * lengths.size * temperature.size <= MOST_MATRICES
+    # The signals of a wave follow from its channel.
+    detail = Detail.WHOLE if is_whole or gate.wave else Detail.PAULIS if channel else Detail.NONE
+    options: Any = {"threads": threads, "measure": partial(errors_of, channel=detail)}
+    route = partial(corrected if correct_phase else measured, experiment, **options)
     found = totalled(shape.over_plane(route, gate, G, lengths))
     warn_of_failures(found["status"])
     for text in terms_out_of_range(found):
         warn(text)
+    on_grid = on_axes(found, shape.plane, (G.size, lengths.size))
+    on_grid.pop("channel_repair", None)
+    if detail is not Detail.NONE:
+        parts = {name: xr.Variable(*each) for name, each in on_grid.items()}
+        joined = xr.Dataset(with_channel(parts, bool(gate.wave), is_whole))
+        joined = joined if channel else without_channel(joined)
+        on_grid = {str(name): (e.dims, e.values) for name, e in joined.variables.items()}  # type: ignore[misc]
     axes = {"G": G, shape.axis: lengths, "temperature": temperature}
     variables: Variables = {name: ((name,), values) for name, values in axes.items()}
-    variables |= on_axes(found, shape.plane, (G.size, lengths.size)) | {
-        "model": ((), experiment.model)
-    }
+    variables |= on_grid | {"model": ((), experiment.model)}
     described = parameters.of_gate(gate) | parameters.of_units(gate) | parameters.of_trap(trap)
     described |= parameters.of_noise(noise) | parameters.of_environment(environment)
     described |= {"tolerance": experiment.tolerance, "correct_phase": correct_phase}

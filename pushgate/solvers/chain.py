@@ -31,44 +31,47 @@ if TYPE_CHECKING:
 _NO_KERR_BELOW = 1e-4
 
 
-def chain_terms(
-    experiment: Experiment, pulse: Pulse, points: Points, kerr: Floats | None
-) -> Arrays:
-    """Return the terms that this setup has and their causes, with shape (points, temperatures).
+def chain_terms(experiment: Experiment, pulse: Pulse, points: Points, known: Arrays) -> Arrays:
+    """Return the terms that this setup has and their causes, by point and temperature.
 
-    `kerr` is the `kerr_by_pair` that the weak model has found along its own motion.
+    `known` has the `kerr_by_pair` that the weak model has found along its own motion, if any.
     """
     system = experiment.system
     found: Arrays = {}
     if system.crosstalk:
-        by_ion = mean_over_drives(experiment, pulse, points, crosstalk_by_ion)
-        found |= {"crosstalk_error": by_ion.sum(axis=-1), "crosstalk_ion": _largest(by_ion)}
+        found = mean_over_drives(experiment, pulse, points, crosstalk_errors)
+        by_neighbour = 0.8 * found["crosstalk_errors"].sum(axis=-1)
+        worst = np.array(system.goal.neighbours)[by_neighbour.argmax(axis=-1)]
+        found["crosstalk_error"] = by_neighbour.sum(axis=-1)
+        found["crosstalk_ion"] = worst * by_neighbour.any(axis=-1)
     if has_kerr_loops(system, pulse):
-        found |= _kerr_terms(experiment, pulse, points, kerr)
+        found |= _kerr_terms(experiment, pulse, points, known)
     return found
 
 
 def has_kerr_loops(system: System, pulse: Pulse) -> bool:
     """Measured modes have no Coulomb potential, and a plain Gaussian push makes no loops."""
-    is_adiabatic = isinstance(pulse, GaussianPulse) and not system.profile.wavenumber
+    is_adiabatic = isinstance(pulse.single, GaussianPulse) and not system.profile.wavenumber
     return not (system.is_measured or is_adiabatic)
 
 
-def crosstalk_by_ion(drive: "Drive", G: float) -> Floats:
-    """Return (4/5) [Σ_j θ_jk² + Σ_m (2n̄_m + 1) |α_km|²] for each ion k that a target lights."""
-    system, profile = drive.system, drive.system.profile
-    errors = np.zeros(len(system.along_push))
+def crosstalk_errors(drive: "Drive", G: float) -> Arrays:
+    """Return θ_1k², θ_2k² and Σ_m (2n̄_m + 1) |α_km|² for each of the goal's neighbours k.
+
+    They are the chances of σ on that ion together with the first target, the second, and none.
+    """
+    system, profile, errors = drive.system, drive.system.profile, np.zeros((4, 3))
     if not (lit := np.flatnonzero(system.stray_light)).size:
-        return errors
+        return {"crosstalk_errors": errors}
     # A neighbour feels the wave without a carrier.
-    contrast = np.diff(profile.weights).item() / 2 * np.array([1, -1])[: system.halves]
+    contrast = np.diff(profile.weights).item() / 2 * np.array([1, -1])[: len(system.weights)]
     etas = drive.etas_of(lit)
     stray = np.outer(system.stray_light[lit] * drive.weakening(etas), contrast @ drive.waves)
     work, alpha = mutual_work(drive, np.vstack([qubit_forces(drive, G), stray.real]))
     angles = np.einsum("jkm,jm,km->jk", work[:2, 2:], drive.etas, etas)
     loops = np.abs(etas * alpha[2:]) ** 2 @ (2 * drive.phonons + 1)
-    errors[lit] = 0.8 * ((angles**2).sum(axis=0) + loops)
-    return errors
+    errors[[system.goal.neighbours.index(ion + 1) for ion in lit]] = np.c_[angles.T**2, loops]
+    return {"crosstalk_errors": errors}
 
 
 def qubit_forces(drive: "Drive", G: float) -> Floats:
@@ -94,40 +97,44 @@ def kerr_matters(experiment: Experiment, pulse: Pulse, points: Points) -> bool:
     return spread * _duration(system, pulse, points) >= _NO_KERR_BELOW
 
 
-def kerr_by_pair(drive: "Drive", segments: Iterable["Segment"], with_phases: bool) -> Floats:
+def kerr_by_pair(drive: "Drive", segments: Iterable["Segment"], with_phases: bool) -> Arrays:
     """Return the error by shifted mode a and by the mode b whose phonons shift it, in one row.
 
     Each phonon in b shifts a by χ_ab, and the mean shift is taken as calibrated. The rest changes
-    the branches' phases, and leaves their loops open.
+    the branches' phases, and leaves their loops open. The Gram matrix comes with it.
     """
     energy, area = np.zeros((4, drive.modes.size, 2)), np.zeros((4, drive.modes.size), complex)
     for segment in segments:
         energy += (segment.weights @ segment.amplitudes.view(float) ** 2).reshape(energy.shape)
         area += (segment.weights @ segment.amplitudes.view(float)).view(complex)
     shifts, phonons = kerr_constants(drive.system.crystal).shifts[drive.modes], drive.all_phonons
-    loops = (np.abs(CONTRASTS @ area) ** 2).sum(axis=0) * (2 * drive.phonons + 1)
-    phases, errors = with_phases * CONTRASTS @ energy.sum(axis=2), np.zeros((phonons.size,) * 2)
-    errors[drive.modes] = shifts * (shifts * loops[:, None] + phases.T @ (phases @ shifts))
-    return (errors * phonons * (phonons + 1) / 5).ravel()
+    variances, open_loops = phonons * (phonons + 1) / 5, CONTRASTS @ area
+    widths, phases = 2 * drive.phonons + 1, with_phases * CONTRASTS @ energy.sum(axis=2)
+    loops, turns = (np.abs(open_loops) ** 2).sum(axis=0) * widths, phases @ shifts
+    errors = np.zeros((phonons.size,) * 2)
+    errors[drive.modes] = shifts * (shifts * loops[:, None] + phases.T @ turns)
+    gram = ((open_loops * widths * (shifts**2 @ variances)) @ open_loops.conj().T).real
+    gram += (turns * variances) @ turns.T
+    return {"kerr_by_pair": (errors * variances).ravel(), "kerr_gram": gram}
 
 
-def _kerr_terms(
-    experiment: Experiment, pulse: Pulse, points: Points, errors: Floats | None
-) -> Arrays:
-    def loops_alone(drive: "Drive", G: float) -> Floats:
+def _kerr_terms(experiment: Experiment, pulse: Pulse, points: Points, known: Arrays) -> Arrays:
+    def loops_alone(drive: "Drive", G: float) -> Arrays:
         # The Gaussian model has the phases already, as breathing.
         return kerr_by_pair(drive, drive.segments(drive.forces_at_rest(G)), with_phases=False)
 
-    if errors is None and kerr_matters(experiment, pulse, points):
-        errors = mean_over_drives(experiment, pulse, points, loops_alone)
-    elif errors is None:
+    if "kerr_by_pair" not in known and kerr_matters(experiment, pulse, points):
+        known = mean_over_drives(experiment, pulse, points, loops_alone)
+    elif "kerr_by_pair" not in known:
         none = np.zeros((points.G.size, len(experiment.phonons)), dtype=np.int64)
         return {"kerr_error": 0.0 * none, "kerr_mode": none, "kerr_partner": none.copy()}
+    errors = known["kerr_by_pair"]
     numbers, total = _numbers(experiment.system), errors.sum(axis=-1)
     shifted, partner = numbers[np.array(np.divmod(errors.argmax(axis=-1), numbers.size))] * (
         total > 0
     )
-    return {"kerr_error": total, "kerr_mode": shifted, "kerr_partner": partner}
+    causes = {"kerr_mode": shifted, "kerr_partner": partner}
+    return {"kerr_error": total, "kerr_gram": known["kerr_gram"]} | causes
 
 
 def warn_of_resonance(experiment: Experiment, pulse: Pulse, points: Points) -> None:
@@ -148,27 +155,27 @@ def _duration(system: System, pulse: Pulse, points: Points) -> float:
 
 
 def mean_over_drives(
-    experiment: Experiment, pulse: Pulse, points: Points, find: Callable[["Drive", float], Floats]
-) -> Floats:
+    experiment: Experiment, pulse: Pulse, points: Points, find: Callable[["Drive", float], Arrays]
+) -> Arrays:
     """Return `find` by point and temperature. Two optical phases give the mean of a square."""
     from pushgate.solvers.weak.drive import Drive
 
     system = experiment.system
     cycles = (0.0, 0.25) if system.profile.random_phase else (0.0,)
 
-    def mean(phonons: Floats, G: float, *scales: float) -> Floats:
-        drives = (Drive(system, phonons, pulse, scales[0], scales[1], cycle) for cycle in cycles)
-        return np.mean([find(drive, G) for drive in drives], axis=0)
-
-    return np.array(
-        [[mean(row, *point) for row in experiment.phonons] for point in zip(*points, strict=True)]
-    )
+    found = [
+        find(Drive(system, phonons, pulse, scale, time_scale, cycle), G)
+        for G, scale, time_scale in zip(*points, strict=True)
+        for phonons in experiment.phonons
+        for cycle in cycles
+    ]
+    shape = (points.G.size, len(experiment.phonons), len(cycles))
+    return {
+        name: np.reshape([each[name] for each in found], shape + first.shape).mean(axis=2)
+        for name, first in found[0].items()
+    }
 
 
 def _numbers(system: System) -> Integers:
     """Return the number that `pushgate modes` gives each mode."""
     return system.modes.frequencies.argsort(kind="stable").argsort() + 1
-
-
-def _largest(by_ion: Floats) -> Integers:
-    return (by_ion.argmax(axis=-1) + 1) * by_ion.any(axis=-1)

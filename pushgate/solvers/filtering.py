@@ -3,7 +3,9 @@
     F(ν) = (1/20) Σ_{α<β} ⟨|∫ e^(2πiνt) ΔB(t) dt|²⟩,        error = ∫ S(ν) F(ν) dν
 
 Any model of the motion can give ΔB, as `differences` with shape (cases, 3, nodes, any): the three
-orthonormal contrasts of the branches, in real components whose squares add up to ⟨ΔB²⟩.
+orthonormal contrasts of the branches, in real components whose squares add up to ⟨ΔB²⟩. Noise that
+flips a branch has more rows than three. The result is the Gram matrix of the rows, whose trace is
+the error.
 
 The nodes are spread onto an even grid with a B-spline, which only multiplies the
 transform by a known factor. F is then a cosine series in the grid's autocorrelation, exact at
@@ -19,6 +21,7 @@ import numpy as np
 
 from pushgate.errors import PhysicsError
 from pushgate.model import Floats, Integers, Spectrum
+from pushgate.model.sources import gram_of
 from pushgate.solvers.spectra import band_weights, fitted_tail, spectrum_nodes
 
 # With this order and four grid points in a period, aliases are below 1e-7 of the power.
@@ -40,7 +43,7 @@ Tops = Mapping[str, float | None]
 def integrate(
     sources: Sources, top: float, gather: Callable[[Tops], Mapping[str, Any]]
 ) -> dict[str, Floats]:
-    """Return the error of each source, with shape (cases, temperatures).
+    """Return the Gram matrix of each source, with shape (cases, temperatures, rows, rows).
 
     `gather` fills, for each name, a list over the temperatures: of Filters up to the frequency
     that it is given, or of Whites for None. That frequency starts at `top`, above the gate's own,
@@ -56,26 +59,37 @@ def integrate(
         for name, reached in tops.items():
             if not isinstance(source := sources[name], Spectrum):
                 strength = 1.0 if np.ndim(source) else source
-                found[name] = strength * np.array([each.errors() for each in gathered[name]]).T
+                found[name] = strength * np.stack([each.gram() for each in gathered[name]], 1)
                 continue
-            found[name], unsure = np.stack([each.errors(source) for each in gathered[name]], 2)
-            if reached and (unsure > _UNRESOLVED * found[name] + 1e-16).any():
+            results = zip(*(each.gram(source) for each in gathered[name]), strict=True)
+            found[name], unsure = (np.stack(each, 1) for each in results)
+            if reached and (unsure > _UNRESOLVED * error_of(found[name]) + 1e-16).any():
                 higher[name] = min(_TOP_STEP * reached, source.frequency[-1])
         tops = dict(higher)
     return found
 
 
+def error_of(gram: Any) -> Floats:
+    return np.maximum(np.einsum("...aa->...", gram).real, 0)
+
+
+def terms_of(grams: Mapping[str, Any]) -> dict[str, Any]:
+    """Return each term, and beside it its Gram matrix."""
+    errors = {name: error_of(each) for name, each in grams.items()}
+    return errors | {gram_of(name): each for name, each in grams.items()}
+
+
 class White:
     """Gathers (1/20) Σ_{α<β} ∫ ⟨ΔB²⟩ dt, the error for D = 1, for each case."""
 
-    def __init__(self, cases: int) -> None:
-        self.power = np.zeros(cases)
+    def __init__(self) -> None:
+        self.power: Any = 0.0
 
     def add(self, differences: Floats, times: Floats, weights: Floats) -> None:
-        self.power += np.einsum("cdnk,cdnk->cn", differences, differences) @ weights
+        self.power += _products(differences, weights)
 
-    def errors(self) -> Floats:
-        return np.maximum(self.power, 0) / 5
+    def gram(self) -> Floats:
+        return self.power / 5
 
 
 class Filter:
@@ -84,12 +98,12 @@ class Filter:
     `shortest` is the least time between two jumps or corners of the operator.
     """
 
-    def __init__(self, cases: int, duration: float, top: float, shortest: float) -> None:
+    def __init__(self, duration: float, top: float, shortest: float) -> None:
         self._duration, self._top, self._shortest = duration, top, shortest
         self._spacing = min(1 / (_POINTS_IN_A_PERIOD * top), duration / 4)
         self._size = math.ceil(duration / self._spacing) + _ORDER
         self._grid: Floats = np.zeros(0)
-        self._white = White(cases)
+        self._white = White()
 
     def add(self, differences: Floats, times: Floats, weights: Floats) -> None:
         self._white.add(differences, times, weights)
@@ -109,39 +123,61 @@ class Filter:
 
     def values(self, frequencies: Floats) -> Floats:
         """Return F with shape (cases, frequencies)."""
-        correlation, result = self._correlation(), np.empty((len(self._grid), frequencies.size))
+        correlation, result = self._transformed()[0], np.empty((len(self._grid), frequencies.size))
         for part in _slices(frequencies.size, self._size):
             result[:, part] = correlation @ _cosines(frequencies[part] * self._spacing, self._size)
         return np.maximum(result, 0)
 
-    def errors(self, spectrum: Spectrum) -> tuple[Floats, Floats]:
-        """Return ∫ S F, and how far off the part of it that lies above `top` may be."""
+    def gram(self, spectrum: Spectrum) -> tuple[Floats, Floats]:
+        """Return ∫ S F as a Gram matrix, and how far off the error above `top` may be."""
         top, grid = self._top, (self._spacing, self._size, self._duration)
-        correlation, whole = self._correlation(), self._white.power / 10
-        below = np.maximum(correlation @ _moments(spectrum, top, *grid), 0)
         if spectrum.frequency[-1] <= top:
-            return below, np.zeros_like(below)
+            _, below = self._transformed(_moments(spectrum, top, *grid))
+            return below, np.zeros(len(below))
         # Parseval's theorem gives the area of F above the top, and so a bound that often suffices.
-        inside, *means = _own_moments(top, *grid) @ correlation.T
-        area = np.maximum(whole - inside, 0)
+        flat, *bands = _own_moments(top, *grid)
+        correlation, below, inside = self._transformed(_moments(spectrum, top, *grid), flat)
+        whole, means = self._white.gram() / 2, np.maximum(bands @ correlation.T, 0)
+        area = error_of(whole - inside)
         nodes, weights, density = spectrum_nodes(spectrum, top, math.inf, math.inf)
         typical, bound = weights * density @ (top / nodes**2) * area, density.max() * area
-        tail = fitted_tail(top, np.maximum(means, 0), area, _ROUNDING * whole, self._shortest)
+        tail = fitted_tail(top, means, area, _ROUNDING * error_of(whole), self._shortest)
         fitted, doubt = tail.errors(spectrum)
-        is_small = bound <= _UNRESOLVED * (below + typical)
-        return below + np.where(is_small, typical, fitted), np.where(is_small, bound, doubt)
+        is_small = bound <= _UNRESOLVED * (error_of(below) + typical)
+        above = np.where(is_small, typical, fitted)[:, None, None] * _shares(whole - inside)
+        return below + above, np.where(is_small, bound, doubt)
 
-    def _correlation(self) -> Floats:
+    def _transformed(self, *moments: Floats) -> tuple[Floats, ...]:
+        """Return the autocorrelation, and for each of the `moments` of it a Gram matrix."""
         from scipy import fft  # Slow to load, and only a spectrum needs it.
 
-        size = 2 * fft.next_fast_len(self._size, real=True)
-        power = np.zeros((len(self._grid), size // 2 + 1))
+        size, (cases, rows) = 2 * fft.next_fast_len(self._size, real=True), self._grid.shape[:2]
+        power, grams = np.zeros((cases, size // 2 + 1)), np.zeros((len(moments), cases, rows, rows))
+        # A sum over the lags is one over the frequencies, of which all but the ends count twice.
+        weights = fft.rfft(np.reshape(moments, (-1, self._size)), size).real / size
+        weights[:, 1:-1] *= 2
         # Axes that never mix leave many components at zero.
         used = np.flatnonzero(self._grid.any(axis=(0, 1, 2)))
         for part in _slices(used.size, self._grid[..., 0].size):
             transform = fft.rfft(self._grid[..., used[part]], size, axis=2)
-            power += (transform.real**2 + transform.imag**2).sum(axis=(1, 3))
-        return fft.irfft(power)[:, : self._size] / 5
+            transform = np.ascontiguousarray(transform).view(float)
+            power += np.einsum("cdfk,cdfk->cf", transform, transform)
+            for gram, weight in zip(grams, weights, strict=True):
+                gram += _products(transform, weight)
+        return fft.irfft(power)[:, : self._size] / 5, *grams / 5
+
+
+def _products(rows: Floats, weights: Floats) -> Floats:
+    """Return the Gram matrices of `rows` (cases, rows, nodes, any), with a weight for each node."""
+    flat = (*rows.shape[:2], -1)
+    return (rows * weights[:, None]).reshape(flat) @ rows.reshape(flat).mT
+
+
+def _shares(gram: Floats) -> Floats:
+    """Scale a Gram matrix to the trace 1, without the negative parts that rounding has left."""
+    sizes, axes = np.linalg.eigh(np.nan_to_num(gram))
+    sizes = np.maximum(sizes, 1e-300)
+    return (axes * (sizes / sizes.sum(axis=-1, keepdims=True))[:, None]) @ axes.mT
 
 
 def _slices(size: int, floats_each: int) -> list[slice]:

@@ -76,7 +76,8 @@ def mean_of_errors(system: System, points: Points, work: Work, floor: float = 0.
         return {name: values.sum(axis=1) / values.shape[1] for name, values in samples.items()}
 
     def agree(coarse: Arrays, fine: Arrays) -> Mask:
-        before, after = (np.hstack(list(each.values())) for each in (coarse, fine))
+        figures = [name for name in fine if fine[name].ndim == 2]  # and no Gram matrices
+        before, after = (np.hstack([each[name] for name in figures]) for each in (coarse, fine))
         allowed = NOISE_AGREES * (after + floor * after.max(axis=1, keepdims=True)) + 1e-16
         return np.asarray(~(np.abs(after - before) > allowed).any(axis=1))
 

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection
-from typing import ClassVar
+from typing import ClassVar, Self
 
 from pushgate.model import Complexes, Experiment, Floats, Integers, Pulse
 from pushgate.solvers import chain
@@ -23,12 +23,17 @@ class Solver(ABC):
         self.experiment, self.system = experiment, experiment.system
         self.pulse, self.points = pulse, points
 
+    def playing(self, experiment: Experiment, pulse: Pulse) -> Self:
+        """Return this model at work on gates in a row."""
+        return type(self)(experiment, pulse, self.points)
+
     @abstractmethod
     def motion(self, chosen: Integers, cycles: OpticalPhases) -> Arrays:
         """Return `gate_phase`, `status`, the terms that come with the motion, and the channel.
 
         That is `logs`, the log R of each pair of branches. A model may add `odd_logs` for the
         third order, and for each term that flips a branch its part of the map, as `carrier_map`.
+        Every other added term comes with its Gram matrix, as `heating_gram`.
         With a carrier, `carrier_floor` is the least error of motion that it can resolve.
         """
 
@@ -44,8 +49,8 @@ class Solver(ABC):
         """Return by point the terms of noise that `motion` has left out."""
         return {}
 
-    def chain_terms(self, kerr_by_pair: Floats | None) -> Arrays:
-        return chain.chain_terms(self.experiment, self.pulse, self.points, kerr_by_pair)
+    def chain_terms(self, known: Arrays) -> Arrays:
+        return chain.chain_terms(self.experiment, self.pulse, self.points, known)
 
     def check(self) -> None:  # noqa: B027
         """Say why the model cannot follow its one point, if it can tell beforehand."""

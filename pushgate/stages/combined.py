@@ -1,6 +1,7 @@
 """The paper's combined strategy: modulate, correct the phase, and run Krotov's method."""
 
 from pushgate import defaults
+from pushgate.budget.totals import Detail
 from pushgate.figures.catalogue import Product, group
 from pushgate.formats.variables import Variables
 from pushgate.model import duration
@@ -40,7 +41,7 @@ def combine(task: Task) -> Variables:
     finish(run, task.job, task.say)
     result = run.result()
     pulses = [*before, result.pulse]
-    budgets = [budget_variables(experiment, pulse) for pulse in pulses]
+    budgets = [budget_variables(experiment, pulse, Detail.NONE) for pulse in pulses]
     variables: Variables = {
         name: (("step",), [each[name][1] for each in budgets]) for name in budgets[0]
     }

@@ -45,6 +45,8 @@ def _keeps_evolution(stage: Planner) -> bool:
     if "tau" not in stage.axes or any(is_meant_as_slow(c.gate, c.model) for c in stage.cases):
         return False
     gates = [case.gate for case in stage.cases]
+    if any(each.repeat > 1 for each in gates):
+        return False
     size, *others = set(map(layout.evolution_size, gates))
     numbers = len(gates) * len(stage.axes["G"]) * len(stage.axes["tau"]) * size
     fits = size <= layout.SMALL_EVOLUTION or numbers <= _MOST_NUMBERS

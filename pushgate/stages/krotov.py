@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import model_validator
 
 from pushgate import defaults
+from pushgate.budget.totals import Detail
 from pushgate.errors import InputError
 from pushgate.figures.catalogue import Product, group
 from pushgate.formats import parameters
@@ -120,7 +121,7 @@ def _evaluate_histories(task: Task) -> Variables:
     for run in map(tuple, np.argwhere(np.isfinite(objective[..., 0]))):
         kept, last = np.isfinite(time[run]), np.isfinite(objective[run]).sum() - 1
         pulse = SampledPulse(time[run][kept], force[run][kept], "linear")
-        final = errors_of(experiment, pulse, points_of(task.axis("G")[run[0]]))
+        final = errors_of(experiment, pulse, points_of(task.axis("G")[run[0]]), Detail.NONE)
         for name in terms:
             errors[name][1][(*run, last)] = final[name][0]
     return errors

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pushgate.figures import scans
 from pushgate.figures.plot_request import Coordinate, Outline
 from pushgate.formats.variables import IN_SI, SIGNALS, attributes
-from pushgate.model import SOURCES, resolve
+from pushgate.model import SOURCES, TERMS, resolve
 from pushgate.model.environment import given_for
 from pushgate.stages.common import Job, Planner
 from pushgate.stages.common.scan_keys import as_written
@@ -99,6 +99,7 @@ def _variables(stage: Planner, joined: Job) -> list[str]:
         # A pulse file may be a flat top too, but planning does not read it for that.
         "loops": is_flat and any(each.beat or each.loops for each in waves),
         "carrier_error": any(each.profile.has_carrier for each in systems),
+        "offset_error": any(TERMS["offset_error"].applies(each) for each in systems),
         **{n: environment and given_for(s, environment) is not None for n, s in SOURCES.items()},
     }
     groups = {

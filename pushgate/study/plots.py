@@ -23,7 +23,7 @@ def read_plots(name: str, value: Any, _: Any) -> dict[str, Plot]:
             f"got {quantities.shown(value)}"
         )
     products = (each for group in all_groups().values() for each in group.products)
-    built_in = sorted({each.name for each in products if not each.is_table})
+    built_in = sorted({each.name for each in products if not (each.is_table or each.is_circuit)})
     # Many file systems do not tell upper from lower case.
     plots, folded = {}, [str(each).casefold() for each in value]
     for own, lower, given in zip(map(str, value), folded, value.values(), strict=True):

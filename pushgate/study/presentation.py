@@ -117,6 +117,8 @@ def _make(
         for path in (folder / each for each in product.paths(formats)):
             if path.suffix == ".csv":
                 write_text(path, made.as_csv())
+            elif product.is_circuit:
+                write_text(path, made)
             elif product.is_table:
                 write_text(path, readable(made, dataset).as_markdown())
             else:

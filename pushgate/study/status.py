@@ -98,6 +98,9 @@ def _places(entries: list[Entry], left: list[Entry]) -> Iterator[str]:
         names = {path.stem for path in paths if path.parent == RESULTS / place and path.suffix}
         if names:
             yield f"  {len(names)} {noun[: -1 if len(names) == 1 else None]} in {RESULTS / place}"
+    for path in paths:
+        if path.suffix == ".stim":
+            yield f"  each pair's channel in {path}"
     if PULSES in paths:
         yield f"  the optimised pulses in {PULSES}"
 

@@ -36,7 +36,7 @@ def test_a_mixture_of_unitaries_has_the_errors_of_its_matrices(angle, seed):
     expected = 1 - (np.mean(traces) + 4) / 20, 1 - np.mean(overlaps)
     assert channel.totals(goal) == approx(expected, abs=1e-12)
     both = np.mean([abs(each[3, 0]) ** 2 for each in played])
-    assert channel.signals(goal, {})["flipped_2"] == approx(both, abs=1e-12)
+    assert channel.signals()["flipped_2"] == approx(both, abs=1e-12)
 
 
 @given(ANGLES, st.floats(-3, 3), st.floats(-3, 3), st.floats(-0.5, 0.5))

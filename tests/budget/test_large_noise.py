@@ -7,6 +7,7 @@ from pytest import approx
 from pushgate import Environment, Gate, Noise, PushgateError, correct_phase, evaluate, read_setup
 from pushgate.budget.channel import Channel
 from pushgate.model import Experiment
+from pushgate.model.branches import PARITIES, QUBITS
 from pushgate.model.noise import NOISE_RANGES
 from pushgate.solvers.exact import fock
 from pushgate.solvers.exact.fock.passes import FockPasses, FockResolution
@@ -35,9 +36,15 @@ def exact(gate, pulse, noise, gate_phase, shots, levels=(28, 3)):
     mean = np.average(processes, axis=0, weights=np.exp(-(deviations**2) / 2))
     channel = Channel.of_process(mean, goal := experiment.goal)
     totals = dict(zip(("total_infidelity", "bell_state_error"), channel.totals(goal), strict=True))
-    channel = channel._replace(logs=channel.logs[None, None])
-    figures = channel.fidelities(goal) | {"gate_phase": np.array([gate_phase])}
-    return totals | {name: channel.signals(goal, figures)[name].item() for name in SIGNALS}
+    if goal.has_free_rotations:
+        # Take out each qubit's own phase, and leave exp(−i gate_phase ZZ/4).
+        found, overlaps = channel.fidelities(goal), np.einsum("aacc->ac", mean)
+        turns = np.exp(1j * QUBITS @ [found[f"z_rotation_{n}"] + np.pi / 2 for n in (1, 2)])
+        overlaps *= np.outer(turns, turns.conj())
+        if (overlaps[0, 1] * np.exp(0.5j * gate_phase)).real < 0:
+            overlaps *= np.outer(PARITIES, PARITIES)
+        channel = Channel.of_overlaps(overlaps)
+    return totals | {name: channel.signals()[name].item() for name in SIGNALS}
 
 
 @pytest.mark.parametrize("kind", GATES)

@@ -124,7 +124,7 @@ def test_the_carrier_alone_turns_each_qubit_however_finely_it_is_sampled():
         start, end = (0.9 * edge + phase[:-1] - 0.3 for edge in (time[:-1], time[1:]))
         first, second = np.sin(rabi[:-1] @ (np.sin(end) - np.sin(start)) / 0.9 * np.array([1, 0.5]))
         process, goal = SlowGate(gate, pulse, (0.0,)).solved()[1].process, resolve(gate).goal
-        signals = Channel.of_process(process, goal).signals(goal, {})
+        signals = Channel.of_process(process, goal).signals()
         assert signals["flipped_2"] == approx((first * second) ** 2, rel=1e-4)
         assert signals["flipped_0"] == approx((1 - first**2) * (1 - second**2), rel=1e-4)
 
@@ -200,7 +200,7 @@ def test_the_whole_process_is_that_of_qutip(profile, keys):
     case = case._replace(pulse=case.pulse.scaled(0.25))
     problem = fock.problem_of(Experiment(case.gate, 0, case.environment), case.pulse)
     # The model in QuTiP keeps the crystal harmonic.
-    problem = replace(problem, qubit_detuning=0.01, coulomb_energy=0.0)
+    problem = replace(problem, qubit_detunings=np.full(2, 0.01), coulomb_energy=0.0)
     found = fock.FockSolver(problem).converge(lambda process: 1.0).process
     expected = qutip_oracle.process(case.for_qutip((7, 6), qubit_detuning=0.01 * TRAP_FREQUENCY))
     np.testing.assert_allclose(found, expected, rtol=0, atol=1e-4)

@@ -209,6 +209,6 @@ def test_the_warm_up_reaches_every_kernel():
 def test_the_papers_gate_loads_only_what_it_needs():
     counts, modules = kernels_after("pushgate", "evaluate", *POINT)
     assert counts["advance"] == counts["find_generators"] == 1
-    assert counts["advance_crystal"] == counts["sweep_forward"] == counts["add_variances"] == 0
+    assert counts["advance_crystal"] == counts["sweep_forward"] == counts["find_covariances"] == 0
     heavy = {"pint", "xarray", "matplotlib", "scipy.optimize", "scipy.interpolate"}
     assert not modules & heavy

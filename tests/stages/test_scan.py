@@ -82,8 +82,9 @@ def test_the_beat_and_the_heating_rate_have_units_and_new_rates_propagate_nothin
         environment = Environment(phonons=0.05, heating_rate=rate, qubit_coherence_time="20 ms")
         expected = pushgate.evaluate(gate, gate.gaussian("2 us"), environment=environment)
         found = errors.sel(beat=beat, heating_rate=rate)
-        for name in set(vars(expected)) & set(found) - {"model"}:
+        for name in set(vars(expected)) & set(found) - {"model", "pauli_errors"}:
             assert found[name].item() == approx(getattr(expected, name), rel=1e-5), name
+        assert found["transfer_matrix"].values == approx(expected.channel.transfer_matrix, abs=1e-6)
     assert {"heating_error", "qubit_dephasing_error", "bell_state_error"} <= set(errors)
 
     rows = [row for row in here.table("budget") if row["along"] == "heating_rate"]

@@ -28,6 +28,8 @@ def assert_holds(dataset, budget):
     """Every term that is not zero is stored, with its value. Only a wave has signals."""
     figures = dict(vars(budget))
     assert dataset["model"].item() == figures.pop("model")
+    chances = list(figures.pop("pauli_errors").values())
+    assert dataset["pauli_errors"].values.ravel() == approx(chances, rel=1e-4, abs=1e-12)
     for name, value in figures.items():
         if name in dataset or (value and name not in SIGNALS):
             assert dataset[name].item() == approx(value, rel=1e-4, abs=1e-12), name
@@ -101,7 +103,7 @@ def test_a_sweep_takes_any_gate_and_environment(correct_phase):
     given = setup("light-shift")
     gate, around = given.gate, {"environment": given.environment}
     errors = pushgate.sweep(
-        tau=["0.8 us", "1 us"], gate=gate, correct_phase=correct_phase, **around
+        tau=["0.8 us", "1 us"], gate=gate, correct_phase=correct_phase, channel=True, **around
     )
     pulse = gate.gaussian("1 us")
     if correct_phase:

@@ -87,7 +87,7 @@ def test_flat_tops_go_through_every_stage_that_takes_the_grid(here):
     here.work_off(config | stages, ["phase_correction", "calibration"])
     setup = pushgate.read_setup(SLOW / "ms.yaml")
     gate, around = setup.gate, {"environment": setup.environment}
-    swept = pushgate.sweep(gate=gate, **config["grid"], **around)
+    swept = pushgate.sweep(gate=gate, **config["grid"], **around, channel=True)
     xr.testing.assert_allclose(here.load("errors"), swept)
     pulse = gate.flat("50 us", "2.5 us")
     corrected = pushgate.correct_phase(gate, pulse, **around).pulse

@@ -85,4 +85,4 @@ def test_a_folder_keeps_the_unrounded_beats_that_it_was_run_with(here, monkeypat
 def test_only_the_gates_that_a_correction_reaches_get_new_jobs(here, keys, marks):
     config = {name: STUDY[name] for name in ("environment", "grid")} | {"gate": CHAIN | keys}
     settings = plan_jobs(check_study(config))[0].settings
-    assert {name for name, each in settings.items() if each is True} == marks | {"signals"}
+    assert {name for name, each in settings.items() if each is True} == marks | {"with_channel"}

@@ -46,7 +46,7 @@ def study(tmp_path_factory):
 
 def test_errors_equal_a_sweep_and_failures_are_counted(study):
     with pytest.warns(pushgate.PushgateWarning):
-        expected = pushgate.sweep(**CONFIG["grid"])
+        expected = pushgate.sweep(**CONFIG["grid"], channel=True)
     xr.testing.assert_equal(study.load("errors"), expected)
     log = study.results / "logs/aggregate/errors.log"
     assert "results/errors.nc: 2 of 6 points hold NaN" in log.read_text()

@@ -1,13 +1,14 @@
-"""The --plot options: each gathers a dataset, and has pushgate.figures draw it."""
+"""The options that write a file. Each --plot gathers a dataset, and pushgate.figures draws it."""
 
 import pkgutil
+from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, NamedTuple
 
 from pushgate import defaults
 from pushgate.cli.inputs import Setting
-from pushgate.errors import InputError
+from pushgate.errors import InputError, warn
 from pushgate.formats.files import check_writable, replacing
 from pushgate.formats.measured_scan import MeasuredScan, read_scan
 from pushgate.formats.setup import Setup
@@ -16,19 +17,26 @@ from pushgate.model import Gate, Pulse, checks
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from pushgate.budget.error_budget import ErrorBudget
+
 # As module:function in this package, which loads Matplotlib only if a figure is asked for.
 _MAKERS = {
     "plot": "motion:pulse_and_motion",
     "plot_modes": "motion:loops",
+    "plot_channel": "channels:pauli_errors",
+    "plot_repeat": "channels:in_a_row",
     "plot_signals": "signals:signals",
     "plot_filter": "noise:filters",
     "plot_sensitivity": "noise:sensitivities",
 }
+# The others show one gate, however many are in a row.
+_OF_THE_ROW = ("plot_channel", "plot_repeat", "plot_filter")
 
 
 class Wanted(NamedTuple):
     paths: dict[str, Path]  # by option
     measured: dict[str, MeasuredScan]  # by file
+    channel: Path | None
 
 
 def wanted(given: SimpleNamespace, gate: Gate) -> Wanted:
@@ -38,20 +46,36 @@ def wanted(given: SimpleNamespace, gate: Gate) -> Wanted:
     for name, path in paths.items():
         flag = "--" + name.replace("_", "-")
         checks.choice(f"the ending of {flag}", path.suffix[1:].lower(), defaults.ALL_FORMATS)
-        if (other := taken.setdefault(path.absolute(), flag)) != flag:
-            raise InputError(f"{other} and {flag} must name different files, got {path} twice")
+        if (first := taken.setdefault(path.absolute(), flag)) != flag:
+            raise InputError(f"{first} and {flag} must name different files, got {path} twice")
         check_writable(path)
+    if channel := getattr(given, "channel", None):
+        from pushgate.formats.channel_file import check_channel_path
+
+        check_channel_path(channel)
+        for name in ("setup", "pulse", "start", "output"):
+            if (other := getattr(given, name, None)) and other.resolve() == channel.resolve():
+                raise InputError(
+                    f"--channel must not be the --{name} file, {other}, which would be lost"
+                )
     tables = getattr(given, "measured", None) or ()
     if tables and "plot_signals" not in paths:
         raise InputError("--measured goes with --plot-signals, over which the scan is laid")
-    return Wanted(paths, {str(path): _scan_for(gate, path) for path in tables})
+    return Wanted(paths, {str(path): _scan_for(gate, path) for path in tables}, channel)
 
 
-def draw(figures: Wanted, setting: Setting, pulse: Pulse) -> None:
+def draw(figures: Wanted, setting: Setting, pulse: Pulse, budget: "ErrorBudget") -> None:
+    if figures.channel:
+        from pushgate.formats.channel_file import write_channel
+
+        write_channel(figures.channel, budget.channel)
+    single = replace(setting, gate=replace(setting.gate, repeat=1))
     for name, path in figures.paths.items():
+        if setting.gate.repeat > 1 and name not in _OF_THE_ROW:
+            warn(f"{path} shows one gate. --plot-repeat shows the {setting.gate.repeat} in a row")
         make = pkgutil.resolve_name(f"{__name__}.{_MAKERS[name]}")
-        measured = [figures.measured] if name == "plot_signals" else []
-        _save(make(setting, pulse, *measured), path)
+        more = {"plot_signals": [figures.measured], "plot_channel": [budget.channel]}.get(name, [])
+        _save(make(setting if name in _OF_THE_ROW else single, pulse, *more), path)
 
 
 def draw_crystal(figures: Wanted, setup: Setup) -> None:

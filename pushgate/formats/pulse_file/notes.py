@@ -80,7 +80,8 @@ def trap_of_same_gate(comments: list[str], gate: Gate) -> Trap | None:
 
 def _harmless(made: dict[str, Any], gate: Gate) -> Iterator[str]:
     """Yield the fields that are not compared: echo has its own warning, and the rest do no harm."""
-    yield from ("echo", "axis", "crosstalk", *PROFILES[gate.profile].UNFELT)
+    yield from ("echo", "axis", "crosstalk", "qubit_offset", "repeat", "gap")
+    yield from PROFILES[gate.profile].UNFELT
     if gate.direction == ALONG_Z == made.get("direction"):
         yield "radial_frequencies"
     if gate.angle is None and any(_same(made.get("angle"), x * math.pi / 2) for x in (1, -1)):

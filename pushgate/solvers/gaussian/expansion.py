@@ -10,7 +10,7 @@ import numpy as np
 
 from pushgate.model import CONTRASTS, QUBITS, Floats, Integers
 from pushgate.solvers.filtering import Filter, White
-from pushgate.solvers.gaussian.kernels.variances import add_variances
+from pushgate.solvers.gaussian.kernels.variances import find_covariances
 from pushgate.solvers.gaussian.tracing import Snapshots
 
 # With more rows than this, forming x₂ by matrix products is the faster way to its norm.
@@ -39,7 +39,9 @@ class AboutCentres(NamedTuple):
         bend = np.zeros(self.slope.shape) if self.bend is None else self.bend
         parts = (self.value, self.slope, bend, self.rows)
         arrays = (np.require(each, requirements=("C", "W")) for each in parts)
-        add_variances(*arrays, self.branches, snapshots.weights, phonons + 0.5, total.power)
+        found = np.zeros((len(self.branches), 4, 4))
+        find_covariances(*arrays, self.branches, snapshots.weights, phonons + 0.5, found)
+        total.power += CONTRASTS @ found @ CONTRASTS.T
 
     def _differences(self, phonons: Floats) -> Floats:
         """Return the contrasts of real numbers that are linear in B, and whose norm is ⟨B²⟩."""

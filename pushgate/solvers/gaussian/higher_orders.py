@@ -65,7 +65,7 @@ def warn_of_higher_orders(
             "percent or more"
         )
     # Only a shaped pulse cancels the lower orders so well that the next one leads.
-    elif not isinstance(pulse, GaussianPulse):
+    elif not isinstance(pulse.single, GaussianPulse):
         limits = [matters_below(system, row) for row in phonons]
         for at, column in zip(*(totals < limits).nonzero(), strict=True):
             error = higher_order_error(system, pulse, points.select([at]), phonons[column])

@@ -3,6 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from pushgate.defaults import TOLERANCE
 from pushgate.model import OPERATORS, Experiment, Floats, Mask, Pulse, Spectrum
 from pushgate.model.operators import Confinement, PhononNumbers, probes_of
-from pushgate.solvers.filtering import Filter, Sources, Tops, White, integrate
+from pushgate.solvers.filtering import Filter, Sources, Tops, White, integrate, terms_of
 from pushgate.solvers.gaussian.expansion import AlongTrace
 from pushgate.solvers.gaussian.third_order import gather_third_order
 from pushgate.solvers.gaussian.tracing import Snapshots, Variants, follow
@@ -18,10 +19,10 @@ from pushgate.solvers.optical_phase import Arrays
 from pushgate.solvers.points import OpticalPhases, Points
 
 
-def noise_errors(variants: Variants, phonons: Floats, sources: Sources) -> dict[str, Floats]:
-    """Return the error of each source for each case, with shape (cases, temperatures)."""
+def noise_errors(variants: Variants, phonons: Floats, sources: Sources) -> Arrays:
+    """Return each source's error with shape (cases, temperatures), and its Gram matrix."""
     top = (variants.bandwidth(2) + 50 / variants.duration) / math.tau
-    return integrate(sources, top, lambda tops: gather_noise(variants, phonons, tops, sources))
+    return terms_of(integrate(sources, top, partial(gather_noise, variants, phonons, sources)))
 
 
 def traced_terms(
@@ -40,35 +41,37 @@ def traced_terms(
     if any(isinstance(each, Spectrum) for each in sources.values()):
         sources = {}
     phonons, kept = experiment.phonons, points.select(sound[:: len(cycles)])
-    terms = np.full((1 + len(sources), sound.size, len(phonons)), np.nan)
+    grams = np.full((1 + len(sources), sound.size, len(phonons), 3, 3), np.nan)
     if kept.G.size:
         variants = Variants(experiment.system, kept, cycles, pulse, experiment.tolerance)
         gathered = gather_noise(
-            variants, phonons, dict.fromkeys(sources), sources, with_third_order=True
+            variants, phonons, sources, dict.fromkeys(sources), with_third_order=True
         )
-        third_order = gathered["third_order"].errors(displacements[sound], phonons)
-        terms[:, sound] = third_order, *integrate(sources, 0, lambda _: gathered).values()
-    return dict(zip(["anharmonic_error", *sources], terms, strict=True))
+        third_order = gathered["third_order"].grams(displacements[sound], phonons)
+        grams[:, sound] = third_order, *integrate(sources, 0, lambda _: gathered).values()
+    terms = terms_of(dict(zip(["anharmonic_error", *sources], grams, strict=True)))
+    # The third order alone may be negative.
+    return terms | {"anharmonic_error": np.einsum("...aa->...", grams[0])}
 
 
 def gather_noise(
     variants: Variants,
     phonons: Floats,
-    tops: Tops,
     sources: Sources,
+    tops: Tops,
     with_third_order: bool = False,
 ) -> dict[str, Any]:
     """Return a Filter for each name that has a top frequency, else a White; one a temperature."""
-    system, cases = variants.system, variants.points.G.size * len(variants.cycles)
+    system = variants.system
     operators, n = {name: OPERATORS[name] for name in tops}, phonons.shape[1]
     probes = {name: probes_of(operators[name], system, sources.get(name)) for name in tops}
     targets = system.couplings[: 2 * with_third_order]
 
     def empty(name: str, top: float | None) -> Filter | White:
         if not top:
-            return White(cases)
+            return White()
         shortest = operators[name].shortest_piece(variants.pulse) * variants.points.time_scale[0]
-        return Filter(cases, variants.duration, top, shortest)
+        return Filter(variants.duration, top, shortest)
 
     def through(trace: Iterator[Snapshots], totals: dict[str, Any]) -> Iterator[Snapshots]:
         for snapshots in trace:

@@ -1,5 +1,6 @@
 """Propagation to a tolerance, for one point or many, with whichever kernel suits the gate."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from pushgate.defaults import TOLERANCE
 from pushgate.errors import InputError
 from pushgate.model import Experiment, Floats, Gate, Pulse, System, checks, resolve
+from pushgate.model.gate import check_single
 from pushgate.model.loops import for_pulse
 from pushgate.solvers.gaussian.evolution import Batch, Evolution, Origin, Trajectory, evolution_of
 from pushgate.solvers.gaussian.mesh import Mesh, cover
@@ -37,6 +39,12 @@ def propagate(
             "geometry must be phase-insensitive for `propagate`, which follows branches that no "
             "carrier flips. `evaluate` takes the phase-sensitive gate"
         )
+    if resolve(gate).profile.flips_qubits and any(gate.qubit_offset):
+        raise InputError(
+            "qubit_offset must be 0 or left out for `propagate` with profile ms, where it flips "
+            "the branches. `evaluate` takes it"
+        )
+    check_single(gate, "`propagate`")
     batch = propagate_points(resolve(gate), pulse, points_of(gate.G), tolerance)
     raise_on_failure(batch.status[0], describe(gate, pulse))
     path = _trajectory(gate, pulse, tolerance) if trajectory else None
@@ -44,7 +52,9 @@ def propagate(
 
 
 def trajectory_of(experiment: Experiment, pulse: Pulse) -> Trajectory:
-    evolution = propagate(experiment.gate, pulse, tolerance=experiment.tolerance, trajectory=True)
+    """Return that of one gate's branches, on which the qubits' frequency has no effect."""
+    gate = replace(experiment.gate, repeat=1, qubit_offset=0.0)
+    evolution = propagate(gate, pulse, tolerance=experiment.tolerance, trajectory=True)
     assert evolution.trajectory is not None
     return evolution.trajectory
 
@@ -56,7 +66,10 @@ def propagate_points(
 
     The batch has a row for each point at each of the optical phases `cycles`, the fast index.
     """
-    return _refinement(system, pulse, points, tolerance, cycles).solve()
+    batch = _refinement(system, pulse, points, tolerance, cycles).solve()
+    if any(system.qubit_offset) and system.goal.has_free_rotations:
+        batch.phase[:] += system.free_phases(pulse, points.time_scale).repeat(len(cycles), axis=0)
+    return batch
 
 
 def propagate_on_mesh(

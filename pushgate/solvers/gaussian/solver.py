@@ -9,7 +9,7 @@ import numpy as np
 from pushgate.model import Experiment, Floats, Integers, Pulse
 from pushgate.model.arrays import Complexes
 from pushgate.solvers.gaussian.evolution import Batch
-from pushgate.solvers.gaussian.propagation import propagate, propagate_points, trajectory_of
+from pushgate.solvers.gaussian.propagation import propagate_points, trajectory_of
 from pushgate.solvers.gaussian.terms import (
     gate_phases,
     generators,
@@ -97,9 +97,10 @@ class GaussianSolver(Solver):
         from pushgate.solvers.gaussian.noise import gather_noise
         from pushgate.solvers.gaussian.tracing import Variants
 
-        propagate(self.experiment.gate, self.pulse, tolerance=1e-4)  # Says why, if ions are lost.
+        status = propagate_points(self.system, self.pulse, self.points, 1e-4).status[0]
+        raise_on_failure(status, describe(self.experiment.gate, self.pulse.single))
         variants = Variants(self.system, self.points, cycles, self.pulse)
-        (found,) = gather_noise(variants, self.experiment.phonons, {name: top}, {})[name]
+        (found,) = gather_noise(variants, self.experiment.phonons, {}, {name: top})[name]
         return found.values(frequencies)
 
     def loops(self, moments: int) -> Complexes:
@@ -132,7 +133,7 @@ class StoredEvolutions(GaussianSolver):
         super().__init__(experiment, cast(Pulse, None), points_of(np.zeros(len(batch))))
         self._batch = batch
 
-    def chain_terms(self, kerr_by_pair: Floats | None) -> Arrays:
+    def chain_terms(self, known: Arrays) -> Arrays:
         return {}
 
     def _propagated(self, part: Integers, cycles: OpticalPhases) -> Batch:

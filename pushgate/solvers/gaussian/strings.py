@@ -34,20 +34,36 @@ def on_mesh(
     times, time_scale = mesh.kick_times(), points.time_scale[0]
     running = lags(system, pulse, times, mesh.edges[0], time_scale)
     steps = Schedule(mesh.sizes * time_scale, running, np.ascontiguousarray(forces))
-    solutions, summaries = _solve(system, steps, points, cycles, start)
+    solutions, summaries = _solve(system, _runs(pulse, mesh, steps), points, cycles, start)
     finite = np.isfinite(solutions).all(axis=(1, 2))
     return _batch(system, solutions, summaries, np.where(finite, Status.OK, Status.NOT_CONVERGED))
 
 
+def _runs(pulse: Pulse | None, mesh: Mesh, steps: Schedule) -> list[tuple[int, Schedule]]:
+    """Split the steps where the echoes within a Train flip the qubits."""
+    if pulse is None or pulse.gates == 1:
+        return [(0, steps)]
+    (sizes, running, forces), middles = steps, mesh.starts() + mesh.sizes / 2
+    return [
+        (flipped, Schedule(sizes[run], running[run], forces[:, run].copy()))
+        for flipped, run in pulse.runs(middles)
+    ]
+
+
 def _solve(
-    system: System, steps: Schedule, points: Points, cycles: OpticalPhases, start: Any = 0.0
+    system: System,
+    runs: list[tuple[int, Schedule]],
+    points: Points,
+    cycles: OpticalPhases,
+    start: Any = 0.0,
 ) -> tuple[Floats, Any]:
     """Return for each branch of each case φ, c and S in one row, and its SUMMARY."""
     trajectories = Trajectories(system, points, cycles)
     (centres, maps, summaries), index = trajectories.motions, trajectories.index
     centres[:] = start
     for half in range(system.halves):
-        trajectories.advance(half, EIGHTH_ORDER, steps)
+        for flipped, steps in runs:
+            trajectories.advance(half + flipped, EIGHTH_ORDER, steps)
     rows = [summaries["phase"][:, None], centres, maps.reshape(len(maps), -1)]
     return np.concatenate(rows, axis=1).take(index, axis=0), summaries.take(index)
 
@@ -109,8 +125,8 @@ class StringRefinement(Refinement):
 
     def _advance(self, mesh: Mesh, chosen: Integers) -> Floats:
         points = self._points.select(chosen)
-        steps = self._steps(mesh, points.time_scale[0])
-        solutions, summaries = _solve(self._system, steps, points, self._cycles)
+        runs = _runs(self._pulse, mesh, self._steps(mesh, points.time_scale[0]))
+        solutions, summaries = _solve(self._system, runs, points, self._cycles)
         old = self._solutions[chosen]
         self._solutions[chosen] = new = solutions.reshape(old.shape)
         self._summaries[chosen] = summaries.reshape(chosen.size, -1)

@@ -52,18 +52,18 @@ class ThirdOrder(NamedTuple):
         result[..., self.driven], result[..., n + self.driven] = pull.imag, -pull.real
         return result
 
-    def errors(self, displacements: Floats, phonons: Floats) -> Floats:
-        """Return anharmonic_error with shape (cases, temperatures).
+    def grams(self, displacements: Floats, phonons: Floats) -> Floats:
+        """Return those of anharmonic_error, with shape (cases, temperatures, 3, 3).
 
         `displacements` (cases, 4, 2n) are those of the Gaussian model.
         """
-        parts = self.tensors.view(float).reshape(len(self.tensors), 3, -1, 2)
-        squares, twice = np.einsum("cdkp,cdkp->ck", parts, parts), 2 * CONTRASTS @ displacements
-        result = np.empty((len(squares), len(phonons)))
+        parts = self.tensors.view(float).reshape(len(self.tensors), 3, -1)
+        twice, result = 2 * CONTRASTS @ displacements, np.empty((len(parts), len(phonons), 3, 3))
         for column, row in enumerate(phonons):
             shifts = self.shifts(row)
-            sloshing = (shifts * (shifts + twice)).reshape(len(shifts), 6, -1) @ (row + 0.5)
-            result[:, column] = sloshing.sum(axis=1) / 5 + squares @ self.weights(row).ravel()
+            sloshing = (shifts * np.tile(row + 0.5, 2)) @ (shifts + twice).mT
+            rest = (parts * self.weights(row).repeat(2)) @ parts.mT
+            result[:, column] = (sloshing + sloshing.mT) / 10 + rest
         return result
 
 

@@ -114,15 +114,20 @@ def _trace(
     most = max(_FLOATS_IN_A_PART // per_node, 32)
     # Momenta of the modes → how fast a target sweeps the phase of a wave.
     sweeping = system.couplings * frequencies * system.profile.wavenumber
+    parts = [
+        (flipped, first, min(first + most, run.stop))
+        for flipped, run in pulse.runs((own_times[1:] + own_times[:-1]) / 2)
+        for first in range(run.start, run.stop, most)
+    ]
     for half in range(system.halves):
-        for first in range(0, own_times.size - 1, most):
-            times = own_times[first : first + most + 1]
-            weights, sizes = own_weights[first + 1 : first + most + 1], times[1:] - times[:-1]
+        for flipped, first, last in parts:
+            times = own_times[first : last + 1]
+            weights, sizes = own_weights[first + 1 : last + 1], times[1:] - times[:-1]
             within, kept = times[:-1, None] + sizes[:, None] * kicks_and_end, weights > 0
             running = lags(system, pulse, within, pulse.start, time_scale)
             steps = Schedule(sizes * time_scale, running, variants.forces(within))
             path = trajectories.empty_path(kept, probes, maps)
-            trajectories.advance(half, scheme, steps, path)
+            trajectories.advance(half + flipped, scheme, steps, path)
             if not path.centres.size:
                 continue
             # Lost ions give NaN, which passes here and reaches the result.
@@ -133,4 +138,5 @@ def _trace(
                 raise _TooCoarse(_MARGIN * needed)
             since = (times[1:][kept] - pulse.start + half * (pulse.end - pulse.start)) * time_scale
             motion = (path.centres, path.pushes, path.rows, path.maps)
-            yield Snapshots(half, since, weights[kept] * time_scale, trajectories.index, *motion)
+            spans = weights[kept] * time_scale
+            yield Snapshots(half + flipped, since, spans, trajectories.index, *motion)

@@ -130,7 +130,7 @@ def _layout(system: System, cycles: OpticalPhases, size: int) -> tuple[Any, ...]
     # The last trajectory is free motion, which all points share.
     index = np.where(own < 0, size * each, each * np.arange(size)[:, None, None] + own)
     points = np.arange(index.max() + 1) // max(each, 1) % size
-    settings = np.zeros((system.halves, points.size, profiles.SETTINGS))
+    settings = np.zeros((len(system.weights), points.size, profiles.SETTINGS))
     for place, (cycle, *both) in enumerate(found):
         pushed = settings[:, place : size * each : each]
         pushed[..., :2] = np.reshape(both, (-1, 1, 2))

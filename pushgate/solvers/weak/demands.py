@@ -93,6 +93,8 @@ def needs_weak_model(experiment: Experiment) -> str:
     profile, sources = experiment.system.profile, experiment.strengths.keys() & OPERATORS
     if profile.has_carrier:
         return "a phase-sensitive Mølmer-Sørensen gate, whose carrier flips the branches"
+    if profile.flips_qubits and any(experiment.system.qubit_offset):
+        return "the qubit_offset of a Mølmer-Sørensen gate"
     drifts = experiment.noise and experiment.noise.qubit_frequency
     noisy = drifts or any(OPERATORS[name].flips(profile) for name in sources)
     return "noise on the qubits of a Mølmer-Sørensen gate" if profile.flips_qubits and noisy else ""

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from pushgate.model import Complexes, FlatPulse, Floats, Integers, Pulse, System
+from pushgate.model.trains import Train
 from pushgate.solvers.compiled.lanes import WIDTH
 from pushgate.solvers.weak import grid
 from pushgate.solvers.weak.demands import beat_range
@@ -109,17 +110,22 @@ class Drive:
     @cached_property
     def waves(self) -> Complexes:
         """Ω exp(−iϑ) of each playing at the first target, with shape (halves, nodes)."""
-        one = grid.envelope(self.pulse, self.steps)
         phase = self.system.profile.locked_phase + math.tau * self.optical_phase
-        running = grid.phasors(np.array([-self.beat]), self.step, -MARGIN, one.size)[:, 0]
-        return self._each_playing(
-            one * running * (self.scale / self._wavenumber * np.exp(1j * phase))
-        )
+        running = grid.phasors(np.array([-self.beat]), self.step, -MARGIN, self._nodes)[:, 0]
+        running *= self.scale / self._wavenumber * np.exp(1j * phase)
+        if train := self._echoes:
+            halves = (replace(train, only=half) for half in (0, 1))
+            return np.array([grid.envelope(each, self.steps) * running for each in halves])
+        return self._each_playing(grid.envelope(self.pulse, self.steps) * running)
 
     @cached_property
     def windows(self) -> Floats:
         """The weights of an integral over each playing, with shape (halves, nodes)."""
-        return self._each_playing(self.step * grid.envelope(FlatPulse(1, 1), self.steps).real)
+        whole = self.step * grid.envelope(FlatPulse(1, 1), self.steps).real
+        if train := self._echoes:
+            flipped = self.step * grid.envelope(train.while_flipped(), self.steps).real
+            return np.array([whole - flipped, flipped])
+        return self._each_playing(whole)
 
     @cached_property
     def depths(self) -> Floats:
@@ -148,7 +154,7 @@ class Drive:
         swings = 2 * rabi / math.hypot(self.beat, 1 / self.length)
         widths = self.etas**2 * (2 * self.phonons + 1)
         unit = carrier_floor(widths, self.frequencies, self.beat, self.length)
-        return unit * float(np.mean(swings**4))
+        return unit * float(np.mean(swings**4)) * self.pulse.gates
 
     def swing(self, rates: Floats) -> Floats:
         """Return their integral up to each node, less its mean under the pulse."""
@@ -158,7 +164,7 @@ class Drive:
     @cached_property
     def tilted_push(self) -> Floats:
         """Ω d cos ϑ sin Θ of each target. An echo turns its sign, but not that of the carrier."""
-        push = np.array([1, -1])[: self.system.halves] @ self.waves.real
+        push = np.array([1, -1])[: len(self.waves)] @ self.waves.real
         return np.outer(self.depths, push) * np.sin(self.carrier_angles)
 
     @cached_property
@@ -215,8 +221,9 @@ class Drive:
 
     def segments(self, forces: Floats, every_node: bool = False) -> Iterator[Segment]:
         """Yield the motion under `forces` for integrals over the gate."""
-        for half in range(self.system.halves):
-            start = MARGIN + half * self.steps
+        # Only sums that compare two times need to tell the halves of a Train apart.
+        for half in range(len(self.system.weights) if every_node else self.system.halves):
+            start = MARGIN + half % self.system.halves * self.steps
             if every_node:
                 nodes = slice(start - MARGIN, start + self.steps + MARGIN + 1)
                 weights = self.windows[half]
@@ -246,6 +253,15 @@ class Drive:
     @property
     def _wavenumber(self) -> float:
         return self.system.profile.wavenumber or 1.0
+
+    @property
+    def _nodes(self) -> int:
+        """Of one playing."""
+        return self.steps + 2 * MARGIN + 1
+
+    @property
+    def _echoes(self) -> Train | None:
+        return self.pulse if isinstance(self.pulse, Train) and self.pulse.echo else None
 
     def _each_playing(self, values: np.ndarray) -> np.ndarray:
         whole = np.zeros((self.system.halves, self.size), dtype=values.dtype)

@@ -3,13 +3,13 @@
 The coherent states that a flip can leave span few dimensions, so each is a short vector.
 """
 
-import math
 from functools import cached_property
 
 import numpy as np
 
-from pushgate.model import CONTRASTS, Complexes, Floats
+from pushgate.model import Complexes, Floats
 from pushgate.model.operators import Operator, QubitShift
+from pushgate.model.paulis import BY_FLIPS, MATRICES
 from pushgate.solvers.weak.drive import Segment
 from pushgate.solvers.weak.motion import WeakMotion
 from pushgate.solvers.weak.transitions import (
@@ -23,6 +23,25 @@ from pushgate.solvers.weak.transitions import (
 
 # Between knots this close, and without this share of their norm, states are right to about 1%.
 _SPACING, _LEFT_OUT = 0.3, 2e-3
+# From the eight transitions |β⟩⟨α| to the Pauli errors that flip one target. It is unitary.
+_TO_PAULIS = MATRICES[BY_FLIPS[4:12]][:, BEFORE.ravel(), AFTER.ravel()] / 2
+
+
+def gram_of_flips(operator: Operator, of_components: Floats) -> Complexes:
+    """From the Gram matrix of `FlipNoise.components`, return that of the Pauli errors.
+
+    The part that keeps the branch swings with the carrier, and shares next to nothing with a flip.
+    """
+    real, imaginary = slice(3, 11), slice(11, 19)
+    flips = of_components[real, real] + of_components[imaginary, imaginary]
+    flips = flips + 1j * (of_components[imaginary, real] - of_components[real, imaginary])
+    # The two targets' flips add as amplitudes within each copy of the operator.
+    mixing = np.array(operator.mixing if isinstance(operator, QubitShift) else [[1, 1]])
+    mixing = mixing / np.linalg.norm(mixing, axis=0).clip(1e-300)
+    flips *= (mixing.T @ mixing).repeat(4, axis=0).repeat(4, axis=1)
+    gram = np.zeros((11, 11), dtype=complex)
+    gram[:3, :3], gram[3:, 3:] = of_components[:3, :3], _TO_PAULIS @ flips @ _TO_PAULIS.conj().T
+    return gram
 
 
 class FlipNoise:
@@ -32,31 +51,15 @@ class FlipNoise:
         self._motion, self._is_white = motion, is_white
         self._last: tuple[Segment, Complexes] | None = None
 
-    def components(
-        self, operator: Operator, segment: Segment, diagonal: Floats, of_bell_state: bool
-    ) -> Floats:
-        """Return those of the flips and of the `diagonal` part together: (1, nodes, any).
-
-        A fifth of their squares is the error, on average over all states or for the state 00.
-        """
-        # Unless two times or two flips meet, only the norm of each state counts, which is 1.
-        alone = self._is_white and not of_bell_state
-        states = np.ones((2, 2, 2, segment.weights.size, 1)) if alone else self._states(segment)
-        flips = self._strengths(operator, segment)[..., None] * states
-        if of_bell_state:
-            # Both targets' flips reach each branch. What reaches all of them alike is no error.
-            arriving = np.stack(
-                [flips[j].reshape(4, -1)[AFTER[j].ravel().argsort()] for j in (0, 1)]
-            )
-            # They add as amplitudes within each copy of the operator.
-            mixing = np.array(operator.mixing if isinstance(operator, QubitShift) else [[1, 1]])
-            arriving = np.tensordot(
-                mixing / np.linalg.norm(mixing, axis=0).clip(1e-300), arriving, 1
-            )
-            flips, diagonal = math.sqrt(1.25) * (CONTRASTS @ arriving), math.sqrt(1.25) * diagonal
-        rows = flips.reshape(-1, segment.weights.size, states.shape[-1]).view(float)
-        parts = (each.swapaxes(0, 1).reshape(segment.weights.size, -1) for each in (rows, diagonal))
-        return np.hstack(list(parts))[None]
+    def components(self, operator: Operator, segment: Segment, diagonal: Floats) -> Floats:
+        """Return the `diagonal` rows, and the real and imaginary ones of the eight transitions."""
+        flips = self._strengths(operator, segment)[..., None] * self._states(segment)
+        flips = flips.reshape(8, segment.weights.size, -1)
+        own, others = diagonal.shape[2], flips.shape[2]
+        rows = np.zeros((19, segment.weights.size, max(own, others)))
+        rows[:3, :, :own] = diagonal
+        rows[3:11, :, :others], rows[11:, :, :others] = flips.real, flips.imag
+        return rows
 
     def _strengths(self, operator: Operator, segment: Segment) -> Complexes:
         """Return ⟨β|B|α⟩ for each target and its state before the flip: (2, 2, 1, nodes)."""

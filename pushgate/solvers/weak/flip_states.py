@@ -40,6 +40,9 @@ class Flipped(NamedTuple):
     plain: Complexes  # (4, 2, knots)
     quantum: Complexes  # (4, 2, knots, twice the modes)
 
+    def plus(self, other: "Flipped") -> "Flipped":
+        return Flipped(self.z, self.plain + other.plain, self.quantum + other.quantum)
+
     def products(self) -> tuple[Complexes, Complexes]:
         """Return ⟨b|a⟩ of the eight states at [a, b], and the same with the sign of t_b − t_a."""
         _, count, size = self.z.shape

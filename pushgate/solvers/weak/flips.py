@@ -2,7 +2,7 @@
 
 In the carrier's frame the gate is  R(Θ(T)) U (1 − iE) R(−Θ(0)),  with R a rotation about x and
 
-    E = ∫ U†(t) [what `carrier` lists + ½ δω Σ_j cos Θ σ_z] U(t) dt.
+    E = ∫ U†(t) [what `carrier` lists − ½ Σ_j δω_j cos Θ σ_z] U(t) dt.
 
 The two rotations are taken exactly, and E to first order.
 """
@@ -32,42 +32,58 @@ _JUMPS[np.arange(1, 13), [*AFTER.ravel(), 3, 2, 1, 0], [*BEFORE.ravel(), 0, 1, 2
 
 def flip_maps(experiment: Experiment, motion: WeakMotion, logs: Complexes) -> Arrays:
     """Return what each cause adds to the map of the gate whose log R is `logs`."""
-    drive, noise = motion.drive, experiment.noise
-    angles, flips = drive.carrier_angles, {}
-    if drive.system.profile.has_carrier:
-        flips["carrier_map"] = carrier.single_flips(motion)
-    if detuning := noise and noise.angular("qubit_frequency", experiment.gate):
-        window = SIGNS[::-1][: len(drive.windows)] @ drive.windows
-        value = detuning / 2 * window * np.cos(angles) + 0j
-        flips["qubit_drift_map"] = Flip(np.tile(value, (4, 1, 1)))
+    angles = motion.drive.carrier_angles
+    flips, transitions = _causes(experiment, motion), Transitions(motion, _SPACING)
     gram, crossed = np.zeros((len(_JUMPS),) * 2, dtype=complex), np.zeros((8, 4), dtype=complex)
     gram[0, 0], overlaps, found = 1.0, np.exp(logs), {"carrier_map": 0j * _IDENTITY}
     last: Any = overlaps[..., None, None] * _IDENTITY
     before, after = _rotation(-angles[:, 0]), _rotation(angles[:, -1])
-    transitions = Transitions(motion, _SPACING)
     states = flipped_states(motion, transitions, list(flips.values())) if flips else []
+    steady, counted = None, np.zeros((2, 8, 8))
     for name, flipped in zip(flips, states, strict=True):
-        whole, ordered = flipped.products()
-        gram[_ONE, _ONE] += whole
-        # A qubit is off either way from shot to shot, so only the carrier has a mean.
-        if name == "carrier_map":
-            arrived, ends = AFTER.reshape(4, 2), motion.displacements
+        # Noise is off either way from shot to shot. The others have a mean, and add as amplitudes.
+        if name == "noise_map":
+            whole, ordered = flipped.products()
+        else:
+            steady = steady.plus(flipped) if steady else flipped
+            whole, ordered = (products := np.array(steady.products())) - counted
+            counted, arrived, ends = products, AFTER.reshape(4, 2), motion.displacements
             apart = transitions.doubled(ends - ends[arrived][:, :, None])
-            crossed = flipped.onto(apart, logs[arrived]).reshape(8, 4)
+            crossed = steady.onto(apart, logs[arrived]).reshape(8, 4)
             gram[_ONE, 0] = crossed[np.arange(8), arrived.ravel()]
             crossed -= gram[_ONE, :1] * overlaps[arrived.ravel()]
+        gram[_ONE, _ONE] += whole
+        if name == "carrier_map":
             gram[_ONE, _ONE] += carrier.phonon_pairs(motion)
             gram[_BOTH, _BOTH], gram[_BOTH, 0] = carrier.double_flips(motion, transitions)
-            gram[0] = gram[:, 0].conj()
         else:
             # Its flips at different times do not commute, which turns the gate a little.
             rates, axes = np.linalg.eigh(
                 np.einsum("ab,bik,ail->kl", ordered / 2j, _JUMPS[_ONE].conj(), _JUMPS[_ONE])
             )
             before = (axes * np.exp(-1j * rates)) @ axes.conj().T @ before
+        gram[0] = gram[:, 0].conj()
         now = _whole_map(overlaps, gram, crossed, before, after)
         found[name], last = now - last, now
     return found
+
+
+def _causes(experiment: Experiment, motion: WeakMotion) -> dict[str, Flip]:
+    """Return what flips a branch in this experiment, by the name of its part of the map."""
+    drive, noise, flips = motion.drive, experiment.noise, {}
+
+    def off_by(detunings: Any) -> Flip:
+        window = SIGNS[: len(drive.windows)] @ drive.windows
+        value = np.reshape(detunings, (-1, 1)) / 2 * window * np.cos(drive.carrier_angles) + 0j
+        return Flip(np.tile(value, (4, 1, 1)))
+
+    if drive.system.profile.has_carrier:
+        flips["carrier_map"] = carrier.single_flips(motion)
+    if any(drive.system.qubit_offset):
+        flips["offset_map"] = off_by(drive.system.qubit_offset)
+    if rms := noise and noise.angular("qubit_frequency", experiment.gate):
+        flips["noise_map"] = off_by(rms)
+    return flips
 
 
 def _whole_map(

@@ -57,12 +57,12 @@ def limits_reached(
         )
     if system.profile.flips_qubits:
         length = system.halves * (pulse.end - pulse.start) * points.time_scale.max()
-        yield from _qubits_far_off(experiment, length)
+        yield from _qubits_far_off(experiment, length, pulse.gates)
     if not system.profile.has_carrier:
         yield from _noise_through_squeezing(experiment, pulse, errors)
         return
     is_near = np.abs(2 * beat - system.driven_frequencies).min() < _NEAR * beat
-    swings = (found.carrier_angle > _SWING_OF_THE_SECOND_ORDER) | pulse.is_modulated
+    swings = (found.carrier_angle > _SWING_OF_THE_SECOND_ORDER) | pulse.single.is_modulated
     carrier = errors["carrier_error"]
     if angle > (widest := _WIDEST_SWING_NEAR_A_MODE if is_near else _WIDEST_SWING):
         yield (
@@ -82,7 +82,7 @@ def limits_reached(
         )
 
 
-def _qubits_far_off(experiment: Experiment, length: float) -> Iterator[str]:
+def _qubits_far_off(experiment: Experiment, length: float, gates: int) -> Iterator[str]:
     """An echo can hide the first order, so this goes by the angle and not by the term."""
     rms = (experiment.noise or Noise()).angular("qubit_frequency", experiment.gate)
     turns = {"noise.qubit_frequency": rms * length}
@@ -93,6 +93,13 @@ def _qubits_far_off(experiment: Experiment, length: float) -> Iterator[str]:
             nodes, weights, density = spectrum_nodes(spectrum, 0, 1 / length, 0.25 / length)
             variance = weights @ (density * np.sinc(nodes * length) ** 2)
             turns[SOURCES[name].path] = np.abs(operator.mixing).max() * variance**0.5 * length
+    # In a row the gates turn the offset's axis, so that it does not add up.
+    if (turn := max(map(abs, experiment.system.qubit_offset)) * length / gates) > _WIDEST_TURN:
+        yield (
+            f"qubit_offset turns a qubit by {turn:.2g} rad during the gate, and past "
+            f"{_WIDEST_TURN:g} its first order is not enough: offset_error and the signals can be "
+            f"off by a tenth or more. {_VERIFY}"
+        )
     for key, turn in turns.items():
         if turn > _WIDEST_TURN:
             yield (

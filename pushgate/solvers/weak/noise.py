@@ -12,34 +12,25 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pushgate.model import CONTRASTS, OPERATORS, QUBITS, TERMS, Complexes, Experiment, Floats
+from pushgate.model import CONTRASTS, OPERATORS, QUBITS, Complexes, Experiment, Floats
 from pushgate.model.operators import probes_of
-from pushgate.model.sources import bell_share_of
-from pushgate.solvers.filtering import Filter, Sources, Tops, White, integrate
+from pushgate.solvers.filtering import Filter, Sources, Tops, White, integrate, terms_of
 from pushgate.solvers.optical_phase import Arrays
 from pushgate.solvers.weak.drive import Segment
-from pushgate.solvers.weak.flip_noise import FlipNoise
+from pushgate.solvers.weak.flip_noise import FlipNoise, gram_of_flips
 from pushgate.solvers.weak.motion import WeakMotion, solve
-
-# What a term costs a Bell state is gathered like a term of its own.
-_OPERATORS = OPERATORS | {bell_share_of(name): each for name, each in OPERATORS.items()}
 
 
 def noise_errors(experiment: Experiment, motion: WeakMotion) -> Arrays:
-    """Return the term of each source that acts through an operator.
-
-    Noise that flips a branch costs a Bell state its own share, which comes with its term.
-    """
+    """Return the term of each source that acts through an operator, and its Gram matrix."""
     sources = {name: each for name, each in experiment.strengths.items() if name in OPERATORS}
-    flipping = [name for name in sources if OPERATORS[name].flips(experiment.system.profile)]
-    sources |= {bell_share_of(name): sources[name] for name in flipping}
     top = (2.5 * motion.drive.fastest + 50 / motion.drive.length) / math.tau
     gather = partial(gather_noise, motion, sources=sources, tolerance=experiment.tolerance)
-    errors = {name: each.item() for name, each in integrate(sources, top, gather).items()}
-    for name in flipping:
-        share = bell_share_of(name)
-        errors[share] = errors[share] / errors[name] if errors[name] else TERMS[name].bell_share
-    return errors
+    grams = {name: each[0, 0] for name, each in integrate(sources, top, gather).items()}
+    for name in grams:
+        if OPERATORS[name].flips(experiment.system.profile):
+            grams[name] = gram_of_flips(OPERATORS[name], grams[name])
+    return terms_of(grams)
 
 
 def gather_noise(
@@ -56,17 +47,17 @@ def gather_noise(
     sums: dict[str, Filter | White] = {}
     probes = {}
     for name, top in tops.items():
-        shortest = _OPERATORS[name].shortest_piece(drive.pulse) * drive.time_scale
-        sums[name] = Filter(1, span, top, shortest) if top else White(1)
-        rows = probes_of(_OPERATORS[name], drive.system, sources.get(name))[:, drive.modes]
+        shortest = OPERATORS[name].shortest_piece(drive.pulse) * drive.time_scale
+        sums[name] = Filter(span, top, shortest) if top else White()
+        rows = probes_of(OPERATORS[name], drive.system, sources.get(name))[:, drive.modes]
         probes[name] = rows[rows.any(axis=1)]
     for segment in motion.segments(every_node=bool(highest)) if tops else ():
         times = drive.step * np.arange(drive.size, dtype=float)[segment.nodes]
         for name, total in sums.items():
-            operator = _OPERATORS[name]
+            operator = OPERATORS[name]
             parts = operator.along(_AlongSegment(motion, segment, probes[name]))
             if operator.flips(drive.system.profile):
-                parts = flips.components(operator, segment, parts, name not in OPERATORS)
+                parts = flips.components(operator, segment, parts)
             total.add(parts[None], times, segment.weights)
     return {name: [each] for name, each in sums.items()}
 

@@ -6,7 +6,7 @@ The width of a wave packet weakens the wave, so each temperature has its own mot
 import math
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from pushgate.errors import warn
 from pushgate.model import CONTRASTS, Experiment, Floats, Integers, Pulse
 from pushgate.model.arrays import Complexes
 from pushgate.model.branches import FIRST, SECOND
+from pushgate.model.paulis import BY_FLIPS, COMMUTATION, LABELS
 from pushgate.solvers import chain
 from pushgate.solvers.optical_phase import Arrays
 from pushgate.solvers.points import OpticalPhases, Points
@@ -41,6 +42,9 @@ class WeakSolver(Solver):
     def _demands(self) -> Demands:
         return self._known or demands(self.experiment, self.pulse, self.points)
 
+    def playing(self, experiment: Experiment, pulse: Pulse) -> Self:
+        return type(self)(experiment, pulse, self.points, self._demands)
+
     def motion(self, chosen: Integers, cycles: OpticalPhases) -> Arrays:
         experiment, points = self.experiment, self.points.select(chosen)
         has_kerr = chain.kerr_matters(experiment, self.pulse, points)
@@ -48,8 +52,7 @@ class WeakSolver(Solver):
         def errors(solved: WeakMotion) -> Arrays:
             found = _of_motion(experiment, solved) | noise_errors(experiment, solved)
             if has_kerr:
-                by_pair = chain.kerr_by_pair(solved.drive, solved.segments(), with_phases=True)
-                found["kerr_by_pair"] = by_pair
+                found |= chain.kerr_by_pair(solved.drive, solved.segments(), with_phases=True)
             return found
 
         weak = self._demands.are_within(MOST_SQUEEZING)[chosen]
@@ -161,6 +164,9 @@ def _cases(
     found = {name: np.array([[each[name] for each in row] for row in rows]) for name in rows[0][0]}
     for name in found.keys() & {"logs", "odd_logs"}:
         found[name] = found[name][..., FIRST, SECOND]
+    if "logs" in found and any(system.qubit_offset) and system.goal.has_free_rotations:
+        turns = system.free_phases(pulse, points.time_scale).repeat(len(cycles), axis=0)[:, None]
+        found["logs"] -= 1j * (turns[..., FIRST] - turns[..., SECOND])
     found["status"] = status
     _blank(found, status != Status.OK, Status.NOT_CONVERGED)
     return found
@@ -180,7 +186,13 @@ def _measured(
 
 
 def _swapped(found: Arrays) -> Arrays:
-    return {name: np.flip(each) if np.ndim(each) > 1 else each for name, each in found.items()}
+    def swapped(name: str, values: Any) -> Any:
+        if name.endswith("_gram"):
+            signs = COMMUTATION[LABELS.index("XX"), BY_FLIPS[1 : len(values) + 1]]
+            return values * np.outer(signs, signs)
+        return np.flip(values) if np.ndim(values) > 1 else values
+
+    return {name: swapped(name, each) for name, each in found.items()}
 
 
 def _blank(found: Arrays, failed: Any, cause: Status) -> None:

@@ -16,6 +16,7 @@ from pushgate.model import ADDED_TERMS, SOURCES, Integers
 from pushgate.model.loops import loops_within
 from pushgate.model.sources import bell_share_of
 from pushgate.results import datasets
+from pushgate.results.channels import with_channel
 from pushgate.results.evaluation import totalled
 from pushgate.solvers import Status
 from pushgate.solvers.status import describe_failures
@@ -49,6 +50,7 @@ def aggregate(task: Task, stage: Stage) -> None:
             dataset.attrs["failures"] = _counted(outcome["status"].values)
         for text in terms_out_of_range(outcome):
             warn(f"{job.outputs[0]}: {text}")
+    dataset = dataset.drop_vars("channel_repair", errors="ignore")
     datasets.save(Path(job.outputs[0]), scans.with_last_names(dataset))
 
 
@@ -114,9 +116,11 @@ def _with_strengths(task: Task, data: xr.Dataset) -> xr.Dataset:
     for name in errors.keys() & _OPTIONAL:
         errors[name] = errors[name].fillna(_OPTIONAL[name] + 0 * errors["infidelity"])
     errors = totalled({name: each for name, each in errors.items() if name not in TOTALS})
+    lacks = task["lacks"]
+    errors = with_channel(errors, "flipped_0" not in lacks, "transfer_matrix" not in lacks)
     scanned = {key: len(values) for key, values in task.job.scanned.items()}
     for name, each in errors.items():
-        if not _NOT_ERRORS.intersection(each.dims):
+        if not _NOT_ERRORS.intersection(each.dims) and each.dims != (name,):
             errors[name] = each.set_dims(scanned | dict(each.sizes))
     return data.drop_vars(set(data.data_vars) - set(errors)).assign(errors)
 

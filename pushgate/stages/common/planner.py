@@ -9,12 +9,14 @@ from enum import IntEnum
 from functools import cached_property
 from typing import Any
 
+from pushgate.budget.totals import Detail
 from pushgate.errors import InputError
 from pushgate.formats import parameters
 from pushgate.model import Noise, SampledPulse, Units, halves, resolve
 from pushgate.model.environment import beam_pairs, fixed_phonons, stated_sources
 from pushgate.model.noise import IN_HERTZ, NOISE_RANGES, check_noise
 from pushgate.model.profiles import PROFILES
+from pushgate.results.points import MOST_MATRICES
 from pushgate.solvers import Model
 from pushgate.solvers.choice import GAUSSIAN
 from pushgate.stages.common.blocks import cover, size_of
@@ -37,7 +39,7 @@ _CASE_COST = 50
 # A usual job works about as long as it takes to start. Past a few, jobs grow and do not multiply.
 _FEW_JOBS, _MOST_GROWTH = 8, 30
 # Raise it when aggregates gain variables: they are then joined anew from the parts on disk.
-_AGGREGATE_VERSION = 3
+_AGGREGATE_VERSION = 4
 
 
 class Needs(IntEnum):
@@ -99,7 +101,12 @@ class Planner:
         gates, sources = [case.gate for case in self.cases], at_unit_strength(self.scan, {})
         alike = len({len(gate.masses) for gate in gates}) == 1
         is_quadratic = not any(PROFILES[gate.profile].has_third_order for gate in gates)
-        return alike and is_quadratic and set(sources) <= {"phonons"}
+        is_single = all(gate.repeat == 1 for gate in gates)
+        return alike and is_quadratic and is_single and set(sources) <= {"phonons"}
+
+    @property
+    def _keeps_matrices(self) -> bool:
+        return math.prod(map(len, (self.scan.axes() | self.axes).values())) <= MOST_MATRICES
 
     def noise_at(self, place: Place) -> Noise | None:
         """Return the stage's shot-to-shot noise, with the scanned keys of `place` laid over it."""
@@ -200,9 +207,10 @@ class Planner:
         whole = self.work("score", Needs.PHONONS, {})
         phonons, temperatures = self._environment_axes(Needs.PHONONS), self.axes["temperature"]
         states = [{"environment": self._environment(Needs.PHONONS, at)} for at in places(phonons)]
-        jobs = []
+        is_whole = self._keeps_matrices or self.scan.axes("gate.targets")
+        channel, jobs = Detail.WHOLE if is_whole else Detail.PAULIS, []
         for block in blocks:
-            settings = whole.settings | {"of": block.family.as_posix()}
+            settings = whole.settings | {"of": block.family.as_posix(), "channel": channel.value}
             layers = [block.cases] * bool(block.cases) + [_as_json(states)] * bool(phonons)
             most = max(_RESULTS_PER_JOB // (size_of(block) * len(states)), 1)
             for first in range(0, len(temperatures), most):
@@ -232,6 +240,7 @@ class Planner:
             settings["models"] = [c and self.model_of(c).name for c in self._by_gate.values()]
         # The variables that this result will not have, and so the figures that are not planned.
         settings["lacks"] = ["flipped_0"] * (not any(case.gate.wave for case in self.cases))
+        settings["lacks"] += ["transfer_matrix"] * (not self._keeps_matrices)
         if "duration" in whole.axes and first.shape and any(map(_flat_top, self.cases)):
             settings["flat_tops"] = self._by_case(("halves", "ramp", "detuning"), _flat_top)
         if self.stage_axes.offsets:

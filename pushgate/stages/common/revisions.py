@@ -7,17 +7,18 @@ from pushgate.model import Gate, resolve
 
 
 def revisions(step: str, gate: Gate, has_budget: bool) -> dict[str, bool]:
+    # The paper's two methods keep no channel.
+    channel = {"with_channel": True} if has_budget and step not in ("krotov", "combine") else {}
     if gate.wave is None:
-        return {}
+        return channel
     system = resolve(gate)
     first, second = system.targets
     unlike = system.rest_phases[0] != system.rest_phases[1]
     marks = {
-        "signals": has_budget,
         "stray_phases": has_budget and gate.crosstalk and abs(first - second) == 2 and unlike,
         "light_at_rest": system.profile.flips_qubits and system.crystal.offsets.any(),
         # Only a shaped pulse is good enough to reach it.
         "carrier_floor": system.profile.has_carrier and step == "score_file",
         "to_the_minimum": step == "calibrate",
     }
-    return {name: True for name, holds in marks.items() if holds}
+    return channel | {name: True for name, holds in marks.items() if holds}

@@ -15,6 +15,7 @@ from pushgate.model import SOURCES, Environment, Spectrum, Wave, checks, quantit
 from pushgate.model.crystal import MAX_IONS
 from pushgate.model.goal import read_angle
 from pushgate.model.sources import Density, Source
+from pushgate.model.trains import MOST_IN_A_ROW
 from pushgate.model.wave import MAX_LOOPS, RANDOM
 from pushgate.stages.common.axes import numbers_in, read_axis, rounded
 from pushgate.stages.common.fields import listed, read_switch
@@ -50,6 +51,9 @@ KEYS = {
     "gate.targets": Key("the two pushed ions", "list"),
     "gate.angle": Key("angle of the gate", "number", "rad"),
     "gate.axis": Key("axis of the gate", "word"),
+    "gate.qubit_offset": Key("offset of the qubits' frequency", "frequency", "omega"),
+    "gate.repeat": Key("number of gates in a row", "count"),
+    "gate.gap": Key("time between gates in a row", "time", TIME),
     "gate.epsilon": Key("strength of the Coulomb coupling", "number"),
     "gate.a_over_d": Key("oscillator length over distance", "number"),
     "gate.trap_frequency": Key("axial trap frequency", "frequency"),
@@ -90,6 +94,7 @@ KEYS = {
 _SI_UNITS = {"frequency": "Hz", "length": "m", "time": "s", "rate": "1/s"}
 _COUNTS = {"gate.count": (2, MAX_IONS), "gate.wave.mode": (1, 3 * MAX_IONS)}
 _COUNTS["gate.wave.loops"] = (-MAX_LOOPS, MAX_LOOPS)
+_COUNTS["gate.repeat"] = (1, MOST_IN_A_ROW)
 _GRID_KEYS = ("tau", "temperature", "mean_phonon_number", "duration")
 
 
@@ -172,7 +177,7 @@ def _is_number(key: str, value: Any) -> bool:
     """Some keys take a number or else a list, a file or a word."""
     if key.startswith("environment.spectra."):
         return not isinstance(_density(key, value), Spectrum)
-    if key.startswith("environment.phonons") or KEYS[key].kind == "rate":
+    if key.startswith(("environment.phonons", "gate.qubit_offset")) or KEYS[key].kind == "rate":
         return not isinstance(value, list | Mapping)
     return key != "gate.wave.phase" or str(value).strip().lower() != RANDOM
 

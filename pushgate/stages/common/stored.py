@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pushgate.budget.totals import Detail
 from pushgate.formats.variables import Variables
 from pushgate.results.evaluation import stored
 from pushgate.results.layout import EVOLUTION, without_evolutions
@@ -29,7 +30,8 @@ def evaluate_stored(task: Task) -> Variables:
     batch = Batch(**flat, status=lost.astype(np.int64), modes=experiment.system.modes)
 
     def work(part: slice) -> Arrays:
-        return stored(errors_by(StoredEvolutions(experiment, batch.select(part))), experiment)
+        solver = StoredEvolutions(experiment, batch.select(part))
+        return stored(errors_by(solver, channel=Detail(task.get("channel"))), experiment)
 
     sizes = len(batch), task.threads, experiment.temperatures.size
     errors = in_chunks(work, *sizes, propagation_cost(experiment.gate))

@@ -38,7 +38,7 @@ class FockProblem:
     echo: bool
     coulomb_energy: float  # C/R of the ions at rest; 0 leaves the modes harmonic
     strains: Floats  # (modes,) the relative change of R for a unit of a + a†
-    qubit_detuning: float = 0.0
+    qubit_detunings: Floats  # (targets,) each adds its half times σz
 
     @property
     def flips_qubits(self) -> bool:
@@ -83,6 +83,7 @@ def problem_of(experiment: Experiment, pulse: Pulse) -> FockProblem:
         echo=experiment.gate.echo,
         coulomb_energy=coulomb_energy,
         strains=of_two_modes(strains),
+        qubit_detunings=-np.array(system.qubit_offset),
     )
 
 
@@ -108,7 +109,8 @@ def fluctuations_of(experiment: Experiment) -> list[Fluctuation]:
         return replace(problem, frequencies=problem.frequencies + drift)
 
     def qubit_frequency(problem: FockProblem, deviation: float) -> FockProblem:
-        return replace(problem, qubit_detuning=deviation * noise.angular("qubit_frequency", gate))
+        shift = deviation * noise.angular("qubit_frequency", gate)
+        return replace(problem, qubit_detunings=problem.qubit_detunings + shift)
 
     kinds = (amplitude, trap_frequency, mode_frequency, qubit_frequency)
     return [kind for kind in kinds if getattr(noise, kind.__name__)]

@@ -15,7 +15,7 @@ from pushgate.solvers.exact.fock.steps import DRIFTS, KICKS, KickedSteps
 from pushgate.solvers.exact.schrodinger.frame import CONTACT_GAP
 from pushgate.solvers.exact.schrodinger.oscillator import Oscillator
 
-_TOTAL_SPIN = 1 - QUBITS.sum(axis=1)  # (σz₁ + σz₂)/2
+_SPINS = 0.5 - QUBITS  # σz/2 of each target
 _SAME_WIDTH = 1e-10
 
 
@@ -96,7 +96,7 @@ class _Light:
         coulomb = (width * KICKS)[:, None, None, None] * self._coulomb[..., None]
         if not problem.flips_qubits:
             shifts = (areas * self._plane_waves).imag @ self._shares
-            detuning = width * KICKS[:, None, None, None] * problem.qubit_detuning * _TOTAL_SPIN
+            detuning = width * KICKS[:, None, None, None] * (_SPINS @ problem.qubit_detunings)
             return np.exp(-1j * (shifts + coulomb + detuning))[..., None]
         if problem.coupling == PHASE_SENSITIVE:
             angles, axes = areas.real, self._plane_waves
@@ -107,10 +107,11 @@ class _Light:
         turns[..., 0, 1] = -1j * np.sin(angles) * axes
         turns[..., 1, 0] = -turns[..., 0, 1].conj()
         # The detuning belongs to the drifts, on which the qubits have no other say.
-        precession = np.exp(-0.5j * width * problem.qubit_detuning * np.outer(DRIFTS, [1, -1]))
-        if problem.qubit_detuning:
-            turns *= precession[:-1, None, None, None, None, :]
-            turns[-1] *= precession[-1, :, None]
+        if problem.qubit_detunings.any():
+            energies = np.outer(problem.qubit_detunings, [0.5, -0.5])
+            precession = np.exp(-1j * width * DRIFTS[:, None, None] * energies)
+            turns *= precession[:-1, None, None, :, None, :]
+            turns[-1] *= precession[-1, :, :, None]
         first = turns[..., 0, :, :] * np.exp(-1j * coulomb)[..., None]
         both = first[..., :, None, :, None] * turns[..., 1, None, :, None, :]
         return both.reshape(*coulomb.shape[:-1], 4, 4)

@@ -5,6 +5,7 @@ import numpy as np
 from pushgate.errors import InputError, PhysicsError
 from pushgate.model import Environment, Gate, Pulse, checks, resolve
 from pushgate.model.environment import fixed_phonons
+from pushgate.model.gate import check_single
 
 # The cost grows as the fifth power of the temperature.
 MAX_TEMPERATURE = 2.0
@@ -17,6 +18,7 @@ MAX_PASS_SECONDS = 300.0
 def check_gate(gate: Gate, environment: Environment | None = None) -> None:
     """Raise InputError unless one of the two solvers can take this gate with these phonons."""
     checks.instance("gate", gate, Gate)
+    check_single(gate, "the Schrödinger equation")
     ions, modes = resolve(gate).along_push.shape
     if ions != 2:
         raise InputError(

@@ -112,7 +112,7 @@ class Residuals:
         problem, dark = self._problem, np.zeros((1, self._basis.size))
         variants = self._variants(problem.gate, self._outline, dark, problem.optical_phases[:1])
         terms = noise_errors(variants, problem.phonons[None], self._unshaped)
-        return sum(each.item() for each in terms.values())
+        return sum(terms[name].item() for name in self._unshaped)
 
     def effort(self) -> float:
         """Estimate the seconds that one more pulse takes, from sizes alone so that seeds repeat."""

@@ -1,4 +1,4 @@
-"""∫ Σ_β ⟨(B_β − mean B)²⟩ dt from the products of a few rows, without forming any x₂.
+"""∫ ⟨B_α B_β⟩ dt of the branches, from the products of a few rows, without forming any x₂.
 
 With g = uᵀγu′ and j = uᵀJu′, two squares (u·q)² and (u′·q)² have the covariance 2 (g² − j²/4).
 """
@@ -9,11 +9,11 @@ import numpy as np
 
 from pushgate.model import Floats, Integers
 from pushgate.solvers.compiled.compiler import inlined, kernel
-from pushgate.solvers.compiled.lanes import WIDTH, add, lane, load, spread
+from pushgate.solvers.compiled.lanes import WIDTH, add, load, spread, store
 
 
 @kernel
-def add_variances(
+def find_covariances(
     value: Floats,
     slope: Floats,
     bend: Floats,
@@ -23,22 +23,27 @@ def add_variances(
     widths: Floats,
     out: Floats,
 ) -> None:
-    """Add to `out` (cases,). The arrays are those of an Operator, and `widths` is n̄ + ½."""
+    """Fill `out` (cases, 4, 4) of zeros. The arrays are an Operator's, and `widths` is n̄ + ½."""
     count, size = rows.shape[2], rows.shape[4]
     # Each lane has a node. A term is u, followed by its slope and its bend.
     terms, means = np.empty((4 * count * (size + 2), WIDTH)), np.empty((4, WIDTH))
-    # Opposite optical phases may have the same trajectories in reverse, and so the same sum.
-    sums, ending_with = np.zeros(len(index)), np.full(len(value), -1)
+    weight, sums = np.empty((1, WIDTH)), np.empty((16, WIDTH))
+    # Opposite optical phases may have the same trajectories in reverse, and so the same sums.
+    ending_with = np.full(len(value), -1)
     for case in range(len(index)):
         twin = ending_with[index[case, 0]]
         if twin >= 0 and _are_reversed(index[twin], index[case]):
-            out[case] += sums[twin]
+            for one in range(4):
+                for other in range(4):
+                    out[case, one, other] = out[twin, 3 - one, 3 - other]
             continue
+        for pair in range(16):
+            store(sums, pair, spread(0.0))
         for first in range(0, weights.size, WIDTH):
-            total = spread(0.0)
             for copy in range(value.shape[2]):
                 for slot in range(WIDTH):
                     node = min(first + slot, weights.size - 1)
+                    weight[0, slot] = weights[node] if node == first + slot else 0.0
                     for branch in range(4):
                         one = index[case, branch]
                         means[branch, slot] = value[one, node, copy]
@@ -48,10 +53,12 @@ def add_variances(
                                 terms[at + q, slot] = rows[one, node, r, copy, q]
                             terms[at + size, slot] = slope[one, node, r, copy]
                             terms[at + size + 1, slot] = bend[one, node, r, copy]
-                total = total + _variance(terms, means, count, widths)
-            for slot in range(min(WIDTH, weights.size - first)):
-                sums[case] += weights[first + slot] * lane(total, slot)
-        out[case] += sums[case]
+                _add_covariances(terms, means, count, widths, load(weight, 0), sums)
+        for one in range(4):
+            for other in range(4):
+                for slot in range(WIDTH):
+                    out[case, one, other] += sums[4 * one + other, slot]
+                    out[case, one, other] += sums[4 * other + one, slot]
         ending_with[index[case, 3]] = case
 
 
@@ -61,8 +68,11 @@ def _are_reversed(one: Integers, other: Integers) -> Any:
 
 
 @inlined
-def _variance(terms: Floats, means: Floats, count: int, widths: Floats) -> Any:
-    n, total = widths.size, spread(0.0)
+def _add_covariances(
+    terms: Floats, means: Floats, count: int, widths: Floats, weight: Any, sums: Floats
+) -> None:
+    """Add to the lower triangle, with half of the diagonal."""
+    n = widths.size
     for branch in range(4):
         for term in range(branch * count, (branch + 1) * count):
             u = term * (2 * n + 2)
@@ -77,11 +87,11 @@ def _variance(terms: Floats, means: Floats, count: int, widths: Floats) -> Any:
                 share = share + half_bend * load(terms, v + 2 * n + 1) * (g * g - 0.25 * j * j)
                 if other == term:
                     add(means, branch, half_bend * g)
-                    total = total + 0.75 * share
-                else:
-                    total = total + (1.5 if other >= branch * count else -0.5) * share
+                    share = 0.5 * share
+                add(sums, 4 * branch + other // count, weight * share)
     mean = 0.25 * (load(means, 0) + load(means, 1) + load(means, 2) + load(means, 3))
     for branch in range(4):
         miss = load(means, branch) - mean
-        total = total + miss * miss
-    return total
+        add(sums, 5 * branch, 0.5 * weight * miss * miss)
+        for other in range(branch):
+            add(sums, 4 * branch + other, weight * miss * (load(means, other) - mean))

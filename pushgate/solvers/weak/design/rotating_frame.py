@@ -12,6 +12,7 @@ import numpy as np
 from scipy import special
 
 from pushgate.model import Complexes, Floats
+from pushgate.solvers.weak.design.offsets import OffsetError
 from pushgate.solvers.weak.design.slow_gate import SlowGate
 from pushgate.solvers.weak.design.spectra import (
     NEGLIGIBLE,
@@ -61,6 +62,7 @@ class RotatingFrame:
         self._cross_response = gate.lamb_dicke.prod(axis=0) @ self._responses
         self._bending, self._breathing = self._packet_forms()
         self._excursion, self._overlaps, self._detuned = self._noise_kernels()
+        self._offset = OffsetError(gate, grid, self.detunings) if gate.qubit_offset.any() else None
 
     def __call__(self, z: Complexes) -> EnvelopeErrors:
         spectrum = self.grid.spectrum(z)
@@ -204,8 +206,10 @@ class RotatingFrame:
         # Each pull is the derivative by the conjugate of a signal; they run back to z in turn.
         real, imaginary, on_product, on_square = size * grid.signal(weighted)
         on_mixed = real.real + 1j * imaginary.real
+        offset_error, on_z, on_work = self._offset(z, mixed.real) if self._offset else (0, 0, 0)
+        error, on_mixed = error + offset_error, on_mixed + on_work
         on_u = on_mixed.conj() * z + on_product * z.conj()
-        on_z = on_mixed * u + on_product * u.conj() + 2 * on_square * z.conj()
+        on_z = on_z + on_mixed * u + on_product * u.conj() + 2 * on_square * z.conj()
         on_spectrum = size * self._bending * spectrum
         on_spectrum += self._cross_response.conj() * grid.spectrum(on_u)
         if self._excursion is not None:

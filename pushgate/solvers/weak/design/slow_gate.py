@@ -33,6 +33,8 @@ class SlowGate(NamedTuple):
     amplitude_noise: float  # relative rms, from shot to shot
     heating: Floats  # (modes,) quanta in a unit of time
     dephasing: Floats  # (modes,) the diffusion constant of each mode's phase
+    qubit_offset: Floats  # (2,) as far as it flips the branches
+    halves: int
     power_cost: float = 0.0  # the error for a unit of ∫|z|² dt
 
     def adding(self, field: str, amount: Any) -> "SlowGate":
@@ -62,6 +64,8 @@ def slow_gate_of(experiment: Experiment) -> SlowGate:
         amplitude_noise=noise.amplitude,
         heating=np.zeros(phonons.size),
         dephasing=np.zeros(phonons.size),
+        qubit_offset=np.multiply(system.qubit_offset, wave.flips_qubits),
+        halves=system.halves,
     )
     for name, strength in experiment.strengths.items():
         if _is_held_exactly(name):
