@@ -20,6 +20,8 @@ _ORDERS = (1, 3, 5, 9, 15, 25, 41, 71, 121, 203, 347, 587, 997, 1693, 2879, 4889
 # For a phase that scatters by σ, Gauss-Hermite needs about σ² nodes and an even grid about 2σ.
 _MOST_HERMITE_NODES, _WIDTHS = 41, 6.5
 _RELATIVE_TOLERANCE, _ABSOLUTE_TOLERANCE = 1e-4, 1e-15
+# Three nodes miss about the cube of what they change, and later rules about the square.
+_FIRST_ROUGH_CHANGE, _ROUGH_CHANGE = 0.08, 0.02
 _NEGLIGIBLE_WEIGHT = 1e-14
 _MAX_SHOTS = 100_000
 
@@ -58,11 +60,12 @@ def _rule(order: int) -> tuple[Floats, Floats]:
 
 
 def averaged_log_overlaps(
-    solver: Solver, point: Points, cycles: OpticalPhases
+    solver: Solver, point: Points, cycles: OpticalPhases, steady: Complexes, rough: bool
 ) -> tuple[Complexes, Status]:
     """Return the log of the mean R of one point, with shape (temperatures, 6), and its status.
 
-    Each quantity gets more nodes until that no longer changes the infidelity.
+    Each quantity gets more nodes until that no longer changes the infidelity, or if `rough` what a
+    figure of the signals shows. `steady` is log R without noise.
     """
     experiment, pulse = solver.experiment, solver.pulse
     noise, goal = experiment.noise or Noise(), experiment.goal
@@ -73,16 +76,21 @@ def averaged_log_overlaps(
     levels_apart = QUBITS.sum(axis=1)[FIRST] - QUBITS.sum(axis=1)[SECOND]
     blur = (noise.angular("qubit_frequency", experiment.gate) * length * levels_apart) ** 2 / 2
 
+    def logs_of(shots: Shots) -> tuple[Complexes, Integers]:
+        if shots.weights.size == 1 and shots[:3] == (1, 1, 0) and not shots.drift:
+            return steady[None], np.zeros(1, dtype=np.int64)
+        return logs_of_shots(solver, shots, point, cycles)
+
     def average(levels: dict[str, int]) -> tuple[Complexes, Integers]:
         orders = {name: _ORDERS[level] for name, level in levels.items()}
         groups = list(_product_rule(widths, orders))
-        found = [logs_of_shots(solver, each, point, cycles) for each in groups]
+        found = map(logs_of, groups)
         logs, status = (np.concatenate(each) for each in zip(*found, strict=True))
         weights = np.concatenate([each.weights for each in groups])
         return log_of_mean(logs, weights / weights.sum()) - blur, status
 
     noisy = [name for name, width in widths.items() if width]
-    levels = {name: int(name in noisy) for name in widths}
+    levels = {name: int(name in noisy and not rough) for name in widths}
     logs, status = average(levels)
     for name in noisy:
         while not status.any():
@@ -90,8 +98,13 @@ def averaged_log_overlaps(
             if levels[name] == len(_ORDERS) or _size(levels) > _MAX_SHOTS:
                 return logs * np.nan, Status.NOT_CONVERGED
             coarse, (logs, status) = logs, average(levels)
-            before, after = Channel(np.stack([coarse, logs])).fidelities(goal)["infidelity"]
-            if np.allclose(before, after, rtol=_RELATIVE_TOLERANCE, atol=_ABSOLUTE_TOLERANCE):
+            if rough:
+                change = np.abs(np.exp(logs) - np.exp(coarse)).max()
+                is_settled = change < (_FIRST_ROUGH_CHANGE if levels[name] == 1 else _ROUGH_CHANGE)
+            else:
+                before, after = Channel(np.stack([coarse, logs])).fidelities(goal)["infidelity"]
+                is_settled = np.allclose(before, after, _RELATIVE_TOLERANCE, _ABSOLUTE_TOLERANCE)
+            if is_settled:
                 break
     return logs, Status(status[status.argmax()])
 

@@ -59,10 +59,13 @@ def evaluate_points(experiment: Experiment, pulse: Pulse, points: Points, **opti
     return errors_by(solver_for(experiment, pulse, points), **options)
 
 
-def errors_by(solver: Solver, warn: bool = True, channel: Detail = Detail.NONE) -> Errors:
+def errors_by(
+    solver: Solver, warn: bool = True, channel: Detail = Detail.NONE, rough: bool = False
+) -> Errors:
     """Return every term, and the parts of the `channel`.
 
-    With `warn`, say where the model leaves out much of what a wave does.
+    With `warn`, say where the model leaves out much of what a wave does. A `rough` mean over the
+    shots is right to about 1e-3 in the signals.
     """
     experiment = solver.experiment
     errors, counts = _motion(solver)
@@ -70,7 +73,7 @@ def errors_by(solver: Solver, warn: bool = True, channel: Detail = Detail.NONE) 
         _raise_to_floor(errors)
     steady = dict(errors)
     if experiment.noise is not None:
-        _average_over_shots(solver, errors, counts)
+        _average_over_shots(solver, errors, counts, rough)
     if missing := [name for name in experiment.strengths if name not in errors]:
         _add_environment(solver, errors, missing)
     errors |= solver.chain_terms(errors)
@@ -179,12 +182,13 @@ def _raise_to_floor(errors: Errors) -> None:
     errors["carrier_error"] = errors["carrier_error"] + errors["added_by_floor"]
 
 
-def _average_over_shots(solver: Solver, errors: Errors, counts: Integers) -> None:
+def _average_over_shots(solver: Solver, errors: Errors, counts: Integers, rough: bool) -> None:
     """Noise enters the overlaps and the infidelities, and adds `noise_error`, its share."""
     errors["logs"] = errors["logs"].copy()
     for index in np.flatnonzero(np.isfinite(errors["gate_phase"])):
         point, cycles = (solver.points.select([index]), even_phases(solver.system, counts[index]))
-        errors["logs"][index], status = averaged_log_overlaps(solver, point, cycles)
+        logs = errors["logs"][index]
+        logs[:], status = averaged_log_overlaps(solver, point, cycles, logs, rough)
         errors["status"][index] = status or errors["status"][index]
     averaged = Channel(errors["logs"]).fidelities(solver.experiment.goal)
     flips = errors.get("noise_error", 0.0)

@@ -83,6 +83,8 @@ def repair(process: Complexes) -> Complexes:
 
 def with_decay(process: Floats, generator: Floats) -> Floats:
     """Return the transfer matrix less 1 of exp(generator), then the process. Both are packed."""
+    if not generator.any():
+        return transfer(process)
     if generator.shape[-1] == process.shape[-1] == 4:
         first, last = (_SIGNS.T @ unpacked(each) @ _SIGNS for each in (generator, process))
         first = np.expm1(first)

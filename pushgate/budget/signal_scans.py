@@ -1,7 +1,7 @@
 """The signals of one gate while its duration or its beat is scanned, as in a laboratory."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -17,6 +17,7 @@ from pushgate.model import (
     Pulse,
     SampledPulse,
     at_beat,
+    duration,
     halves,
 )
 from pushgate.solvers import choose_model, points_of
@@ -27,17 +28,20 @@ _NAMES = ("flipped_0", "flipped_1", "flipped_2", "parity_contrast", "parity_offs
 # Far below what any number of shots resolves.
 _TOLERANCE = 1e-6
 _SAMPLES_OF_A_CUBIC = 200
+# A scan starts with every eighth point. Where a spline foresees the points in between this well,
+# one through those too is right to a few 1e-3, and gives the rest.
+_FIRST_STRIDE, _FORESEEN = 8, 0.01
 
 
 class SignalScans:
     """Every point takes the model of the gate itself, so no curve changes models halfway.
 
-    The signals follow from the channel, as those of a budget do.
-    `tick` is called after each point.
+    The signals follow from the channel, as those of a budget do. `tick` is called with the number
+    of points that have just become known.
     """
 
     def __init__(
-        self, experiment: Experiment, pulse: Pulse, tick: Callable[[], None] = lambda: None
+        self, experiment: Experiment, pulse: Pulse, tick: Callable[[int], None] = lambda count: None
     ) -> None:
         self._pulse, self._tick = pulse, tick
         self._experiment = replace(
@@ -46,29 +50,54 @@ class SignalScans:
             model=choose_model(experiment, pulse).name,
         )
 
-    def against_duration(self, durations: Iterable[float]) -> Signals:
-        """`durations` are those of the whole gate."""
-        count = halves(self._experiment.gate)
-        return self._of((self._experiment, lasting(self._pulse, t / count)) for t in durations)
+    def against_duration(self, durations: Floats) -> Signals:
+        """`durations` are those of the whole gate, evenly spaced."""
+        experiment, pulse = self._experiment, self._pulse
+        count, own = halves(experiment.gate), duration(experiment.gate, pulse)
+        return self._scan(durations, own, lambda t: _signals(experiment, lasting(pulse, t / count)))
 
-    def against_beat(self, beats: Iterable[float]) -> Signals:
-        gates = (at_beat(self._experiment.gate, beat) for beat in beats)
-        return self._of((replace(self._experiment, gate=each), self._pulse) for each in gates)
+    def against_beat(self, beats: Floats) -> Signals:
+        experiment, pulse = self._experiment, self._pulse
+
+        def at(beat: float) -> Floats:
+            return _signals(replace(experiment, gate=at_beat(experiment.gate, beat)), pulse)
+
+        return self._scan(beats, experiment.system.profile.beat, at)
 
     def parity(self, phases: Floats) -> Floats:
         """Return the parity after π/2 pulses, whose `phases` count from a rising slope."""
-        found = self._of([(self._experiment, self._pulse)])
-        return found["parity_offset"] + found["parity_contrast"] * np.sin(2 * phases)
+        *_, contrast, offset = _signals(self._experiment, self._pulse)
+        return offset + contrast * np.sin(2 * phases)
 
-    def _of(self, shots: Iterable[tuple[Experiment, Pulse]]) -> Signals:
-        rows = []
-        for experiment, pulse in shots:
-            point = points_of(experiment.gate.G)
-            errors = evaluate_points(experiment, pulse, point, warn=False, channel=Detail.WHOLE)
-            found = joined(errors, signals=True, whole=False)
-            rows.append([found[name].item() for name in _NAMES])
-            self._tick()
-        return dict(zip(_NAMES, np.transpose(rows), strict=True))
+    def _scan(self, values: Floats, own: float, at: Callable[[float], Floats]) -> Signals:
+        """Halve the steps between the points that are computed, wherever a spline would not do."""
+        from scipy.interpolate import make_interp_spline
+
+        places, rows = np.arange(values.size), np.full((values.size, len(_NAMES)), np.nan)
+        offsets, known = places - np.abs(values - own).argmin(), np.zeros(values.size, dtype=bool)
+        wanted = (offsets % _FIRST_STRIDE == 0) | (places == 0) | (places == places[-1])
+        while wanted.any():
+            missed = np.zeros(values.size, dtype=bool)
+            for place in places[wanted]:
+                foreseen, rows[place] = rows[place].copy(), at(values[place])
+                missed[place] = not (np.abs(rows[place] - foreseen) < _FORESEEN).all()
+                self._tick(1)
+            known |= wanted
+            nodes = places[known]
+            spline = make_interp_spline(nodes, np.nan_to_num(rows[known]), min(nodes.size - 1, 3))
+            rows[~known] = spline(places[~known])
+            middles = (nodes[1:] + nodes[:-1]) // 2
+            wanted = np.isin(places, middles[missed[nodes[1:]] | missed[nodes[:-1]]]) & ~known
+        self._tick(np.count_nonzero(~known))
+        rows[:, :4] = rows[:, :4].clip(0, 1)
+        return dict(zip(_NAMES, rows.T, strict=True))
+
+
+def _signals(experiment: Experiment, pulse: Pulse) -> Floats:
+    options = {"warn": False, "channel": Detail.WHOLE, "rough": True}
+    errors = evaluate_points(experiment, pulse, points_of(experiment.gate.G), **options)
+    found = joined(errors, signals=True, whole=False)
+    return np.array([found[name].item() for name in _NAMES])
 
 
 def lasting(pulse: Pulse, length: float) -> Pulse:

@@ -1,12 +1,13 @@
 """What --plot-signals shows: the scans that a laboratory records, over the range of its data."""
 
-import itertools
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
+from threadpoolctl import ThreadpoolController
 
 from pushgate.budget.signal_scans import SignalScans
 from pushgate.cli import display
@@ -17,6 +18,7 @@ from pushgate.formats import parameters
 from pushgate.formats.measured_scan import MeasuredScan
 from pushgate.model import Floats, Gate, Pulse, SampledPulse, duration
 from pushgate.model.quantities import readable_unit
+from pushgate.model.threads import serial_algebra
 
 # Times count in durations of the gate, and detunings in cycles over one such duration.
 _LONGEST, _TIME_STEP, _FARTHEST_TIME = 2.0, 1 / 60, 20.0
@@ -40,9 +42,9 @@ def signals(setting: Setting, pulse: Pulse, measured: dict[str, MeasuredScan]) -
         shifts = cycle * _multiples(step, min(ends), max(ends))
     phases = np.linspace(0, math.pi, _PHASES, endpoint=False)
 
-    with display.progress("Signals") as progress:
-        done, count = itertools.count(1), times.size + shifts.size + 1
-        scans = SignalScans(setting, pulse, lambda: _report(progress, next(done), count))
+    # The matrices are small, so threads would only wait for each other.
+    with display.progress("Signals") as progress, serial_algebra(ThreadpoolController()):
+        scans = SignalScans(setting, pulse, _counter(progress, times.size + shifts.size))
         variables: dict[str, Any] = {"parity": ("phase", scans.parity(phases))}
         variables |= _flipped("time", scans.against_duration(times))
         if gate.wave:
@@ -60,8 +62,15 @@ def signals(setting: Setting, pulse: Pulse, measured: dict[str, MeasuredScan]) -
     return scans_and_fringe(xr.Dataset(variables, axes, described), measured)
 
 
-def _report(progress: Any, done: int, count: int) -> None:
-    progress(done / count, f"{done} of {count} points")
+def _counter(progress: Any, count: int) -> Callable[[int], None]:
+    done = 0
+
+    def tick(more: int) -> None:
+        nonlocal done
+        done += more
+        progress(done / count, f"{done} of {count} points")
+
+    return tick
 
 
 def _flipped(axis: str, found: dict[str, Floats]) -> dict[str, Any]:

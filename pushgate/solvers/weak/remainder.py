@@ -82,8 +82,8 @@ def _sideband_response(drive: Drive) -> Floats:
     return (drive.etas[:, None] * drive.etas) @ response.T
 
 
-# A scan of the beat or of the amplitude needs the same kernels at each point.
-@lru_cache(maxsize=2)
+# A scan of the beat or of the amplitude needs the same kernels at each point, and at each drift.
+@lru_cache(maxsize=8)
 def _spectra(
     frequencies: tuple[float, ...],
     phonons: tuple[float, ...],
