@@ -54,6 +54,7 @@ class SlowGate(NamedTuple):
             "strengths": gate.strengths,
             "rest_phases": (0, wave.between or 0, 0),
             "echo": gate.echo,
+            "qubit_offsets": (*TRAP_FREQUENCY * np.array(gate.qubit_offset), 0),
         }
         return Laboratory(**described | changes)
 

@@ -69,7 +69,10 @@ def test_a_quarter_gate_has_the_errors_of_the_master_equation():
     assert found.bell_state_error == approx(0.00237, rel=0.05)
 
     along_x = read_setup(DATA / "laboratory/quarter.yaml", axis="x").gate
-    assert vars(evaluate(along_x, pulse, environment=setup.environment)) == vars(found)
+    turned = vars(evaluate(along_x, pulse, environment=setup.environment)).copy()
+    exchanged = str.maketrans("XY", "YX")
+    turned["pauli_errors"] = {n.translate(exchanged): p for n, p in turned["pauli_errors"].items()}
+    assert turned == vars(found)
 
 
 def test_the_sign_of_the_angle_is_that_of_the_hamiltonian():

@@ -142,6 +142,7 @@ def test_the_phase_helps_a_fast_wave_too(name, duration, bound, share):
     [
         (replace(SHORT_CHAIN, crosstalk=0.03, strengths=(1, 0.8)), {"modulation": "both"}),
         (setup("ms-fast").gate, {"modulation": "both", "segments": 9}),
+        (replace(SHORT_CHAIN, qubit_offset=["2 kHz", "-1 kHz"], echo=True), {"modulation": "both"}),
         (setup("light-shift").gate, {"modulation": "phase", "splines": 6}),
         (setup("kerr", weights=[0, 1]).gate, {"optimise_beat": True, "splines": 9}),
     ],
@@ -164,6 +165,7 @@ def test_the_derivatives_are_those_of_finite_differences(gate, options):
     [
         (replace(SHORT_CHAIN, crosstalk=0.05, strengths=(1, -0.8)), COLD, None),
         (SHORT_CHAIN, Environment(phonons=0.5), Noise(mode_frequency=1500, amplitude=3e-3)),
+        (read_setup(DATA / "laboratory/offset.yaml", echo=True).gate, COLD, None),
         (setup("light-shift").gate, LABORATORY, None),
         (setup("kerr").gate, setup("kerr").environment, None),
         (setup("kerr", weights=[0, 1]).gate, COLD, DRIFT),

@@ -7,7 +7,7 @@ term is dropped for turning fast. Times are in µs, and frequencies in radians p
 import itertools
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import constants
@@ -19,6 +19,8 @@ AXIAL_MODES = {
     3: ([1, 3, 5.8], [[1, 1, 1], [-1, 0, 1], [1, -2, 1]]),
 }
 SIGMA_Y = np.array([[0, -1j], [1j, 0]])
+_OF_ONE = (np.eye(2), np.eye(2)[::-1], SIGMA_Y, np.diag([1, -1]))
+PAULIS = np.array([np.kron(*each) for each in itertools.product(_OF_ONE, repeat=2)])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,7 +38,7 @@ class Laboratory:
     strengths: tuple[float, ...] = (1, 1)  # one for each ion
     rest_phases: tuple[float, ...] = (0, 0, 0)
     echo: bool = False
-    qubit_detuning: float = 0.0
+    qubit_offsets: tuple[float, ...] = (0, 0, 0)  # each adds −σz/2 times itself
 
     @property
     def count(self):
@@ -59,7 +61,7 @@ def hamiltonian(lab):
     sizes = [2] * lab.count + list(lab.levels)
     still, light = 0, 0
     for ion in range(lab.count):
-        still += lab.qubit_detuning / 2 * qutip.expand_operator(qutip.sigmaz(), sizes, ion)
+        still -= lab.qubit_offsets[ion] / 2 * qutip.expand_operator(qutip.sigmaz(), sizes, ion)
         kicks = map(qutip.displace, lab.levels, 1j * lamb_dicke[ion])
         wave = np.exp(1j * lab.rest_phases[ion]) * qutip.tensor(*kicks)
         sine, cosine = (wave - wave.dag()) / 2j, (wave + wave.dag()) / 2
@@ -114,22 +116,62 @@ def process(lab, tolerance=1e-7):
     return np.einsum("ambn,cmdn,n->abcd", final, final.conj(), weights, optimize=True)
 
 
-def dephased_process(lab, coherence_time, tolerance=1e-6):
-    """The same from the master equation, with each qubit's coherence decaying at that time."""
+def jumps_of(lab, qubit_time=math.inf, motional_time=math.inf, heating=(0, 0)):
+    """Return Lindblad's operators, for two coherence times and each mode's heating rate."""
     import qutip
 
-    H, motion = hamiltonian(lab), math.prod(lab.levels)
-    sizes, thermal = H.dims[0], np.bincount(*thermal_states(lab), minlength=motion)
-    rate = 1 / math.sqrt(2 * coherence_time)
-    jumps = [rate * qutip.expand_operator(qutip.sigmaz(), sizes, ion) for ion in range(2)]
-    solver = qutip.MESolver(H, jumps, options=_options(tolerance) | {"matrix_form": True})
+    sizes, jumps = [2, 2, *lab.levels], []
+    for index, (levels, rate) in enumerate(zip(lab.levels, heating, strict=True)):
+        a = qutip.expand_operator(qutip.destroy(levels), sizes, 2 + index)
+        jumps += [rate**0.5 * a, rate**0.5 * a.dag(), (2 / motional_time) ** 0.5 * a.dag() * a]
+        jumps.append(qutip.expand_operator(qutip.sigmaz(), sizes, index) / (2 * qubit_time) ** 0.5)
+    return [each.to("csr") for each in jumps if each.norm()]
+
+
+def noisy_process(lab, jumps, repeat=1, gap=0.0, beat=0.0, tolerance=1e-6):
+    """The same from the master equation. From one gate to the next, the `beat` runs on."""
+    import qutip
+
+    motion, length = math.prod(lab.levels), lab.corners[-1]
+    thermal = np.diag(np.bincount(*thermal_states(lab), minlength=motion))
+    # Light that flips no qubit keeps the inputs apart, so one state holds them all.
+    pairs = list(itertools.combinations_with_replacement(range(4), 2))
+    inputs = [np.outer(np.eye(4)[b], np.eye(4)[d]) for b, d in pairs]
+    inputs = [np.ones((4, 4))] if lab.coupling == "light-shift" else inputs
+    states = np.array([np.kron(each, thermal) for each in inputs])
+
+    def evolved(H, times):
+        solver = qutip.MESolver(H, jumps, options=_options(tolerance) | {"matrix_form": True})
+        ends = [solver.run(qutip.Qobj(each, dims=H.dims), times).final_state for each in states]
+        turns = np.exp(-1j * energies(lab) * times[-1])
+        return np.array([each.full() for each in ends]) * np.outer(turns, turns.conj())
+
+    for lag in beat * np.arange(repeat) * ((1 + lab.echo) * length + gap):
+        H = hamiltonian(replace(lab, beat_phase=lambda t, lag=lag: lab.beat_phase(t) + lag))
+        if lag and gap:
+            states = evolved(hamiltonian(replace(lab, strengths=(0, 0))), [0, gap])
+        for _ in range(1 + lab.echo):
+            states = evolved(H, lab.corners)
+            if lab.echo:
+                states = states.reshape(-1, 4, motion, 4, motion)[:, ::-1, :, ::-1]
+                states = states.reshape(len(inputs), 4 * motion, -1)
+    outputs = np.einsum("iamcm->iac", states.reshape(-1, 4, motion, 4, motion))
+    if lab.coupling == "light-shift":
+        return np.einsum("ac,ab,cd->abcd", outputs[0], np.eye(4), np.eye(4))
     found = np.zeros((4, 4, 4, 4), complex)
-    for b, d in itertools.combinations_with_replacement(range(4), 2):
-        start = np.kron(np.outer(np.eye(4)[b], np.eye(4)[d]), np.diag(thermal))
-        final = solver.run(qutip.Qobj(start, dims=H.dims), lab.corners).final_state
-        found[:, b, :, d] = np.einsum("amcm->ac", final.full().reshape(4, motion, 4, motion))
-        found[:, d, :, b] = found[:, b, :, d].conj().T
+    for (b, d), output in zip(pairs, outputs, strict=True):
+        found[:, b, :, d], found[:, d, :, b] = output, output.conj().T
     return found
+
+
+def transfer_matrix(found):
+    return np.einsum("ica,abcd,jbd->ij", PAULIS, found, PAULIS, optimize=True).real / 4
+
+
+def pauli_errors(found, goal):
+    """Return the chance of each Pauli error after the unitary `goal`, by label."""
+    labels = list(map("".join, itertools.product("IXYZ", repeat=2)))
+    return {labels[at]: process_fidelity(found, PAULIS[at] @ goal) for at in range(1, 16)}
 
 
 def _options(tolerance):

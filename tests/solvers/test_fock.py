@@ -200,9 +200,10 @@ def test_the_whole_process_is_that_of_qutip(profile, keys):
     case = case._replace(pulse=case.pulse.scaled(0.25))
     problem = fock.problem_of(Experiment(case.gate, 0, case.environment), case.pulse)
     # The model in QuTiP keeps the crystal harmonic.
-    problem = replace(problem, qubit_detunings=np.full(2, 0.01), coulomb_energy=0.0)
+    problem = replace(problem, qubit_detunings=np.array([0.01, -0.004]), coulomb_energy=0.0)
     found = fock.FockSolver(problem).converge(lambda process: 1.0).process
-    expected = qutip_oracle.process(case.for_qutip((7, 6), qubit_detuning=0.01 * TRAP_FREQUENCY))
+    offsets = TRAP_FREQUENCY * np.array([-0.01, 0.004])
+    expected = qutip_oracle.process(case.for_qutip((7, 6), qubit_offsets=offsets))
     np.testing.assert_allclose(found, expected, rtol=0, atol=1e-4)
 
 

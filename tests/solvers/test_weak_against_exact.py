@@ -65,7 +65,8 @@ def test_a_wide_swing_near_a_mode_is_right_to_a_tenth_or_warned_of():
 @pytest.mark.long
 def test_dephasing_of_the_qubits_agrees_with_the_master_equation():
     case = corrected(random_gate(6, "ms", periods=(24, 26), phonons=0, modulated=False))
-    exact = qutip_oracle.dephased_process(case.for_qutip((7, 2)), coherence_time=2000)
+    lab = case.for_qutip((7, 2))
+    exact = qutip_oracle.noisy_process(lab, qutip_oracle.jumps_of(lab, qubit_time=2000))
     found = budget(case, environment=Environment(phonons=0, qubit_coherence_time="2 ms"))
     expected = qutip_oracle.ms_results(exact)
     assert found.qubit_dephasing_error > 0.7 * found.total_infidelity
