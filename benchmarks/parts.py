@@ -33,9 +33,10 @@ SPEED = {
     "release": Part("release", "against_revision", 1),
     "caches": Part("caches", "savings", 1),
     "slow": Part("slow_gates", "compare", 1),
+    "channel": Part("channel", "compare", 1),
 }
 # These take an earlier revision.
-AGAINST = ("commands", "release", "slow")
+AGAINST = ("commands", "release", "slow", "channel")
 # Too slow to run with the others.
 ON_REQUEST = {
     "slanted": Part("strings", "slanted_push", 1),

@@ -38,7 +38,7 @@ _ENVIRONMENT: dict[str, Any] = {
     "motional_coherence_time": "50 ms",
     "qubit_coherence_time": "1 s",
 }
-_NOISY, _COLD = Environment(**_ENVIRONMENT), Environment(phonons=_ENVIRONMENT["phonons"])
+NOISY, _COLD = Environment(**_ENVIRONMENT), Environment(phonons=_ENVIRONMENT["phonons"])
 # It uses only what every release has. The short pulse compiles the kernels.
 _EARLIER = """
 import json, sys, time, warnings, pushgate
@@ -83,7 +83,7 @@ def _keys(ions: int, profile: str = "wave") -> dict[str, Any]:
     return keys | {"wave": wave} | ({"weights": [-1, 1]} if profile == "wave" else {})
 
 
-def _chain(ions: int, microseconds: float, profile: str = "wave") -> tuple[Gate, Any]:
+def chain(ions: int, microseconds: float, profile: str = "wave") -> tuple[Gate, Any]:
     """Return neighbours in the middle of a chain, and a flat top with a phase of π."""
     gate = Trap(**_trap(ions)).gate(**_keys(ions, profile))
     flat = gate.flat(f"{microseconds} us", f"{min(microseconds / 4, 50)} us")
@@ -91,21 +91,25 @@ def _chain(ions: int, microseconds: float, profile: str = "wave") -> tuple[Gate,
 
 
 def _budget(
-    gate: Gate, pulse: Any, environment: Environment = _NOISY, is_new: bool = True
+    gate: Gate, pulse: Any, environment: Environment = NOISY, is_new: bool = True
 ) -> Callable[[], Any]:
+    budget = partial(evaluate, gate, pulse, environment=environment)
+    return new_budget(budget) if is_new else budget
+
+
+def new_budget(budget: Callable[[], Any]) -> Callable[[], Any]:
     """A new pulse finds neither its envelope nor its kernels kept, as the points of a scan do."""
 
-    def budget() -> Any:
-        if is_new:
-            grid._envelope.cache_clear()
-            remainder._spectra.cache_clear()
-        return evaluate(gate, pulse, environment=environment)
+    def anew() -> Any:
+        grid._envelope.cache_clear()
+        remainder._spectra.cache_clear()
+        return budget()
 
-    return budget
+    return anew
 
 
 def _against_the_gaussian_model(against: str | None) -> Table:
-    gate, flat = _chain(13, 250)
+    gate, flat = chain(13, 250)
     times = np.linspace(0, flat.end, 101)
     pulse = SampledPulse(times, flat(times))
     tasks = {"a flat top": _budget(gate, flat), "101 samples": _budget(gate, pulse)}
@@ -121,7 +125,7 @@ def _against_the_gaussian_model(against: str | None) -> Table:
             printed = Tree(Path(folder), against).python("-c", _EARLIER, json.dumps(given)).stdout
         slowest, total = json.loads(printed)
     else:
-        gaussian = partial(evaluate, gate, environment=_NOISY, model="gaussian")
+        gaussian = partial(evaluate, gate, environment=NOISY, model="gaussian")
         gaussian(SampledPulse([0, 1], [1e-3, 1e-3]))
         slowest, total = timed(lambda: gaussian(pulse).total_infidelity)
     found[f"{against or 'gaussian model'}, 101 samples"] = slowest, total
@@ -140,7 +144,7 @@ def _against_the_gaussian_model(against: str | None) -> Table:
 def _growth() -> Table:
     sizes = [(13, each) for each in (100, 250, 1000, 4000, 10_000)]
     sizes += [(each, 250) for each in (5, 25, 50, 100)]
-    times = race({size: _budget(*_chain(*size)) for size in sizes}, 4)
+    times = race({size: _budget(*chain(*size)) for size in sizes}, 4)
 
     def law(ions: int, microseconds: float) -> float:
         return ions * microseconds * math.log(3 * microseconds)
@@ -159,7 +163,7 @@ def _growth() -> Table:
 
 def _long_chain() -> Table:
     rows = [
-        in_new_process(_once_and_again, profile, _chain(50, 600, profile)[1])
+        in_new_process(_once_and_again, profile, chain(50, 600, profile)[1])
         for profile in ("wave", "ms")
     ]
     return Table("50 ions over 600 µs, in a new process", rows)
@@ -167,7 +171,7 @@ def _long_chain() -> Table:
 
 def _once_and_again(profile: str, pulse: Any) -> dict[str, Any]:
     warnings.simplefilter("ignore", PushgateWarning)
-    _budget(*_chain(2, 100, profile))()  # loads the code
+    _budget(*chain(2, 100, profile))()  # loads the code
     first, _ = timed(lambda: _budget(Trap(**_trap(50)).gate(**_keys(50, profile)), pulse)())
     later = race({profile: _budget(Trap(**_trap(50)).gate(**_keys(50, profile)), pulse)}, 3)
     return {
@@ -185,7 +189,7 @@ def _peak_megabytes() -> float:
 
 
 def _against_a_closed_form() -> Table:
-    cases = {"13 ions": (*_chain(13, 250), _COLD)}
+    cases = {"13 ions": (*chain(13, 250), _COLD)}
     flat_tops = {
         "ms": ("50 us", "2.5 us"),
         "ms-fast": ("25 us", "2.5 us"),
@@ -252,11 +256,11 @@ def _against_qutip() -> Table:
 
 
 def _carrier() -> Table:
-    chains = {profile: _chain(13, 250, profile) for profile in ("wave", "ms")}
+    chains = {profile: chain(13, 250, profile) for profile in ("wave", "ms")}
     environments = {
         "none": _COLD,
-        "heating and motional dephasing": replace(_NOISY, qubit_coherence_time=None),
-        "dephasing of the qubits too": _NOISY,
+        "heating and motional dephasing": replace(NOISY, qubit_coherence_time=None),
+        "dephasing of the qubits too": NOISY,
     }
     rows = []
     for (name, each), is_new in itertools.product(environments.items(), (True, False)):

@@ -60,15 +60,15 @@ def _rule(order: int) -> tuple[Floats, Floats]:
 
 
 def averaged_log_overlaps(
-    solver: Solver, point: Points, cycles: OpticalPhases, steady: Complexes, rough: bool
+    solver: Solver, point: Points, cycles: OpticalPhases, steady: Complexes
 ) -> tuple[Complexes, Status]:
     """Return the log of the mean R of one point, with shape (temperatures, 6), and its status.
 
-    Each quantity gets more nodes until that no longer changes the infidelity, or if `rough` what a
-    figure of the signals shows. `steady` is log R without noise.
+    Each quantity gets more nodes until that no longer changes the infidelity, or in a rough
+    experiment the signals. `steady` is log R without noise.
     """
     experiment, pulse = solver.experiment, solver.pulse
-    noise, goal = experiment.noise or Noise(), experiment.goal
+    noise, goal, rough = experiment.noise or Noise(), experiment.goal, experiment.is_rough
     widths = {name: getattr(noise, name) for name in ("amplitude", "G", "trap_frequency")}
     widths["mode_frequency"] = noise.angular("mode_frequency", experiment.gate)
     # Along Z a qubit that is off only adds a phase, which an echo takes back.

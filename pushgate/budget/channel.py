@@ -45,18 +45,20 @@ class Channel(NamedTuple):
         return cls.of_overlaps(overlaps)._replace(flips=flips)
 
     def fidelities(self, goal: Goal) -> Figures:
-        """Return both infidelities of R, for errors of any size, and the best Z rotations.
+        """Return both infidelities of R, for errors of any size, and the best Z rotations."""
+        return dict(zip(_FIDELITIES, self._against(goal, len(_FIDELITIES)), strict=True))
 
-        `motion_paulis` (…, 3) are the chances of ZI, IZ and ZZ among the branches.
-        """
+    def pauli_errors(self, goal: Goal) -> Floats:
+        """Return the chances that R gives ZI, IZ and ZZ among the branches, along a last axis."""
+        return np.moveaxis(self._against(goal, len(_FIDELITIES) + 3)[-3:], 0, -1)
+
+    def _against(self, goal: Goal, count: int) -> Floats:
         half = 1j if goal.angle is None else cmath.exp(1j * goal.angle)
         aim = (half * half).conjugate(), 0j if goal.has_free_rotations else half, goal.angle is None
-        rows = np.empty((len(_FIDELITIES) + 3, *self.logs.shape[:-1]))
+        rows = np.empty((count, *self.logs.shape[:-1]))
         logs = np.ascontiguousarray(self.logs).reshape(-1, len(PAIRS))
         find_fidelities(logs, *aim, rows.reshape(len(rows), -1))
-        return dict(
-            zip(_FIDELITIES, rows, strict=False), motion_paulis=np.moveaxis(rows[-3:], 0, -1)
-        )
+        return rows
 
     def cost_of_flips(self, goal: Goal, rotations: Figures) -> tuple[Any, Any]:
         """Return what they add to the infidelity, and to the error of the Bell state."""

@@ -127,7 +127,8 @@ def evaluate(
     environment gives `phonons`. `model` is "weak", "gaussian", or "auto" for the weak one wherever
     a wave is slow and gentle enough. `repeat` and `gap` override those of the gate.
     """
-    if given := {n: e for n, e in (("repeat", repeat), ("gap", gap)) if e is not None}:
+    given: Any = {n: e for n, e in (("repeat", repeat), ("gap", gap)) if e is not None}
+    if given:
         checks.instance("gate", gate, Gate)
         gate = replace(gate, **given)
     experiment = Experiment(gate, temperature, environment, noise, tolerance, model)

@@ -50,7 +50,7 @@ _VALID_WITHIN = 0.1
 
 
 # What the solvers give only for the sake of the channel.
-_RAW = {"logs", "finer", "motion_paulis", "kerr_by_pair", "added_by_floor", "crosstalk_errors"}
+_RAW = {"logs", "finer", "kerr_by_pair", "added_by_floor", "crosstalk_errors"}
 _RAW |= {part_of(name, kind) for name in TERMS for kind in ("gram", "map")}
 
 
@@ -59,13 +59,10 @@ def evaluate_points(experiment: Experiment, pulse: Pulse, points: Points, **opti
     return errors_by(solver_for(experiment, pulse, points), **options)
 
 
-def errors_by(
-    solver: Solver, warn: bool = True, channel: Detail = Detail.NONE, rough: bool = False
-) -> Errors:
+def errors_by(solver: Solver, warn: bool = True, channel: Detail = Detail.NONE) -> Errors:
     """Return every term, and the parts of the `channel`.
 
-    With `warn`, say where the model leaves out much of what a wave does. A `rough` mean over the
-    shots is right to about 1e-3 in the signals.
+    With `warn`, say where the model leaves out much of what a wave does.
     """
     experiment = solver.experiment
     errors, counts = _motion(solver)
@@ -73,11 +70,11 @@ def errors_by(
         _raise_to_floor(errors)
     steady = dict(errors)
     if experiment.noise is not None:
-        _average_over_shots(solver, errors, counts, rough)
+        _average_over_shots(solver, errors, counts)
     if missing := [name for name in experiment.strengths if name not in errors]:
         _add_environment(solver, errors, missing)
     errors |= solver.chain_terms(errors)
-    is_bare = not (experiment.noise or errors.keys() & set(ADDED_TERMS))
+    is_bare = not experiment.noise and errors.keys().isdisjoint(ADDED_TERMS)
     errors = with_totals(errors | bell_shares(errors))
     if warn:
         solver.warn_of_limits(errors)
@@ -85,7 +82,7 @@ def errors_by(
     if channel is Detail.NONE:
         return kept
     if channel is Detail.PAULIS and is_bare:
-        return kept | {"motion_paulis": errors["motion_paulis"]}
+        return kept | {"motion_paulis": Channel(errors["logs"]).pauli_errors(experiment.goal)}
     lit = {name: errors[name] for name in errors.keys() & {"crosstalk_errors"}}
     return kept | lit | parts_of(solver.system, errors, steady)
 
@@ -182,13 +179,13 @@ def _raise_to_floor(errors: Errors) -> None:
     errors["carrier_error"] = errors["carrier_error"] + errors["added_by_floor"]
 
 
-def _average_over_shots(solver: Solver, errors: Errors, counts: Integers, rough: bool) -> None:
+def _average_over_shots(solver: Solver, errors: Errors, counts: Integers) -> None:
     """Noise enters the overlaps and the infidelities, and adds `noise_error`, its share."""
     errors["logs"] = errors["logs"].copy()
     for index in np.flatnonzero(np.isfinite(errors["gate_phase"])):
         point, cycles = (solver.points.select([index]), even_phases(solver.system, counts[index]))
         logs = errors["logs"][index]
-        logs[:], status = averaged_log_overlaps(solver, point, cycles, logs, rough)
+        logs[:], status = averaged_log_overlaps(solver, point, cycles, logs)
         errors["status"][index] = status or errors["status"][index]
     averaged = Channel(errors["logs"]).fidelities(solver.experiment.goal)
     flips = errors.get("noise_error", 0.0)

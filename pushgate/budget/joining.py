@@ -6,14 +6,14 @@ here loads a kernel.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
 from pushgate.budget import processes
 from pushgate.budget.signals import signals_of
-from pushgate.model import TERMS, Floats
+from pushgate.model import ADDED_TERMS, Floats
 from pushgate.model.branches import PARITIES
 from pushgate.model.paulis import BY_FLIPS, COMMUTATION, ERRORS, MATRICES
 from pushgate.model.sources import CAUSES, PARTS, part_of
@@ -21,8 +21,10 @@ from pushgate.model.sources import CAUSES, PARTS, part_of
 Arrays = dict[str, Any]
 
 # What the parts need beside them, and how many axes each has after those of the points.
-NEEDED = PARTS | dict.fromkeys(("gate_phase", "total_infidelity", *TERMS), 0)
+NEEDED = PARTS | dict.fromkeys(("gate_phase", "total_infidelity", *ADDED_TERMS), 0)
 NEEDED["crosstalk_errors"] = 2
+# By kind, the cause of each part.
+_CAUSES = {k: {part_of(n, k): n for n in CAUSES} for k in ("process", "jumps", "rates")}
 _POINTS_AT_A_TIME = 2048
 # By the AXES: the qubit's own I, X, Y and Z, in those of the branches.
 _OF_ONE_QUBIT = np.array(
@@ -54,38 +56,42 @@ def joined(errors: Mapping[str, Any], signals: bool, whole: bool) -> Arrays:
         if (lost := np.isnan(errors["total_infidelity"])).any():
             found[:, lost] = np.nan
         return {"pauli_errors": np.moveaxis(found, 0, -1)}
-    given = {
-        name: np.broadcast_to(each, shape + each.shape[each.ndim - NEEDED[name] :])[None]
-        for name, each in errors.items()
-        if name in NEEDED
-    }
     size, results = math.prod(shape), {}
+    given = {name: _by_point(errors[name], shape, NEEDED[name]) for name in errors.keys() & NEEDED}
     for first in range(0, size, _POINTS_AT_A_TIME):
-        flat = np.arange(first, min(first + _POINTS_AT_A_TIME, size))
-        at = np.unravel_index(flat, (1, *shape))
+        at = slice(first, first + _POINTS_AT_A_TIME)
+        some = {name: values(at) for name, values in given.items()}
+        lost = np.isnan(some["total_infidelity"])
         # A part that only some gates of a scan have is NaN for the others.
-        some = {name: np.nan_to_num(each[at], copy=False) for name, each in given.items()}
+        some = {name: processes.without_nan(each) for name, each in some.items()}
         for name, values in _of_points(some, signals, whole).items():
-            values[np.isnan(given["total_infidelity"][at])] = np.nan
+            values[lost] = np.nan
             if name not in results:
                 results[name] = np.empty((size, *values.shape[1:]))
-            results[name][flat] = values
+            results[name][at] = values
     return {name: each.reshape(shape + each.shape[1:]) for name, each in results.items()}
+
+
+def _by_point(values: Any, shape: tuple[int, ...], axes: int) -> Callable[[slice], Any]:
+    """Return how to get some of the flattened points. A scan of a strength copies no part whole."""
+    split = values.ndim - axes
+    rows = values.reshape(-1, *values.shape[split:])
+    if values.shape[:split] == shape:
+        return rows.__getitem__
+    places = np.broadcast_to(np.arange(len(rows)).reshape(values.shape[:split]), shape)
+    return lambda at: rows[places.flat[at]]
 
 
 def causes_in(errors: Mapping[str, Any]) -> list[str]:
     """Name the motion, and each term that has a part."""
-
-    def has_part(name: str) -> bool:
-        return any(part_of(name, kind) in errors for kind in ("process", "jumps", "rates"))
-
-    lit = {"crosstalk_error"} if "crosstalk_errors" in errors else set()
-    return [name for name in CAUSES if has_part(name) or name in lit]
+    found = {parts[name] for parts in _CAUSES.values() for name in parts.keys() & errors.keys()}
+    found |= {"crosstalk_error"} if "crosstalk_errors" in errors else set()
+    return [name for name in CAUSES if name in found]
 
 
 def _of_points(errors: Arrays, signals: bool, whole: bool) -> Arrays:
     axis, angle = errors["ideal_axis"], errors["ideal_angle"]
-    motion, jumps, rates = (_of_kind(errors, kind) for kind in ("process", "jumps", "rates"))
+    motion, jumps, rates = (_of_kind(errors, kind) for kind in _CAUSES)
     if "crosstalk_errors" in errors:
         rates["crosstalk_error"] = errors["crosstalk_errors"].sum(axis=1)[:, :2] @ _ON_EACH_TARGET
     generator = processes.added(np.zeros((angle.size, 4, 4)), *jumps.values())
@@ -93,17 +99,19 @@ def _of_points(errors: Arrays, signals: bool, whole: bool) -> Arrays:
     if rates:
         fading = np.expm1(sum(rates.values()) @ (COMMUTATION[1:] - 1))
         change += fading[..., None] * (change + np.eye(16))
+    ideal, points = processes.ideal_transfer(angle), np.arange(angle.size)[:, None]
     chances = np.maximum(np.einsum("paa->pa", change) @ COMMUTATION[:, 1:] / 16, 0)
-    found = {"pauli_errors": np.take_along_axis(chances, _PLACES[axis], 1)}
+    found = {"pauli_errors": chances[points, _PLACES[axis]]}
     if signals:
-        ideal = processes.ideal_transfer(angle) @ _EQUAL_BRANCHES
-        state = np.tensordot(ideal + np.einsum("pab,pb->pa", change, ideal), MATRICES / 4, 1)
+        last = ideal @ _EQUAL_BRANCHES
+        last += np.einsum("pab,pb->pa", change, last)
+        state = (last @ MATRICES.reshape(16, 16) / 4).reshape(-1, 4, 4)
         # Free rotations leave exp(−i gate_phase ZZ/4), whose angle is θ or θ + π.
         agreement = (state[:, 0, 1] * np.exp(0.5j * errors["gate_phase"])).real
         state[(axis == 0) & (agreement < 0)] *= np.outer(PARITIES, PARITIES)
         found |= signals_of(state)
     if whole:
-        matrix, turn = (change + np.eye(16)) @ processes.ideal_transfer(angle), _TO_QUBITS[axis]
+        matrix, turn = ideal + change @ ideal, _TO_QUBITS[axis]
         found["transfer_matrix"] = turn @ matrix @ turn.mT
         causes = causes_in(errors)
         by_source = np.zeros((angle.size, len(causes), 15))
@@ -118,7 +126,7 @@ def _of_points(errors: Arrays, signals: bool, whole: bool) -> Arrays:
 
 def _of_kind(errors: Arrays, kind: str) -> dict[str, Floats]:
     """Return those parts by cause, at the true size of each term."""
-    parts = {name: errors[part_of(name, kind)] for name in CAUSES if part_of(name, kind) in errors}
+    parts = {cause: errors[name] for name, cause in _CAUSES[kind].items() if name in errors}
     if kind == "process":
         return parts
     return {name: (each.T * errors[name]).T for name, each in parts.items()}

@@ -33,12 +33,16 @@ _IN_A_BELL_STATE = _KICKED @ _KICKED.conj().T
 
 def bell_shares(errors: Errors) -> Errors:
     """Return what a Bell state loses for a unit of each term whose noise flips a branch."""
-    flipping = [name for name in TERMS if np.shape(errors.get(gram_of(name)))[-1:] > (3,)]
+    flipping = [name for name in TERMS if name in errors and _flips(errors.get(gram_of(name)))]
     shares = {}
     for name in flipping:
         loss = np.tensordot(_per_unit(errors[gram_of(name)], errors[name]), _IN_A_BELL_STATE, 2)
         shares[bell_share_of(name)] = _PAULIS_IN_AN_ERROR * np.where(errors[name], loss.real, 1)
     return shares
+
+
+def _flips(gram: Any) -> bool:
+    return gram is not None and gram.shape[-1] > 3
 
 
 def parts_of(system: System, errors: Errors, steady: Errors) -> Errors:

@@ -16,6 +16,7 @@ from pushgate.model.paulis import BY_FLIPS, LABELS, MATRICES
 _PAULIS = MATRICES[BY_FLIPS]
 # The sign of each of the first four in each branch.
 _SIGNS = _PAULIS[:4].diagonal(axis1=1, axis2=2).real
+_OF_A_PAIR = (_SIGNS.T[FIRST, :, None] * _SIGNS.T[SECOND, None] / 16).reshape(6, 16)
 _TRANSPOSED = _PAULIS.reshape(16, 16).conj()
 # An eigenvalue of χ that is less negative than this is rounding.
 _ROUNDING = 1e-15
@@ -23,7 +24,7 @@ _ROUNDING = 1e-15
 
 def of_overlaps(changes: Complexes) -> Complexes:
     """Return χ of what is added to the overlap R of each of the PAIRS of branches."""
-    half = np.tensordot(changes, _SIGNS.T[FIRST, :, None] * _SIGNS.T[SECOND, None] / 16, 1)
+    half = (changes @ _OF_A_PAIR).reshape(*changes.shape[:-1], 4, 4)
     return half + half.conj().mT
 
 
@@ -67,15 +68,20 @@ def repair(process: Complexes) -> Complexes:
 
     The negative eigenvalues are cut, and the Kraus operators K become K (Σ K†K)^(−1/2).
     """
-    size, process = process.shape[-1], np.nan_to_num(process)
+    size, process = process.shape[-1], without_nan(process)
     identity = np.diag(np.arange(size) == 0)
     weights, kraus = np.linalg.eigh(process + identity)
     negative = np.where(weights < -_ROUNDING, weights, 0)
+    # Whatever keeps the branches keeps the trace too.
+    if size == 4 and not negative.any():
+        return np.zeros_like(process)
     cut = -(kraus * negative[..., None, :]) @ kraus.conj().mT
-    excess, axes = np.linalg.eigh(np.tensordot(_norm(process + cut), _PAULIS[:size], 1))
+    excess, axes = np.linalg.eigh(
+        np.einsum("...p,pij->...ij", _norm(process + cut), _PAULIS[:size])
+    )
     shrink = (axes * np.expm1(-np.log1p(excess) / 2)[..., None, :]) @ axes.conj().mT
     # How multiplying by it from the right changes the coefficients of an operator.
-    change = np.tensordot(shrink, _products(size)[1], 2)
+    change = _contracted(shrink, _products(size)[1])
     whole = process + cut + identity
     moved = change @ whole
     return cut + moved + moved.conj().mT + moved @ change.conj().mT
@@ -97,7 +103,7 @@ def with_decay(process: Floats, generator: Floats) -> Floats:
 
 def transfer(process: Floats) -> Floats:
     """Return what a packed χ adds to the Pauli transfer matrix, in the order of the LABELS."""
-    return np.tensordot(process, _transfers(process.shape[-1]), 2)
+    return _contracted(process, _transfers(process.shape[-1]))
 
 
 def ideal_transfer(angle: Any, generator: str = "ZZ") -> Floats:
@@ -105,6 +111,17 @@ def ideal_transfer(angle: Any, generator: str = "ZZ") -> Floats:
     commutator = _commutator(generator)
     angle = np.asarray(angle)[..., None, None]
     return np.eye(16) + np.sin(angle) * commutator + (1 - np.cos(angle)) * commutator @ commutator
+
+
+def without_nan(values: Any) -> Any:
+    return np.where(np.isnan(values), 0, values)
+
+
+def _contracted(matrices: Any, table: Any) -> Any:
+    """Return Σ matrices[…, a, b] table[a, b], as `tensordot` does at many times the overhead."""
+    size = len(table) ** 2
+    flat = matrices.reshape(-1, size) @ table.reshape(size, -1)
+    return flat.reshape(matrices.shape[:-2] + table.shape[2:])
 
 
 @cache
@@ -115,7 +132,7 @@ def _commutator(label: str) -> Floats:
 
 def _norm(process: Complexes) -> Floats:
     """Return Σ χ_ab P_b P_a, as the coefficient of each Pauli operator."""
-    return np.tensordot(process, _products(process.shape[-1])[0], 2).real
+    return _contracted(process, _products(process.shape[-1])[0]).real
 
 
 @cache
@@ -123,7 +140,7 @@ def _products(size: int) -> tuple[Complexes, Complexes]:
     """Return the part of P_c in P_b P_a at [a, b, c], and in P_a |i⟩⟨j| at [i, j, c, a]."""
     some = _PAULIS[:size]
     both = some[:, None] @ some
-    return np.einsum("baij,cji->abc", both, some) / 4, both.transpose(3, 2, 0, 1) / 4
+    return np.einsum("baij,cji->abc", both, some).copy() / 4, both.transpose(3, 2, 0, 1).copy() / 4
 
 
 @cache
@@ -131,4 +148,4 @@ def _transfers(size: int) -> Floats:
     """Return Tr[P_m P_a P_n P_b]/4 at [a, b, m, n], as a packed χ needs it."""
     both = MATRICES @ _PAULIS[:size, None]
     traces = np.tensordot(both, both, ((2, 3), (3, 2))).swapaxes(1, 2) / 4
-    return traces.real - traces.imag
+    return np.ascontiguousarray(traces.real - traces.imag)

@@ -28,9 +28,11 @@ _NAMES = ("flipped_0", "flipped_1", "flipped_2", "parity_contrast", "parity_offs
 # Far below what any number of shots resolves.
 _TOLERANCE = 1e-6
 _SAMPLES_OF_A_CUBIC = 200
-# A scan starts with every eighth point. Where a spline foresees the points in between this well,
-# one through those too is right to a few 1e-3, and gives the rest.
-_FIRST_STRIDE, _FORESEEN = 8, 0.01
+# A scan starts with points up to this many steps apart, and up to this share of a cycle. Where a
+# spline foresees those in between this well, one through them too is right to a few 1e-3.
+_LONGEST_STRIDE, _SHARE_OF_A_CYCLE, _FORESEEN = 8, 0.7, 0.01
+# In radians. A sharp edge that leaves the qubits turned by less hardly shows in the signals.
+_FAINT_SWING = 0.1
 
 
 class SignalScans:
@@ -44,17 +46,23 @@ class SignalScans:
         self, experiment: Experiment, pulse: Pulse, tick: Callable[[int], None] = lambda count: None
     ) -> None:
         self._pulse, self._tick = pulse, tick
+        self._own = _signals(experiment, pulse)
         self._experiment = replace(
             experiment,
             tolerance=max(experiment.tolerance, _TOLERANCE),
             model=choose_model(experiment, pulse).name,
+            is_rough=True,
         )
 
     def against_duration(self, durations: Floats) -> Signals:
         """`durations` are those of the whole gate, evenly spaced."""
         experiment, pulse = self._experiment, self._pulse
         count, own = halves(experiment.gate), duration(experiment.gate, pulse)
-        return self._scan(durations, own, lambda t: _signals(experiment, lasting(pulse, t / count)))
+
+        def at(length: float) -> Floats:
+            return _signals(experiment, lasting(pulse, length / count))
+
+        return self._scan(durations, own, at, self._fastest_in_time())
 
     def against_beat(self, beats: Floats) -> Signals:
         experiment, pulse = self._experiment, self._pulse
@@ -62,23 +70,42 @@ class SignalScans:
         def at(beat: float) -> Floats:
             return _signals(replace(experiment, gate=at_beat(experiment.gate, beat)), pulse)
 
-        return self._scan(beats, experiment.system.profile.beat, at)
+        fastest = duration(experiment.gate, pulse)
+        return self._scan(beats, experiment.system.profile.beat, at, fastest)
 
     def parity(self, phases: Floats) -> Floats:
         """Return the parity after π/2 pulses, whose `phases` count from a rising slope."""
-        *_, contrast, offset = _signals(self._experiment, self._pulse)
+        *_, contrast, offset = self._own
         return offset + contrast * np.sin(2 * phases)
 
-    def _scan(self, values: Floats, own: float, at: Callable[[float], Floats]) -> Signals:
-        """Halve the steps between the points that are computed, wherever a spline would not do."""
+    def _fastest_in_time(self) -> float:
+        """Return how fast the signals swing with the duration: with the loops, or with the beat."""
+        system, pulse = self._experiment.system, self._pulse
+        if not (beat := abs(system.profile.beat)) or system.halves > 1:
+            return math.inf
+        swing = 2 * np.abs(system.weights).max() * pulse.peak / system.profile.wavenumber / beat
+        is_soft = isinstance(pulse, FlatPulse) and pulse.ramp * beat > math.tau
+        loops = abs(system.nearest_mode()[1]) + max(map(abs, pulse.detunings))
+        return loops if is_soft or swing < _FAINT_SWING else math.inf
+
+    def _scan(
+        self, values: Floats, own: float, at: Callable[[float], Floats], fastest: float
+    ) -> Signals:
+        """Halve the steps between the points that are computed, wherever a spline would not do.
+
+        The signals swing by up to `fastest` radians for a unit of the `values`.
+        """
         from scipy.interpolate import make_interp_spline
 
         places, rows = np.arange(values.size), np.full((values.size, len(_NAMES)), np.nan)
         offsets, known = places - np.abs(values - own).argmin(), np.zeros(values.size, dtype=bool)
-        wanted = (offsets % _FIRST_STRIDE == 0) | (places == 0) | (places == places[-1])
+        stride, turn = _LONGEST_STRIDE, np.abs(np.diff(values)).max() * fastest / math.tau
+        while stride > 1 and stride * turn > _SHARE_OF_A_CYCLE:
+            stride //= 2
+        wanted = (offsets % stride == 0) | (places == 0) | (places == places[-1])
         while wanted.any():
             missed = np.zeros(values.size, dtype=bool)
-            for place in places[wanted]:
+            for place in places[wanted].tolist():
                 foreseen, rows[place] = rows[place].copy(), at(values[place])
                 missed[place] = not (np.abs(rows[place] - foreseen) < _FORESEEN).all()
                 self._tick(1)
@@ -88,14 +115,15 @@ class SignalScans:
             rows[~known] = spline(places[~known])
             middles = (nodes[1:] + nodes[:-1]) // 2
             wanted = np.isin(places, middles[missed[nodes[1:]] | missed[nodes[:-1]]]) & ~known
-        self._tick(np.count_nonzero(~known))
+        self._tick(int((~known).sum()))
+        rows[np.isclose(values, own, rtol=1e-12, atol=0)] = self._own
         rows[:, :4] = rows[:, :4].clip(0, 1)
         return dict(zip(_NAMES, rows.T, strict=True))
 
 
 def _signals(experiment: Experiment, pulse: Pulse) -> Floats:
-    options = {"warn": False, "channel": Detail.WHOLE, "rough": True}
-    errors = evaluate_points(experiment, pulse, points_of(experiment.gate.G), **options)
+    point = points_of(experiment.gate.G)
+    errors = evaluate_points(experiment, pulse, point, warn=False, channel=Detail.WHOLE)
     found = joined(errors, signals=True, whole=False)
     return np.array([found[name].item() for name in _NAMES])
 

@@ -20,6 +20,8 @@ def pairs(dataset: xr.Dataset) -> str:
             blocks.append(f"# Ions {first} and {second} have no result.\n")
             continue
         goal = Goal((first, second), AXES[case["ideal_axis"].item()], case["ideal_angle"].item())
-        crosstalk = np.nan_to_num(case.get("crosstalk_errors", np.zeros((4, 3))))
+        crosstalk = np.zeros((4, 3))
+        if "crosstalk_errors" in case:
+            crosstalk = case["crosstalk_errors"].fillna(0).values
         blocks.append(f"{circuit(goal, chances, crosstalk)}TICK\n")
     return "".join(blocks)

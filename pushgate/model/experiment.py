@@ -30,6 +30,7 @@ class Experiment:
     model: of the motion. `solvers.choice` chooses for "auto".
     drift: of all modes, in one shot.
     angle_of_row: the goal's θ, if the pulse is a Train of gates.
+    is_rough: only the signals are wanted, and only to the few 1e-3 that a figure shows.
     """
 
     gate: Gate
@@ -40,6 +41,7 @@ class Experiment:
     model: str = defaults.MODEL
     drift: float = 0.0
     angle_of_row: float | None = None
+    is_rough: bool = False
 
     def __post_init__(self) -> None:
         checks.instance("gate", self.gate, Gate)

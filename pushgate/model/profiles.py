@@ -242,7 +242,7 @@ class MolmerSorensen(TravellingWave):
     REFUSED: ClassVar = {
         "weights": "the two states of σ_y are pushed oppositely; `strengths` scales each target",
         "signs": "they belong to a polynomial or a beam; `strengths` may be negative",
-        "light_shift": "it belongs to a beam; a light shift that is off is `noise.qubit_frequency`",
+        "light_shift": "it belongs to a beam; a light shift that is off is `qubit_offset`",
         "between": "each qubit's axes follow the light's phase at its ion",
     }
 

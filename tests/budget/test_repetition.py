@@ -106,9 +106,25 @@ def test_a_large_offset_draws_a_warning():
     gate = one_mode(qubit_offset="2 kHz")
     with pytest.warns(PushgateWarning, match="qubit_offset turns a qubit by 0.63 rad"):
         evaluate(gate, gate.flat("50 us", "2.5 us"), 0)
+    gate = one_mode(qubit_offset="400 Hz", repeat=21)
+    with pytest.warns(PushgateWarning, match="by 2.6 rad in all, and past 2.3"):
+        evaluate(gate, gate.flat("50 us", "2.5 us"), 0)
 
 
-@pytest.mark.filterwarnings("ignore:the bandwidth", "ignore:this pulse cancels")
+@pytest.mark.filterwarnings("ignore:first order gives no")
+def test_a_long_row_gets_more_knots_or_a_warning(monkeypatch):
+    gate = one_mode(qubit_offset="100 Hz", repeat=40, gap="3 us")
+    pulse = correct_phase(gate, gate.flat("50 us", "2.5 us")).pulse
+    monkeypatch.setattr("pushgate.solvers.weak.flips._MOST_IN_A_ROW", 100)
+    with pytest.warns(PushgateWarning, match="more loops than the weak model can follow"):
+        evaluate(gate, pulse, 0)
+    monkeypatch.undo()
+    found = evaluate(gate, pulse, 0).offset_error
+    monkeypatch.setattr("pushgate.solvers.weak.flips._SPACING", 0.4)
+    assert found == approx(evaluate(gate, pulse, 0).offset_error, rel=0.03)
+
+
+@pytest.mark.filterwarnings("ignore:the bandwidth", "ignore:this pulse cancels", "ignore:max_amp")
 def test_a_design_that_knows_of_the_offset_lowers_it():
     gate, options = (
         one_mode(qubit_offset="400 Hz"),

@@ -11,15 +11,18 @@ import xarray as xr
 from matplotlib.colors import to_rgb
 from pytest import approx
 
-from pushgate.budget.signal_scans import lasting
+import pushgate
+from pushgate.budget.signal_scans import SignalScans, lasting
 from pushgate.cli import plots
 from pushgate.errors import InputError
 from pushgate.figures import design, maps, style
+from pushgate.model.experiment import Experiment
 from pushgate.model.pulses import SampledPulse
 from pushgate.model.sources import TERMS
 from pushgate.study import presentation
 from pushgate.study.config import read_study
 from pushgate.study.plan import plan_jobs
+from running import DATA
 
 FLIPPED = ("flipped_0", "flipped_1", "flipped_2")
 # One loop in 25 µs, deep in the Lamb-Dicke limit and without a carrier. The second mode is idle.
@@ -109,6 +112,19 @@ def test_the_scans_pass_through_the_budget_of_a_noisy_gate(draw, monkeypatch):
     assert np.ptp(parity) / 2 == approx(budget["parity_contrast"], 1e-3)
     # Equal ions stay in the triplet, whose state with one flip has the parity 1 at every phase.
     assert parity[:-1].mean() == approx(budget["flipped_1"], 1e-3)
+
+
+@pytest.mark.parametrize("ramp", ["0 us", "2 us"])
+def test_the_points_that_a_scan_leaves_to_a_spline_are_right(ramp):
+    """Without ramps the carrier swings nearly in step with every fourth point."""
+    setup = pushgate.read_setup(DATA / "slow/ms-square.yaml")
+    gate, around = setup.gate, {"environment": setup.environment}
+    pulse = gate.flat("25 us", ramp)
+    durations = pulse.end * np.arange(30, 70) / 60
+    found = SignalScans(Experiment(gate, **around), pulse).against_duration(durations)
+    budgets = [pushgate.evaluate(gate, lasting(pulse, each), **around) for each in durations[1::3]]
+    for name in FLIPPED:
+        assert found[name][1::3] == approx([getattr(each, name) for each in budgets], abs=4e-3)
 
 
 def test_the_time_scan_of_an_echo_shows_no_aliases_of_the_beat(draw, monkeypatch):

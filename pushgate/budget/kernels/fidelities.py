@@ -17,11 +17,11 @@ _ONE_PEAK = 5.0
 def find_fidelities(
     log_overlaps: Complexes, w: complex, fixed: complex, either_sign: bool, out: Floats
 ) -> None:
-    """Fill `out` (7, cases) from `log_overlaps` (cases, PAIRS).
+    """Fill `out` (4 or 7, cases) from `log_overlaps` (cases, PAIRS).
 
     The rows are infidelity, worst infidelity and the Z rotations of qubit 1 and qubit 2, which
     complete diag(1, 1, 1, w). If those are not free, `fixed` is exp(−iz) of both, and else 0.
-    Then follow the chances of the Pauli errors ZI, IZ and ZZ among the branches.
+    Any further rows get the chances of the Pauli errors ZI, IZ and ZZ among the branches.
     """
     R, phasor = np.empty(6, dtype=np.complex128), np.empty(6, dtype=np.complex128)
     loss, heights = np.empty(6), np.empty(_SCAN.size)
@@ -45,9 +45,10 @@ def find_fidelities(
         out[0, case] = total / 10
         out[1, case] = _worst_loss(loss[0], loss[1], loss[2], loss[3], loss[4], loss[5])
         out[2, case], out[3, case] = -math.atan2(u.imag, u.real), -math.atan2(v.imag, v.real)
-        first, second, both = loss[1] + loss[4], loss[0] + loss[5], loss[2] + loss[3]
-        out[4, case], out[5, case] = (first + both - second) / 8, (second + both - first) / 8
-        out[6, case] = (first + second - both) / 8
+        if len(out) > 4:
+            first, second, both = loss[1] + loss[4], loss[0] + loss[5], loss[2] + loss[3]
+            out[4, case], out[5, case] = (first + both - second) / 8, (second + both - first) / 8
+            out[6, case] = (first + second - both) / 8
 
 
 @inlined

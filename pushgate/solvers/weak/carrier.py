@@ -58,5 +58,6 @@ def double_flips(motion: WeakMotion, transitions: Transitions) -> tuple[Complexe
     shares = drive.step * rate.reshape(blocks, block) @ np.array([1 - later, later]).T
     angles = np.append(shares[:, 0], 0) + np.append(0, shares[:, 1])
     z = transitions.doubled(np.tensordot(_STATES, transitions.knots, 1))
-    overlaps = coherent_overlaps(z.reshape(-1, z.shape[-1])).reshape(4, blocks + 1, 4, -1)
-    return angles @ (overlaps @ angles), np.exp(-np.vecdot(z, z) / 2) @ angles
+    # Branches 2 and 3 are the mirror images of 1 and 0.
+    half = np.array([angles @ coherent_overlaps(each, z) @ angles for each in z[:2]])
+    return np.vstack([half, half[::-1, ::-1]]), np.exp(-np.vecdot(z, z) / 2) @ angles

@@ -23,6 +23,8 @@ from pushgate.solvers.weak.transitions import (
 
 # Between knots this close, and without this share of their norm, states are right to about 1%.
 _SPACING, _LEFT_OUT = 0.3, 2e-3
+# The basis of so many knots takes seconds.
+_MOST_IN_A_ROW = 400
 # From the eight transitions |β⟩⟨α| to the Pauli errors that flip one target. It is unitary.
 _TO_PAULIS = MATRICES[BY_FLIPS[4:12]][:, BEFORE.ravel(), AFTER.ravel()] / 2
 
@@ -92,13 +94,13 @@ class FlipNoise:
 
     @cached_property
     def _transitions(self) -> Transitions:
-        return Transitions(self._motion, _SPACING)
+        return Transitions(self._motion, _SPACING, _MOST_IN_A_ROW)
 
     @cached_property
     def _vectors(self) -> Complexes:
         """The states at the knots, in a basis of their own: (2, 2, knots, dimensions)."""
         states = both_signs(self._transitions.doubled(self._transitions.knots))
-        sizes, basis = np.linalg.eigh(coherent_overlaps(states))
+        sizes, basis = np.linalg.eigh(coherent_overlaps(states, states))
         kept = sizes.cumsum() > _LEFT_OUT * sizes.sum()
         return (basis[:, kept] * np.sqrt(sizes[kept])).reshape(2, 2, -1, kept.sum())
 

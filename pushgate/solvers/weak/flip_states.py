@@ -4,6 +4,7 @@ The integrand is split among the four nearest knots with cubic B-splines, and ea
 of at most one quantum about its knot. So the cost grows with the steps, and not with their square.
 """
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -45,15 +46,17 @@ class Flipped(NamedTuple):
 
     def products(self) -> tuple[Complexes, Complexes]:
         """Return ⟨b|a⟩ of the eight states at [a, b], and the same with the sign of t_b − t_a."""
-        _, count, size = self.z.shape
-        states, flat = self.z.reshape(-1, size), self.quantum.reshape(-1, size)
-        lifted = (flat @ states.conj().T).reshape(4, 2, count, 4, 1, count)
-        lifted += self.plain[..., None, None, None]
-        pairs = (flat @ flat.conj().T).reshape(4, 2, count, 4, 2, count)
-        pairs += lifted * lifted.conj().transpose(3, 4, 5, 0, 1, 2)
-        pairs *= coherent_overlaps(states).reshape(4, 1, count, 4, 1, count)
+        count, found = self.z.shape[1], np.empty((2, 4, 2, 4, 2), dtype=complex)
         later = np.sign(np.arange(count) - np.arange(count)[:, None])
-        whole, ordered = np.tensordot([later**0, later], pairs, ((1, 2), (2, 5))).reshape(2, 8, 8)
+        for a, b in itertools.combinations_with_replacement(range(4), 2):
+            overlaps, quanta = coherent_overlaps(self.z[a], self.z[b]), self.quantum[b].conj()
+            kets = self.quantum[a] @ self.z[b].conj().T + self.plain[a][..., None]
+            bras = self.z[a] @ quanta.mT + self.plain[b].conj()[:, None]
+            weights = np.array([overlaps, overlaps * later])[:, None]
+            block = (weights * kets).reshape(2, 2, -1) @ bras.reshape(2, -1).T
+            block += self.quantum[a].reshape(2, -1) @ (weights @ quanta).reshape(2, 2, -1).mT
+            found[:, b, :, a], found[:, a, :, b] = block.conj().mT * [[[1]], [[-1]]], block
+        whole, ordered = found.reshape(2, 8, 8)
         return whole, ordered
 
     def onto(self, z: Complexes, logs: Complexes) -> Complexes:

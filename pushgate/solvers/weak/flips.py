@@ -21,6 +21,8 @@ from pushgate.solvers.weak.transitions import AFTER, BEFORE, SIGNS, Transitions
 
 # Knots this far apart leave an error of about 1% in E.
 _SPACING = 0.6
+# The products of so many knots take seconds.
+_MOST_IN_A_ROW = 1000
 _IDENTITY = np.eye(16).reshape(4, 4, 4, 4)
 _SIGMA_X = np.array([[0, 1j], [-1j, 0]])
 # 1, and −i|β⟩⟨α| for each flip of one target and then of both.
@@ -33,13 +35,15 @@ _JUMPS[np.arange(1, 13), [*AFTER.ravel(), 3, 2, 1, 0], [*BEFORE.ravel(), 0, 1, 2
 def flip_maps(experiment: Experiment, motion: WeakMotion, logs: Complexes) -> Arrays:
     """Return what each cause adds to the map of the gate whose log R is `logs`."""
     angles = motion.drive.carrier_angles
-    flips, transitions = _causes(experiment, motion), Transitions(motion, _SPACING)
+    flips, transitions = _causes(experiment, motion), Transitions(motion, _SPACING, _MOST_IN_A_ROW)
     gram, crossed = np.zeros((len(_JUMPS),) * 2, dtype=complex), np.zeros((8, 4), dtype=complex)
     gram[0, 0], overlaps, found = 1.0, np.exp(logs), {"carrier_map": 0j * _IDENTITY}
     last: Any = overlaps[..., None, None] * _IDENTITY
     before, after = _rotation(-angles[:, 0]), _rotation(angles[:, -1])
     states = flipped_states(motion, transitions, list(flips.values())) if flips else []
-    steady, counted = None, np.zeros((2, 8, 8))
+    steady, counted = None, np.zeros((2, 8, 8), dtype=complex)
+    if not flips and angles.any():
+        found["carrier_map"] = _whole_map(overlaps, gram, crossed, before, after) - last
     for name, flipped in zip(flips, states, strict=True):
         # Noise is off either way from shot to shot. The others have a mean, and add as amplitudes.
         if name == "noise_map":
@@ -77,7 +81,7 @@ def _causes(experiment: Experiment, motion: WeakMotion) -> dict[str, Flip]:
         value = np.reshape(detunings, (-1, 1)) / 2 * window * np.cos(drive.carrier_angles) + 0j
         return Flip(np.tile(value, (4, 1, 1)))
 
-    if drive.system.profile.has_carrier:
+    if drive.system.profile.has_carrier and not experiment.is_rough:
         flips["carrier_map"] = carrier.single_flips(motion)
     if any(drive.system.qubit_offset):
         flips["offset_map"] = off_by(drive.system.qubit_offset)

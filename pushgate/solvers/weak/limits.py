@@ -93,12 +93,13 @@ def _qubits_far_off(experiment: Experiment, length: float, gates: int) -> Iterat
             nodes, weights, density = spectrum_nodes(spectrum, 0, 1 / length, 0.25 / length)
             variance = weights @ (density * np.sinc(nodes * length) ** 2)
             turns[SOURCES[name].path] = np.abs(operator.mixing).max() * variance**0.5 * length
-    # In a row the gates turn the offset's axis, so that it does not add up.
-    if (turn := max(map(abs, experiment.system.qubit_offset)) * length / gates) > _WIDEST_TURN:
+    # In a row the gates turn the offset's axis, so that its second order grows more slowly.
+    offset = max(map(abs, experiment.system.qubit_offset))
+    if offset * length > (widest := _WIDEST_TURN * gates**0.5):
         yield (
-            f"qubit_offset turns a qubit by {turn:.2g} rad during the gate, and past "
-            f"{_WIDEST_TURN:g} its first order is not enough: offset_error and the signals can be "
-            f"off by a tenth or more. {_VERIFY}"
+            f"qubit_offset turns a qubit by {offset * length:.2g} rad in all, and past "
+            f"{widest:.2g} its first order is not enough: offset_error and the signals can be off "
+            f"by a tenth or more{f'. {_VERIFY}' * (gates == 1)}"
         )
     for key, turn in turns.items():
         if turn > _WIDEST_TURN:

@@ -12,6 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
+from pushgate.errors import warn
 from pushgate.model import Complexes, Floats
 from pushgate.solvers.weak.motion import WeakMotion
 
@@ -20,13 +21,15 @@ BEFORE = np.array([[[0, 1], [2, 3]], [[0, 2], [1, 3]]])
 AFTER = BEFORE[:, ::-1]
 SIGNS = np.array([-1.0, 1.0])
 _FEWEST_BLOCKS, _MOST_BLOCKS = 6, 160
+# Gates in a row get more knots past this multiple of the spacing, and a warning past this hop.
+_STRETCH, _WIDEST_HOP = 1.3, 1.0
 
 
 class Transitions:
     """The knots end `blocks` equal runs of `block` nodes, and are about `spacing` apart in z."""
 
-    def __init__(self, motion: WeakMotion, spacing: float) -> None:
-        self._motion, self._spacing = motion, spacing
+    def __init__(self, motion: WeakMotion, spacing: float, most_in_a_row: int) -> None:
+        self._motion, self._spacing, self._most_in_a_row = motion, spacing, most_in_a_row
         self.forces = (motion.forces[BEFORE[:, 1]] - motion.forces[BEFORE[:, 0]]).mean(axis=1)
 
     @property
@@ -44,10 +47,23 @@ class Transitions:
 
     @cached_property
     def _knots(self) -> tuple[int, Complexes]:
+        drive, found = self._motion.drive, self._at_most(_MOST_BLOCKS)
+        widths = np.sqrt(2 * drive.phonons + 1)
+        if drive.pulse.gates > 1 and _longest_hop(found[1] * widths, 1) > _STRETCH * self._spacing:
+            found = self._at_most(self._most_in_a_row)
+            if _longest_hop(found[1] * widths, 1) > _WIDEST_HOP:
+                warn(
+                    "these gates in a row make more loops than the weak model can follow for what "
+                    "flips a qubit: the carrier, an offset, or a spectrum of noise. Those terms "
+                    "can be off by a tenth or more. Lower repeat"
+                )
+        return found
+
+    def _at_most(self, blocks: int) -> tuple[int, Complexes]:
         drive = self._motion.drive
         widths = 2 * drive.phonons + 1
         path = drive.step * (np.abs(self.forces).sum(axis=2) @ np.sqrt(drive.etas**2 @ widths))
-        wanted = min(max(math.ceil(path.max() / self._spacing), _FEWEST_BLOCKS), _MOST_BLOCKS)
+        wanted = min(max(math.ceil(path.max() / self._spacing), _FEWEST_BLOCKS), blocks)
         block = math.ceil(drive.size / wanted)
         count = math.ceil(drive.size / block)
         ((_, paths),) = drive.amplitudes(self.forces, slice(0, count * block + 1, block), count + 1)
@@ -84,8 +100,7 @@ def both_signs(knots: Complexes) -> Complexes:
     return (knots[:, None] * SIGNS[:, None, None]).reshape(-1, knots.shape[-1])
 
 
-def coherent_overlaps(states: Complexes) -> Complexes:
-    """Return ⟨z_b|z_a⟩ at [a, b]."""
-    products = states @ states.conj().T
-    halves = products.diagonal().real / 2
-    return np.exp(products - halves - halves[:, None])
+def coherent_overlaps(kets: Complexes, bras: Complexes) -> Complexes:
+    """Return ⟨z_b|z_a⟩ at [a, b]. The `bras` may have a first axis of their own."""
+    first, second = (np.vecdot(each, each).real / 2 for each in (kets, bras))
+    return np.exp(kets @ bras.conj().mT - (first[:, None] + second[..., None, :]))
