@@ -35,7 +35,7 @@ def stacked(gate: xr.Dataset, where: str = "") -> Figure:
     even = axes.axhline(chances.mean(), color=style.GREY, linestyle=":", label="if depolarising")
     axes.set_xticks(range(15), labels)
     axes.set(xlabel="Pauli error after the gate, first target first", ylabel="probability")
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.3g}"))
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.2e}" if value else "0"))
     axes.set_ylim(bottom=1.05 * below.min())
     axes.tick_params(top=False, bottom=False)
     axes.set_title(f"in all {chances.sum():.2e}" + f" at {where}" * bool(where), loc="left")

@@ -133,9 +133,10 @@ def _fringe(axes: Axes, phases: Floats, parity: Floats, measured: Measured) -> N
     for shift in shifts or [0.0]:
         curve = np.interp(x - shift, phases, parity, period=math.pi)
         axes.plot(x, curve, color=INKS_OF_SIGNALS["parity"], label="parity")
-    axes.set_title(
-        f"contrast {np.ptp(parity) / 2:.3f}" + ", phase fitted" * bool(shifts), loc="left"
+    title = f"predicted contrast {np.ptp(parity) / 2:.3f}" + "\nphase fitted to the data" * bool(
+        shifts
     )
+    axes.set_title(title, loc="left")
     axes.set(xlabel="analysis phase (rad)", ylabel="parity")
     axes.update_datalim([(0, -1), (0, 1)])
     axes.margins(x=0, y=0.03)
