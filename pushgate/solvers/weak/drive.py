@@ -91,7 +91,9 @@ class Drive:
     @cached_property
     def steps(self) -> int:
         """In one playing."""
-        return grid.steps_for(self.length, self.fastest, self.steps_in_a_period)
+        return grid.steps_for(
+            self.length, self.fastest, self.steps_in_a_period, self.pulse.gates == 1
+        )
 
     @property
     def step(self) -> float:

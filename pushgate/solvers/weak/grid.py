@@ -34,10 +34,10 @@ class _Keyed:
     key: Any
 
 
-def steps_for(length: float, frequency: float, per_period: int) -> int:
-    """Return enough steps for one playing. Nearby beats get the same, and so share their work."""
+def steps_for(length: float, frequency: float, per_period: int, shared: bool) -> int:
+    """Return enough steps for one playing. With `shared`, nearby beats get the same grid."""
     least = max(math.ceil(length * frequency / math.tau * per_period / STRIDE), 8)
-    unit = 1 << max(least.bit_length() - 5, 0)
+    unit = 1 << max(least.bit_length() - 5, 0) if shared else 1
     return STRIDE * unit * math.ceil(least / unit)
 
 

@@ -142,7 +142,8 @@ def _steps_in_a_period(drive: Drive, reach: float, tolerance: float) -> int:
     The signals' harmonic n is below (reach/2)ⁿ⁻¹/(n − 1)!, and the kernels' harmonic p below
     (k²⟨x²⟩)ᵖ/p!. A grid mistakes the two for a resonance if n + p steps make a period.
     """
-    area = drive.peak * drive.length * drive.system.halves
+    # In a row the tolerance is that of each gate, whose aliases add up as its true errors do.
+    area = drive.peak * drive.length * drive.system.halves / drive.pulse.gates
     packet = float((drive.etas**2 @ (2 * drive.phonons + 1)).max())
     signals, kernels = [1.0], [1.0]
     for count in range(2, _MOST_STEPS_IN_A_PERIOD + 1):

@@ -21,7 +21,7 @@ BEFORE = np.array([[[0, 1], [2, 3]], [[0, 2], [1, 3]]])
 AFTER = BEFORE[:, ::-1]
 SIGNS = np.array([-1.0, 1.0])
 _FEWEST_BLOCKS, _MOST_BLOCKS = 6, 160
-# Gates in a row get more knots past this multiple of the spacing, and a warning past this hop.
+# Gates in a row get more blocks only past this multiple of the spacing, and warn past this hop.
 _STRETCH, _WIDEST_HOP = 1.3, 1.0
 
 
@@ -47,23 +47,11 @@ class Transitions:
 
     @cached_property
     def _knots(self) -> tuple[int, Complexes]:
-        drive, found = self._motion.drive, self._at_most(_MOST_BLOCKS)
-        widths = np.sqrt(2 * drive.phonons + 1)
-        if drive.pulse.gates > 1 and _longest_hop(found[1] * widths, 1) > _STRETCH * self._spacing:
-            found = self._at_most(self._most_in_a_row)
-            if _longest_hop(found[1] * widths, 1) > _WIDEST_HOP:
-                warn(
-                    "these gates in a row make more loops than the weak model can follow for what "
-                    "flips a qubit: the carrier, an offset, or a spectrum of noise. Those terms "
-                    "can be off by a tenth or more. Lower repeat"
-                )
-        return found
-
-    def _at_most(self, blocks: int) -> tuple[int, Complexes]:
         drive = self._motion.drive
+        most = _MOST_BLOCKS if drive.pulse.gates == 1 else self._most_in_a_row
         widths = 2 * drive.phonons + 1
         path = drive.step * (np.abs(self.forces).sum(axis=2) @ np.sqrt(drive.etas**2 @ widths))
-        wanted = min(max(math.ceil(path.max() / self._spacing), _FEWEST_BLOCKS), blocks)
+        wanted = min(max(math.ceil(path.max() / self._spacing), _FEWEST_BLOCKS), most)
         block = math.ceil(drive.size / wanted)
         count = math.ceil(drive.size / block)
         ((_, paths),) = drive.amplitudes(self.forces, slice(0, count * block + 1, block), count + 1)
@@ -71,6 +59,15 @@ class Transitions:
         z, stride = paths * np.sqrt(widths), 1
         while stride < count / _FEWEST_BLOCKS and _longest_hop(z, stride + 1) <= self._spacing:
             stride += 1
+        widest = _STRETCH * self._spacing
+        while count > stride * _MOST_BLOCKS and _longest_hop(z, stride + 1) <= widest:
+            stride += 1
+        if drive.pulse.gates > 1 and _longest_hop(z, stride) > _WIDEST_HOP:
+            warn(
+                "these gates in a row make more loops than the weak model can follow for what "
+                "flips a qubit: the carrier, an offset, or a spectrum of noise. Those terms can be "
+                "off by a tenth or more. Lower repeat"
+            )
         return block * stride, paths[:, np.arange(0, count + stride, stride).clip(max=count)]
 
     def doubled(self, amplitudes: Complexes, conjugates: Complexes | None = None) -> Complexes:
