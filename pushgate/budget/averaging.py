@@ -77,7 +77,8 @@ def averaged_log_overlaps(
     blur = (noise.angular("qubit_frequency", experiment.gate) * length * levels_apart) ** 2 / 2
 
     def logs_of(shots: Shots) -> tuple[Complexes, Integers]:
-        if shots.weights.size == 1 and shots[:3] == (1, 1, 0) and not shots.drift:
+        deviations = (shots.ratio - 1, shots.drift, *(shots.amplitude - 1), *shots.G)
+        if not any(deviations):
             return steady[None], np.zeros(1, dtype=np.int64)
         return logs_of_shots(solver, shots, point, cycles)
 

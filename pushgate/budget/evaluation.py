@@ -47,8 +47,6 @@ Errors = dict[str, Any]
 _SECOND_ORDER = ("phase_error", "sloshing_error", "breathing_error")
 # The second-order terms count as valid while their sum is this close to the infidelity.
 _VALID_WITHIN = 0.1
-
-
 # What the solvers give only for the sake of the channel.
 _RAW = {"logs", "finer", "kerr_by_pair", "added_by_floor", "crosstalk_errors"}
 _RAW |= {part_of(name, kind) for name in TERMS for kind in ("gram", "map")}
@@ -207,6 +205,5 @@ def _add_environment(solver: Solver, errors: Errors, names: list[str]) -> None:
     for name, values in terms.items():
         whole = np.full((len(errors["status"]), *values.shape[1:]), np.nan)
         errors.setdefault(name, whole)[sound] = values
-        errors["status"][sound[np.isnan(values).reshape(sound.size, -1)[:, 0]]] = (
-            Status.NOT_CONVERGED
-        )
+    for name in names:
+        errors["status"][sound[np.isnan(errors[name][sound, 0])]] = Status.NOT_CONVERGED

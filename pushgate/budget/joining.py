@@ -47,11 +47,10 @@ def joined(errors: Mapping[str, Any], signals: bool, whole: bool) -> Arrays:
     """
     shape = errors["total_infidelity"].shape
     if "motion_paulis" in errors:
-        # Dense sweeps never touch the memory of the twelve that are 0.
+        # Dense studies never touch the memory of the twelve that are 0.
         found = np.zeros((15, *shape))
-        for place, each in zip(
-            BY_FLIPS[1:4] - 1, np.moveaxis(errors["motion_paulis"], -1, 0), strict=True
-        ):
+        chances = np.moveaxis(errors["motion_paulis"], -1, 0)
+        for place, each in zip(BY_FLIPS[1:4] - 1, chances, strict=True):
             np.maximum(each, 0, out=found[place, ...])
         if (lost := np.isnan(errors["total_infidelity"])).any():
             found[:, lost] = np.nan

@@ -12,7 +12,9 @@ from running import ROOT, with_warnings
 
 
 def blas_threads():
-    return {each["num_threads"] for each in threadpool_info() if each["user_api"] == "blas"}
+    """Qiskit Aer, which other tests load, has a BLAS of its own that is built without threads."""
+    libraries = (each for each in threadpool_info() if each.get("threading_layer") != "disabled")
+    return {each["num_threads"] for each in libraries if each["user_api"] == "blas"}
 
 
 def test_a_calibration_loses_no_warning_of_another_thread(monkeypatch):

@@ -116,4 +116,5 @@ def test_a_study_of_format_2_opens_whole_and_gives_its_values_again(here):
         for figure in ("total_infidelity", "bell_state_error", "gate_phase"):
             xr.testing.assert_allclose(new[figure], old[figure], rtol=1e-3)
         # The stored signals leave out the environment.
-        assert (abs(new["flipped_2"] - old["flipped_2"]) < 1.25 * new["heating_error"]).all()
+        environment = new["heating_error"] + new["qubit_dephasing_error"]
+        assert (abs(new["flipped_2"] - old["flipped_2"]) < 1.25 * environment).all()
