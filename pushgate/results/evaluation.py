@@ -34,16 +34,14 @@ def errors_of(
     from pushgate.budget.evaluation import errors_by
     from pushgate.solvers.repetition import in_a_row
 
-    def of(some: Points) -> Arrays:
-        return errors_by(in_a_row(solver_for(tuned, pulse, some)), channel=channel)
+    def of(part: slice) -> Arrays:
+        return errors_by(in_a_row(solver_for(tuned, pulse, points.select(part))), channel=channel)
 
     tuned = experiment.playing(pulse)
-    if tuned.gate.repeat == 1:
-        errors = stored(of(points), tuned)
-    else:
-        errors = stored(
-            in_chunks(lambda part: of(points.select(part)), points.G.size, 1, cost=np.inf), tuned
-        )
+    # Gates in a row take one point at a time, which an infinite cost asks for.
+    is_row = tuned.gate.repeat > 1
+    found = in_chunks(of, points.G.size, 1, cost=np.inf) if is_row else of(slice(None))
+    errors = stored(found, tuned)
     setting = {} if tuned is experiment else beat_to_set(tuned.gate)
     setting |= {"loops": loops} if (loops := loops_of(tuned.system, pulse)) is not None else {}
     return errors | {name: np.full(points.G.size, each) for name, each in setting.items()}

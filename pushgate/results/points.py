@@ -109,12 +109,8 @@ def in_chunks(
 
 def on_axes(arrays: Arrays, dimensions: tuple[str, ...], shape: tuple[int, ...]) -> Variables:
     """Unfold the first axis of `arrays` into `dimensions`. A second axis is the temperature."""
-    return {
-        name: (
-            (*dimensions, "temperature", *own_dimensions(name))[
-                : len(dimensions) + values.ndim - 1
-            ],
-            values.reshape(*shape, *values.shape[1:]),
-        )
-        for name, values in arrays.items()
-    }
+    variables: Variables = {}
+    for name, values in arrays.items():
+        others = ("temperature", *own_dimensions(name))[: values.ndim - 1]
+        variables[name] = (*dimensions, *others), values.reshape(*shape, *values.shape[1:])
+    return variables
