@@ -98,5 +98,7 @@ def test_an_ms_gate_on_two_modes_with_offsets():
     found, exact, _ = compared(case._replace(phonons=(0, 0.01)), (3, 6))
     assert_same_channel(found, exact, YY)
     expected = oracle.ms_results(exact)
+    assert found.flipped_1 == approx(expected["flipped_1"], rel=0.05)
+    # So short a gate swings the carrier by 0.6 rad, and the limits give its angle only to 0.1%.
     for name in SIGNALS:
-        assert getattr(found, name) == approx(expected[name], abs=0.15 * found.bell_state_error)
+        assert getattr(found, name) == approx(expected[name], abs=1e-3)

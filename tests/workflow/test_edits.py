@@ -82,7 +82,7 @@ def test_file_times_neither_block_nor_cause_work(finished):
     grid = GRID | {"temperature": [0, 1, 2]}
     finished.configure(SMALL | {"grid": grid})
     assert finished.jobs() == {"score": 1, "aggregate": 1, "present": 2}
-    xr.testing.assert_equal(finished.load("errors"), pushgate.sweep(**grid))
+    xr.testing.assert_equal(finished.load("errors"), pushgate.sweep(**grid, channel=True))
 
 
 def test_a_forced_rule_still_reruns_all_that_follows_it(finished):
@@ -108,7 +108,9 @@ def test_a_study_grows_and_shrinks_without_recomputing(finished):
     def edit(**grid):
         finished.configure(SMALL | {"grid": GRID | grid, "krotov": {"G": 0, "iterations": 2}})
         jobs = finished.jobs("results/errors.nc", "results/krotov.nc")
-        xr.testing.assert_equal(finished.load("errors"), pushgate.sweep(**GRID | grid))
+        xr.testing.assert_equal(
+            finished.load("errors"), pushgate.sweep(**GRID | grid, channel=True)
+        )
         return jobs
 
     assert edit() == {"krotov": 2, "aggregate": 1}
@@ -131,7 +133,9 @@ def test_changed_physics_recomputes_even_without_snakemakes_metadata(finished):
     shutil.rmtree(finished.folder / ".snakemake")
     assert finished.jobs("--dry-run", "--config", "tolerance=1e-7") == EVERYTHING
     assert finished.jobs("--config", "gate={epsilon: 5e-2}") == EVERYTHING
-    xr.testing.assert_equal(finished.load("errors"), pushgate.sweep(**GRID, epsilon=0.05))
+    xr.testing.assert_equal(
+        finished.load("errors"), pushgate.sweep(**GRID, epsilon=0.05, channel=True)
+    )
 
 
 def test_a_new_version_of_the_numerics_recomputes(finished, tmp_path):
