@@ -55,6 +55,7 @@ class ErrorBudget(_Terms, _WithChannel):
     anharmonic_error: what the third order of a beam or a wave adds. It can be negative.
     carrier_error, offset_error: what the carrier and `qubit_offset` add to a Mølmer-Sørensen gate.
     crosstalk_error, kerr_error: what light on the neighbours and Kerr shifts add.
+    focus_error: what axial motion across a focused beam adds.
     heating_error … field_noise_error: what each source of the environment adds, or else 0.
     total_infidelity: `infidelity` and all that is added, from `anharmonic_error` on.
     bell_state_error: the same for a Bell state, which experiments quote.
@@ -64,6 +65,8 @@ class ErrorBudget(_Terms, _WithChannel):
     model: "weak" or "gaussian".
     crosstalk_ion: the neighbour that takes the most, counted from 1, or else 0.
     kerr_mode, kerr_partner: the shifted mode and the one whose phonons cause the most, or else 0.
+    angle_uncertainty: with measured frequencies in a quartic well, the share of the angle that
+        their misfit leaves open, or else 0. No total holds it, since a calibration removes it.
     """
 
     gate_phase: float
@@ -82,6 +85,7 @@ class ErrorBudget(_Terms, _WithChannel):
     crosstalk_ion: Any = 0
     kerr_mode: Any = 0
     kerr_partner: Any = 0
+    angle_uncertainty: Any = 0.0
     pauli_errors: dict[str, Any] = field(default_factory=dict)
 
 

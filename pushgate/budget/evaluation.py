@@ -27,6 +27,7 @@ from pushgate.model import (
 from pushgate.model.environment import photons_of
 from pushgate.model.sources import part_of
 from pushgate.solvers import OpticalPhases, Points, Status, solver_for
+from pushgate.solvers.chain import warn_of_focus
 from pushgate.solvers.choice import quicker_solver
 from pushgate.solvers.optical_phase import (
     FEWEST_PHASES,
@@ -49,6 +50,7 @@ _SECOND_ORDER = ("phase_error", "sloshing_error", "breathing_error")
 _VALID_WITHIN = 0.1
 # What the solvers give only for the sake of the channel.
 _RAW = {"logs", "finer", "kerr_by_pair", "added_by_floor", "crosstalk_errors"}
+_RAW |= {"rabi_spread", "carrier_sidebands"}
 _RAW |= {part_of(name, kind) for name in TERMS for kind in ("gram", "map")}
 
 
@@ -76,6 +78,7 @@ def errors_by(solver: Solver, warn: bool = True, channel: Detail = Detail.NONE) 
     errors = with_totals(errors | bell_shares(errors))
     if warn:
         solver.warn_of_limits(errors)
+        warn_of_focus(errors)
     kept = {name: each for name, each in errors.items() if name not in _RAW}
     if channel is Detail.NONE:
         return kept

@@ -10,12 +10,15 @@ def remedy(term: str, setting: Experiment, record: Record, corrected: bool, desi
     """Advise on a term, but not what has been done already. The first situation that holds wins."""
     gate, goal, noise = setting.gate, setting.goal, setting.noise or Noise()
     is_ms = setting.system.profile.flips_qubits
+    is_off_centre = gate.focus and gate.focus.offset
     situations = {
         "equal weights": gate.weights[0] == gate.weights[1],
         "wrong sign": goal.is_opposed(record["gate_phase"]),
         "drifting modes": noise.mode_frequency > noise.qubit_frequency and not designed,
         "qubit off": noise.qubit_frequency,
         "beat": gate.wave and gate.wave.beat,
+        "designed off centre": designed and is_off_centre,
+        "off centre": is_off_centre,
         "designed": designed,
         "corrected ms": corrected and is_ms,
         "corrected": corrected,

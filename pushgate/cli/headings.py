@@ -1,15 +1,16 @@
 """The lines that say which gate and which pulse a result is for."""
 
 import itertools
+import math
 from collections.abc import Iterator
 
 from pushgate.cli.inputs import Setting
 from pushgate.cli.records import Record
-from pushgate.model import Gate, Trap
+from pushgate.model import Gate, Trap, trap_well
 from pushgate.model.gate_fields import ALONG_Z, has_measured_couplings
 from pushgate.model.goal import in_pi
 from pushgate.model.profiles import PROFILES
-from pushgate.model.quantities import readable_unit
+from pushgate.model.quantities import with_multiple
 from pushgate.model.wave import GEOMETRIES
 
 _AXES = {(1, 0, 0): "x", (0, 1, 0): "y", ALONG_Z: "z"}
@@ -36,6 +37,8 @@ def heading(setting: Setting, record: Record) -> Iterator[str]:
         yield f"Goal   angle {angle}, axis {setting.goal.axis}"
     if gate.wave:
         yield f"Wave   {_wave(gate, record)}"
+    if gate.focus:
+        yield f"Focus  {_focus(setting)}"
     if "qubit_offset_Hz" in record:
         yield "Qubits off by {:g} Hz and {:g} Hz".format(*record["qubit_offset_Hz"])
     elif any(gate.qubit_offset):
@@ -56,9 +59,16 @@ def trap_line(trap: Trap) -> str:
         ions = trap.ion
     wells = f"{trap.distance} apart" if trap.distance else "in one well"
     radial = trap.radial_frequencies and ", radially {} and {}".format(*trap.radial_frequencies)
+    if trap.well:
+        terms = trap_well.written(trap_well.read_well(trap.well, len(trap.species)), digits=6)
+        lowest = with_multiple(1 / (math.tau * trap.time_unit), "Hz")
+        return (
+            f"Trap   {ions}{radial or ''}; a₀ = {with_multiple(trap.length_unit, 'm')}\n"
+            f"Well   quadratic {terms['quadratic']}, quartic {terms['quartic']}; ω/2π = {lowest}"
+        )
     return (
         f"Trap   {ions} at {trap.trap_frequency}{radial or ''}, {wells}; "
-        f"a₀ = {in_si(trap.length_unit, 'm')}"
+        f"a₀ = {with_multiple(trap.length_unit, 'm')}"
     )
 
 
@@ -82,18 +92,29 @@ def _push(gate: Gate) -> str:
     )
     parts += [f"signs {_listed(gate.signs)}"] * (not gate.wave)
     parts += [f"strengths {_listed(gate.strengths)}"] * (gate.strengths != (1, 1))
-    return ", ".join(parts + [f"crosstalk {gate.crosstalk:g}"] * bool(gate.crosstalk))
+    return ", ".join([*parts, f"crosstalk {gate.crosstalk:g}"] if gate.crosstalk else parts)
+
+
+def _focus(setting: Setting) -> str:
+    units, share = setting.gate.units, setting.system.crosstalk.max()
+    lengths = (
+        f"{name} {with_multiple(each * units.length_unit, 'm') if units else format(each, '.6g')}"
+        for name, each in vars(setting.gate.focus).items()
+        if each
+    )
+    spills = setting.gate.crosstalk is None and share
+    return ", ".join(lengths) + f"; a neighbour gets up to {share:.2g} of the drive" * bool(spills)
 
 
 def _wave(gate: Gate, record: Record) -> str:
     wave, units = gate.wave, gate.units
     assert wave is not None
-    beat = f"beat {in_si(record['beat_Hz'], 'Hz', digits=8) if units else format(wave.beat, '.6g')}"
+    beat = f"beat {with_multiple(record['beat_Hz'], 'Hz', digits=8) if units else format(wave.beat, '.6g')}"
     parts = [f"detuning {detuning(record)}", beat] if wave.beat else [beat]
     if "loops" in record:
         parts[0] += f" ({abs(record['loops']):g} loop{'s' * (abs(record['loops']) != 1)})"
     if wave.period:
-        length = in_si(wave.period * units.length_unit, "m") if units else f"{wave.period:.6g}"
+        length = with_multiple(wave.period * units.length_unit, "m") if units else f"{wave.period:.6g}"
         parts.append(f"period {length}")
     parts.append(
         f"phase {wave.phase if isinstance(wave.phase, str) else format(wave.phase, '.4g')}"
@@ -136,12 +157,7 @@ def _listed(values: tuple[float, ...]) -> str:
 def _quantities(record: Record, *names: str) -> str:
     def described(name: str) -> str:
         units = [unit for unit in "sNK" if f"{name}_{unit}" in record]
-        twins = "".join(f" ({in_si(record[f'{name}_{unit}'], unit)})" for unit in units)
+        twins = "".join(f" ({with_multiple(record[f'{name}_{unit}'], unit)})" for unit in units)
         return f"{name} = {record[name]:.6g}{twins}"
 
     return ", ".join(described(name) for name in names if name in record)
-
-
-def in_si(value: float, unit: str, digits: int = 5) -> str:
-    size, multiple = readable_unit(value, unit)
-    return f"{value / size:.{digits}g} {multiple}"

@@ -21,6 +21,7 @@ GATE_KEYS = (
     *("epsilon", "a_over_d", "origin", "echo", *TRAP_KEYS, "targets", "direction", "weights"),
     *("signs", "profile", "light_shift", "wave", "G", "waist", "offset"),
     *("modes", "strengths", "crosstalk", "angle", "axis", "qubit_offset", "repeat", "gap"),
+    "focus",
 )
 _ENVIRONMENT_KEYS = [each.name for each in fields(Environment)]
 SECTIONS = ("gate", "environment", "noise")
@@ -34,6 +35,8 @@ STUDY_KEYS = (
 _RIVALS = (
     ({"G"}, {"waist", "offset"}),
     ({"ions"}, {"ion", "count"}),
+    ({"well"}, {"trap_frequency"}),
+    ({"spacing"}, {"quadratic", "quartic"}),
     ({"beat"}, {"mode", "detuning"}),
 )
 _LIKELY_UNITS = {"period": "nm", "beat": "MHz", "detuning": "kHz"}

@@ -55,6 +55,7 @@ _MEANINGS = {
     "crosstalk_ion": ("neighbour that takes the most crosstalk, or 0", "1"),
     "kerr_mode": ("mode whose Kerr shift costs the most, or 0", "1"),
     "kerr_partner": ("mode whose phonons cause that shift, or 0", "1"),
+    "angle_uncertainty": ("share of the angle that the misfit of the well leaves open", "1"),
     "G": ("nonlinearity of the push", "1"),
     "tau": ("width of the Gaussian pulse", TIME),
     "temperature": ("temperature", TEMPERATURE),

@@ -2,7 +2,8 @@
 
     V₀ = Σ_i Σ_a ½ κ_ia (r_ia − centre_ia)² + Σ_{i<j} C/|r_i − r_j|
 
-The line lies along z, so small motions along x, y and z do not mix.
+A common well may be quartic along z. The line lies along z, so small motions along x, y and z do
+not mix.
 """
 
 import math
@@ -14,10 +15,16 @@ import numpy as np
 
 from pushgate.errors import UnstableError
 from pushgate.model.arrays import Floats
+from pushgate.model.equilibrium import (
+    HARMONIC,
+    SOFTEST,
+    Well,
+    in_one_well,
+    pushed_apart,
+    springs_between,
+)
 
 MAX_IONS = 200
-# A squared frequency below this is a mode so soft that rounding decides its sign.
-_SOFTEST = 1e-9
 
 
 class Modes(NamedTuple):
@@ -58,12 +65,13 @@ class Crystal:
 
     axes: "z" or "xyz".
     masses: (N,)
-    stiffness: (A, N) κ.
+    stiffness: (A, N) κ, where each ion rests.
     coulomb: C.
     positions: (N,) at rest, along z.
     offsets: (N,) from where the push counts its x to the ion at rest, along z.
     frequencies: (A, N) of the modes along each axis, rising.
     vectors: (A, N, N) orthonormal, with a column of √mass × displacement for each mode.
+    quartic: the well's factor on z⁴.
     """
 
     axes: str
@@ -74,6 +82,7 @@ class Crystal:
     offsets: Floats
     frequencies: Floats
     vectors: Floats
+    quartic: float = 0.0
 
     @property
     def count(self) -> int:
@@ -88,6 +97,11 @@ class Crystal:
         return Modes(self.frequencies.ravel(), vectors.reshape(self.frequencies.size, -1))
 
     @property
+    def cubics(self) -> Floats:
+        """The well's factor on the cube of each ion's displacement along z."""
+        return 4 * self.quartic * self.positions
+
+    @property
     def mode_axes(self) -> list[str]:
         return [axis for axis in self.axes for _ in range(self.count)]
 
@@ -100,20 +114,21 @@ def build_crystal(
     distance: float | None,
     origin: str,
     hertz: float | None = None,
+    well: Well = HARMONIC,
 ) -> Crystal:
-    """Return the crystal, in one well if `distance` is None. `hertz` is ω/2π, for messages."""
+    """Return the crystal, in one `well` if `distance` is None. `hertz` is ω/2π, for messages."""
     mass, count = np.array(masses), len(masses)
     centres = (np.arange(count) - (count - 1) / 2) * (distance or 0.0)
     if distance is None:
-        positions, offsets = coulomb ** (1 / 3) * _in_one_well(count), np.zeros(count)
+        positions, offsets = in_one_well(count, well, coulomb), np.zeros(count)
     else:
-        offsets = _pushed_apart(centres, coulomb) if origin == "trap" else np.zeros(count)
+        offsets = pushed_apart(centres, coulomb) if origin == "trap" else np.zeros(count)
         positions = centres + offsets
-    springs = coulomb * _springs(positions)
-    stiffness, hessians = np.ones((1, count)), [np.eye(count) + 2 * springs]
+    springs, stiffness = coulomb * springs_between(positions), well.curvatures(positions)[None]
+    hessians = [np.diag(stiffness[0]) + 2 * springs]
     if radial_frequencies:
-        _check_stable(mass, np.array(radial_frequencies), springs, hertz)
-        radial = _radial_stiffness(mass, np.array(radial_frequencies))
+        _check_stable(mass, np.array(radial_frequencies), springs, well, hertz)
+        radial = radial_stiffness(mass, np.square(radial_frequencies), 2 * well.quadratic)
         stiffness = np.vstack([radial, stiffness])
         hessians = [np.diag(each) - springs for each in radial] + hessians
     squares, vectors = np.linalg.eigh(np.array(hessians) / np.sqrt(np.outer(mass, mass)))
@@ -122,7 +137,7 @@ def build_crystal(
     arrays = [positions, offsets, np.sqrt(squares), vectors]
     for array in (mass, stiffness, *arrays):
         array.flags.writeable = False
-    return Crystal(axes, mass, stiffness, coulomb, *arrays)
+    return Crystal(axes, mass, stiffness, coulomb, *arrays, well.quartic)
 
 
 @lru_cache(maxsize=64)
@@ -148,49 +163,24 @@ def _signs_of_last_ion(vectors: Floats) -> Floats:
     return np.sign(np.take_along_axis(vectors[:, ::-1], moving.argmax(axis=1)[:, None], axis=1))
 
 
-def _gaps(positions: Floats) -> Floats:
-    gaps = positions[:, None] - positions
-    np.fill_diagonal(gaps, np.inf)
-    return gaps
+def radial_stiffness(masses: Floats, squares: Floats, axial: float) -> Floats:
+    """The rf part of the confinement falls with the mass, and the static part does not.
+
+    `squares` are the two squared frequencies, and `axial` the curvature in the middle of the well.
+    """
+    rf = (np.sum(squares) + axial) / 2
+    return rf / masses + (squares - rf)[:, None]
 
 
-def _springs(positions: Floats) -> Floats:
-    """Return the matrix of springs 1/R³ between all pairs."""
-    pairs = np.abs(_gaps(positions)) ** -3.0
-    return np.diag(pairs.sum(axis=1)) - pairs
+def _check_stable(
+    masses: Floats, given: Floats, springs: Floats, well: Well, hertz: float | None
+) -> None:
+    def stiffness_at(frequencies: Floats) -> Floats:
+        return radial_stiffness(masses, frequencies**2, 2 * well.quadratic)
 
-
-def _pushed_apart(centres: Floats, coulomb: float, start: Floats | None = None) -> Floats:
-    """Return each ion's shift from its well. Newton's method keeps the ions in their order."""
-    shifts = np.zeros_like(centres) if start is None else start
-    for _ in range(200):
-        gaps = _gaps(centres + shifts)
-        force = coulomb * (np.sign(gaps) / gaps**2).sum(axis=1) - shifts
-        hessian = np.eye(centres.size) + 2 * coulomb * _springs(centres + shifts)
-        step = np.linalg.solve(hessian, force)
-        closing = np.max(-np.diff(step) / np.diff(centres + shifts))
-        shifts = shifts + step / max(2 * closing, 1)
-        if np.abs(step).max() <= 1e-13 * np.abs(shifts).max():
-            break
-    return (shifts - shifts[::-1]) / 2
-
-
-@lru_cache(maxsize=64)
-def _in_one_well(count: int) -> Floats:
-    """Return the positions for C = 1."""
-    return _pushed_apart(np.zeros(count), 1.0, np.linspace(-1, 1, count) * count**0.45 / 2)
-
-
-def _radial_stiffness(masses: Floats, frequencies: Floats) -> Floats:
-    """The rf part of the confinement falls with the mass, and the static part does not."""
-    rf = (np.sum(frequencies**2) + 1) / 2
-    return rf / masses + (frequencies**2 - rf)[:, None]
-
-
-def _check_stable(masses: Floats, given: Floats, springs: Floats, hertz: float | None) -> None:
     def holds(frequencies: Floats) -> bool:
-        hessians = [np.diag(each) - springs for each in _radial_stiffness(masses, frequencies)]
-        return bool(np.linalg.eigvalsh(hessians).min() > _SOFTEST)
+        hessians = [np.diag(each) - springs for each in stiffness_at(frequencies)]
+        return bool(np.linalg.eigvalsh(hessians).min() > SOFTEST)
 
     def written(frequency: float) -> str:
         return f"{frequency * hertz / 1e6:.5g} MHz" if hertz else f"{frequency:.5g}"
@@ -203,7 +193,7 @@ def _check_stable(masses: Floats, given: Floats, springs: Floats, hertz: float |
     while high - low > 1e-7 * high:
         middle = math.sqrt(low * high)
         low, high = (low, middle) if holds(np.maximum(given, middle)) else (middle, high)
-    stiffness = _radial_stiffness(masses, given)
+    stiffness = stiffness_at(given)
     if stiffness.min() <= 0:
         axis, ion = np.unravel_index(stiffness.argmin(), stiffness.shape)
         cause = (
@@ -212,7 +202,8 @@ def _check_stable(masses: Floats, given: Floats, springs: Floats, hertz: float |
         )
     else:
         cause = f"the line of {masses.size} ions would buckle into a zigzag"
+    looser = "lower trap_frequency" if well == HARMONIC else "spread the ions with a softer well"
     raise UnstableError(
         f"radial_frequencies must both be above {written(high)}, got "
-        f"{' and '.join(map(written, given))}: {cause}. Raise them, or lower trap_frequency"
+        f"{' and '.join(map(written, given))}: {cause}. Raise them, or {looser}"
     )

@@ -18,7 +18,7 @@ from pushgate.model.crystal import MAX_IONS
 from pushgate.model.gate import Gate
 from pushgate.model.gate_fields import has_measured_couplings
 from pushgate.model.laboratory import PHONON_NUMBERS
-from pushgate.model.operators import Force
+from pushgate.model.operators import Confinement, Force
 from pushgate.model.profiles import PROFILES
 from pushgate.model.quantities import shown
 from pushgate.model.sources import DENSITIES, FIELD, FREQUENCY, SOURCES, Density, Source
@@ -65,8 +65,9 @@ class Environment(_EnvironmentKeys):
 
     phonons: mean phonon numbers: one for all modes, a list by rising frequency, or
         {"axial": …, "radial": …}. Modes that it leaves out follow the temperature.
-    heating_rate: quanta a second of one ion of the first species at the trap frequency, or a
-        list with that of each mode, by rising frequency.
+    heating_rate: quanta a second of one ion of the first species at the trap frequency, which
+        for a `well` is that of the lowest axial mode; or a list with that of each mode, by rising
+        frequency.
     motional_coherence_time, qubit_coherence_time: such as "200 ms".
     scattering: photons for each radian of light shift, or {"linewidth": …, "detuning": …}
         for Γ/|Δ|, which a Mølmer-Sørensen gate takes once for each of its two tones.
@@ -272,6 +273,12 @@ def _check_trap(gate: Gate, source: Source) -> None:
         raise InputError(
             f"{source.path} needs a trap. For measured modes give heating_rate, "
             "motional_coherence_time or noise.mode_frequency"
+        )
+    is_axial = isinstance(source.operator, Confinement) and gate.direction[-1]
+    if is_axial and resolve(gate).crystal.stiffness[-1].min() < 0:
+        raise InputError(
+            f"{source.path} needs a well that curves up at every ion if the push is along z, and "
+            "this one has a hill in the middle. Give noise.trap_frequency in its place"
         )
 
 

@@ -85,6 +85,18 @@ def direction(value: Any) -> tuple[float, ...]:
     return tuple(each if abs(length - 1) < 1e-15 else each / length for each in vector)
 
 
+def axis_of(direction: tuple[float, ...], modes: int, ions: int) -> int:
+    """Return the place in `direction` of the one axis whose frequencies are measured."""
+    axis, *others = [at for at, each in enumerate(direction) if each]
+    if others or modes != ions:
+        along = f"the direction {list(direction)}" if others else f"{ions} ions"
+        raise InputError(
+            f"modes.frequencies replace the {ions} modes along one axis, got {modes} for {along}. "
+            "For any other set of modes, give lamb_dicke too"
+        )
+    return axis
+
+
 def record(name: str, value: Any, kind: type[Record]) -> Record:
     """Return a dataclass, given as itself or as a mapping of its fields."""
     if isinstance(value, kind):

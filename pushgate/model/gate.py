@@ -5,7 +5,8 @@ The defaults are the paper's gate: two equal ions in their own wells, and P_j = 
 """
 
 import math
-from dataclasses import dataclass, fields, replace
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -15,7 +16,9 @@ from pushgate.errors import InputError
 from pushgate.model import checks, quantities
 from pushgate.model import fields as read
 from pushgate.model.crystal import MAX_IONS
+from pushgate.model.equilibrium import Well
 from pushgate.model.estimates import estimated_amplitude, estimated_flat_top
+from pushgate.model.focus import Focus
 from pushgate.model.gate_fields import ALONG_Z, GateFields, has_measured_couplings
 from pushgate.model.goal import read_angle
 from pushgate.model.loops import for_pulse
@@ -57,11 +60,14 @@ class Gate(GateFields):
     modes: measured ones: {"frequencies": …, "lamb_dicke": …}, or the path of a table. They stand
         in for the crystal and the period. Frequencies alone replace those along `direction`.
     strengths: a factor on the drive of each target.
-    crosstalk: the share of a target's wave that reaches the ions next to it.
+    crosstalk: the share of a target's wave that reaches the ions next to it; by default what
+        the `focus` leaves there, or else 0.
     angle: θ of the goal exp(−iθ σσ/2), as in "pi/8" or "-45 deg"; by default π/2 of either sign.
     axis: of σ for "ms": "y", the default, or "x". It turns the frame, and changes no error.
     qubit_offset: each qubit's frequency less that of its drive, as in "400 Hz"; one value or two.
     repeat, gap: rate so many gates in a row, with this time between them, against `repeat` × θ.
+    well: {"quadratic": …, "quartic": …}, the factors on z² and z⁴ of a common well.
+    focus: {"waist": …, "offset": …} of the beams that address the targets, along z.
     """
 
     def __post_init__(self) -> None:
@@ -71,7 +77,7 @@ class Gate(GateFields):
         _check_push(self)
         if self.wave and self.wave.mode is not None:
             vars(self)["wave"] = self.wave.tuned_to(crystal_of(self).frequencies)
-        if self.radial_frequencies or self.modes:
+        if self.radial_frequencies or self.modes or self.well:
             resolve(self)  # What has no modes to drive is refused at once.
 
     def __eq__(self, other: object) -> bool:
@@ -161,7 +167,6 @@ def _read_fields(gate: Gate) -> dict[str, Any]:
         "units": units,
         "modes": modes,
         "strengths": read.pair("strengths", gate.strengths, "two factors, one for each target"),
-        "crosstalk": quantities.plain_number("crosstalk", gate.crosstalk),
         "angle": None if gate.angle is None else read_angle(gate.angle),
         "axis": PROFILES[gate.profile].read_axis(gate),
         "qubit_offset": read.qubit_offset(gate.qubit_offset, units),
@@ -176,7 +181,25 @@ def _read_fields(gate: Gate) -> dict[str, Any]:
         found["waist"] = dimensionless("waist", gate.waist, "length", units)
     if gate.wave is not None:
         found["wave"] = read.record("wave", gate.wave, Wave).in_oscillator_units(units)
+    if gate.focus is not None:
+        found["focus"] = read.record("focus", gate.focus, Focus).in_oscillator_units(units)
+    if gate.focus is None or gate.crosstalk is not None:
+        given = 0.0 if gate.crosstalk is None else gate.crosstalk
+        found["crosstalk"] = quantities.plain_number("crosstalk", given)
+    if gate.well is not None:
+        found["well"] = _read_well(gate)
     return found
+
+
+def _read_well(gate: Gate) -> Well:
+    terms = asdict(gate.well) if isinstance(gate.well, Well) else gate.well
+    is_whole = isinstance(terms, Mapping) and set(terms) == {"quadratic", "quartic"}
+    if not (is_whole and gate.common_well):
+        raise InputError(
+            "well of a Gate must have a quadratic and a quartic, and goes with common_well, got "
+            f"{quantities.shown(gate.well)}. Trap takes it in laboratory units, and in all forms"
+        )
+    return Well(**{name: checks.number(f"well.{name}", each) for name, each in terms.items()})
 
 
 def _check_push(gate: Gate) -> None:
@@ -184,6 +207,11 @@ def _check_push(gate: Gate) -> None:
         raise InputError(
             "direction and radial_frequencies do not go with measured modes, whose lamb_dicke "
             "already says how the wave meets each mode. Leave them out"
+        )
+    if has_measured_couplings(gate) and (gate.focus or gate.well):
+        raise InputError(
+            f"{'focus' if gate.focus else 'well'} needs the axial motion of a crystal, which modes "
+            "with lamb_dicke lack. Give the ion, `well: fit`, and the modes' frequencies alone"
         )
     if any(gate.direction[:2]) and not gate.radial_frequencies:
         raise InputError(
@@ -214,7 +242,10 @@ def check_single(gate: Gate, what: str) -> None:
 def stated(gate: Gate) -> dict[str, Any]:
     """Return the paper's five arguments of Gate, and the others that are not at their default."""
     default = {each.name: each.default for each in fields(gate) if each.name != "units"}
+    default["crosstalk"] = None if gate.focus else 0.0
     records = {
+        "well": gate.well and asdict(gate.well),
+        "focus": gate.focus and asdict(gate.focus),
         "wave": gate.wave and gate.wave.stated(),
         "modes": gate.modes and gate.modes.stated(),
     }

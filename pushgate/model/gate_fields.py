@@ -33,12 +33,14 @@ class GateFields:
     units: Units | None = None
     modes: Any = None
     strengths: tuple[float, float] = (1.0, 1.0)
-    crosstalk: float = 0.0
+    crosstalk: Any = None
     angle: Any = None
     axis: str | None = None
     qubit_offset: Any = (0.0, 0.0)
     repeat: int = 1
     gap: Any = 0.0
+    well: Any = None
+    focus: Any = None
 
 
 def has_measured_couplings(gate: GateFields) -> bool:

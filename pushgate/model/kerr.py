@@ -1,4 +1,4 @@
-"""Kerr shifts: how the Coulomb potential's third and fourth orders couple the modes.
+"""Kerr shifts: how the third and fourth orders of the Coulomb potential and the well couple modes.
 
 With q = (a + a†)/√2 for each mode, and φ the derivatives of the potential by these,
 second-order perturbation theory gives
@@ -100,6 +100,8 @@ def kerr_constants(crystal: Crystal) -> KerrConstants:
         own = slice(index * count, (index + 1) * count)
         # φ_cab, with c axial and the others on this axis.
         third = _THIRD[axis] * (reach[index].T @ springs @ reach[index])
+        if axis == "z" and crystal.quartic:
+            third += np.einsum("i,ia,ib,ic->abc", 6 * crystal.cubics, *[reach[-1]] * 3, optimize=True)
         pulls.append(third.diagonal(axis1=1, axis2=2).copy())
         squares = third**2 / 8
         c, a, b = frequencies[-1, :, None, None], frequencies[index, :, None], frequencies[index]
@@ -129,7 +131,9 @@ def _fourth_order(crystal: Crystal, reach: Floats) -> Floats:
     strengths = crystal.coulomb / (crystal.positions[right] - crystal.positions[left]) ** 5
     strains = np.hstack(list((reach[:, right] - reach[:, left]) ** 2))
     axes = np.repeat(["xyz".index(axis) for axis in crystal.axes], crystal.count)
-    return _FOURTH[axes[:, None], axes] * (strains.T * strengths @ strains)
+    fourth = _FOURTH[axes[:, None], axes] * (strains.T * strengths @ strains)
+    fourth[-crystal.count :, -crystal.count :] += 24 * crystal.quartic * reach[-1].T**2 @ reach[-1] ** 2
+    return fourth
 
 
 def _spring_changes(crystal: Crystal, axial_reach: Floats) -> Floats:

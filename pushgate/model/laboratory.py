@@ -4,13 +4,13 @@ a₀ = √(ħ/mω),   ε = e²/(π ε₀ m ω² d³),   force = f ħω/a₀,   t
 """
 
 import math
-from dataclasses import KW_ONLY, dataclass, field
-from typing import Any
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pushgate.errors import InputError
-from pushgate.model import checks, quantities
+from pushgate.errors import InputError, warn
+from pushgate.model import checks, quantities, trap_well
 from pushgate.model import fields as read
 from pushgate.model.constants import (
     BOLTZMANN,
@@ -22,9 +22,12 @@ from pushgate.model.constants import (
     log1p,
 )
 from pushgate.model.crystal import MAX_IONS
+from pushgate.model.equilibrium import Well
+from pushgate.model.focus import Focus
 from pushgate.model.gate import Gate
 from pushgate.model.isotopes import ion_mass
-from pushgate.model.measured import MeasuredModes, as_measured
+from pushgate.model.measured import MEGAHERTZ, MeasuredModes, as_measured
+from pushgate.model.misfit import unexplained
 from pushgate.model.profiles import profile_named
 from pushgate.model.quantities import shown
 from pushgate.model.units import (
@@ -37,7 +40,7 @@ from pushgate.model.units import (
 )
 from pushgate.model.wave import Wave
 
-TRAP_KEYS = ("ion", "trap_frequency", "distance", "count", "ions", "radial_frequencies")
+TRAP_KEYS = ("ion", "trap_frequency", "distance", "count", "ions", "radial_frequencies", "well")
 _IN_PLACE_OF_A_TRAP = "modes with their Lamb-Dicke parameters stand in for the ion and the trap"
 # The temperature lies less than ½ above the phonon number, so it stays in its own range.
 PHONON_NUMBERS = checks.Range(0, checks.RANGES["temperature"].high - 1)
@@ -55,6 +58,9 @@ class Trap:
         ions at rest, as the gate's `origin` says. Without it all ions share one well, and d is
         the distance that two of them would have there.
     radial_frequencies: along x and y, of that ion. Without them the ions move along z alone.
+    well: a quartic one, in place of `trap_frequency`: {"quadratic": "0.3 V/mm^2", "quartic":
+        "400 V/mm^4"}; {"spacing": "4.5 µm"} for an even chain; or "fit", for the one that explains
+        the `modes` of a gate. ω is then that of the lowest axial mode of ions like the first.
 
     Quantities are text with a unit, or pint quantities. From them follow `epsilon`, `a_over_d` and
     the oscillator units: `length_unit` (a₀ in m), `time_unit` (1/ω in s), `force_unit` (ħω/a₀ in N)
@@ -68,12 +74,13 @@ class Trap:
     count: Any = field(default=None, compare=False)
     ions: Any = field(default=None, compare=False)
     radial_frequencies: Any = field(default=None, compare=False)
-    epsilon: float = field(init=False)
-    a_over_d: float = field(init=False)
-    length_unit: float = field(init=False, repr=False)
-    time_unit: float = field(init=False, repr=False)
-    force_unit: float = field(init=False, repr=False)
-    temperature_unit: float = field(init=False, repr=False)
+    well: Any = field(default=None, compare=False, repr=False)
+    epsilon: float = field(init=False, compare=False)
+    a_over_d: float = field(init=False, compare=False)
+    length_unit: float = field(init=False, compare=False, repr=False)
+    time_unit: float = field(init=False, compare=False, repr=False)
+    force_unit: float = field(init=False, compare=False, repr=False)
+    temperature_unit: float = field(init=False, compare=False, repr=False)
     _crystal: tuple[tuple[str, Any], ...] = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -84,19 +91,77 @@ class Trap:
         if (radial := self.radial_frequencies) is not None:
             radial = read.items("radial_frequencies", radial, "two, along x and y", 2)
             vars(self)["radial_frequencies"] = tuple(radial)
-        mass_of = {ion: ion_mass(ion) for ion in dict.fromkeys(self.species)}
-        mass = mass_of[self.species[0]]
-        vars(self).update(self._scales(mass))
+        if self.well is not None:
+            self._check_well_alone()
+        masses = self._masses()
+        if trap_well.is_to_be_fitted(self.well):
+            vars(self).update(well=trap_well.FIT, epsilon=2.0, a_over_d=math.nan)
+            vars(self)["_crystal"] = (("masses", tuple(masses)), ("well", self.radial_frequencies))
+            return
+        well = None if self.well is None else trap_well.read_well(self.well, len(masses))
+        vars(self).update(self._scales(masses[0], well), well=well and dict(self.well))
         frequencies = radial and tuple(
             converted("radial_frequencies", each, "frequency", self) for each in radial
         )
+        scales = masses[0], 1 / self.time_unit, self.length_unit
         vars(self)["_crystal"] = (
-            ("masses", tuple(mass_of[ion] / mass for ion in self.species)),
+            ("epsilon", self.epsilon),
+            ("a_over_d", self.a_over_d),
+            ("units", Units(*(getattr(self, name) for name in Units._fields))),
+            ("masses", tuple(each / masses[0] for each in masses)),
             ("radial_frequencies", frequencies),
             ("common_well", self.distance is None),
+            ("well", well and trap_well.in_oscillator_units(well, *scales)),
         )
         if self.distance is None:
             self.gate()  # No origin can save a line that buckles in a common well.
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            if name in Units._fields:
+                raise InputError(
+                    "a trap with well 'fit' has no units until it is fitted to the modes of a "
+                    "gate. Use that gate in its place, or the trap that read_setup returns"
+                )
+            raise AttributeError(f"'Trap' object has no attribute {name!r}")
+
+    def _check_well_alone(self) -> None:
+        for name in ("trap_frequency", "distance"):
+            if (other := getattr(self, name)) is not None:
+                raise InputError(
+                    f"give either well or {name}, not both: the well determines it, and got "
+                    f"{name} = {shown(other)}"
+                )
+
+    def _masses(self) -> list[float]:
+        mass_of = {ion: ion_mass(ion) for ion in dict.fromkeys(self.species)}
+        return [mass_of[ion] for ion in self.species]
+
+    def _fitted(self, modes: Any, direction: Any) -> "Trap":
+        """Return the trap with the well and the radial frequency that fit, if they are to."""
+        if self.well != trap_well.FIT:
+            return self
+        if modes is None or (modes := _without_couplings(modes)).frequencies is None:
+            raise InputError(
+                "well: fit needs the measured spectrum, as in modes: {frequencies: [2.29 MHz, …]}"
+            )
+        _check_frequency_units(modes)
+        rising = np.divide(modes.in_oscillator_units(MEGAHERTZ).frequencies, MEGAHERTZ.time_unit)
+        axis = read.axis_of(read.direction(direction), rising.size, len(self.species))
+        radial, other = self.radial_frequencies and list(self.radial_frequencies), None
+        if axis < 2 and not radial:
+            raise InputError(
+                f"well: fit along {'xy'[axis]} needs radial_frequencies. That along {'xy'[axis]} "
+                "is fitted, so a rough value will do"
+            )
+        if axis < 2:
+            both = [quantities.angular_frequency("radial_frequencies", each) for each in radial]
+            other = both[1 - axis]
+        well, omega = trap_well.fitted_well(self._masses(), rising.tolist(), other)
+        if axis < 2:
+            radial[axis] = f"{omega / math.tau / 1e6:.9g} MHz"
+        return replace(self, well=trap_well.written(well), radial_frequencies=radial)
 
     @property
     def species(self) -> tuple[str, ...]:
@@ -113,13 +178,15 @@ class Trap:
                 ion_mass(name)
         return names
 
-    def _scales(self, mass: float) -> dict[str, float]:
-        omega = np.float64(quantities.angular_frequency("trap_frequency", self.trap_frequency))
-        _check_positive("trap_frequency", self.trap_frequency, omega)
-        inputs = (
-            f"ion {shown(self.species[0])}, trap_frequency {shown(self.trap_frequency)} "
-            f"(ω/2π = {omega / math.tau:g} Hz)"
-        )
+    def _scales(self, mass: float, well: Well | None) -> dict[str, float]:
+        name = "well" if well else "trap_frequency"
+        given = getattr(self, name)
+        if well:
+            omega = np.float64(trap_well.lowest_frequency(well, len(self.species), mass))
+        else:
+            omega = np.float64(quantities.angular_frequency(name, given))
+        _check_positive(name, given, omega)
+        inputs = f"ion {shown(self.species[0])}, {name} {shown(given)} (ω/2π = {omega / math.tau:g} Hz)"
         # Absurd inputs overflow here, and are refused below.
         with np.errstate(all="ignore"):
             length = np.sqrt(HBAR / (mass * omega))
@@ -158,19 +225,22 @@ class Trap:
         wave: Wave | None = None,
         modes: Any = None,
         strengths: Any = (1, 1),
-        crosstalk: Any = 0.0,
+        crosstalk: Any = None,
         angle: Any = None,
         axis: str | None = None,
         qubit_offset: Any = 0.0,
         repeat: int = 1,
         gap: Any = 0.0,
+        focus: Any = None,
     ) -> Gate:
         """Return the gate in this trap, with G as given, from the beam, or else zero.
 
         The other arguments are those of `Gate`.
         """
-        if modes is not None and (modes := as_measured(modes)).lamb_dicke is not None:
-            raise InputError(f"{_IN_PLACE_OF_A_TRAP}, so give them to Gate itself")
+        modes = None if modes is None else _without_couplings(modes)
+        if focus is not None:
+            read.record("focus", focus, Focus).check_units()
+        trap = self._fitted(modes, direction)
         beam: dict[str, Any] = {}
         if waist is not None or offset is not None:
             given = f"waist = {shown(waist)} and offset = {shown(offset)}"
@@ -180,12 +250,10 @@ class Trap:
                 )
             if waist is None or offset is None:
                 raise InputError(f"waist and offset must be given together, got {given}")
-            G = self.nonlinearity(waist, offset)
+            G = trap.nonlinearity(waist, offset)
             beam = {"waist": waist, "offset_sign": np.sign(length_in_metres("offset", offset))}
-        return Gate(
+        gate = Gate(
             0.0 if G is None else G,
-            epsilon=self.epsilon,
-            a_over_d=self.a_over_d,
             origin=origin,
             echo=echo,
             targets=targets,
@@ -203,10 +271,13 @@ class Trap:
             qubit_offset=qubit_offset,
             repeat=repeat,
             gap=gap,
-            units=Units(*(getattr(self, name) for name in Units._fields)),
-            **dict(self._crystal),
+            focus=focus,
+            **dict(trap._crystal),
             **beam,
         )
+        for text in unexplained(gate, trap is not self) if modes else ():
+            warn(text)
+        return gate
 
     def nonlinearity(self, waist: Any, offset: Any) -> float:
         """Return G = (a₀/w)(w/2x₀ − 2x₀/w).
@@ -257,20 +328,30 @@ def gate_and_trap(**keys: Any) -> tuple[Gate, Trap | None]:
                 f"give either {name} or ion, trap_frequency and distance, not both: "
                 f"they determine it, and got {name} = {shown(gate[name])}"
             )
-    for needed in ({"ion", "ions"}, {"trap_frequency"}):
+    for needed in ({"ion", "ions"}, {"trap_frequency", "well"}):
         if not needed & set(apparatus):
-            raise InputError(f"ion and trap_frequency go together; {min(needed)} is missing")
+            other = "well" if "well" in apparatus else "trap_frequency"
+            raise InputError(f"ion and {other} go together; {min(needed)} is missing")
     trap = Trap(**apparatus)
-    return trap.gate(**gate), trap
+    return trap.gate(**gate), trap._fitted(gate.get("modes"), gate.get("direction", "z"))
 
 
-def _measured(keys: dict[str, Any]) -> MeasuredModes:
-    modes = as_measured(keys["modes"])
+def _without_couplings(given: Any) -> MeasuredModes:
+    if (modes := as_measured(given)).lamb_dicke is not None:
+        raise InputError(f"{_IN_PLACE_OF_A_TRAP}, so give them to Gate itself")
+    return modes
+
+
+def _check_frequency_units(modes: MeasuredModes) -> None:
     if modes.frequencies is not None and not modes.has_units:
         raise InputError(
             f"modes.frequencies need a unit, got {shown(modes.frequencies)}. Write them as in "
             "[2.29 MHz, 2.31 MHz]"
         )
+
+
+def _measured(keys: dict[str, Any]) -> MeasuredModes:
+    _check_frequency_units(modes := as_measured(keys["modes"]))
     rivals = [name for name in (*TRAP_KEYS, "epsilon", "a_over_d", "origin") if name in keys]
     if modes.lamb_dicke is not None and rivals:
         raise InputError(f"{_IN_PLACE_OF_A_TRAP}, so leave out {', '.join(rivals)}")

@@ -6,6 +6,7 @@ from typing import Any
 
 from pushgate.errors import InputError
 from pushgate.model import checks, quantities
+from pushgate.model.focus import Focus
 from pushgate.model.gate import Gate, check_nonlinearity
 from pushgate.model.gate_fields import has_measured_couplings
 from pushgate.model.system import resolve
@@ -96,5 +97,7 @@ def retuned(gate: Gate, ratio: float) -> Gate:
         a_over_d=gate.a_over_d * shrink,
         waist=gate.waist and gate.waist / shrink,
         wave=wave,
+        well=gate.well and replace(gate.well, quartic=gate.well.quartic / ratio),
+        focus=gate.focus and Focus(gate.focus.waist / shrink, gate.focus.offset / shrink),
         qubit_offset=[each / ratio for each in gate.qubit_offset],
     )

@@ -126,6 +126,9 @@ def probes_of(operator: Operator, system: System, strength: Any) -> Floats:
 
 
 def stiff_positions(system: System) -> Floats:
-    """Return the rows whose squares add up to twice the energy in the trap."""
-    weighted = system.ion_motion * np.sqrt(system.crystal.stiffness)[..., None]
+    """Return the rows whose squares add up to twice the energy in the trap.
+
+    Where a well curves down no square does, and a push along z is refused with such noise.
+    """
+    weighted = system.ion_motion * np.sqrt(system.crystal.stiffness.clip(0))[..., None]
     return weighted.reshape(-1, weighted.shape[-1])

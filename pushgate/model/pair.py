@@ -14,7 +14,8 @@ def is_paper_pair(gate: GateFields) -> bool:
     """Say whether two equal ions on one axis are pushed apart as in the paper."""
     pushed_so = (gate.targets, gate.direction, gate.weights, gate.signs)
     is_quadratic = not PROFILES[gate.profile].has_third_order
-    plain = gate.masses == gate.strengths == (1, 1) and not (gate.radial_frequencies or gate.modes)
+    has_more = gate.radial_frequencies or gate.modes or gate.well
+    plain = gate.masses == gate.strengths == (1, 1) and not has_more
     return plain and is_quadratic and pushed_so == ((1, 2), ALONG_Z, (0, 1), (1, -1))
 
 

@@ -68,6 +68,8 @@ class Profile(ABC):
         """Refuse the keys of a gate that do not go with this profile."""
         if gate.wave is not None:
             raise InputError(f"wave needs profile: wave or ms, got profile {gate.profile}")
+        if gate.focus:
+            raise InputError(f"focus needs profile: wave or ms, got profile {gate.profile}")
         if gate.crosstalk or (gate.modes and gate.modes.lamb_dicke):
             key = f"crosstalk of {gate.crosstalk:g}" if gate.crosstalk else "modes with lamb_dicke"
             raise InputError(f"{key} needs profile: wave or ms, got profile {gate.profile}")

@@ -28,6 +28,8 @@ KINDS = {
     "slew": Kind("force per time", "N/s", "2 aN/µs", ""),
     "frequency": Kind("frequency", "Hz", "5 MHz", "Hz kHz MHz GHz THz"),
     "rate": Kind("rate", "1/s", "100 /s", "Hz kHz MHz GHz"),
+    "quadratic": Kind("voltage per length squared", "V/mm^2", "0.3 V/mm^2", ""),
+    "quartic": Kind("voltage per length to the fourth", "V/mm^4", "400 V/mm^4", ""),
 }
 
 _MAX_CHARACTERS = 100
@@ -234,3 +236,9 @@ def readable_unit(value: float, unit: str) -> tuple[float, str]:
     """Return the size and the name of the multiple of an SI unit that suits `value`."""
     thousands = min(max(math.floor(math.log10(abs(value) or 1) / 3), -8), 4)
     return 1000.0**thousands, "yzafpnµm kMGT"[thousands + 8].strip() + unit
+
+
+def with_multiple(value: float, unit: str, digits: int = 5) -> str:
+    """Write a value in SI as in 4.5 µm."""
+    size, multiple = readable_unit(value, unit)
+    return f"{value / size:.{digits}g} {multiple}"

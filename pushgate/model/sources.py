@@ -80,6 +80,11 @@ _EACH_QUBIT, _BOTH_QUBITS = (QubitShift(((1, 0), (0, 1))), QubitShift(((math.tau
 _FILTER = "--plot-filter shows which frequencies matter."
 _SEARCH_ON = "A longer duration, wider limits or more --starts may lower it."
 _BREATHING = "The push changes the mode frequencies, which dephases warm ions. Cool them, lower |G|"
+_WANDERING = (
+    "Hot axial modes carry the ions across the beam. Cool those modes, stiffen the well, or widen "
+    "the beam"
+)
+_OFF_CENTRE = "Centre the beam: on its slope the Rabi frequency follows every swing."
 
 TERMS = {
     "phase_error": Term(
@@ -192,7 +197,7 @@ TERMS = {
             "designed": "Focus or cancel the light on the neighbours, or try a longer duration.",
         },
         words="crosstalk",
-        applies=lambda system: bool(system.crosstalk),
+        applies=lambda system: system.counts_crosstalk,
     ),
     "kerr_error": Term(
         "error added by Kerr shifts between the modes",
@@ -202,6 +207,19 @@ TERMS = {
             "centre of mass, which has no such shift, or close more loops in less time."
         },
         words="Kerr shifts",
+    ),
+    "focus_error": Term(
+        "error added by axial motion across the focus",
+        "#A6761D",
+        {
+            "": f"{_WANDERING}. `pushgate design` closes the loops that this opens.",
+            "off centre": f"{_OFF_CENTRE} {_WANDERING}. `pushgate design` closes the loops that "
+            "this opens.",
+            "designed off centre": f"{_OFF_CENTRE} {_WANDERING}.",
+            "designed": f"{_WANDERING}.",
+        },
+        words="the focus",
+        applies=lambda system: system.focus is not None,
     ),
     "heating_error": Term(
         "error added by heating",

@@ -8,9 +8,12 @@ from typing import Any
 import numpy as np
 
 from pushgate.errors import InputError
+from pushgate.model import fields as read
 from pushgate.model.arrays import Complexes, Floats, Integers, Mask
 from pushgate.model.branches import QUBITS
 from pushgate.model.crystal import Crystal, Modes, build_crystal, uncoupled_modes, with_frequencies
+from pushgate.model.equilibrium import HARMONIC
+from pushgate.model.focus import Focus
 from pushgate.model.gate_fields import GateFields, has_measured_couplings
 from pushgate.model.goal import Goal
 from pushgate.model.pair import Potential, is_paper_pair, potential
@@ -28,7 +31,8 @@ class System:
     offsets: (2,) the x of the targets at rest.
     weights: (halves, 4, 2). With echo the pulse plays twice, and the qubits flip in between.
     strengths: (2,) the factor on each target, which is in `weights` too.
-    crosstalk: the share of a target's drive that reaches its neighbours.
+    counts_crosstalk: whether it is given, or the focus lights a neighbour.
+    crosstalk: (ions, 2) the share of each target's drive that reaches each of its neighbours.
     qubit_offset: of each target.
     halves: how often the pulse is played. A Train holds its echoes itself, and is played once.
     pair: the Coulomb potential in closed form, if this is the paper's pair.
@@ -43,7 +47,9 @@ class System:
     profile: Profile
     weights: Floats
     strengths: Floats
-    crosstalk: float
+    counts_crosstalk: bool
+    crosstalk: Floats
+    focus: Focus | None
     qubit_offset: tuple[float, float]
     halves: int
     pair: Potential | None
@@ -75,10 +81,8 @@ class System:
     @cached_property
     def stray_light(self) -> Complexes:
         """The strength and the phase of the light that the targets spill on each ion: (ions,)."""
-        beside = np.abs(np.arange(len(self.along_push))[:, None] - self.targets) == 1
-        beside[self.targets] = False
         # A sign may be no more than a qubit's frame, so it must not cancel the other's light.
-        return self.crosstalk * beside @ (np.abs(self.strengths) * np.exp(1j * self.rest_phases))
+        return self.crosstalk @ (np.abs(self.strengths) * np.exp(1j * self.rest_phases))
 
     @cached_property
     def is_driven(self) -> Mask:
@@ -146,25 +150,28 @@ def resolve(gate: GateFields) -> System:
 def crystal_of(gate: GateFields) -> Crystal:
     if has_measured_couplings(gate):
         return uncoupled_modes(gate.modes.frequencies)
+    ions = computed_crystal(gate)
+    if gate.modes is None:
+        return ions
+    return with_frequencies(ions, measured_axis(gate, ions), gate.modes.frequencies)
+
+
+def computed_crystal(gate: GateFields) -> Crystal:
+    """Return it with its own frequencies, even if others are measured."""
     distance = 1 / gate.a_over_d
-    ions = build_crystal(
+    return build_crystal(
         gate.masses,
         gate.radial_frequencies,
         gate.epsilon / 4 * distance**3,
         None if gate.common_well else distance,
         gate.origin,
         gate.units and 1 / (math.tau * gate.units.time_unit),
+        gate.well or HARMONIC,
     )
-    if gate.modes is None:
-        return ions
-    axis, *others = np.flatnonzero(gate.direction[-len(ions.axes) :]).tolist()
-    if others or len(gate.modes.frequencies) != ions.count:
-        raise InputError(
-            f"modes.frequencies replace the {ions.count} modes along one axis, got "
-            f"{len(gate.modes.frequencies)} for the direction {list(gate.direction)}. "
-            "For any other set of modes, give lamb_dicke too"
-        )
-    return with_frequencies(ions, axis, gate.modes.frequencies)
+
+
+def measured_axis(gate: GateFields, ions: Crystal) -> int:
+    return read.axis_of(gate.direction[-len(ions.axes) :], len(gate.modes.frequencies), ions.count)
 
 
 @lru_cache(maxsize=256)
@@ -185,6 +192,7 @@ def _resolved(gate: GateFields, *beam: Any) -> System:
     profile = PROFILES[gate.profile](gate, float(places[targets[1]] - places[targets[0]]))
     states, strengths = np.array([QUBITS, 1 - QUBITS][: 1 + gate.echo]), np.array(gate.strengths)
     pair = potential(gate) if is_paper_pair(gate) else None
+    crosstalk = _crosstalk(gate, ions, len(along_push))
     return System(
         crystal=ions,
         modes=pair.modes_of_equal_ions() if pair else ions.modes,
@@ -196,11 +204,22 @@ def _resolved(gate: GateFields, *beam: Any) -> System:
         profile=profile,
         weights=np.array(profile.weights)[states] * strengths,
         strengths=strengths,
-        crosstalk=gate.crosstalk,
+        counts_crosstalk=bool(gate.crosstalk or crosstalk.any()),
+        crosstalk=crosstalk,
+        focus=gate.focus,
         qubit_offset=gate.qubit_offset,
         halves=len(states),
         pair=pair,
     )
+
+
+def _crosstalk(gate: GateFields, ions: Crystal, count: int) -> Floats:
+    targets = np.subtract(gate.targets, 1)
+    beside = np.abs(np.arange(count)[:, None] - targets) == 1
+    beside[targets] = False
+    if gate.crosstalk is not None:
+        return beside * gate.crosstalk
+    return beside * gate.focus.shares_at(ions.positions[:, None] - ions.positions[targets])
 
 
 def _ion_motion(ions: Crystal) -> Floats:

@@ -93,7 +93,7 @@ def converted(name: str, value: Any, kind: str, trap: Scales) -> float:
     result = _in_si(name, value, kind) / oscillator_unit(trap, kind)
     if checks.RANGES.get(name, checks.FINITE).holds(result):
         return float(result)
-    frequency = getattr(trap, "trap_frequency", f"{1 / (math.tau * trap.time_unit):g} Hz")
+    frequency = getattr(trap, "trap_frequency", None) or f"{1 / (math.tau * trap.time_unit):g} Hz"
     return derived(name, result, f"{shown(value)} at trap_frequency {shown(frequency)}")
 
 

@@ -1,6 +1,6 @@
-"""What a chain adds to a budget: light on the neighbours, and Kerr shifts between the modes.
+"""What a chain adds to a budget: light on the neighbours, Kerr shifts, and the focus.
 
-Both are of lowest order in the push, so the drive alone gives them, whatever the model.
+All are of low order, so the drive alone gives them, whatever the model.
 """
 
 import math
@@ -21,6 +21,7 @@ from pushgate.model import (
     System,
 )
 from pushgate.model.kerr import kerr_constants
+from pushgate.model.misfit import angle_uncertainty
 from pushgate.solvers.optical_phase import Arrays
 from pushgate.solvers.points import Points
 
@@ -38,7 +39,7 @@ def chain_terms(experiment: Experiment, pulse: Pulse, points: Points, known: Arr
     """
     system = experiment.system
     found: Arrays = {}
-    if system.crosstalk:
+    if system.counts_crosstalk:
         found = mean_over_drives(experiment, pulse, points, crosstalk_errors)
         by_neighbour = 0.8 * found["crosstalk_errors"].sum(axis=-1)
         worst = np.array(system.goal.neighbours)[by_neighbour.argmax(axis=-1)]
@@ -46,7 +47,29 @@ def chain_terms(experiment: Experiment, pulse: Pulse, points: Points, known: Arr
         found["crosstalk_ion"] = worst * by_neighbour.any(axis=-1)
     if has_kerr_loops(system, pulse):
         found |= _kerr_terms(experiment, pulse, points, known)
+    if system.focus:
+        from pushgate.solvers.focus import focus_errors
+
+        found |= mean_over_drives(experiment, pulse, points, focus_errors)
+    if (gate := experiment.gate).well and gate.modes and gate.wave:
+        found |= mean_over_drives(experiment, pulse, points, mode_angles)
+        found["angle_uncertainty"] = angle_uncertainty(gate, found.pop("mode_angles"))
     return found
+
+
+def warn_of_focus(errors: Arrays) -> None:
+    if "focus_error" in errors:
+        from pushgate.solvers.focus import focus_limits
+
+        for text in focus_limits(errors):
+            warn(text)
+
+
+def mode_angles(drive: "Drive", G: float) -> Arrays:
+    """Return the angle that each mode would give for unit η."""
+    angles = np.zeros(drive.all_phonons.size)
+    angles[drive.modes] = mutual_work(drive, qubit_forces(drive, G))[0][0, 1]
+    return {"mode_angles": angles}
 
 
 def has_kerr_loops(system: System, pulse: Pulse) -> bool:

@@ -99,13 +99,14 @@ def _variables(stage: Planner, joined: Job) -> list[str]:
         # A pulse file may be a flat top too, but planning does not read it for that.
         "loops": is_flat and any(each.beat or each.loops for each in waves),
         "carrier_error": any(each.profile.has_carrier for each in systems),
-        "offset_error": any(TERMS["offset_error"].applies(each) for each in systems),
+        **{n: any(map(TERMS[n].applies, systems)) for n in ("offset_error", "focus_error")},
         **{n: environment and given_for(s, environment) is not None for n, s in SOURCES.items()},
     }
     groups = {
         ("optical_phase_error", *SIGNALS): is_wave,
         ("main_mode", "main_mode_share"): is_wave and stage.name in ("calibration", "design"),
-        ("crosstalk_error", "crosstalk_ion"): any(each.crosstalk for each in systems),
+        ("crosstalk_error", "crosstalk_ion"): any(each.counts_crosstalk for each in systems),
+        ("angle_uncertainty",): any(case.gate.well and case.gate.modes for case in stage.cases),
         ("kerr_error", "kerr_mode", "kerr_partner"): makes_loops
         and not all(each.is_measured for each in systems),
     }

@@ -99,6 +99,8 @@ def _constants(system: System) -> tuple[Chain, profiles.Push]:
         np.ascontiguousarray(to_ions),
         1 / gaps,
         ions.coulomb,
+        ions.cubics,
+        ions.quartic,
         *(((0, 0), (0,), (0,)) if places.size == 2 else map(np.arange, sizes)),
     )
     push = profiles.Push(

@@ -30,6 +30,11 @@ def check_gate(gate: Gate, environment: Environment | None = None) -> None:
             "the Schrödinger equation is solved along z alone, and radial_frequencies would take "
             "its grid from two dimensions to six. Leave them out to verify the axial motion"
         )
+    if gate.well:
+        raise InputError(
+            "the Schrödinger equation is solved in harmonic wells, got a well with a quartic term. "
+            "Give trap_frequency in its place to verify the pulse"
+        )
     if modes > 2:
         raise InputError(
             f"the Schrödinger equation is solved for at most 2 modes, got {modes}: its grid grows "

@@ -1,4 +1,4 @@
-"""W, what is left of the Coulomb potential beyond the normal modes, for eight trajectories.
+"""W, what the normal modes leave of the Coulomb potential and the well, for eight trajectories.
 
 For a pair at rest separation R and relative displacement ρ, let u = (2R·ρ + ρ²)/R² and
 s = √(1 + u). Without its constant and linear parts, which would eat the digits of the phase,
@@ -29,6 +29,8 @@ class Chain(NamedTuple):
     to_ions: Floats  # (axes, ions, ions) displacements for a unit of each mode
     inverse_gaps: Floats  # (ions, ions) 1/R
     coulomb: float
+    cubics: Floats  # (ions,) the well's factors on z³ and on z⁴, about each ion's rest
+    quartic: float
     # Only their lengths count. As tuples they are known at compile time, and the loops unroll.
     ions: Any
     axes: Any
@@ -105,6 +107,13 @@ def _sum_pairs(chain: Chain, span: float, scratch: Scratch) -> tuple[Any, Any, A
             store(slopes, axis * count + i, none)
         for block in range(_IDLE_AXIS + 1 if axes > 1 else 1):
             store(hessians, (block * count + i) * count + i, none)
+    for i in range(count if chain.quartic else 0):
+        z = load(moved, i)
+        third, fourth = (span * entry(chain.cubics, i)) * z, (span * chain.quartic) * z * z
+        phase, bend = phase - (0.5 * third + fourth) * z * z, 6 * third + 12 * fourth
+        change = change + absolute(bend)
+        store(slopes, i, (3 * third + 4 * fourth) * z)
+        store(hessians, i * count + i, bend)
     for i in range(count):
         for j in range(i + 1, count):
             # ρ/R along the three axes.

@@ -166,13 +166,19 @@ class RotatingFrame:
         The first acts on z. The others act on the products with the response u of one target to
         the other, which is what displaces it: on Re z ū, Im z ū and z u. The last acts on z²: the
         swinging carrier turns the force into one at 2δ that flips a branch.
+
+        Motion across a focus changes the wave's depth as the packet's own width does. It also
+        gives the carrier sidebands, which no total holds, but which a pulse should avoid.
         """
         gate, grid = self._gate, self.grid
         packet = Packet(grid, gate.frequencies, gate.lamb_dicke, gate.phonons)
-        own, cross = packet.correlations[:2], packet.correlations[2]
-        at_rest = np.abs(gate.drives) ** 2 @ (own**3 / 6 + (not gate.carrier_flips) * own**2 / 2)
-        bending = _COST / 2 * packet.density(at_rest, 1) + gate.power_cost
-        alike, unlike = ((own**2).sum(axis=0) / 2 + way * cross**2 for way in (1, -1))
+        own = packet.correlations[:2]
+        depths, at_rest = packet.correlations**2 / 2, own**3 / 6 + (not gate.carrier_flips) * own**2 / 2
+        if gate.wandering:
+            flicker = gate.wandering.covariances(packet.lags[1], packet.lags.size)
+            depths, at_rest = depths + flicker, at_rest + flicker[:2] * (own + 1)
+        bending = _COST / 2 * packet.density(np.abs(gate.drives) ** 2 @ at_rest, 1) + gate.power_cost
+        alike, unlike = (depths[0] + depths[1] + way * depths[2] for way in (2, -2))
         product = gate.drives[0] * gate.drives[1].conj()
         memory = np.exp(-((packet.lags / (_MEMORY_OF_A_FLIP * grid.length)) ** 2))
         flipping = np.abs(gate.drives) ** 4 @ own * memory

@@ -10,6 +10,7 @@ from pushgate.model import OPERATORS, SOURCES, Complexes, Experiment, Floats, No
 from pushgate.model.kerr import kerr_constants
 from pushgate.model.operators import Confinement, Force, Operator, PhononNumbers
 from pushgate.model.sources import Density
+from pushgate.solvers.focus import Wandering, wandering_of
 
 # The Kerr shifts from all modes are taken as this many independent causes of drift, at most.
 _KERR_CAUSES = 4
@@ -34,6 +35,7 @@ class SlowGate(NamedTuple):
     heating: Floats  # (modes,) quanta in a unit of time
     dephasing: Floats  # (modes,) the diffusion constant of each mode's phase
     qubit_offset: Floats  # (2,) as far as it flips the branches
+    wandering: Wandering | None  # across a focus
     halves: int
     power_cost: float = 0.0  # the error for a unit of ∫|z|² dt
 
@@ -65,6 +67,7 @@ def slow_gate_of(experiment: Experiment) -> SlowGate:
         heating=np.zeros(phonons.size),
         dephasing=np.zeros(phonons.size),
         qubit_offset=np.multiply(system.qubit_offset, wave.flips_qubits),
+        wandering=system.focus and wandering_of(system, experiment.phonons[0]),
         halves=system.halves,
     )
     for name, strength in experiment.strengths.items():
