@@ -4,7 +4,7 @@ from dataclasses import asdict, replace
 from types import SimpleNamespace
 from typing import Any
 
-from pushgate.cli import display, plots, records, reports
+from pushgate.cli import display, mode_reports, plots, records, reports
 from pushgate.cli.inputs import Setting, crystal_from, design_options, pulse_from, setting_from
 from pushgate.errors import InputError, warn
 from pushgate.formats.files import check_writable
@@ -73,7 +73,7 @@ def modes(given: SimpleNamespace) -> None:
     figures = plots.wanted(given, setup.gate)
     record = records.of_modes(setup)
     plots.draw_crystal(figures, setup)
-    display.show(record, given.json, reports.modes(setup, record), wrap=False)
+    display.show(record, given.json, mode_reports.modes(setup, record), wrap=False)
 
 
 def _tuned(given: SimpleNamespace, setting: Setting, pulse: Pulse) -> tuple[Setting, Pulse]:

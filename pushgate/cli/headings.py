@@ -21,7 +21,7 @@ _MOST_MODES, _VISIBLE = 4, 0.03
 def heading(setting: Setting, record: Record) -> Iterator[str]:
     gate, in_wells = setting.gate, not (setting.gate.common_well or setting.system.is_measured)
     if setting.trap:
-        yield f"{trap_line(setting.trap)}{', with measured frequencies' * bool(gate.modes)}"
+        yield from trap_lines(setting.trap, ", with measured frequencies" * bool(gate.modes))
     elif setting.system.is_measured:
         yield measured_line(gate)
     names = ["G"] * (not gate.wave) + ["epsilon", "a_over_d"] * in_wells
@@ -52,24 +52,20 @@ def heading(setting: Setting, record: Record) -> Iterator[str]:
         yield f"Model  {record['model']}"
 
 
-def trap_line(trap: Trap) -> str:
+def trap_lines(trap: Trap, remark: str = "") -> Iterator[str]:
     runs = [(name, len(list(run))) for name, run in itertools.groupby(trap.species)]
     ions = ", ".join(f"{count} × {name}" if count > 1 else name for name, count in runs)
     if trap.distance and runs == [(trap.ion, 2)]:
         ions = trap.ion
-    wells = f"{trap.distance} apart" if trap.distance else "in one well"
     radial = trap.radial_frequencies and ", radially {} and {}".format(*trap.radial_frequencies)
+    axial = "" if trap.well else f" at {trap.trap_frequency}"
+    wells = f"{trap.distance} apart" if trap.distance else "in one well"
+    length = with_multiple(trap.length_unit, "m")
+    yield f"Trap   {ions}{axial}{radial or ''}, {wells}; a₀ = {length}{remark}"
     if trap.well:
         terms = trap_well.written(trap_well.read_well(trap.well, len(trap.species)), digits=6)
         lowest = with_multiple(1 / (math.tau * trap.time_unit), "Hz")
-        return (
-            f"Trap   {ions}{radial or ''}; a₀ = {with_multiple(trap.length_unit, 'm')}\n"
-            f"Well   quadratic {terms['quadratic']}, quartic {terms['quartic']}; ω/2π = {lowest}"
-        )
-    return (
-        f"Trap   {ions} at {trap.trap_frequency}{radial or ''}, {wells}; "
-        f"a₀ = {with_multiple(trap.length_unit, 'm')}"
-    )
+        yield f"Well   quadratic {terms['quadratic']}, quartic {terms['quartic']}; ω/2π = {lowest}"
 
 
 def measured_line(gate: Gate) -> str:
@@ -96,26 +92,21 @@ def _push(gate: Gate) -> str:
 
 
 def _focus(setting: Setting) -> str:
-    units, share = setting.gate.units, setting.system.crosstalk.max()
-    lengths = (
-        f"{name} {with_multiple(each * units.length_unit, 'm') if units else format(each, '.6g')}"
-        for name, each in vars(setting.gate.focus).items()
-        if each
-    )
-    spills = setting.gate.crosstalk is None and share
+    gate, share = setting.gate, setting.system.crosstalk.max()
+    lengths = (f"{name} {_length(each, gate)}" for name, each in vars(gate.focus).items() if each)
+    spills = gate.crosstalk is None and share
     return ", ".join(lengths) + f"; a neighbour gets up to {share:.2g} of the drive" * bool(spills)
 
 
 def _wave(gate: Gate, record: Record) -> str:
     wave, units = gate.wave, gate.units
     assert wave is not None
-    beat = f"beat {with_multiple(record['beat_Hz'], 'Hz', digits=8) if units else format(wave.beat, '.6g')}"
+    beat = f"beat {with_multiple(record['beat_Hz'], 'Hz', 8) if units else f'{wave.beat:.6g}'}"
     parts = [f"detuning {detuning(record)}", beat] if wave.beat else [beat]
     if "loops" in record:
         parts[0] += f" ({abs(record['loops']):g} loop{'s' * (abs(record['loops']) != 1)})"
     if wave.period:
-        length = with_multiple(wave.period * units.length_unit, "m") if units else f"{wave.period:.6g}"
-        parts.append(f"period {length}")
+        parts.append(f"period {_length(wave.period, gate)}")
     parts.append(
         f"phase {wave.phase if isinstance(wave.phase, str) else format(wave.phase, '.4g')}"
     )
@@ -148,6 +139,10 @@ def _phonons(given: object) -> str:
     if isinstance(given, tuple):
         return f"phonons from {min(given):g} to {max(given):g}"
     return "" if given is None else f"phonons = {given:g}"
+
+
+def _length(value: float, gate: Gate) -> str:
+    return with_multiple(value * gate.units.length_unit, "m") if gate.units else f"{value:.6g}"
 
 
 def _listed(values: tuple[float, ...]) -> str:

@@ -59,6 +59,8 @@ def of_pulse(setting: Setting, pulse: Pulse, budget: "ErrorBudget") -> Record:
     if gate.units and "qubit_offset" in record:
         hertz = 1 / (math.tau * gate.units.time_unit)
         record["qubit_offset_Hz"] = [each * hertz for each in gate.qubit_offset]
+    if gate.units and gate.focus:
+        record |= {f"focus_{n}_m": x * gate.units.length_unit for n, x in vars(gate.focus).items()}
     record |= parameters.of_beat(gate) | parameters.of_trap(setting.trap) | units
     record |= parameters.of_environment(setting.environment) | parameters.of_noise(setting.noise)
     record |= {"loops": loops} if (loops := loops_of(setting.system, pulse)) is not None else {}
@@ -101,4 +103,8 @@ def of_modes(setup: Setup) -> Record:
     arrays["targets"] = np.array(gate.targets)
     if trap:
         arrays["species"] = np.array(trap.species)
+    for name in filter(arrays.__contains__, ("positions", "positions_m")):
+        arrays[name.replace("positions", "spacings")] = np.diff(arrays[name])
+    if (misses := arrays.get("well_residuals_Hz")) is not None:
+        arrays["well_residuals_Hz"] = np.where(np.isnan(misses), np.array(None), misses)
     return parameters.of_trap(trap) | {name: each.tolist() for name, each in arrays.items()}

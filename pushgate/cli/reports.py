@@ -7,17 +7,18 @@ import numpy as np
 
 from pushgate.budget.totals import THIRD_ORDER_LIMIT
 from pushgate.cli.advice import remedy
-from pushgate.cli.headings import detuning, heading, measured_line, trap_line
+from pushgate.cli.headings import detuning, heading
 from pushgate.cli.inputs import Setting
 from pushgate.cli.records import NEGLIGIBLE, Record
 from pushgate.errors import InputError
-from pushgate.formats.setup import Setup
 from pushgate.formats.variables import SIGNALS
 from pushgate.model import SOURCES, TERMS, Gate
 from pushgate.model.goal import in_pi
 from pushgate.solvers import BY_NAME
 
-_MOST_IONS_IN_A_ROW, _MOST_PAULIS = 10, 3
+_MOST_PAULIS = 3
+# An angle that is off by this share costs less than NEGLIGIBLE.
+_EXACT_ANGLE = 1e-4
 
 
 def evaluation(
@@ -49,9 +50,8 @@ def _budget(setting: Setting, record: Record, corrected: bool, designed: bool) -
     yield from _culprits(record, terms)
     missing = [source.path for name, source in SOURCES.items() if name not in terms]
     missing += ["shot-to-shot noise"] * (setting.noise is None)
-    missing += ["crosstalk"] * bool(
-        setting.gate.wave and len(setting.gate.masses) > 2 and not setting.gate.crosstalk
-    )
+    if (gate := setting.gate).wave and len(gate.masses) > 2 and not gate.crosstalk:
+        missing += ["crosstalk" + " beyond a Gaussian beam's" * (gate.crosstalk is None)]
     if missing := missing + ["Kerr shifts"] * setting.system.is_measured:
         yield f"Not given, and so not in the total: {', '.join(missing)}."
     yield ""
@@ -118,6 +118,11 @@ def _culprits(record: Record, terms: dict[str, float]) -> Iterator[str]:
         mode, other = record["kerr_mode"], record["kerr_partner"]
         cause = "its own phonons" if mode == other else f"the phonons of mode {other}"
         yield f"Most of the Kerr error is the shift of mode {mode} by {cause}."
+    if (share := record["angle_uncertainty"]) > _EXACT_ANGLE:
+        yield (
+            f"The well's misfit leaves the angle open by about {100 * share:.2g}%. Calibrate the "
+            "Rabi frequency in the laboratory; the total takes that as done."
+        )
 
 
 def _what_to_set(record: Record) -> Iterator[str]:
@@ -164,52 +169,6 @@ def verification(setting: Setting, record: Record, calibrated: bool) -> Iterator
         rest = "the environment" if record["includes_noise"] else "environment and noise"
         yield f"\nThese are errors of motion. `pushgate evaluate` adds {rest}."
     yield from _what_to_set(record) if calibrated else ()
-
-
-def modes(setup: Setup, record: Record) -> Iterator[str]:
-    return (_measured_modes if "ion_lamb_dicke" in record else _crystal)(setup, record)
-
-
-def _measured_modes(setup: Setup, record: Record) -> Iterator[str]:
-    count = len(setup.gate.masses)
-    shown = range(1, count + 1) if count <= _MOST_IONS_IN_A_ROW else record["targets"]
-    yield f"{measured_line(setup.gate)}\n"
-    yield f"  mode{'MHz':>12}" + "".join(f"{f'eta {ion}':>9}" for ion in shown)
-    for mode, etas in enumerate(record["ion_lamb_dicke"]):
-        cells = "".join(f"{round(etas[ion - 1], 4) + 0:9.4f}" for ion in shown)
-        yield f"  {mode + 1:4}{record['frequencies_Hz'][mode] / 1e6:12.6f}{cells}"
-    notes = [
-        "eta is an ion's Lamb-Dicke parameter.",
-        "The targets are ions {} and {}.".format(*record["targets"]),
-    ]
-    yield "\n" + " ".join(notes + ["--json has all ions."] * (count > _MOST_IONS_IN_A_ROW))
-
-
-def _crystal(setup: Setup, record: Record) -> Iterator[str]:
-    trap, count = setup.trap, len(record["masses"])
-    if trap:
-        yield f"{trap_line(trap)}\n"
-    positions = [1e6 * each for each in record["positions_m"]] if trap else record["positions"]
-    species = record.get("species", [""] * count)
-    yield f"  ion  {'species' * bool(trap):<8}{'z (µm)' if trap else 'z (a₀)':>12}"
-    for ion, (name, position) in enumerate(zip(species, positions, strict=True), start=1):
-        yield f"  {ion:3}  {name:<8}{position + 0:12.4f}{'  target' * (ion in record['targets'])}"
-
-    shown = range(1, count + 1) if count <= _MOST_IONS_IN_A_ROW else record["targets"]
-    frequencies = [x / 1e6 for x in record["frequencies_Hz"]] if trap else record["frequencies"]
-    headings = [f"ion {ion}" for ion in shown]
-    rows = [[vector[ion - 1] for ion in shown] for vector in record["vectors"]]
-    if "lamb_dicke" in record:
-        headings += [f"eta {ion}" for ion in record["targets"]]
-        rows = [row + etas for row, etas in zip(rows, record["lamb_dicke"], strict=True)]
-    yield f"\n  mode  axis{'MHz' if trap else 'ω':>11}" + "".join(f"{x:>7}" for x in headings)
-    for mode, row in enumerate(rows):
-        cells = "".join(f"{round(each, 3) + 0:7.3f}" for each in row)
-        yield f"  {mode + 1:4}  {record['axes'][mode]:>4}{frequencies[mode]:11.5f}{cells}"
-    notes = ["Each vector is √mass × displacement, of length 1."]
-    notes += ["--json has all ions."] * (count > _MOST_IONS_IN_A_ROW)
-    notes += ["eta is a target's Lamb-Dicke parameter."] * ("lamb_dicke" in record)
-    yield "\n" + " ".join(notes)
 
 
 def _can_verify(gate: Gate) -> bool:

@@ -21,6 +21,8 @@ from pushgate.figures.style import (
     width_of,
 )
 from pushgate.model import Floats
+from pushgate.model.equilibrium import Well
+from pushgate.model.quantities import with_multiple
 
 _AXIS_INKS = dict(zip("zxy", COLOURS[2:], strict=False))
 _MOST_LABELS = 20
@@ -28,18 +30,28 @@ _MOST_LABELS = 20
 
 @styled
 def crystal_and_modes(crystal: xr.Dataset) -> Figure:
-    """Draw the ions at rest, the spectrum, and for each axis the vector of each mode."""
+    """Draw the ions in their well, the spectrum, and for each axis the vector of each mode."""
     if "ion_lamb_dicke" in crystal:
         return _measured_modes(crystal)
     names, count = sorted(set(crystal["axes"].values)), crystal.sizes["site"]
     columns, height = in_a_row(len(names)), 1 + min(0.22 * count, 3.4)
     vectors_in = [names] if columns == len(names) else [[name] for name in names]
     columns, heights = len(vectors_in[0]), [height / len(vectors_in) ** 0.5] * len(vectors_in)
-    figure = new_figure(PAGE, 2.3 + sum(heights) + 0.3 * len(heights))
-    rows = [["ions"] * columns, ["spectrum"] * columns, *vectors_in]
-    panels = figure.subplot_mosaic(rows, height_ratios=(0.8, 0.6, *heights))
+    strips = _strips(crystal)
+    figure = new_figure(
+        PAGE, sum(strips.values()) + 0.45 * len(strips) + sum(heights) + 0.3 * len(heights)
+    )
+    rows = [*([name] * columns for name in strips), *vectors_in]
+    panels = figure.subplot_mosaic(rows, height_ratios=(*strips.values(), *heights))
     _ions(panels["ions"], crystal)
     frequencies, unit = mode_frequencies(crystal)
+    if "well" in panels:
+        _well(panels["well"], crystal)
+        _spacings(panels["spacings"], crystal)
+        for name in ("well", "spacings"):
+            panels[name].set_xlim(panels["ions"].get_xlim())
+    if "residuals" in panels:
+        _residuals(panels["residuals"], crystal)
     for name in names:
         chosen, ink = crystal["axes"].values == name, _AXIS_INKS[name]
         _spectrum(panels["spectrum"], frequencies[chosen], unit, ink)
@@ -52,6 +64,47 @@ def crystal_and_modes(crystal: xr.Dataset) -> Figure:
     handles = [key(f"along {name}", color=_AXIS_INKS[name]) for name in names]
     legend_below(figure, [key("targets", color=COLOURS[1], marker="o", linestyle=""), *handles])
     return figure
+
+
+def _strips(crystal: xr.Dataset) -> dict[str, float]:
+    """Return the heights of the panels that take the whole width."""
+    has_well = np.isfinite(crystal.get("well_quartic", np.nan)) and crystal.sizes["site"] > 2
+    is_measured = np.isfinite(crystal.get("well_rms_Hz", np.nan))
+    heights = {"ions": 0.8, "well": 0.9 * has_well, "spacings": 0.9 * has_well, "spectrum": 0.6}
+    heights["residuals"] = 0.9 * is_measured
+    return {name: float(height) for name, height in heights.items() if height}
+
+
+def _well(axes: Axes, crystal: xr.Dataset) -> None:
+    well = Well(crystal["well_quadratic"].item(), crystal["well_quartic"].item())
+    ions = 1e3 * crystal["positions_m"].values
+    z = np.linspace(-1.1, 1.1, 200) * ions.max()
+    axes.plot(1e3 * z, 1e3 * well.potentials(z), color=_AXIS_INKS["z"])
+    axes.plot(1e3 * ions, 1e3 * well.potentials(ions), ".", color=GREY)
+    axes.set(xlabel="z (µm)", ylabel="well (mV)")
+    terms = f"{well.quadratic:.4g} V/mm² z²" + f" + {well.quartic:.4g} V/mm⁴ z⁴" * bool(
+        well.quartic
+    )
+    axes.set_title(terms.replace("+ -", "− ").replace("-", "−"), loc="left")
+
+
+def _spacings(axes: Axes, crystal: xr.Dataset) -> None:
+    ions = 1e6 * crystal["positions_m"].values
+    spacings = np.diff(ions)
+    axes.plot(ions[:-1] + spacings / 2, spacings, ".-", color=GREY)
+    axes.set(xlabel="z (µm)", ylabel="spacing (µm)")
+    axes.set_ylim(0.95 * spacings.min(), 1.05 * spacings.max())
+
+
+def _residuals(axes: Axes, crystal: xr.Dataset) -> None:
+    measured = crystal.dropna("mode", subset=["well_residuals_Hz"])
+    (frequencies, unit), ink = mode_frequencies(measured), _AXIS_INKS[measured["axes"].item(0)]
+    axes.axhline(0, color=GREY, linewidth=0.5)
+    axes.plot(frequencies, measured["well_residuals_Hz"] / 1e3, "o", color=ink)
+    axes.set(xlabel=f"measured frequency ({unit})", ylabel="residual (kHz)")
+    axes.margins(y=0.2)
+    rms = with_multiple(crystal["well_rms_Hz"].item(), "Hz", 3)
+    axes.set_title(f"measured less computed: {rms} rms", loc="left")
 
 
 def _measured_modes(modes: xr.Dataset) -> Figure:

@@ -59,12 +59,15 @@ def of_trap(trap: Trap | None) -> dict[str, Any]:
     if trap is None:
         return {}
     given = {name: each for name in TRAP_KEYS if (each := getattr(trap, name)) is not None}
-    inputs = {
-        name: ", ".join(map(as_text, each)) if isinstance(each, tuple) else as_text(each)
-        for name, each in given.items()
-    }
+    inputs = {name: _as_written(each) for name, each in given.items()}
     count = {"count": len(trap.species)} if "count" in inputs else {}
     return inputs | count | {name: getattr(trap, name) for name in Units._fields}
+
+
+def _as_written(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {name: as_text(each) for name, each in value.items()}
+    return ", ".join(map(as_text, value)) if isinstance(value, tuple) else as_text(value)
 
 
 def of_environment(environment: Environment | None) -> dict[str, Any]:

@@ -12,7 +12,8 @@ from pushgate.errors import InputError
 from pushgate.formats.config_file import read_yaml
 from pushgate.formats.text import as_path, is_path
 from pushgate.model import Environment, Gate, Noise, Trap, checks, environment, shown
-from pushgate.model.laboratory import TRAP_KEYS, gate_and_trap
+from pushgate.model.gate_keys import gate_and_trap
+from pushgate.model.laboratory import TRAP_KEYS
 from pushgate.model.noise import NOISE_RANGES, check_noise
 from pushgate.model.quantities import has_unit, plain_number
 from pushgate.versions import FORMAT_VERSION

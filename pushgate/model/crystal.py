@@ -134,7 +134,7 @@ def build_crystal(
     squares, vectors = np.linalg.eigh(np.array(hessians) / np.sqrt(np.outer(mass, mass)))
     vectors *= _signs_of_last_ion(vectors)
     axes = "xyz" if radial_frequencies else "z"
-    arrays = [positions, offsets, np.sqrt(squares), vectors]
+    arrays = positions, offsets, np.sqrt(squares), vectors
     for array in (mass, stiffness, *arrays):
         array.flags.writeable = False
     return Crystal(axes, mass, stiffness, coulomb, *arrays, well.quartic)

@@ -23,6 +23,9 @@ class Well:
     quadratic: float
     quartic: float
 
+    def potentials(self, z: Floats) -> Floats:
+        return self.quadratic * z**2 + self.quartic * z**4
+
     def slopes(self, z: Floats) -> Floats:
         return 2 * self.quadratic * z + 4 * self.quartic * z**3
 
@@ -100,7 +103,9 @@ def positions_for(count: int, shape: float) -> Floats | None:
     return positions if spacings[(count - 1) // 2] < _SPLIT * spacings.min() else None
 
 
-def in_one_well(count: int, well: Well, coulomb: float, units: tuple[str, str] = ("", "")) -> Floats:
+def in_one_well(
+    count: int, well: Well, coulomb: float, units: tuple[str, str] = ("", "")
+) -> Floats:
     """Return the positions, or say what would hold the chain. `units` are those of the well."""
     if well == HARMONIC:
         return coulomb ** (1 / 3) * _in_harmonic_well(count)

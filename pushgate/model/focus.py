@@ -1,4 +1,4 @@
-"""The addressing beam, across which hot axial modes carry a target: Ω ∝ exp(−(z − offset)²/waist²)."""
+"""The beam that addresses a target: Ω ∝ exp(−(z − offset)²/waist²)."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -27,7 +27,9 @@ class Focus:
     def in_oscillator_units(self, units: Units | None) -> "Focus":
         if self.waist is None:
             raise InputError("focus needs a waist, as in focus: {waist: 870 nm}, and it is missing")
-        waist, offset = (dimensionless(f"focus.{n}", e, "length", units) for n, e in vars(self).items())
+        waist, offset = (
+            dimensionless(f"focus.{n}", e, "length", units) for n, e in vars(self).items()
+        )
         if not checks.RANGES["waist"].holds(waist):
             raise InputError(f"focus.waist must be above 0 and finite, got {shown(self.waist)}")
         if abs(offset) > _FARTHEST * waist:
@@ -40,7 +42,7 @@ class Focus:
     def check_units(self) -> None:
         """In a trap, a plain number is likelier a slip than a length in a₀."""
         for name, value in vars(self).items():
-            if value is not None and str(value).strip() not in ("0", "0.0"):
+            if value is not None and not quantities.is_zero(value):
                 quantities.in_si(f"focus.{name}", value, "length")
 
     def shares_at(self, distances: Floats) -> Floats:
@@ -48,7 +50,7 @@ class Focus:
         shares = np.exp(distances * (2 * self.offset - distances) / self.waist**2)
         return shares * (shares > _DARK)
 
-    def covariance(self, first: float, second: float, shared: Floats) -> Floats:
+    def covariance(self, first: Floats, second: Floats, shared: Floats) -> Floats:
         """Return ⟨Ω₁Ω₂⟩/⟨Ω₁⟩⟨Ω₂⟩ − 1 for Gaussian z₁ and z₂, to all orders.
 
         `first` and `second` are their variances, and `shared` is ⟨z₁z₂⟩.

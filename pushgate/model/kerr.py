@@ -101,7 +101,9 @@ def kerr_constants(crystal: Crystal) -> KerrConstants:
         # φ_cab, with c axial and the others on this axis.
         third = _THIRD[axis] * (reach[index].T @ springs @ reach[index])
         if axis == "z" and crystal.quartic:
-            third += np.einsum("i,ia,ib,ic->abc", 6 * crystal.cubics, *[reach[-1]] * 3, optimize=True)
+            third += np.einsum(
+                "i,ia,ib,ic->abc", 6 * crystal.cubics, *[reach[-1]] * 3, optimize=True
+            )
         pulls.append(third.diagonal(axis1=1, axis2=2).copy())
         squares = third**2 / 8
         c, a, b = frequencies[-1, :, None, None], frequencies[index, :, None], frequencies[index]
@@ -132,7 +134,9 @@ def _fourth_order(crystal: Crystal, reach: Floats) -> Floats:
     strains = np.hstack(list((reach[:, right] - reach[:, left]) ** 2))
     axes = np.repeat(["xyz".index(axis) for axis in crystal.axes], crystal.count)
     fourth = _FOURTH[axes[:, None], axes] * (strains.T * strengths @ strains)
-    fourth[-crystal.count :, -crystal.count :] += 24 * crystal.quartic * reach[-1].T**2 @ reach[-1] ** 2
+    fourth[-crystal.count :, -crystal.count :] += (
+        24 * crystal.quartic * reach[-1].T ** 2 @ reach[-1] ** 2
+    )
     return fourth
 
 

@@ -28,20 +28,18 @@ from pushgate.model.gate import Gate
 from pushgate.model.isotopes import ion_mass
 from pushgate.model.measured import MEGAHERTZ, MeasuredModes, as_measured
 from pushgate.model.misfit import unexplained
-from pushgate.model.profiles import profile_named
 from pushgate.model.quantities import shown
 from pushgate.model.units import (
     Units,
     converted,
     derived,
-    dimensionless,
     dimensionless_values,
     is_single,
 )
 from pushgate.model.wave import Wave
 
 TRAP_KEYS = ("ion", "trap_frequency", "distance", "count", "ions", "radial_frequencies", "well")
-_IN_PLACE_OF_A_TRAP = "modes with their Lamb-Dicke parameters stand in for the ion and the trap"
+IN_PLACE_OF_A_TRAP = "modes with their Lamb-Dicke parameters stand in for the ion and the trap"
 # The temperature lies less than ½ above the phonon number, so it stays in its own range.
 PHONON_NUMBERS = checks.Range(0, checks.RANGES["temperature"].high - 1)
 
@@ -146,7 +144,7 @@ class Trap:
             raise InputError(
                 "well: fit needs the measured spectrum, as in modes: {frequencies: [2.29 MHz, …]}"
             )
-        _check_frequency_units(modes)
+        modes.check_units()
         rising = np.divide(modes.in_oscillator_units(MEGAHERTZ).frequencies, MEGAHERTZ.time_unit)
         axis = read.axis_of(read.direction(direction), rising.size, len(self.species))
         radial, other = self.radial_frequencies and list(self.radial_frequencies), None
@@ -186,7 +184,9 @@ class Trap:
         else:
             omega = np.float64(quantities.angular_frequency(name, given))
         _check_positive(name, given, omega)
-        inputs = f"ion {shown(self.species[0])}, {name} {shown(given)} (ω/2π = {omega / math.tau:g} Hz)"
+        inputs = (
+            f"ion {shown(self.species[0])}, {name} {shown(given)} (ω/2π = {omega / math.tau:g} Hz)"
+        )
         # Absurd inputs overflow here, and are refused below.
         with np.errstate(all="ignore"):
             length = np.sqrt(HBAR / (mass * omega))
@@ -313,60 +313,10 @@ class Trap:
         return converted(kind, quantity, kind, self)
 
 
-def gate_and_trap(**keys: Any) -> tuple[Gate, Trap | None]:
-    """Build a gate from the keys of a setup's `gate` section. None stands for a key left out."""
-    gate = {name: value for name, value in keys.items() if value is not None}
-    profile_named(gate.get("profile")).refuse(gate)
-    if "modes" in gate:
-        gate["modes"] = _measured(gate)
-    apparatus = {name: gate.pop(name) for name in TRAP_KEYS if name in gate}
-    if set(apparatus) <= {"count", "radial_frequencies"}:
-        return _without_trap(gate, **apparatus), None
-    for name in ("epsilon", "a_over_d"):
-        if name in gate:
-            raise InputError(
-                f"give either {name} or ion, trap_frequency and distance, not both: "
-                f"they determine it, and got {name} = {shown(gate[name])}"
-            )
-    for needed in ({"ion", "ions"}, {"trap_frequency", "well"}):
-        if not needed & set(apparatus):
-            other = "well" if "well" in apparatus else "trap_frequency"
-            raise InputError(f"ion and {other} go together; {min(needed)} is missing")
-    trap = Trap(**apparatus)
-    return trap.gate(**gate), trap._fitted(gate.get("modes"), gate.get("direction", "z"))
-
-
 def _without_couplings(given: Any) -> MeasuredModes:
     if (modes := as_measured(given)).lamb_dicke is not None:
-        raise InputError(f"{_IN_PLACE_OF_A_TRAP}, so give them to Gate itself")
+        raise InputError(f"{IN_PLACE_OF_A_TRAP}, so give them to Gate itself")
     return modes
-
-
-def _check_frequency_units(modes: MeasuredModes) -> None:
-    if modes.frequencies is not None and not modes.has_units:
-        raise InputError(
-            f"modes.frequencies need a unit, got {shown(modes.frequencies)}. Write them as in "
-            "[2.29 MHz, 2.31 MHz]"
-        )
-
-
-def _measured(keys: dict[str, Any]) -> MeasuredModes:
-    _check_frequency_units(modes := as_measured(keys["modes"]))
-    rivals = [name for name in (*TRAP_KEYS, "epsilon", "a_over_d", "origin") if name in keys]
-    if modes.lamb_dicke is not None and rivals:
-        raise InputError(f"{_IN_PLACE_OF_A_TRAP}, so leave out {', '.join(rivals)}")
-    return modes
-
-
-def _without_trap(gate: dict[str, Any], count: Any = 2, radial_frequencies: Any = None) -> Gate:
-    if "waist" in gate or "offset" in gate:
-        raise InputError("waist and offset need ion and trap_frequency")
-    if radial_frequencies is not None:
-        given = read.items("radial_frequencies", radial_frequencies, "two, along x and y", 2)
-        gate["radial_frequencies"] = [
-            dimensionless("radial_frequencies", each, "frequency", None) for each in given
-        ]
-    return Gate(masses=(1.0,) * checks.count("count", count, 2, MAX_IONS), **gate)
 
 
 def temperature_from_phonons(mean_phonon_number: Any) -> float:

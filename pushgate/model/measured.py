@@ -40,6 +40,13 @@ class MeasuredModes:
         listed = self.frequencies if isinstance(self.frequencies, list | tuple) else ()
         return any(map(quantities.has_unit, (self.frequencies, *listed)))
 
+    def check_units(self) -> None:
+        if self.frequencies is not None and not self.has_units:
+            raise InputError(
+                f"modes.frequencies need a unit, got {quantities.shown(self.frequencies)}. Write "
+                "them as in [2.29 MHz, 2.31 MHz]"
+            )
+
     def in_oscillator_units(self, units: Units | None) -> "MeasuredModes":
         """Return them as tuples, by rising frequency.
 

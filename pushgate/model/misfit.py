@@ -48,7 +48,19 @@ def angle_uncertainty(gate: GateFields, mode_angles: Floats) -> Floats:
     m, n = np.triu_indices(ions.count, 1)
     slopes = (angles[..., m] - angles[..., n]) / (frequencies[n] - frequencies[m]).clip(1e-12)
     changes = slopes * (first[m] * second[n] + first[n] * second[m])
-    return misfit(gate) * np.linalg.norm(changes, axis=-1) / np.abs(angles @ (first * second)).clip(1e-300)
+    return (
+        misfit(gate)
+        * np.linalg.norm(changes, axis=-1)
+        / np.abs(angles @ (first * second)).clip(1e-300)
+    )
+
+
+def steady_angle_uncertainty(gate: GateFields) -> Floats:
+    """Return it for a long pulse at the gate's beat."""
+    frequencies = crystal_of(gate).frequencies.ravel()
+    assert gate.wave is not None
+    detunings = frequencies**2 - gate.wave.beat**2
+    return angle_uncertainty(gate, frequencies / np.where(detunings, detunings, 1e-12))
 
 
 def unexplained(gate: GateFields, is_fitted: bool) -> Iterator[str]:

@@ -57,6 +57,11 @@ def has_unit(value: Any) -> bool:
     return bool(carriers.unit_of(value))
 
 
+def is_zero(value: Any) -> bool:
+    """Say whether it is a plain 0, which needs no unit."""
+    return str(value).strip() in ("0", "0.0")
+
+
 def like(carrier: Any, unit: str, magnitude: float) -> Any:
     """Return one number in the `unit` of `carrier`, in a form that `in_si` reads."""
     return type(carrier)(magnitude, carrier.units) if is_pint(carrier) else f"{magnitude!r} {unit}"

@@ -14,16 +14,19 @@ from pushgate.model.constants import ELEMENTARY_CHARGE, VACUUM_PERMITTIVITY
 from pushgate.model.equilibrium import Well, axial_hessian, in_one_well, well_of_shape
 from pushgate.model.misfit import NO_FIT, share_of_spacing
 from pushgate.model.quantities import shown
+from pushgate.model.units import Units
 from pushgate.model.well_shapes import even_shape, fitted_shape
 
 FIT = "fit"
-UNITS = ("V/mm^2", "V/mm^4")
+UNITS = (quantities.KINDS["quadratic"].si_unit, quantities.KINDS["quartic"].si_unit)
 _COULOMB = 1e3 * ELEMENTARY_CHARGE / (4 * math.pi * VACUUM_PERMITTIVITY)
 # From a curvature in V/mm² to a spring in N/m.
 _SPRING = 1e6 * ELEMENTARY_CHARGE
 # Wide enough for any trap, and narrow enough to catch a unit that is off by a thousand.
 _SPACINGS = checks.Range(1e-7, 1e-3)
 _LARGEST = checks.Range(-1e30, 1e30)
+# Beyond these the digits of an eigenvalue differ between processors, and must not name a job.
+_DIGITS = 10
 
 
 @dataclass(frozen=True)
@@ -49,9 +52,12 @@ def read_well(given: Any, count: int) -> Well:
     if named == ["spacing"]:
         spacing = quantities.in_si("well.spacing", keys["spacing"], "length")
         if not _SPACINGS.holds(spacing):
-            raise InputError(f"well.spacing must be from 0.1 µm to 1 mm, got {shown(keys['spacing'])}")
+            raise InputError(
+                f"well.spacing must be from 0.1 µm to 1 mm, got {shown(keys['spacing'])}"
+            )
         shape, own_spacing = even_shape(count)
-        return _rounded(well_of_shape(count, shape, 1e3 * spacing / own_spacing, _COULOMB))
+        well = well_of_shape(count, shape, 1e3 * spacing / own_spacing, _COULOMB)
+        return Well(_digits(well.quadratic), _digits(well.quartic))
     if named != ["quadratic", "quartic"]:
         raise InputError(
             "well takes quadratic and quartic together, or spacing alone, got "
@@ -61,15 +67,15 @@ def read_well(given: Any, count: int) -> Well:
 
 
 def _coefficient(name: str, value: Any) -> float:
-    if str(value).strip() in ("0", "0.0"):
+    if quantities.is_zero(value):
         return 0.0
     return checks.number(f"well.{name}", quantities.in_si(f"well.{name}", value, name), _LARGEST)
 
 
-def written(well: Well, digits: int = 17) -> dict[str, str]:
+def written(well: Well, digits: int = _DIGITS) -> dict[str, str]:
     """Return the well as a setup gives it."""
     terms = zip(vars(well).items(), UNITS, strict=True)
-    return {name: f"{float(f'{each:.{digits}g}')!r} {unit}" for (name, each), unit in terms}
+    return {name: f"{each:.{digits}g} {unit}" for (name, each), unit in terms}
 
 
 def lowest_frequency(well: Well, count: int, mass: float) -> float:
@@ -86,6 +92,12 @@ def in_oscillator_units(well: Well, mass: float, omega: float, length: float) ->
     return Well(well.quadratic / unit, well.quartic * (1e6 * length * length) / unit)
 
 
+def in_volts(well: Well, units: Units) -> Well:
+    """Undo `in_oscillator_units`."""
+    unit = units.force_unit / units.length_unit / _SPRING
+    return Well(well.quadratic * unit, well.quartic * unit / (1e3 * units.length_unit) ** 2)
+
+
 def fitted_well(
     masses: list[float], measured: list[float], other_radial: float | None
 ) -> tuple[Well, float]:
@@ -100,17 +112,12 @@ def fitted_well(
         rms = quantities.with_multiple(fit.rms * top / math.tau, "Hz", 3)
         raise InputError(
             f"no quartic well explains modes.frequencies: the best one misses them by {rms} rms, "
-            f"which is {share:.0%} of their spacing, and the limit is {NO_FIT:.0%}. Check that each "
-            f"of the {count} modes along direction is there once, with none of another axis"
+            f"which is {share:.0%} of their spacing, and the limit is {NO_FIT:.0%}. Check that "
+            f"each of the {count} modes along direction is there once, with none of another axis"
         )
     size = (_COULOMB * _SPRING / (masses[0] * top**2 * fit.coupling)) ** (1 / 3)
-    return _rounded(well_of_shape(count, fit.shape, size, _COULOMB)), _digits(fit.radial * top)
-
-
-def _rounded(well: Well) -> Well:
-    return Well(_digits(well.quadratic), _digits(well.quartic))
+    return well_of_shape(count, fit.shape, size, _COULOMB), fit.radial * top
 
 
 def _digits(value: float) -> float:
-    """The last digits of an eigenvalue differ between processors, and must not name a job."""
-    return float(f"{value:.10g}")
+    return float(f"{value:.{_DIGITS}g}")

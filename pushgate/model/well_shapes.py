@@ -56,7 +56,7 @@ def even_shape(count: int) -> tuple[float, float]:
 def fitted_shape(
     masses: tuple[float, ...], frequencies: tuple[float, ...], other_radial: float | None
 ) -> Fit:
-    """Fit rising `frequencies`: axial ones, or radial ones with the other axis at `other_radial`."""
+    """The `frequencies` rise. They are axial, or radial with the other axis at `other_radial`."""
 
     def fit(shape: float) -> Fit:
         return _fit(np.array(masses), np.array(frequencies), other_radial, shape)
@@ -80,7 +80,7 @@ def _best_shape(count: int, cost: Callable[[float], float]) -> float:
     trials = np.linspace(low, high, _TRIALS)
     costs = np.array([np.inf, *map(cost, trials), np.inf])
     dips = np.flatnonzero((costs[1:-1] <= costs[:-2]) & (costs[1:-1] < costs[2:]))
-    brackets = ((trials[max(at - 1, 0)], trials[min(at + 1, _TRIALS - 1)]) for at in dips)
+    brackets = ((trials[max(at - 1, 0)], trials[min(at + 1, _TRIALS - 1)]) for at in dips.tolist())
     found = (minimize_scalar(cost, bounds=each, options={"xatol": 1e-9}) for each in brackets)
     # The last digits differ between machines, and must not name a job.
     return round(float(min(found, key=lambda each: each.fun).x), 6) + 0.0

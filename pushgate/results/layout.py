@@ -9,7 +9,12 @@ import numpy as np
 from pushgate.budget.totals import Detail
 from pushgate.formats.variables import Variables, own_dimensions
 from pushgate.model import BRANCHES, Experiment, Gate, Pulse, SampledPulse, resolve
+from pushgate.model.arrays import Integers
+from pushgate.model.equilibrium import HARMONIC
 from pushgate.model.gate import coordinates
+from pushgate.model.misfit import residuals, steady_angle_uncertainty
+from pushgate.model.system import measured_axis
+from pushgate.model.trap_well import in_volts
 from pushgate.results.evaluation import beat_to_set, errors_of
 from pushgate.solvers import FEWEST_PHASES, Arrays, Points, even_phases, points_of, solver_for
 from pushgate.solvers.gaussian.evolution import Batch, Trajectory
@@ -132,6 +137,25 @@ def mode_variables(gate: Gate) -> Variables:
     }
     if gate.units:
         variables["positions_m"] = (("site",), ions.positions * gate.units.length_unit)
+        variables |= _well_variables(gate, order)
+    return variables
+
+
+def _well_variables(gate: Gate, order: Integers) -> Variables:
+    """Return a common well in volts, and how far the measured frequencies lie from its own."""
+    assert gate.units is not None
+    variables: Variables = {}
+    if gate.common_well:
+        well = in_volts(gate.well or HARMONIC, gate.units)
+        variables = {f"well_{name}": ((), np.float64(each)) for name, each in vars(well).items()}
+    if gate.modes:
+        ions = resolve(gate).crystal
+        misses = np.full(ions.frequencies.shape, np.nan)
+        misses[measured_axis(gate, ions)] = residuals(gate) / (math.tau * gate.units.time_unit)
+        variables["well_residuals_Hz"] = (("mode",), misses.ravel()[order])
+        variables["well_rms_Hz"] = ((), np.sqrt(np.nanmean(misses**2)))
+    if gate.modes and gate.well and gate.wave and gate.wave.beat:
+        variables["angle_uncertainty"] = ((), steady_angle_uncertainty(gate))
     return variables
 
 
@@ -141,11 +165,13 @@ def loop_variables(experiment: Experiment, pulse: Pulse, moments: int = _MOMENTS
     solver = solver_for(experiment, pulse)
     alpha = solver.loops(moments)[..., order]
     errors = solver.mode_errors(even_phases(experiment.system, FEWEST_PHASES))
-    dimensions = ("moment", "branch", "mode")
+    dimensions, modes = ("moment", "branch", "mode"), mode_variables(gate)
     return {
         "branch": (("branch",), list(BRANCHES)),
         "alpha_real": (dimensions, alpha.real.astype(np.float32)),
         "alpha_imag": (dimensions, alpha.imag.astype(np.float32)),
         **{f"mode_{name}": (("mode",), each[order]) for name, each in errors.items()},
-        **{n: each for n, each in mode_variables(gate).items() if each[0] == ("mode",)},
+        **{
+            name: modes[name] for name in ("frequencies", "frequencies_Hz", "axes") if name in modes
+        },
     }

@@ -195,7 +195,9 @@ def _is_slow_design(experiment: Experiment, options: DesignOptions) -> bool:
     model = choose_model(experiment, FlatPulse(length, probe))
     # The Gaussian fit knows nothing of the first three, and for the last it takes too long.
     shapes_many = options.modulation != "amplitude" and not has_few_modes
-    prefers_frame = wave.flips_qubits or system.counts_crosstalk or bool(system.focus) or shapes_many
+    prefers_frame = (
+        wave.flips_qubits or system.counts_crosstalk or bool(system.focus) or shapes_many
+    )
     rotates = (rotation := abs(wave.beat) * length) >= _LEAST_ROTATION
     if wave.flips_qubits and not rotates:
         raise InputError(

@@ -80,7 +80,7 @@ def trap_of_same_gate(comments: list[str], gate: Gate) -> Trap | None:
 
 def _harmless(made: dict[str, Any], gate: Gate) -> Iterator[str]:
     """Yield the fields that are not compared: echo has its own warning, and the rest do no harm."""
-    yield from ("echo", "axis", "crosstalk", "qubit_offset", "repeat", "gap")
+    yield from ("echo", "axis", "crosstalk", "qubit_offset", "repeat", "gap", "focus")
     yield from PROFILES[gate.profile].UNFELT
     if gate.direction == ALONG_Z == made.get("direction"):
         yield "radial_frequencies"
@@ -90,8 +90,10 @@ def _harmless(made: dict[str, Any], gate: Gate) -> Iterator[str]:
 
 def _noted_trap(notes: dict[str, Any]) -> Trap | None:
     """Return a trap with the oscillator units of the notes, if they name the ion."""
-    ion = str(notes.get("ion") or notes.get("ions")).split(",")[0]
+    ion, *others = str(notes.get("ion") or notes.get("ions")).split(",")
     try:
+        if well := notes.get("well"):
+            return Trap(ion, well=well, count=len(others) + 1 if others else notes.get("count"))
         return Trap(ion, notes.get("trap_frequency"))
     except InputError:
         return None

@@ -1,5 +1,6 @@
 """Writing a pulse as a file that reads back as the same pulse."""
 
+import json
 import math
 import os
 import re
@@ -50,6 +51,8 @@ def write_pulse(
     remarks = list(notes.items()) if notes else []
     if trap is not None:
         described = parameters.of_trap(trap)
+        if trap.well:
+            described["well"] = json.dumps(described["well"], ensure_ascii=False)
         remarks = [(name, described[name]) for name in TRAP_KEYS if name in described] + remarks
     rows = zip(*(column.tolist() for column in columns.values()), strict=True)
     is_first_format = not columns.keys() & {"rabi_frequency_Hz", "phase"}

@@ -16,6 +16,7 @@ from pushgate.model import Environment, Noise, at_beat, checks, resolve, shown
 from pushgate.model.crystal import MAX_IONS
 from pushgate.model.measured import MEGAHERTZ, MeasuredModes, as_measured
 from pushgate.model.quantities import readable_unit
+from pushgate.model.trap_well import is_to_be_fitted
 from pushgate.model.wave import MODE_DIGITS
 from pushgate.solvers import Status
 from pushgate.stages.common.blame import blaming
@@ -34,7 +35,10 @@ Axes = dict[str, list[Any]]
 # One value of each of some scanned keys.
 Place = dict[str, Any]
 
-_UNIT_KEYS = {"gate.ion", "gate.ions", "gate.trap_frequency"}
+_UNIT_KEYS = ("gate.ion", "gate.trap_frequency", "gate.well")
+# In a quartic well ω follows the number of ions, and in a fitted one all that the fit takes.
+_WELL_KEYS = ("gate.count",)
+_FIT_KEYS = ("gate.count", "gate.modes", "gate.direction", "gate.radial_frequencies")
 
 
 def places(axes: Mapping[str, list[Any]]) -> Iterator[Place]:
@@ -52,7 +56,8 @@ class Scan:
             given = self._entries(config.get("scan"))
         if gate.get("targets") == "all":
             given.setdefault("gate.targets", "all")
-        has_trap = any(f"gate.{key}" in given or key in gate for key in ("trap_frequency", "modes"))
+        named = {*gate, *(key.split(".")[1] for key in given if key.startswith("gate."))}
+        has_trap = not named.isdisjoint(("trap_frequency", "well", "modes"))
         self._values: dict[str, dict[Any, Any]] = {}
         dimensions = {}
         for key in filter(given.__contains__, KEYS):
@@ -66,7 +71,8 @@ class Scan:
             with blaming("scan", as_written(key)):
                 self._values[key] = dimension.build()
         self.units = {key: dimension.units for key, dimension in dimensions.items()}
-        self.changes_units = bool(_UNIT_KEYS & set(given))
+        of_well = _FIT_KEYS if is_to_be_fitted(gate.get("well")) else _WELL_KEYS * ("well" in gate)
+        self.changes_units = bool(self.axes(*_UNIT_KEYS, *of_well))
         # Then a Rabi frequency, too, comes to another amplitude for each gate.
         self.changes_drive = self.changes_units or "gate.wave.period" in given
 

@@ -57,6 +57,10 @@ KEYS = {
     "gate.epsilon": Key("strength of the Coulomb coupling", "number"),
     "gate.a_over_d": Key("oscillator length over distance", "number"),
     "gate.trap_frequency": Key("axial trap frequency", "frequency"),
+    "gate.well": Key("axial well", "word"),
+    "gate.well.quadratic": Key("quadratic term of the well", "quadratic"),
+    "gate.well.quartic": Key("quartic term of the well", "quartic"),
+    "gate.well.spacing": Key("spacing of the ions", "length"),
     "gate.radial_frequencies": Key("radial trap frequencies", "list"),
     "gate.radial_frequencies.x": Key("trap frequency along x", "frequency", "omega"),
     "gate.radial_frequencies.y": Key("trap frequency along y", "frequency", "omega"),
@@ -67,6 +71,8 @@ KEYS = {
     "gate.weights": Key("shares of the push that the qubit states feel", "list"),
     "gate.strengths": Key("factors on the drive of the two targets", "list"),
     "gate.crosstalk": Key("share of the drive that reaches a neighbour", "number"),
+    "gate.focus.waist": Key("waist of the focus", "length", "a0"),
+    "gate.focus.offset": Key("offset of the focus", "length", "a0"),
     "gate.signs": Key("signs of the push on the two targets", "list"),
     "gate.profile": Key("profile of the push", "word"),
     "gate.light_shift": Key("light shift of the beam", "switch"),
@@ -92,6 +98,7 @@ KEYS = {
     "noise.qubit_frequency": Key("rms noise in the qubits' frequency", "frequency", "Hz"),
 }
 _SI_UNITS = {"frequency": "Hz", "length": "m", "time": "s", "rate": "1/s"}
+_SI_UNITS |= {kind: quantities.KINDS[kind].si_unit for kind in ("quadratic", "quartic")}
 _COUNTS = {"gate.count": (2, MAX_IONS), "gate.wave.mode": (1, 3 * MAX_IONS)}
 _COUNTS["gate.wave.loops"] = (-MAX_LOOPS, MAX_LOOPS)
 _COUNTS["gate.repeat"] = (1, MOST_IN_A_ROW)
@@ -150,10 +157,12 @@ def read_dimension(key: str, given: Any, has_trap: bool) -> Dimension:
     leaves = list(numbers_in(items))
     if kind in ("word", "list", "switch") or not all(_is_number(key, each) for each in leaves):
         return _choices(key, items)
-    with_unit = {quantities.has_unit(each) for each in leaves}
+    with_unit = any(map(quantities.has_unit, leaves))
     # In a trap a plain rate is one a second.
-    in_si = kind in _SI_UNITS and (True in with_unit or (kind == "rate" and has_trap))
-    if in_si and len(with_unit) > 1 and kind != "rate":
+    in_si = kind in _SI_UNITS and (with_unit or (kind == "rate" and has_trap))
+    # Zero is zero in any unit.
+    bare = [each for each in leaves if not (quantities.has_unit(each) or quantities.is_zero(each))]
+    if in_si and bare and kind != "rate":
         raise InputError(
             f"give a unit with every value or with none, got {quantities.shown(given)}"
         )

@@ -173,11 +173,16 @@ class RotatingFrame:
         gate, grid = self._gate, self.grid
         packet = Packet(grid, gate.frequencies, gate.lamb_dicke, gate.phonons)
         own = packet.correlations[:2]
-        depths, at_rest = packet.correlations**2 / 2, own**3 / 6 + (not gate.carrier_flips) * own**2 / 2
+        depths, at_rest = (
+            packet.correlations**2 / 2,
+            own**3 / 6 + (not gate.carrier_flips) * own**2 / 2,
+        )
         if gate.wandering:
             flicker = gate.wandering.covariances(packet.lags[1], packet.lags.size)
             depths, at_rest = depths + flicker, at_rest + flicker[:2] * (own + 1)
-        bending = _COST / 2 * packet.density(np.abs(gate.drives) ** 2 @ at_rest, 1) + gate.power_cost
+        bending = (
+            _COST / 2 * packet.density(np.abs(gate.drives) ** 2 @ at_rest, 1) + gate.power_cost
+        )
         alike, unlike = (depths[0] + depths[1] + way * depths[2] for way in (2, -2))
         product = gate.drives[0] * gate.drives[1].conj()
         memory = np.exp(-((packet.lags / (_MEMORY_OF_A_FLIP * grid.length)) ** 2))

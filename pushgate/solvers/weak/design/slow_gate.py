@@ -67,7 +67,7 @@ def slow_gate_of(experiment: Experiment) -> SlowGate:
         heating=np.zeros(phonons.size),
         dephasing=np.zeros(phonons.size),
         qubit_offset=np.multiply(system.qubit_offset, wave.flips_qubits),
-        wandering=system.focus and wandering_of(system, experiment.phonons[0]),
+        wandering=wandering_of(system, experiment.phonons[0]) if system.focus else None,
         halves=system.halves,
     )
     for name, strength in experiment.strengths.items():
