@@ -34,6 +34,7 @@ SPEED = {
     "caches": Part("caches", "savings", 1),
     "slow": Part("slow_gates", "compare", 1),
     "channel": Part("channel", "compare", 1),
+    "wells": Part("wells", "compare", 1),
 }
 # These take an earlier revision.
 AGAINST = ("commands", "release", "slow", "channel")

@@ -149,6 +149,11 @@ def _read_fields(gate: Gate) -> dict[str, Any]:
     )
     if (modes := gate.modes) is not None:
         modes = as_measured(modes)
+        if modes.lamb_dicke is not None and (gate.focus or gate.well):
+            raise InputError(
+                f"{'focus' if gate.focus else 'well'} needs the axial motion of a crystal, which "
+                "modes with lamb_dicke lack. Give the ion, `well: fit`, and the frequencies alone"
+            )
         units = units or (MEGAHERTZ if modes.has_units and modes.lamb_dicke is not None else None)
         modes = modes.in_oscillator_units(units)
         masses = [1.0] * len(modes.lamb_dicke[0]) if modes.lamb_dicke else masses
@@ -207,11 +212,6 @@ def _check_push(gate: Gate) -> None:
         raise InputError(
             "direction and radial_frequencies do not go with measured modes, whose lamb_dicke "
             "already says how the wave meets each mode. Leave them out"
-        )
-    if has_measured_couplings(gate) and (gate.focus or gate.well):
-        raise InputError(
-            f"{'focus' if gate.focus else 'well'} needs the axial motion of a crystal, which modes "
-            "with lamb_dicke lack. Give the ion, `well: fit`, and the modes' frequencies alone"
         )
     if any(gate.direction[:2]) and not gate.radial_frequencies:
         raise InputError(

@@ -48,11 +48,10 @@ def angle_uncertainty(gate: GateFields, mode_angles: Floats) -> Floats:
     m, n = np.triu_indices(ions.count, 1)
     slopes = (angles[..., m] - angles[..., n]) / (frequencies[n] - frequencies[m]).clip(1e-12)
     changes = slopes * (first[m] * second[n] + first[n] * second[m])
-    return (
-        misfit(gate)
-        * np.linalg.norm(changes, axis=-1)
-        / np.abs(angles @ (first * second)).clip(1e-300)
-    )
+    # A fit takes up three of the shifts, so the residuals understate them.
+    coupling = misfit(gate) * math.sqrt(ions.count / max(ions.count - 3, 1))
+    whole = np.abs(angles @ (first * second)).clip(1e-300)
+    return coupling * np.linalg.norm(changes, axis=-1) / whole
 
 
 def steady_angle_uncertainty(gate: GateFields) -> Floats:

@@ -210,7 +210,7 @@ TERMS = {
     ),
     "focus_error": Term(
         "error added by axial motion across the focus",
-        "#A6761D",
+        "#5CB800",
         {
             "": f"{_WANDERING}. `pushgate design` closes the loops that this opens.",
             "off centre": f"{_OFF_CENTRE} {_WANDERING}. `pushgate design` closes the loops that "

@@ -107,6 +107,11 @@ def fitted_well(
     """
     count, rising = len(masses), np.sort(measured)
     top, ratios = rising[-1], tuple(each / masses[0] for each in masses)
+    if top - rising[0] < 1e-6 * top:
+        raise InputError(
+            f"modes.frequencies must be those of {count} different modes, got only "
+            f"{quantities.with_multiple(top / math.tau, 'Hz', 7)}"
+        )
     fit = fitted_shape(ratios, tuple(rising / top), other_radial and other_radial / top)
     if not (share := share_of_spacing(fit.rms * top, rising)) <= NO_FIT:
         rms = quantities.with_multiple(fit.rms * top / math.tau, "Hz", 3)

@@ -25,7 +25,8 @@ from pushgate.model.equilibrium import (
 _FEWEST_FOR_A_SHAPE = 4
 # Of fewer ions than this, the inner ones are evenly spaced in any well.
 _FEWEST_WITH_ENDS = 6
-_TRIALS = 40
+# Of so many shapes across the range, the lowest dips are followed to their ends.
+_TRIALS, _DIPS = 40, 2
 
 
 class Fit(NamedTuple):
@@ -80,7 +81,8 @@ def _best_shape(count: int, cost: Callable[[float], float]) -> float:
     trials = np.linspace(low, high, _TRIALS)
     costs = np.array([np.inf, *map(cost, trials), np.inf])
     dips = np.flatnonzero((costs[1:-1] <= costs[:-2]) & (costs[1:-1] < costs[2:]))
-    brackets = ((trials[max(at - 1, 0)], trials[min(at + 1, _TRIALS - 1)]) for at in dips.tolist())
+    lowest = dips[costs[1:-1][dips].argsort()[:_DIPS]].tolist()
+    brackets = ((trials[max(at - 1, 0)], trials[min(at + 1, _TRIALS - 1)]) for at in lowest)
     found = (minimize_scalar(cost, bounds=each, options={"xatol": 1e-9}) for each in brackets)
     # The last digits differ between machines, and must not name a job.
     return round(float(min(found, key=lambda each: each.fun).x), 6) + 0.0

@@ -8,8 +8,7 @@ import numpy as np
 
 from pushgate.budget.totals import Detail
 from pushgate.formats.variables import Variables, own_dimensions
-from pushgate.model import BRANCHES, Experiment, Gate, Pulse, SampledPulse, resolve
-from pushgate.model.arrays import Integers
+from pushgate.model import BRANCHES, Experiment, Gate, Integers, Pulse, SampledPulse, resolve
 from pushgate.model.equilibrium import HARMONIC
 from pushgate.model.gate import coordinates
 from pushgate.model.misfit import residuals, steady_angle_uncertainty

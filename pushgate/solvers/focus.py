@@ -55,7 +55,7 @@ def focus_errors(drive: Drive, G: float) -> Arrays:
     motion = moved_by(drive, drive.light, system.weights)
     energies, forces = (np.tensordot(CONTRASTS, x, 1) for x in (motion.energies, motion.forces))
     gram = (_gram(energies, flicker) + _gram(forces, flicker * packet)) * drive.step**2 / 5
-    # As if the gate did not turn these flips, which makes it an estimate.
+    # As if these flips all added in step. The gate turns them, which can halve their error.
     turns = 0.0
     if system.profile.has_carrier:
         turns = _gram(drive.carrier * np.eye(2)[..., None], flicker).trace() * drive.step**2
@@ -78,8 +78,8 @@ def focus_limits(errors: Arrays) -> Iterator[str]:
     if (is_large := sidebands > errors["total_infidelity"] / 10).any():
         yield (
             "the focus gives the carrier sidebands at the axial modes and at their sums, and this "
-            f"pulse comes near one. That adds about {sidebands[is_large].max():.0e}, which "
-            "total_infidelity leaves out. Cool the highest axial modes or move the beat; "
+            f"pulse comes near one. That adds up to about {sidebands[is_large].max():.0e}, "
+            "which total_infidelity leaves out. Cool the highest axial modes or move the beat; "
             "`pushgate design` avoids them"
         )
 

@@ -43,6 +43,7 @@ def setup(name, **gate):
     return read_setup(DATA / f"slow/{name}.yaml", **gate)
 
 
+HOT_AXIS = Environment(phonons={"axial": 20, "radial": 0.05})
 SHORT_CHAIN = setup("chain-15", count=4, targets=[1, 3], trap_frequency="0.5 MHz").gate
 
 
@@ -166,6 +167,7 @@ def test_the_derivatives_are_those_of_finite_differences(gate, options):
         (replace(SHORT_CHAIN, crosstalk=0.05, strengths=(1, -0.8)), COLD, None),
         (SHORT_CHAIN, Environment(phonons=0.5), Noise(mode_frequency=1500, amplitude=3e-3)),
         (read_setup(DATA / "laboratory/offset.yaml", echo=True).gate, COLD, None),
+        (replace(SHORT_CHAIN, focus={"waist": "400 nm", "offset": "100 nm"}), HOT_AXIS, None),
         (setup("light-shift").gate, LABORATORY, None),
         (setup("kerr").gate, setup("kerr").environment, None),
         (setup("kerr", weights=[0, 1]).gate, COLD, DRIFT),

@@ -8,12 +8,13 @@ import pytest
 
 from pushgate import Trap
 from pushgate.model.crystal import build_crystal
+from pushgate.model.equilibrium import HARMONIC, Well
 from pushgate.model.kerr import kerr_constants
 from pushgate.model.system import resolve
 
 
-def line(masses, radial=None, coulomb=2e6, distance=None):
-    return build_crystal(masses, radial, coulomb, distance, "trap")
+def line(masses, radial=None, coulomb=2e6, distance=None, well=HARMONIC):
+    return build_crystal(masses, radial, coulomb, distance, "trap", well=well)
 
 
 def diagonalised(ions, kept, levels):
@@ -31,6 +32,9 @@ def diagonalised(ions, kept, levels):
         along, across = strain[:, -1], np.sum(strain[:, :-1] ** 2, axis=1)
         whole = ((1 + along) ** 2 + across) ** -0.5
         beyond_harmonic += ions.coulomb / gap * (whole - 1 + along - along**2 + across / 2)
+    beyond_harmonic += ions.quartic * (moved[:, -1] ** 3 * (4 * ions.positions + moved[:, -1])).sum(
+        1
+    )
     # States of many phonons are too far away to matter.
     few = states[states.sum(axis=1) < levels]
     basis = np.ones((len(few), len(states)))
@@ -62,6 +66,9 @@ def diagonalised(ions, kept, levels):
         # The modes left out cannot be reached from these by one cubic term.
         (line((1, 1, 1), (3.3, 3.9)), [0, 1, 7, 8]),
         (line((1, 1, 1), (3.3, 3.9)), [3, 4, 7, 8]),
+        (line((1, 1), well=Well(-0.2, 3e-5)), [0, 1]),
+        (line((1, 1.8, 0.7), well=Well(0.2, 2e-5)), [0, 1, 2]),
+        (line((1, 1.3), (3.1, 3.7), well=Well(0.1, 4e-5)), [0, 1, 4, 5]),
     ],
 )
 def test_shifts_are_those_of_exact_diagonalisation(ions, kept):

@@ -220,7 +220,7 @@ def test_refused_without_a_trap(value, message):
 
 def test_plain_numbers_load_no_unit_library():
     script = (
-        "import sys; from pushgate.model.laboratory import dimensionless;"
+        "import sys; from pushgate.model.units import dimensionless;"
         "dimensionless('tau', '1e-3', 'time', None);"
         "assert not {'pint', 'periodictable'} & set(sys.modules)"
     )

@@ -11,7 +11,7 @@ from pushgate import Environment, Gate, Noise, SampledPulse, Trap, Wave
 from pushgate.errors import InputError
 from pushgate.model.experiment import Experiment
 from pushgate.model.gate import rabi_unit, stated
-from pushgate.model.laboratory import gate_and_trap
+from pushgate.model.gate_keys import gate_and_trap
 from pushgate.model.system import resolve
 
 CALCIUM = Trap("40Ca+", "1.2 MHz")

@@ -39,9 +39,10 @@ class Apparatus:
         self.gate, self.count = gate, len(gate.masses)
         masses, distance = np.array(gate.masses), 1 / gate.a_over_d
         self.coulomb = gate.epsilon * distance**3 / 4
-        stiffness = [np.ones(self.count)]
+        self.well = (2 * gate.well.quadratic, gate.well.quartic) if gate.well else (1, 0)
+        stiffness = [np.full(self.count, self.well[0])]
         if gate.radial_frequencies:
-            rf = (sum(each**2 for each in gate.radial_frequencies) + 1) / 2
+            rf = (sum(each**2 for each in gate.radial_frequencies) + self.well[0]) / 2
             stiffness = [rf / masses + each**2 - rf for each in gate.radial_frequencies] + stiffness
         self.axes, self.stiffness = len(stiffness), np.concatenate(stiffness)
         self.masses, self.size = np.tile(masses, self.axes), self.axes * self.count
@@ -72,7 +73,8 @@ class Apparatus:
 
         def force(z):
             gaps = scale * (z[:, None] - z) + np.diag(np.full(z.size, np.inf))
-            return (self.coulomb * (np.sign(gaps) / gaps**2).sum(1) + centres) / scale - z
+            held = self.well[0] * z + 4 * self.well[1] * scale**2 * z**3
+            return (self.coulomb * (np.sign(gaps) / gaps**2).sum(1) + centres) / scale - held
 
         solution = root(force, guess / scale, tol=1e-15).x
         assert np.abs(force(solution)).max() < 1e-12
@@ -93,10 +95,17 @@ class Apparatus:
         unit = (apart + rho) / (length * s)[:, None]
         bend = 3 * unit[:, :, None] * unit[:, None] - np.eye(self.axes)[:, :, None]
         bend = (bend * spring[:, None, None])[..., None, :] * self._incidence.T @ self._incidence
+        # b z⁴, without its constant and linear parts.
+        b, z = np.zeros((2, self.size))
+        b[-self.count :], z[-self.count :] = self.well[1], self.rest
+        on_site = self.stiffness + 12 * b * (z + y) ** 2
         return (
-            energy.sum(1) + y**2 @ self.stiffness / 2,
-            (pull @ self._incidence).reshape(y.shape) + self.stiffness * y,
-            bend.swapaxes(2, 3).reshape(-1, self.size, self.size) + np.diag(self.stiffness),
+            energy.sum(1) + y**2 @ self.stiffness / 2 + (y**2 * (6 * z**2 + 4 * z * y + y**2)) @ b,
+            (pull @ self._incidence).reshape(y.shape)
+            + self.stiffness * y
+            + 4 * b * ((z + y) ** 3 - z**3),
+            bend.swapaxes(2, 3).reshape(-1, self.size, self.size)
+            + on_site[..., None] * np.eye(self.size),
         )
 
     @cached_property

@@ -68,3 +68,27 @@ def gate_error(radial, phonons, targets, period, beat, times, envelope, factors,
         fidelity = 1 + (one + other) * np.abs(np.sin(angles)) + one * other
         losses.append(0.8 * (1 - fidelity / 4))
     return np.concatenate(losses).mean()
+
+
+def error_with_carrier(omega, eta, times, drive, factors, levels=8):
+    """Return how far the shots' gates lie from the steady one, for one shared mode that is cold.
+
+    H = ω a†a + Σ_j drive × factor_j × [σ_x − σ_y η (a + a†)], in the bases of σ_y and of a + a†.
+    """
+    x, basis = np.linalg.eigh(np.diag(np.sqrt(np.arange(1, levels)), -1))
+    step, signs = times[1] - times[0], np.array([1, -1])
+    free = basis.T * np.exp(-1j * omega * step * np.arange(levels)) @ basis
+    factors = np.concatenate([np.ones_like(factors[:, :1]), factors], axis=1)
+    # By shot, state at the start, first qubit, second qubit and position.
+    states = np.tile(
+        np.eye(4).reshape(4, 2, 2, 1) * (basis[0] + 0j), (factors.shape[1], 1, 1, 1, 1)
+    )
+    for angles in (factors * drive * step).transpose(2, 0, 1)[..., None, None, None, None]:
+        for axis, angle in zip((2, 3), angles, strict=True):
+            push = np.exp(0.5j * angle * eta * x * signs.reshape(-1, *[1] * (4 - axis)))
+            states = states * push
+            states = (np.cos(angle) * states - 1j * np.sin(angle) * np.flip(states, axis)) * push
+        states = (states.reshape(-1, levels) @ free).reshape(states.shape)
+    blocks = (states @ basis.T).reshape(-1, 16, levels)
+    fidelities = (np.abs(blocks[0, :, 0].conj() @ blocks) ** 2).sum(axis=1) / 16
+    return 0.8 * (fidelities[0] - fidelities[1:].mean())

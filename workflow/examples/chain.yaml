@@ -1,4 +1,5 @@
-# A pulse for each of the 105 pairs in a chain of 15 ytterbium ions, robust to a drift of the modes.
+# A pulse for each of the 105 pairs in an evenly spaced chain of 15 ytterbium ions. Each withstands
+# a drift of the modes, and the axial motion of the ions across their focused beams.
 # results/tables/pairs_design.md lists them, and results/pulses holds their files.
 # docs/config.md lists every key.
 format_version: 1
@@ -6,14 +7,16 @@ format_version: 1
 gate:
   ion: 171Yb+
   count: 15
-  trap_frequency: 0.2 MHz
+  well: {spacing: 4.5 µm}
   radial_frequencies: [3 MHz, 3.3 MHz]
   direction: x
   targets: all
   profile: ms
-  wave: {period: 177.5 nm, beat: 2.85 MHz}
+  wave: {period: 177.5 nm, beat: 2.93 MHz}
+  focus: {waist: 870 nm}
 
-environment: {phonons: 0.1} # assumed
+environment:
+  phonons: {axial: 100, radial: 0.1} # assumed
 noise: {mode_frequency: 200 Hz}
 
 modes: {}
