@@ -1,4 +1,4 @@
-"""The table on the length of a chain in docs/findings.md: `python -m benchmarks.length_findings`."""
+"""The table on long chains in docs/findings.md: `python -m benchmarks.length_findings`."""
 
 import math
 import warnings

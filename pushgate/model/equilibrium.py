@@ -1,5 +1,6 @@
 """Where the ions of a line rest, in their own wells or in a common one."""
 
+import math
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -117,18 +118,19 @@ def in_one_well(
 
 def _shape_and_size(count: int, well: Well, coulomb: float) -> tuple[float, float]:
     """Undo `well_of_shape`. The shape is out of range for a well that holds nothing."""
-    if not well.quartic:
-        return (0.0, (coulomb / 2 / well.quadratic) ** (1 / 3)) if well.quadratic > 0 else (-2, 1)
-    if well.quartic < 0 and well.quadratic <= 0:
-        return -2, 1
-    # In this unit of length the quartic alone balances the repulsion.
-    unit = (coulomb / (4 * abs(well.quartic) * _in_harmonic_well(count)[-1] ** 2)) ** 0.2
-    sign, ratio = np.sign(well.quartic), 2 * well.quadratic * unit**3 / coulomb
-    low, high = 0.0, SHAPES[1] if sign > 0 else -SHAPES[0]
-    for _ in range(200):
+    if max(well.quadratic, well.quartic) <= 0:
+        return -math.inf, 1.0
+    # These are (1 − shape)/size³ and shape/size⁵.
+    by_quadratic = 2 * well.quadratic / coulomb
+    by_quartic = 4 * well.quartic * float(_in_harmonic_well(count)[-1]) ** 2 / coulomb
+    low, high = 0.0, SHAPES[1] if well.quartic > 0 else SHAPES[0]
+    for _ in range(60):
         middle = (low + high) / 2
-        low, high = (middle, high) if 1 - sign * middle > ratio * middle**0.6 else (low, middle)
-    return float(sign * high), unit * high**0.2
+        is_short = (1 - middle) * abs(by_quartic / middle) ** 0.6 > by_quadratic
+        low, high = (middle, high) if is_short else (low, middle)
+    if abs(high) < 0.5:
+        return high * (low != 0), ((1 - high) / by_quadratic) ** (1 / 3)
+    return high, (high / by_quartic) ** 0.2
 
 
 @lru_cache(maxsize=64)

@@ -11,6 +11,7 @@ from pushgate.model.arrays import Floats
 from pushgate.model.quantities import shown
 from pushgate.model.units import Units, dimensionless
 
+_WAISTS = checks.Range(1, 1e12)
 # In waists. Further out the ion has less than 2% of the beam's Rabi frequency.
 _FARTHEST = 2.0
 # A neighbour with less than this share of the light adds an error below 1e-9.
@@ -30,8 +31,11 @@ class Focus:
         waist, offset = (
             dimensionless(f"focus.{n}", e, "length", units) for n, e in vars(self).items()
         )
-        if not checks.RANGES["waist"].holds(waist):
-            raise InputError(f"focus.waist must be above 0 and finite, got {shown(self.waist)}")
+        if not _WAISTS.holds(waist):
+            raise InputError(
+                f"focus.waist must be above 0, and from {_WAISTS.low:g} to {_WAISTS.high:g} "
+                f"oscillator lengths, got {shown(self.waist)}"
+            )
         if abs(offset) > _FARTHEST * waist:
             raise InputError(
                 f"focus.offset must be within {_FARTHEST:g} waists, where the beam still reaches "

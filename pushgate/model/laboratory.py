@@ -72,7 +72,7 @@ class Trap:
     count: Any = field(default=None, compare=False)
     ions: Any = field(default=None, compare=False)
     radial_frequencies: Any = field(default=None, compare=False)
-    well: Any = field(default=None, compare=False, repr=False)
+    well: Any = field(default=None, compare=False)
     epsilon: float = field(init=False, compare=False)
     a_over_d: float = field(init=False, compare=False)
     length_unit: float = field(init=False, compare=False, repr=False)

@@ -67,7 +67,7 @@ def _for_pint(unit: str) -> str:
     text = re.sub(r"\b(?:revs?|cyc)\b", "turn", text)
     text = re.sub(r"(?:^|[ _])per[ _]", "/", text)
     text = _PER_ROOT_HERTZ.sub("Hz^-0.5", _ROOT_HERTZ.sub("Hz^0.5", text))
-    text = re.sub(r"\^\((-?[0-9])\)", r"^\1", re.sub(r"(?<=[A-Za-z)])(-?[12])\b", r"^\1", text))
+    text = re.sub(r"\^\((-?[0-9])\)", r"^\1", re.sub(r"(?<=[A-Za-z)])(-?[124])\b", r"^\1", text))
     text = re.sub(r"[·⋅×]", "*", text).replace("%", "percent")
     return re.sub(r"^1? ?/ ?", "1/", " ".join(text.split()))
 

@@ -163,5 +163,5 @@ def test_a_bad_focus_is_refused(keys, words):
 
 def test_measured_couplings_know_no_axial_motion():
     gate = read_setup(FOLDER / "one-mode.yaml").gate
-    with pytest.raises(InputError, match="focus needs the axial motion.*well: fit"):
+    with pytest.raises(InputError, match=r"focus needs the axial motion.*well: fit"):
         replace(gate, focus={"waist": "870 nm"})

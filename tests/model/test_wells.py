@@ -66,6 +66,12 @@ def test_without_a_quartic_term_it_is_the_harmonic_trap():
         assert getattr(one, name) == approx(getattr(other, name), rel=1e-5)
 
 
+@pytest.mark.parametrize("quartic", [1e-300, -1e-300, 1e-9, -1e-9])
+def test_a_tiny_quartic_term_changes_nothing(quartic):
+    bent, plain = (Trap("171Yb+", count=15, well=well(0.3, each)) for each in (quartic, 0))
+    assert spacings(bent) == approx(spacings(plain), rel=1e-9)
+
+
 @pytest.mark.parametrize("count", [2, 3, 4, 5, 7, 15, 32])
 def test_a_spacing_gives_the_most_even_chain(count):
     trap = Trap("171Yb+", count=count, well={"spacing": "4.5 µm"})
