@@ -10,7 +10,10 @@ def remedy(term: str, setting: Experiment, record: Record, corrected: bool, desi
     """Advise on a term, but not what has been done already. The first situation that holds wins."""
     gate, goal, noise = setting.gate, setting.goal, setting.noise or Noise()
     is_ms = setting.system.profile.flips_qubits
-    is_off_centre = gate.focus and gate.focus.offset
+    # An offset does harm through open loops, which are errors of one qubit.
+    paulis = record["pauli_errors"]
+    has_open_loops = sum(paulis[x] for x in paulis if "I" in x) > sum(paulis.values()) / 2
+    is_off_centre = gate.focus and gate.focus.offset and has_open_loops
     situations = {
         "equal weights": gate.weights[0] == gate.weights[1],
         "wrong sign": goal.is_opposed(record["gate_phase"]),
