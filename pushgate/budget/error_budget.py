@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pushgate.budget.evaluation import Errors, errors_by
+from pushgate.budget.evaluation import errors_by
 from pushgate.budget.gate_channel import GateChannel
 from pushgate.budget.joining import causes_in, joined
-from pushgate.budget.totals import Detail, terms_out_of_range
+from pushgate.budget.totals import Detail, Errors, terms_out_of_range
 from pushgate.defaults import MODEL, TOLERANCE
 from pushgate.errors import InputError, warn
 from pushgate.model import TERMS, Environment, Experiment, Gate, Goal, Noise, Pulse, checks

@@ -12,7 +12,7 @@ import numpy as np
 from pushgate.budget.averaging import averaged_log_overlaps
 from pushgate.budget.channel import Channel
 from pushgate.budget.parts import bell_shares, parts_of
-from pushgate.budget.totals import Detail, with_totals
+from pushgate.budget.totals import Detail, Errors, with_totals
 from pushgate.model import (
     ADDED_TERMS,
     OPERATORS,
@@ -41,9 +41,6 @@ from pushgate.solvers.optical_phase import (
 )
 from pushgate.solvers.scattering import light_shift_area
 from pushgate.solvers.solver import Solver
-
-# By name: `gate_phase` and `status` have shape (points,), all others (points, temperatures, …).
-Errors = dict[str, Any]
 
 _SECOND_ORDER = ("phase_error", "sloshing_error", "breathing_error")
 # The second-order terms count as valid while their sum is this close to the infidelity.

@@ -13,12 +13,11 @@ import numpy as np
 
 from pushgate.budget import processes
 from pushgate.budget.signals import signals_of
+from pushgate.budget.totals import Errors
 from pushgate.model import ADDED_TERMS, Floats
 from pushgate.model.branches import PARITIES
 from pushgate.model.paulis import BY_FLIPS, COMMUTATION, ERRORS, MATRICES
 from pushgate.model.sources import CAUSES, PARTS, part_of
-
-Arrays = dict[str, Any]
 
 # What the parts need beside them, and how many axes each has after those of the points.
 NEEDED = PARTS | dict.fromkeys(("gate_phase", "total_infidelity", *ADDED_TERMS), 0)
@@ -40,7 +39,7 @@ _EQUAL_BRANCHES = MATRICES.sum(axis=(1, 2)).real / 4
 _ON_EACH_TARGET = np.eye(15)[[ERRORS.index("ZI"), ERRORS.index("IZ")]]
 
 
-def joined(errors: Mapping[str, Any], signals: bool, whole: bool) -> Arrays:
+def joined(errors: Mapping[str, Any], signals: bool, whole: bool) -> Errors:
     """Return `pauli_errors`, along a last axis. The axes of the points must broadcast.
 
     With `whole`, add `transfer_matrix` and `pauli_errors_by_source`, for the `causes_in` them.
@@ -88,7 +87,7 @@ def causes_in(errors: Mapping[str, Any]) -> list[str]:
     return [name for name in CAUSES if name in found]
 
 
-def _of_points(errors: Arrays, signals: bool, whole: bool) -> Arrays:
+def _of_points(errors: Errors, signals: bool, whole: bool) -> Errors:
     axis, angle = errors["ideal_axis"], errors["ideal_angle"]
     motion, jumps, rates = (_of_kind(errors, kind) for kind in _CAUSES)
     if "crosstalk_errors" in errors:
@@ -123,7 +122,7 @@ def _of_points(errors: Arrays, signals: bool, whole: bool) -> Arrays:
     return found
 
 
-def _of_kind(errors: Arrays, kind: str) -> dict[str, Floats]:
+def _of_kind(errors: Errors, kind: str) -> dict[str, Floats]:
     """Return those parts by cause, at the true size of each term."""
     parts = {cause: errors[name] for name, cause in _CAUSES[kind].items() if name in errors}
     if kind == "process":

@@ -13,14 +13,12 @@ from typing import Any
 import numpy as np
 
 from pushgate.budget import processes
-from pushgate.budget.totals import credible_share
+from pushgate.budget.totals import Errors, credible_share
 from pushgate.model import TERMS, Complexes, Floats, System
 from pushgate.model.branches import FIRST, SECOND
 from pushgate.model.goal import AXES
 from pushgate.model.paulis import BY_FLIPS, ERRORS, MATRICES
 from pushgate.model.sources import bell_share_of, gram_of, part_of
-
-Errors = dict[str, Any]
 
 # For an infidelity of 1, the Pauli errors add up to this.
 _PAULIS_IN_AN_ERROR = 1.25

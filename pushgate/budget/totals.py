@@ -9,6 +9,9 @@ import numpy as np
 from pushgate.model import ADDED_TERMS, TERMS
 from pushgate.model.sources import bell_share_of
 
+# By name: `gate_phase` and `status` have shape (points,), all others (points, temperatures, …).
+Errors = dict[str, Any]
+
 TOTALS = ("total_infidelity", "bell_state_error")
 # Past these, a term of first order is no infidelity, and orders beyond the third matter.
 FIRST_ORDER_LIMIT, THIRD_ORDER_LIMIT = 0.1, 0.01
@@ -24,7 +27,7 @@ class Detail(Enum):
     WHOLE = "whole"
 
 
-def with_totals(errors: dict[str, Any]) -> dict[str, Any]:
+def with_totals(errors: Errors) -> Errors:
     """Add the sums. A Bell state loses 5/4 of the average, unless a term has its own share."""
     errors = {"anharmonic_error": 0 * errors["infidelity"]} | errors
     motion = errors["infidelity"] + errors["anharmonic_error"] * credible_share(errors)
@@ -37,7 +40,7 @@ def with_totals(errors: dict[str, Any]) -> dict[str, Any]:
     return errors | {"total_infidelity": total, "bell_state_error": bell_state}
 
 
-def credible_share(errors: dict[str, Any]) -> Any:
+def credible_share(errors: Errors) -> Any:
     """Return the share of the third order that counts, which is all of it for a usable gate.
 
     It may take away any part of sloshing_error, which has no bound. An infidelity that has

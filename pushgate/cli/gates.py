@@ -4,10 +4,9 @@ from dataclasses import asdict, replace
 from types import SimpleNamespace
 from typing import Any
 
-from pushgate.cli import display, mode_reports, plots, records, reports
+from pushgate.cli import display, mode_reports, outputs, plots, records, reports
 from pushgate.cli.inputs import Setting, crystal_from, design_options, pulse_from, setting_from
-from pushgate.errors import InputError, warn
-from pushgate.formats.files import check_writable
+from pushgate.errors import warn
 from pushgate.model import Pulse
 from pushgate.results.evaluation import designed
 
@@ -17,10 +16,12 @@ from pushgate.results.evaluation import designed
 def evaluate(given: SimpleNamespace) -> None:
     setting = setting_from(given)
     pulse = pulse_from(given, setting, whole_setup=True)
+    outputs.check_channel(given)
     figures = plots.wanted(given, setting.gate)
     setting, pulse = _tuned(given, setting, pulse)
     record = records.of_pulse(setting, pulse, budget := records.rated(setting, pulse))
     record |= records.of_true_beam(setting, pulse, record, given.correct_phase)
+    outputs.write_channel(given, budget)
     plots.draw(figures, setting, pulse, budget)
     lines = reports.evaluation(setting, record, given.correct_phase, given.calibrate)
     display.show(record, given.json, lines)
@@ -47,7 +48,8 @@ def verify(given: SimpleNamespace) -> None:
 def design(given: SimpleNamespace) -> None:
     setting = setting_from(given)
     options = design_options(given, setting)
-    _check_output(given)
+    outputs.check_pulse_file(given)
+    outputs.check_channel(given)
     figures = plots.wanted(given, setting.gate)
     from pushgate.control.design import shortfall
 
@@ -64,6 +66,7 @@ def design(given: SimpleNamespace) -> None:
     record |= records.of_true_beam(setting, pulse, record)
     if options.target is not None:
         record["target_reached"] = record["total_infidelity"] <= options.target
+    outputs.write_channel(given, budget)
     plots.draw(figures, setting, pulse, budget)
     display.show(record, given.json, reports.design(setting, record, options.optimise_beat))
 
@@ -84,15 +87,3 @@ def _tuned(given: SimpleNamespace, setting: Setting, pulse: Pulse) -> tuple[Sett
         found = calibration_of(setting, pulse)
         return replace(setting, gate=found.gate), found.pulse
     return setting, records.corrected(setting, pulse) if given.correct_phase else pulse
-
-
-def _check_output(given: SimpleNamespace) -> None:
-    for name in ("start", "setup"):
-        source = getattr(given, name)
-        if source and given.output.exists() and given.output.samefile(source):
-            raise InputError(
-                f"--output must not be the --{name} file, {source}, which would be lost"
-            )
-    if given.output.suffix.lower() in (".xlsx", ".xls", ".ods", ".nc", ".npy", ".mat"):
-        raise InputError(f"--output is written as CSV, so end it in .csv, got {given.output}")
-    check_writable(given.output)

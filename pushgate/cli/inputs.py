@@ -25,17 +25,10 @@ from pushgate.model.quantities import plain_number
 from pushgate.results.evaluation import idle_temperature
 from pushgate.results.points import Shape
 
-_GATE_OPTIONS: tuple[str, ...] = (
-    "origin",
-    "echo",
-    "angle",
-    "ion",
-    "trap_frequency",
-    "distance",
-    "waist",
-    "offset",
+_GATE_OPTIONS = (
+    *("origin", "echo", "angle", "ion", "trap_frequency", "distance", "waist", "offset"),
+    *("repeat", "gap"),
 )
-_GATE_OPTIONS += ("repeat", "gap")
 _FILE_OPTIONS = ("interpolation", "column", "gain", "baseline", "smooth")
 _DESIGN_FORM = ("non_negative", "segments", "optimise_beat", "modulation", "splines")
 _DESIGN_QUANTITIES = ("duration", "ramp", "max_amplitude", "max_slew", "sample_rate")

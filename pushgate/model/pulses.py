@@ -76,25 +76,6 @@ class Pulse(ABC):
         return self
 
     @property
-    def gates(self) -> int:
-        """How many it plays in a row."""
-        return 1
-
-    @property
-    def single(self) -> "Pulse":
-        """The pulse of one of them."""
-        return self
-
-    @property
-    def net_time(self) -> float:
-        """How much longer the qubits are as they were than flipped by the pulse's own echoes."""
-        return self.end - self.start
-
-    def runs(self, times: Floats) -> list[tuple[int, slice]]:
-        """Split rising times where such an echo flips the qubits. 1 marks the flipped runs."""
-        return [(0, slice(0, times.size))]
-
-    @property
     def start(self) -> float:
         return float(self.breakpoints[0])
 

@@ -19,6 +19,7 @@ from pushgate.model.goal import Goal
 from pushgate.model.pair import Potential, is_paper_pair, potential
 from pushgate.model.profiles import PROFILES, Profile
 from pushgate.model.pulses import Pulse
+from pushgate.model.trains import net_time
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,7 +126,7 @@ class System:
 
     def net_time(self, pulse: Pulse) -> float:
         """Return for how long a qubit that is off gathers a phase which no echo takes back."""
-        return pulse.net_time if self.halves == 1 else 0.0
+        return net_time(pulse) if self.halves == 1 else 0.0
 
     def free_phases(self, pulse: Pulse, time_scales: Floats) -> Floats:
         """Return what `qubit_offset` adds to φ of a gate along Z: (points, 4)."""

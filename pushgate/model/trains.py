@@ -41,15 +41,6 @@ class Train(Pulse):
     def scaled(self, factor: float) -> Self:
         return replace(self, pulse=self.pulse.scaled(factor))
 
-    def runs(self, times: Floats) -> list[tuple[int, slice]]:
-        if not self.echo:
-            return super().runs(times)
-        playing, own_time = self._place(times)
-        flipped = playing % 2 * (own_time < self.pulse.end)
-        firsts = np.flatnonzero(np.diff(flipped, prepend=-1)).tolist()
-        ends = [*firsts[1:], times.size]
-        return [(int(flipped[a]), slice(a, b)) for a, b in zip(firsts, ends, strict=True)]
-
     def while_flipped(self) -> "Train":
         """Return the pulse that is 1 in the second half of each echo."""
         return Train(FlatPulse(self._length, 1.0), self.count, self.gap, self.echo, only=1)
@@ -59,18 +50,6 @@ class Train(Pulse):
         times = np.sort((self._starts[:, None] + self.pulse.breakpoints - self.pulse.start).ravel())
         # Where one playing follows at once, its start is the other's end but for rounding.
         return times[np.diff(times, prepend=-1) > 1e-14 * times[-1]]
-
-    @property
-    def gates(self) -> int:
-        return self.count
-
-    @property
-    def single(self) -> Pulse:
-        return self.pulse
-
-    @property
-    def net_time(self) -> float:
-        return (self.count - 1) * self.gap if self.echo else self.end
 
     @property
     def extremes(self) -> tuple[float, float]:
@@ -112,3 +91,33 @@ class Train(Pulse):
         time = np.asarray(time, dtype=float)
         playing = self._starts[1:].searchsorted(time, side="right")
         return playing, time - self._starts[playing] + self.pulse.start
+
+
+def gates_in(pulse: Pulse) -> int:
+    return pulse.count if isinstance(pulse, Train) else 1
+
+
+def of_one_gate(pulse: Pulse) -> Pulse:
+    return pulse.pulse if isinstance(pulse, Train) else pulse
+
+
+def echoes_in(pulse: Pulse) -> Train | None:
+    """Return the pulse if it is a Train that flips the qubits itself."""
+    return pulse if isinstance(pulse, Train) and pulse.echo else None
+
+
+def net_time(pulse: Pulse) -> float:
+    """Return how much longer the qubits are as they were than flipped by the pulse's own echoes."""
+    train = echoes_in(pulse)
+    return (train.count - 1) * train.gap if train else pulse.end - pulse.start
+
+
+def runs(pulse: Pulse, times: Floats) -> list[tuple[int, slice]]:
+    """Split rising times where such an echo flips the qubits. 1 marks the flipped runs."""
+    if not (train := echoes_in(pulse)):
+        return [(0, slice(0, times.size))]
+    playing, own_time = train._place(times)
+    flipped = playing % 2 * (own_time < train.pulse.end)
+    firsts = np.flatnonzero(np.diff(flipped, prepend=-1)).tolist()
+    ends = [*firsts[1:], times.size]
+    return [(int(flipped[a]), slice(a, b)) for a, b in zip(firsts, ends, strict=True)]

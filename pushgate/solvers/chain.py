@@ -22,6 +22,7 @@ from pushgate.model import (
 )
 from pushgate.model.kerr import kerr_constants
 from pushgate.model.misfit import angle_uncertainty
+from pushgate.model.trains import of_one_gate
 from pushgate.solvers.optical_phase import Arrays
 from pushgate.solvers.points import Points
 
@@ -74,7 +75,7 @@ def mode_angles(drive: "Drive", G: float) -> Arrays:
 
 def has_kerr_loops(system: System, pulse: Pulse) -> bool:
     """Measured modes have no Coulomb potential, and a plain Gaussian push makes no loops."""
-    is_adiabatic = isinstance(pulse.single, GaussianPulse) and not system.profile.wavenumber
+    is_adiabatic = isinstance(of_one_gate(pulse), GaussianPulse) and not system.profile.wavenumber
     return not (system.is_measured or is_adiabatic)
 
 

@@ -1,10 +1,10 @@
-"""The options that write a file. Each --plot gathers a dataset, and pushgate.figures draws it."""
+"""The options for figures. Each --plot gathers a dataset, and pushgate.figures draws it."""
 
 import pkgutil
 from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pushgate import defaults
 from pushgate.cli.inputs import Setting
@@ -36,7 +36,6 @@ _OF_THE_ROW = ("plot_channel", "plot_repeat", "plot_filter")
 class Wanted(NamedTuple):
     paths: dict[str, Path]  # by option
     measured: dict[str, MeasuredScan]  # by file
-    channel: Path | None
 
 
 def wanted(given: SimpleNamespace, gate: Gate) -> Wanted:
@@ -49,32 +48,21 @@ def wanted(given: SimpleNamespace, gate: Gate) -> Wanted:
         if (first := taken.setdefault(path.absolute(), flag)) != flag:
             raise InputError(f"{first} and {flag} must name different files, got {path} twice")
         check_writable(path)
-    if channel := getattr(given, "channel", None):
-        from pushgate.formats.channel_file import check_channel_path
-
-        check_channel_path(channel)
-        for name in ("setup", "pulse", "start", "output"):
-            if (other := getattr(given, name, None)) and other.resolve() == channel.resolve():
-                raise InputError(
-                    f"--channel must not be the --{name} file, {other}, which would be lost"
-                )
     tables = getattr(given, "measured", None) or ()
     if tables and "plot_signals" not in paths:
         raise InputError("--measured goes with --plot-signals, over which the scan is laid")
-    return Wanted(paths, {str(path): _scan_for(gate, path) for path in tables}, channel)
+    return Wanted(paths, {str(path): _scan_for(gate, path) for path in tables})
 
 
 def draw(figures: Wanted, setting: Setting, pulse: Pulse, budget: "ErrorBudget") -> None:
-    if figures.channel:
-        from pushgate.formats.channel_file import write_channel
-
-        write_channel(figures.channel, budget.channel)
     single = replace(setting, gate=replace(setting.gate, repeat=1))
+    known: dict[str, list[Any]] = {"plot_channel": [budget], "plot_repeat": [budget]}
+    known["plot_signals"] = [figures.measured]
     for name, path in figures.paths.items():
         if setting.gate.repeat > 1 and name not in _OF_THE_ROW:
             warn(f"{path} shows one gate. --plot-repeat shows the {setting.gate.repeat} in a row")
         make = pkgutil.resolve_name(f"{__name__}.{_MAKERS[name]}")
-        more = {"plot_signals": [figures.measured], "plot_channel": [budget.channel]}.get(name, [])
+        more = known.get(name, [])
         _save(make(setting if name in _OF_THE_ROW else single, pulse, *more), path)
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from pushgate.errors import warn
 from pushgate.model import CONTRASTS, Experiment, Floats, GaussianPulse, Pulse, System
+from pushgate.model.trains import of_one_gate
 from pushgate.solvers.gaussian.mesh import Mesh, cover
 from pushgate.solvers.gaussian.strings import StringRefinement, on_mesh
 from pushgate.solvers.gaussian.terms import generators, in_modes, part_weights
@@ -65,7 +66,7 @@ def warn_of_higher_orders(
             "percent or more"
         )
     # Only a shaped pulse cancels the lower orders so well that the next one leads.
-    elif not isinstance(pulse.single, GaussianPulse):
+    elif not isinstance(of_one_gate(pulse), GaussianPulse):
         limits = [matters_below(system, row) for row in phonons]
         for at, column in zip(*(totals < limits).nonzero(), strict=True):
             error = higher_order_error(system, pulse, points.select([at]), phonons[column])

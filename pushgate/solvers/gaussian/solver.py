@@ -8,6 +8,7 @@ import numpy as np
 
 from pushgate.model import Experiment, Floats, Integers, Pulse
 from pushgate.model.arrays import Complexes
+from pushgate.model.trains import of_one_gate
 from pushgate.solvers.gaussian.evolution import Batch
 from pushgate.solvers.gaussian.propagation import propagate_points, trajectory_of
 from pushgate.solvers.gaussian.terms import (
@@ -98,7 +99,7 @@ class GaussianSolver(Solver):
         from pushgate.solvers.gaussian.tracing import Variants
 
         status = propagate_points(self.system, self.pulse, self.points, 1e-4).status[0]
-        raise_on_failure(status, describe(self.experiment.gate, self.pulse.single))
+        raise_on_failure(status, describe(self.experiment.gate, of_one_gate(self.pulse)))
         variants = Variants(self.system, self.points, cycles, self.pulse)
         (found,) = gather_noise(variants, self.experiment.phonons, {}, {name: top})[name]
         return found.values(frequencies)

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from pushgate.model import Floats, Integers, Mask, Pulse, System
+from pushgate.model.trains import gates_in, runs
 from pushgate.solvers.gaussian.evolution import Batch
 from pushgate.solvers.gaussian.kernels.crystal import SUMMARY, Schedule
 from pushgate.solvers.gaussian.kernels.scheme import EIGHTH_ORDER, ORDER
@@ -41,12 +42,12 @@ def on_mesh(
 
 def _runs(pulse: Pulse | None, mesh: Mesh, steps: Schedule) -> list[tuple[int, Schedule]]:
     """Split the steps where the echoes within a Train flip the qubits."""
-    if pulse is None or pulse.gates == 1:
+    if pulse is None or gates_in(pulse) == 1:
         return [(0, steps)]
     (sizes, running, forces), middles = steps, mesh.starts() + mesh.sizes / 2
     return [
         (flipped, Schedule(sizes[run], running[run], forces[:, run].copy()))
-        for flipped, run in pulse.runs(middles)
+        for flipped, run in runs(pulse, middles)
     ]
 
 

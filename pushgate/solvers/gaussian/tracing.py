@@ -13,6 +13,7 @@ import numpy as np
 from pushgate.defaults import TOLERANCE
 from pushgate.model import Floats, Integers, Pulse, System
 from pushgate.model.threads import keep_freed_memory
+from pushgate.model.trains import runs
 from pushgate.solvers.compiled.quadrature import MOST_NODES, quadrature
 from pushgate.solvers.gaussian.kernels.crystal import Schedule
 from pushgate.solvers.gaussian.kernels.scheme import gauss_scheme
@@ -116,7 +117,7 @@ def _trace(
     sweeping = system.couplings * frequencies * system.profile.wavenumber
     parts = [
         (flipped, first, min(first + most, run.stop))
-        for flipped, run in pulse.runs((own_times[1:] + own_times[:-1]) / 2)
+        for flipped, run in runs(pulse, (own_times[1:] + own_times[:-1]) / 2)
         for first in range(run.start, run.stop, most)
     ]
     for half in range(system.halves):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pushgate.model import Complexes, FlatPulse, Floats, Integers, Pulse, System
-from pushgate.model.trains import Train
+from pushgate.model.trains import echoes_in, gates_in
 from pushgate.solvers.compiled.lanes import WIDTH
 from pushgate.solvers.weak import grid
 from pushgate.solvers.weak.demands import beat_range
@@ -92,7 +92,7 @@ class Drive:
     def steps(self) -> int:
         """In one playing."""
         return grid.steps_for(
-            self.length, self.fastest, self.steps_in_a_period, self.pulse.gates == 1
+            self.length, self.fastest, self.steps_in_a_period, gates_in(self.pulse) == 1
         )
 
     @property
@@ -115,7 +115,7 @@ class Drive:
         phase = self.system.profile.locked_phase + math.tau * self.optical_phase
         running = grid.phasors(np.array([-self.beat]), self.step, -MARGIN, self._nodes)[:, 0]
         running *= self.scale / self._wavenumber * np.exp(1j * phase)
-        if train := self._echoes:
+        if train := echoes_in(self.pulse):
             halves = (replace(train, only=half) for half in (0, 1))
             return np.array([grid.envelope(each, self.steps) * running for each in halves])
         return self._each_playing(grid.envelope(self.pulse, self.steps) * running)
@@ -124,7 +124,7 @@ class Drive:
     def windows(self) -> Floats:
         """The weights of an integral over each playing, with shape (halves, nodes)."""
         whole = self.step * grid.envelope(FlatPulse(1, 1), self.steps).real
-        if train := self._echoes:
+        if train := echoes_in(self.pulse):
             flipped = self.step * grid.envelope(train.while_flipped(), self.steps).real
             return np.array([whole - flipped, flipped])
         return self._each_playing(whole)
@@ -156,7 +156,7 @@ class Drive:
         swings = 2 * rabi / math.hypot(self.beat, 1 / self.length)
         widths = self.etas**2 * (2 * self.phonons + 1)
         unit = carrier_floor(widths, self.frequencies, self.beat, self.length)
-        return unit * float(np.mean(swings**4)) * self.pulse.gates
+        return unit * float(np.mean(swings**4)) * gates_in(self.pulse)
 
     def swing(self, rates: Floats) -> Floats:
         """Return their integral up to each node, less its mean under the pulse."""
@@ -260,10 +260,6 @@ class Drive:
     def _nodes(self) -> int:
         """Of one playing."""
         return self.steps + 2 * MARGIN + 1
-
-    @property
-    def _echoes(self) -> Train | None:
-        return self.pulse if isinstance(self.pulse, Train) and self.pulse.echo else None
 
     def _each_playing(self, values: np.ndarray) -> np.ndarray:
         whole = np.zeros((self.system.halves, self.size), dtype=values.dtype)

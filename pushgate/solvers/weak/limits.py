@@ -7,6 +7,7 @@ import numpy as np
 
 from pushgate.model import OPERATORS, SOURCES, Experiment, Floats, Noise, Pulse, Spectrum
 from pushgate.model.operators import Force, QubitShift, probes_of
+from pushgate.model.trains import gates_in, of_one_gate
 from pushgate.solvers.optical_phase import Arrays
 from pushgate.solvers.points import Points
 from pushgate.solvers.spectra import spectrum_nodes
@@ -57,12 +58,12 @@ def limits_reached(
         )
     if system.profile.flips_qubits:
         length = system.halves * (pulse.end - pulse.start) * points.time_scale.max()
-        yield from _qubits_far_off(experiment, length, pulse.gates)
+        yield from _qubits_far_off(experiment, length, gates_in(pulse))
     if not system.profile.has_carrier:
         yield from _noise_through_squeezing(experiment, pulse, errors)
         return
     is_near = np.abs(2 * beat - system.driven_frequencies).min() < _NEAR * beat
-    swings = (found.carrier_angle > _SWING_OF_THE_SECOND_ORDER) | pulse.single.is_modulated
+    swings = (found.carrier_angle > _SWING_OF_THE_SECOND_ORDER) | of_one_gate(pulse).is_modulated
     carrier = errors["carrier_error"]
     if angle > (widest := _WIDEST_SWING_NEAR_A_MODE if is_near else _WIDEST_SWING):
         yield (

@@ -10,6 +10,7 @@ import numpy as np
 
 from pushgate.model import Complexes, Floats
 from pushgate.model.threads import keep_freed_memory
+from pushgate.model.trains import gates_in
 from pushgate.solvers.status import PointFailure
 from pushgate.solvers.weak import grid
 from pushgate.solvers.weak.drive import Drive, Segment
@@ -143,7 +144,7 @@ def _steps_in_a_period(drive: Drive, reach: float, tolerance: float) -> int:
     (k²⟨x²⟩)ᵖ/p!. A grid mistakes the two for a resonance if n + p steps make a period.
     """
     # In a row the tolerance is that of each gate, whose aliases add up as its true errors do.
-    area = drive.peak * drive.length * drive.system.halves / drive.pulse.gates
+    area = drive.peak * drive.length * drive.system.halves / gates_in(drive.pulse)
     packet = float((drive.etas**2 @ (2 * drive.phonons + 1)).max())
     signals, kernels = [1.0], [1.0]
     for count in range(2, _MOST_STEPS_IN_A_PERIOD + 1):

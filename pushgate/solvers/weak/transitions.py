@@ -14,6 +14,7 @@ import numpy as np
 
 from pushgate.errors import warn
 from pushgate.model import Complexes, Floats
+from pushgate.model.trains import gates_in
 from pushgate.solvers.weak.motion import WeakMotion
 
 # A transition has the indices (target, its state before, the other's state). These are α and β.
@@ -48,7 +49,7 @@ class Transitions:
     @cached_property
     def _knots(self) -> tuple[int, Complexes]:
         drive = self._motion.drive
-        most = _MOST_BLOCKS if drive.pulse.gates == 1 else self._most_in_a_row
+        most = _MOST_BLOCKS if gates_in(drive.pulse) == 1 else self._most_in_a_row
         widths = 2 * drive.phonons + 1
         path = drive.step * (np.abs(self.forces).sum(axis=2) @ np.sqrt(drive.etas**2 @ widths))
         wanted = min(max(math.ceil(path.max() / self._spacing), _FEWEST_BLOCKS), most)
@@ -62,7 +63,7 @@ class Transitions:
         widest = _STRETCH * self._spacing
         while count > stride * _MOST_BLOCKS and _longest_hop(z, stride + 1) <= widest:
             stride += 1
-        if drive.pulse.gates > 1 and _longest_hop(z, stride) > _WIDEST_HOP:
+        if gates_in(drive.pulse) > 1 and _longest_hop(z, stride) > _WIDEST_HOP:
             warn(
                 "these gates in a row make more loops than the weak model can follow for what "
                 "flips a qubit: the carrier, an offset, or a spectrum of noise. Those terms can be "
