@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Iterator
+from typing import Any
 
 from pushgate import Environment, Gate, Noise, PushgateWarning, Trap, Wave, design
 from pushgate.model import TERMS, resolve
@@ -31,13 +32,14 @@ def row(count: int) -> Iterator[str]:
     radial = [f"{RADIAL} Hz", "3.3 MHz"]
     trap = Trap("171Yb+", count=count, well={"spacing": SPACING}, radial_frequencies=radial)
     middle, wave = (count + 1) // 2, Wave("177.5 nm", "2.93 MHz")
-    keys = {"profile": "ms", "direction": "x", "wave": wave, "focus": {"waist": "870 nm"}}
-    gate = trap.gate(targets=[middle - 1, middle + 1], **keys)
-    options = {"environment": environment_of(trap, gate), "noise": Noise(mode_frequency=200)}
+    targets, focus = [middle - 1, middle + 1], {"waist": "870 nm"}
+    gate = trap.gate(targets=targets, profile="ms", direction="x", wave=wave, focus=focus)
+    environment, noise = environment_of(trap, gate), Noise(mode_frequency=200)
     # No total is above this target, which spares the trials that look for advice.
-    found = design(gate, None, "250 µs", "200 kHz", modulation="both", target=1, **options).budget
+    options: dict[str, Any] = {"noise": noise, "modulation": "both", "target": 1}
+    found = design(gate, None, "250 µs", "200 kHz", environment=environment, **options).budget
     yield from (str(count), f"{1e-3 / (math.tau * trap.time_unit):.0f}")
-    yield f"{options['environment'].phonons.axial[0]:.0f}"
+    yield f"{environment.phonons.axial[0]:.0f}"
     for name in (*SHOWN, "total_infidelity"):
         yield f"{getattr(found, name):.1e}".replace("e-0", "e-")
     yield max(TERMS, key=lambda name: getattr(found, name)).removesuffix("_error")
