@@ -33,4 +33,6 @@ def warn(message: object) -> None:
     frame, level = sys._getframe(), 1
     while frame.f_back and str(frame.f_globals.get("__name__")).startswith("pushgate."):
         frame, level = frame.f_back, level + 1
+    # Python drops a warning in the name of a module that has none, such as a Snakefile.
+    level -= frame.f_globals.get("__name__", "") is None
     warnings.warn(str(message), PushgateWarning, stacklevel=level)

@@ -93,6 +93,9 @@ def verification_of(
     checks.instance("pulse", pulse, Pulse)
     schrodinger.check_gate(experiment.gate, experiment.environment)
     schrodinger.check_temperature(experiment.temperature, experiment.gate)
+    if experiment.gate.focus:
+        warn("the focus is left out on both sides; `evaluate` adds focus_error")
+        experiment = replace(experiment, gate=replace(experiment.gate, focus=None))
     solved, solver = experiment.motion_only().playing(pulse), None
     if _is_slow(solved, pulse):
         solved = replace(solved, noise=experiment.noise)

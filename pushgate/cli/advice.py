@@ -10,10 +10,7 @@ def remedy(term: str, setting: Experiment, record: Record, corrected: bool, desi
     """Advise on a term, but not what has been done already. The first situation that holds wins."""
     gate, goal, noise = setting.gate, setting.goal, setting.noise or Noise()
     is_ms = setting.system.profile.flips_qubits
-    # An offset does harm through open loops, which are errors of one qubit.
-    paulis = record["pauli_errors"]
-    has_open_loops = sum(paulis[x] for x in paulis if "I" in x) > sum(paulis.values()) / 2
-    is_off_centre = gate.focus and gate.focus.offset and has_open_loops
+    is_off_centre = gate.focus and gate.focus.offset and _focus_opens_loops(record)
     situations = {
         "equal weights": gate.weights[0] == gate.weights[1],
         "wrong sign": goal.is_opposed(record["gate_phase"]),
@@ -36,3 +33,10 @@ def remedy(term: str, setting: Experiment, record: Record, corrected: bool, desi
     if "{signs}" in text:
         text = text.replace("{signs}", ways_to_other_sign(setting.system))
     return text.replace("{phase}", in_pi(goal.phase))
+
+
+def _focus_opens_loops(record: Record) -> bool:
+    """An offset harms only through open loops. They are errors of one qubit, as others may be."""
+    of_one_qubit = 0.8 * sum(each for label, each in record["pauli_errors"].items() if "I" in label)
+    others = record["total_infidelity"] - record["focus_error"]
+    return bool(of_one_qubit - others > record["focus_error"] / 2)

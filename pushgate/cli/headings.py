@@ -72,6 +72,12 @@ def measured_line(gate: Gate) -> str:
     return f"Modes  {len(gate.modes.frequencies)} measured, of {len(gate.masses)} ions"
 
 
+def open_angle(record: Record) -> str:
+    """Say what a well's misfit leaves of the angle. Not every error of a well shows in that."""
+    share = record["angle_uncertainty"]
+    return f"open by about {100 * share:.2g}% or more" if share < 0.5 else "wholly open"
+
+
 def detuning(record: Record) -> str:
     """Say where the beat lies, to the digits that a synthesiser needs."""
     if "detuning_Hz" in record:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from pushgate.cli.headings import measured_line, trap_lines
+from pushgate.cli.headings import measured_line, open_angle, trap_lines
 from pushgate.cli.records import Record
 from pushgate.formats.setup import Setup
 from pushgate.model.quantities import with_multiple
@@ -71,8 +71,5 @@ def _misfit(record: Record) -> Iterator[str]:
     rms = with_multiple(record["well_rms_Hz"], "Hz", 3)
     yield f"The residuals are the measured frequencies less the well's own: {rms} rms."
     if "angle_uncertainty" in record:
-        yield (
-            "For a long pulse at this beat, that leaves the gate's angle open by about "
-            f"{100 * record['angle_uncertainty']:.2g}%.\n`evaluate` gives the figure for your "
-            "pulse. What is left is yours to calibrate, by the Rabi frequency."
-        )
+        yield f"For a long pulse at this beat, that leaves the gate's angle {open_angle(record)}."
+        yield "`evaluate` gives the figure for your pulse. It is yours to calibrate."

@@ -7,7 +7,7 @@ import numpy as np
 
 from pushgate.budget.totals import THIRD_ORDER_LIMIT
 from pushgate.cli.advice import remedy
-from pushgate.cli.headings import detuning, heading
+from pushgate.cli.headings import detuning, heading, open_angle
 from pushgate.cli.inputs import Setting
 from pushgate.cli.records import NEGLIGIBLE, Record
 from pushgate.errors import InputError
@@ -118,9 +118,9 @@ def _culprits(record: Record, terms: dict[str, float]) -> Iterator[str]:
         mode, other = record["kerr_mode"], record["kerr_partner"]
         cause = "its own phonons" if mode == other else f"the phonons of mode {other}"
         yield f"Most of the Kerr error is the shift of mode {mode} by {cause}."
-    if (share := record["angle_uncertainty"]) > _EXACT_ANGLE:
+    if record["angle_uncertainty"] > _EXACT_ANGLE:
         yield (
-            f"The well's misfit leaves the angle open by about {100 * share:.2g}%. Calibrate the "
+            f"The well's misfit leaves the angle {open_angle(record)}. Calibrate the "
             "Rabi frequency in the laboratory; the total takes that as done."
         )
 

@@ -89,10 +89,10 @@ def axis_of(direction: tuple[float, ...], modes: int, ions: int) -> int:
     """Return the place in `direction` of the one axis whose frequencies are measured."""
     axis, *others = [at for at, each in enumerate(direction) if each]
     if others or modes != ions:
-        along = f"the direction {list(direction)}" if others else f"{ions} ions"
+        cause = f" for the direction {list(direction)}" if others else ". Check them against count"
         raise InputError(
-            f"modes.frequencies replace the {ions} modes along one axis, got {modes} for {along}. "
-            "For any other set of modes, give lamb_dicke too"
+            f"modes.frequencies replace the {ions} modes along one axis, got {modes}{cause}. "
+            "For any other set of modes, give them with lamb_dicke in place of the trap"
         )
     return axis
 

@@ -115,10 +115,11 @@ def fitted_well(
     fit = fitted_shape(ratios, tuple(rising / top), other_radial and other_radial / top)
     if not (share := share_of_spacing(fit.rms * top, rising)) <= NO_FIT:
         rms = quantities.with_multiple(fit.rms * top / math.tau, "Hz", 3)
+        kind = "axial modes (direction is z)" if other_radial is None else "modes along direction"
         raise InputError(
             f"no quartic well explains modes.frequencies: the best one misses them by {rms} rms, "
             f"which is {share:.0%} of their spacing, and the limit is {NO_FIT:.0%}. Check that "
-            f"each of the {count} modes along direction is there once, with none of another axis"
+            f"each of the {count} {kind} is there once"
         )
     size = (_COULOMB * _SPRING / (masses[0] * top**2 * fit.coupling)) ** (1 / 3)
     return well_of_shape(count, fit.shape, size, _COULOMB), fit.radial * top

@@ -93,8 +93,10 @@ def converted(name: str, value: Any, kind: str, trap: Scales) -> float:
     result = _in_si(name, value, kind) / oscillator_unit(trap, kind)
     if checks.RANGES.get(name, checks.FINITE).holds(result):
         return float(result)
-    frequency = getattr(trap, "trap_frequency", None) or f"{1 / (math.tau * trap.time_unit):g} Hz"
-    return derived(name, result, f"{shown(value)} at trap_frequency {shown(frequency)}")
+    frequency = getattr(trap, "trap_frequency", None)
+    unit = f"ω/2π = {quantities.with_multiple(1 / (math.tau * trap.time_unit), 'Hz')}"
+    unit = unit if frequency is None else f"trap_frequency {shown(frequency)}"
+    return derived(name, result, f"{shown(value)} at {unit}")
 
 
 def derived(name: str, value: Any, inputs: str) -> float:

@@ -190,14 +190,14 @@ def _is_slow_design(experiment: Experiment, options: DesignOptions) -> bool:
     wave, length = system.profile, duration / system.halves
     has_few_modes, probe = system.driven_frequencies.size <= _FEW_MODES, options.max_amplitude
     # Where the Gaussian fit is quick, it serves unless every pulse within the bound is weak.
-    if wave.wavenumber and not (has_few_modes and duration <= _QUICK_GAUSSIAN):
+    # But it knows nothing of a focus.
+    is_quick = has_few_modes and duration <= _QUICK_GAUSSIAN and not system.focus
+    if wave.wavenumber and not is_quick:
         probe = min(typical_amplitude(system, duration), probe)
     model = choose_model(experiment, FlatPulse(length, probe))
-    # The Gaussian fit knows nothing of the first three, and for the last it takes too long.
+    # The Gaussian fit knows nothing of the first two, and for the third it takes too long.
     shapes_many = options.modulation != "amplitude" and not has_few_modes
-    prefers_frame = (
-        wave.flips_qubits or system.counts_crosstalk or bool(system.focus) or shapes_many
-    )
+    prefers_frame = wave.flips_qubits or system.counts_crosstalk or shapes_many
     rotates = (rotation := abs(wave.beat) * length) >= _LEAST_ROTATION
     if wave.flips_qubits and not rotates:
         raise InputError(

@@ -78,7 +78,7 @@ def focus_limits(errors: Arrays) -> Iterator[str]:
     if (is_large := sidebands > errors["total_infidelity"] / 10).any():
         yield (
             "the focus gives the carrier sidebands at the axial modes and at their sums, and this "
-            f"pulse comes near one. That adds up to about {sidebands[is_large].max():.0e}, "
+            f"pulse comes near one. That adds up to about {min(sidebands[is_large].max(), 0.8):.1g}, "
             "which total_infidelity leaves out. Cool the highest axial modes or move the beat; "
             "`pushgate design` avoids them"
         )

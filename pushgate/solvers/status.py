@@ -36,7 +36,7 @@ CAUSES = {
         "a mode turns by π against branch 00, where the second-order terms do not exist "
         "(the infidelities still hold)"
     ),
-    Status.UNSTABLE: "the line of ions buckles, or an ion is not confined radially",
+    Status.UNSTABLE: "the line of ions buckles or splits, or an ion is not confined",
     Status.INVALID_SETUP: "these values of a scan do not go together",
     Status.TOO_STRONG: "the drive is too strong for the weak model",
     Status.WRONG_SIGN: "the gate phase has the wrong sign for the angle, and no scale changes that",
