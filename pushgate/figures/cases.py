@@ -10,7 +10,7 @@ import xarray as xr
 from pushgate.model.profiles import profile_named
 from pushgate.model.quantities import readable_unit
 
-SI_UNITS = ("Hz", "m", "s", "K")
+SI_UNITS = ("Hz", "m", "s", "K", "V/mm^2", "V/mm^4")
 _SYMBOLS = {"tau": "ωτ", "temperature": "T"}
 
 

@@ -76,9 +76,10 @@ def focus_limits(errors: Arrays) -> Iterator[str]:
         )
     sidebands = errors["carrier_sidebands"]
     if (is_large := sidebands > errors["total_infidelity"] / 10).any():
+        size = min(sidebands[is_large].max(), 0.8)
         yield (
             "the focus gives the carrier sidebands at the axial modes and at their sums, and this "
-            f"pulse comes near one. That adds up to about {min(sidebands[is_large].max(), 0.8):.1g}, "
+            f"pulse comes near one. That adds up to about {size:.1g}, "
             "which total_infidelity leaves out. Cool the highest axial modes or move the beat; "
             "`pushgate design` avoids them"
         )

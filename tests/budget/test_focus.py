@@ -13,7 +13,8 @@ import pushgate
 from oracles import focus_oracle
 from pushgate import Environment, Trap, Wave, evaluate, read_pulse, read_setup
 from pushgate.errors import InputError
-from pushgate.model import rabi_unit
+from pushgate.model import DesignOptions, Experiment, rabi_unit
+from pushgate.solvers.choice import for_design
 from running import DATA, with_warnings
 
 FOLDER = DATA / "laboratory"
@@ -159,6 +160,24 @@ def test_the_neighbours_light_follows_from_the_waist_unless_it_is_given():
 def test_a_bad_focus_is_refused(keys, words):
     with pytest.raises(InputError, match=words):
         pair_gate(**keys)
+
+
+def test_verify_leaves_the_focus_out_on_both_sides():
+    keys = {"profile": "ms", "wave": Wave("729 nm", mode=1, loops=1)}
+    gate = Trap("40Ca+", "1.2 MHz").gate(focus={"waist": "60 nm", "offset": "30 nm"}, **keys)
+    pulse = gate.flat("25 µs", "2.5 µs")
+    found, said = with_warnings(pushgate.verify, gate, pulse, 0)
+    budget = evaluate(gate, pulse, 0)
+    assert "focus is left out on both sides" in said and budget.focus_error > 1e-5
+    assert found.model_infidelity == approx(budget.total_infidelity - budget.focus_error)
+
+
+@pytest.mark.parametrize(("microseconds", "is_slow"), [(1.6, False), (20, True)])
+def test_a_focus_leaves_a_fast_gate_to_the_gaussian_fit(microseconds, is_slow):
+    trap, wave = Trap("43Ca+", "1.9243 MHz"), Wave("280.7 nm", "2 MHz", "random", "pi")
+    gate = trap.gate(profile="wave", weights=[-1, 1], wave=wave, focus={"waist": "30 µm"})
+    options = DesignOptions(trap.time(f"{microseconds} µs"), 30)
+    assert for_design(Experiment(gate, 0), options)[1] == is_slow
 
 
 def test_measured_couplings_know_no_axial_motion():

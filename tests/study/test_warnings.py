@@ -31,6 +31,12 @@ def test_warnings(config, message):
         check_study(config | {"grid": {"tau": 5, "temperature": 1}})
 
 
+def test_a_warning_reaches_the_user_from_a_snakefile_too():
+    config = {"gate": WAVE | {"wave": {"period": 300}}, "grid": {"tau": 5, "temperature": 1}}
+    with pytest.warns(PushgateWarning, match="If you mean 300 nm"):
+        exec("check(config)", {"__name__": None, "check": check_study, "config": config})
+
+
 @pytest.mark.parametrize(
     "noise", [{"noise": {"amplitude": 1e-3}}, {"scan": {"noise.amplitude": [1e-4, 1e-3]}}]
 )
