@@ -38,9 +38,8 @@ def crystal_and_modes(crystal: xr.Dataset) -> Figure:
     vectors_in = [names] if columns == len(names) else [[name] for name in names]
     columns, heights = len(vectors_in[0]), [height / len(vectors_in) ** 0.5] * len(vectors_in)
     strips = _strips(crystal)
-    figure = new_figure(
-        PAGE, sum(strips.values()) + 0.45 * len(strips) + sum(heights) + 0.3 * len(heights)
-    )
+    labels = 0.45 * len(strips) + 0.3 * len(heights)
+    figure = new_figure(PAGE, sum(strips.values()) + sum(heights) + labels)
     rows = [*([name] * columns for name in strips), *vectors_in]
     panels = figure.subplot_mosaic(rows, height_ratios=(*strips.values(), *heights))
     _ions(panels["ions"], crystal)
@@ -82,10 +81,9 @@ def _well(axes: Axes, crystal: xr.Dataset) -> None:
     axes.plot(1e3 * z, 1e3 * well.potentials(z), color=_AXIS_INKS["z"])
     axes.plot(1e3 * ions, 1e3 * well.potentials(ions), ".", color=GREY)
     axes.set(xlabel="z (µm)", ylabel="well (mV)")
-    terms = f"{well.quadratic:.4g} V/mm² z²" + f" + {well.quartic:.4g} V/mm⁴ z⁴" * bool(
-        well.quartic
-    )
-    axes.set_title(terms.replace("+ -", "− ").replace("-", "−"), loc="left")
+    quartic = f" + {well.quartic:.4g} V/mm⁴ z⁴" if well.quartic else ""
+    title = f"{well.quadratic:.4g} V/mm² z²{quartic}"
+    axes.set_title(title.replace("+ -", "− ").replace("-", "−"), loc="left")
 
 
 def _spacings(axes: Axes, crystal: xr.Dataset) -> None:
