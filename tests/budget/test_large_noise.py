@@ -47,6 +47,7 @@ def exact(gate, pulse, noise, gate_phase, shots, levels=(28, 3)):
     return totals | {name: channel.signals()[name].item() for name in SIGNALS}
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("kind", GATES)
 @pytest.mark.parametrize(
     ("key", "rms", "shots"),

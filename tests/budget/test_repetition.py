@@ -75,6 +75,7 @@ def test_the_echoes_of_a_row_filter_slow_noise(model):
     assert found == approx(0.4 * np.abs(turns) ** 2, rel=1e-3)
 
 
+@pytest.mark.long
 def test_a_long_row_agrees_with_the_schrodinger_equation():
     case = random_gate(
         1, "ms", periods=(20, 21), modulated=False, qubit_offset=["300 Hz", "100 Hz"]

@@ -65,12 +65,10 @@ def test_along_z_an_angle_and_pi_more_make_one_gate():
         assert evaluate(Gate(angle=asked), pulse, 0).infidelity < 1e-6
 
 
+@pytest.mark.long
 @pytest.mark.filterwarnings("ignore:this pulse cancels the carrier")
 @pytest.mark.parametrize("angle", [math.pi / 8, -math.pi / 2])
-@pytest.mark.parametrize(
-    ("name", "duration"),
-    [("ms", "50 us"), pytest.param("light-shift", "100 us", marks=pytest.mark.long)],
-)
+@pytest.mark.parametrize(("name", "duration"), [("ms", "50 us"), ("light-shift", "100 us")])
 def test_designs_replay_in_the_schrodinger_equation(name, duration, angle):
     setup = slow(name, angle=angle)
     state = {"environment": setup.environment}

@@ -140,6 +140,7 @@ def test_a_gaussian_has_no_loops():
         evaluate(looping(1), pushgate.GaussianPulse(50, 0.1), 0)
 
 
+@pytest.mark.long
 @pytest.mark.filterwarnings("ignore::pushgate.errors.PushgateWarning")
 def test_every_stage_takes_loops_along_the_duration(here):
     pulses = {"duration": ["22 us", "42 us"], "ramp": "2 us"}

@@ -23,6 +23,7 @@ def for_pair(duration="80 us", **options):
     return design(PAIR.gate, None, duration, "400 kHz", **options)
 
 
+@pytest.mark.long
 def test_a_shaped_phase_finds_the_far_mode_that_heats_less_and_its_error_is_real():
     result = for_pair()
     assert result.gate == PAIR.gate

@@ -21,6 +21,7 @@ def estimate_and_truth(played):
     return estimate, checked.difference - checked.anharmonic_error
 
 
+@pytest.mark.long
 def test_what_the_total_leaves_out_is_estimated():
     estimate, truth = estimate_and_truth(
         read_pulse(APPARATUS.parent / "three-orders-cancelled.csv")

@@ -17,6 +17,7 @@ MS = yaml.safe_load((DATA / "slow/ms.yaml").read_text())
 FLAT = {"duration": "50 us", "ramp": "2.5 us"}
 
 
+@pytest.mark.long
 def test_a_scan_of_the_angle_corrects_each_and_marks_the_wrong_sign(here):
     scan = {"gate.angle": ["-pi/8", "pi/8", "90 deg"], "gate.axis": ["y", "x"]}
     design = {"duration": "50 us", "max_amplitude": "250 kHz", "modulation": "both", "starts": 2}
