@@ -6,9 +6,9 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from pushgate.budget.kernels.fidelities import find_fidelities
-from pushgate.budget.signals import READOUT, signals_of
+from pushgate.budget.signals import signals_of
 from pushgate.model import Complexes, Floats, Goal
-from pushgate.model.branches import FIRST, PAIRS, SECOND
+from pushgate.model.branches import FIRST, PAIRS, READOUT, SECOND
 
 Figures = dict[str, Floats]
 

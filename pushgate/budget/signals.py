@@ -6,9 +6,8 @@ A gate along Z stands between two π/2 pulses, so for either kind the four branc
 import numpy as np
 
 from pushgate.model import Complexes, Floats
+from pushgate.model.branches import READOUT
 
-# The states 0 and 1 of both qubits, in those with σ_y = −1 and +1.
-READOUT = np.kron(*[np.array([[1, 1], [-1j, 1j]]) / np.sqrt(2)] * 2)
 # The populations, and the coherences between 00 and 11 and between 01 and 10.
 _ENTRIES = np.kron(READOUT, READOUT.conj())[[0, 5, 10, 15, 3, 6]].T
 

@@ -11,3 +11,5 @@ CONTRASTS = np.array([[1, 1, -1, -1], [1, -1, 1, -1], PARITIES]) / 2
 # The α < β whose overlaps R_αβ are kept.
 PAIRS = ((0, 1), (0, 2), (0, 3), (1, 2), (1, 3), (2, 3))
 FIRST, SECOND = np.transpose(PAIRS)
+# The states 0 and 1 of both qubits, in those with σ_y = −1 and +1.
+READOUT = np.kron(*[np.array([[1, 1], [-1j, 1j]]) / np.sqrt(2)] * 2)

@@ -61,6 +61,7 @@ RANGES = {
     "weights": Range(-1e3, 1e3),
     "strengths": Range(-100, 100),
     "crosstalk": Range(0, 0.5),
+    "readout_error": Range(0, 0.5),
     "frequencies": Range(1e-3, 1e3),
     "lamb_dicke": Range(-1, 1),
     "detuning": Range(-1e4, 1e4),

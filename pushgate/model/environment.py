@@ -37,7 +37,9 @@ def _optional(name: str, keys: Iterable[str], kw_only: bool = False) -> Any:
 
 
 _SpectraKeys: Any = _optional("Spectra", DENSITIES)
-_EnvironmentKeys: Any = _optional("Environment", ["phonons", *_PLAIN, "spectra"], kw_only=True)
+_EnvironmentKeys: Any = _optional(
+    "Environment", ["phonons", *_PLAIN, "spectra", "readout_error"], kw_only=True
+)
 
 
 class Spectra(_SpectraKeys):
@@ -74,6 +76,8 @@ class Environment(_EnvironmentKeys):
     spectra: one-sided power densities for "amplitude" and "trap_frequency" (relative, 1/Hz),
         "qubit_frequency" (Hz²/Hz) and "field" ((V/m)²/Hz). Each is a number for white noise,
         the path of a file, or a pair (frequencies in Hz, densities).
+    readout_error: the chance to read each ion wrongly, either way. It is no error of the gate, and
+        counts only in scans.
 
     For a gate without a trap, all are plain numbers, with 1/ω in place of the second.
     """
@@ -84,6 +88,9 @@ class Environment(_EnvironmentKeys):
         for key, source in _PLAIN.items():
             if (value := getattr(self, key)) is not None:
                 self.__dict__[key] = _read(source, value)
+        if (wrong := self.readout_error) is not None:
+            wrong = quantities.plain_number("readout_error", wrong)
+            self.__dict__["readout_error"] = checks.number("readout_error", wrong)
         given = read.record("spectra", {} if self.spectra is None else self.spectra, Spectra)
         present = {name: each for name, each in vars(given).items() if each is not None}
         self.__dict__["spectra"] = Spectra(**{n: self._spectrum(n, e) for n, e in present.items()})

@@ -85,6 +85,10 @@ class Experiment:
     def strengths(self) -> dict[str, Any]:
         return strengths(self.gate, self.environment)
 
+    @property
+    def readout_error(self) -> float:
+        return getattr(self.environment, "readout_error", None) or 0.0
+
     @cached_property
     def _fixed_phonons(self) -> Floats | None:
         return fixed_phonons(self.gate, self.environment)

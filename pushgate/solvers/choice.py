@@ -29,6 +29,8 @@ if TYPE_CHECKING:
 
 # In periods of the fastest motion.
 FEWEST_PERIODS, MOST_PERIODS = 15, 100_000
+# The frame of the beat serves while that lies within this share of itself from a mode.
+FARTHEST_BEAT = 0.5
 # Up to this duration the Gaussian fit takes seconds, for this many driven modes.
 _QUICK_GAUSSIAN, _FEW_MODES = 300, 4
 # A frame that turns by less in a playing does not average what rotates against it.
@@ -148,6 +150,15 @@ def agreed_model(choices: Sequence[Sequence[Model]], majority: float = 1.0) -> M
 def is_meant_as_slow(gate: Gate, asked: str) -> bool:
     """Say whether a gate is one for the weak model, whatever its pulse."""
     return asked == WEAK.name or resolve(gate).profile.flips_qubits or bool(gate.modes)
+
+
+def is_slow_gate(experiment: Experiment, pulse: Pulse) -> bool:
+    """Say whether the frame of the beat serves, in which scans have their master equation."""
+    system, beat = experiment.system, abs(experiment.system.profile.beat)
+    if beat * (pulse.end - pulse.start) < FEWEST_PERIODS * math.tau:
+        return False
+    is_near = abs(system.nearest_mode()[1]) < FARTHEST_BEAT * beat
+    return is_near and choose_model(replace(experiment, model="auto"), pulse) is WEAK
 
 
 def periods(system: System, pulse: Pulse) -> float:

@@ -1,0 +1,1 @@
+"""The loops of the modes, and the right-hand side of the master equation."""
