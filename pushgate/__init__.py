@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from pushgate.paper.krotov import krotov
     from pushgate.results.sweep import sweep
     from pushgate.solvers.gaussian.propagation import propagate
+    from pushgate.study.fitting import fit
     from pushgate.study.plotting import plot
 
 _HOMES = {
@@ -47,6 +48,7 @@ _HOMES = {
     "error_budget": "budget.error_budget",
     "evaluate": "budget.error_budget",
     "filter_function": "budget.filter_function",
+    "fit": "study.fitting",
     "krotov": "paper.krotov",
     "plot": "study.plotting",
     "propagate": "solvers.gaussian.propagation",

@@ -22,7 +22,18 @@ _GATE = o.SETUP + o.GATE + o.TRAP
         "--tau 0.24us --temperature 240uK",
     )
 )
-@taking(_GATE, o.TOLERANCE, o.PULSE, o.IN_A_ROW, o.LABORATORY, o.NOISE, o.JSON, o.CHANNEL, o.PLOTS)
+@taking(
+    _GATE,
+    o.TOLERANCE,
+    o.PULSE,
+    o.IN_A_ROW,
+    o.LABORATORY,
+    o.NOISE,
+    o.JSON,
+    o.CHANNEL,
+    o.PLOTS,
+    o.SCANS,
+)
 def evaluate(given: SimpleNamespace) -> None:
     """Print the error budget of one pulse, and what reduces its largest term."""
     from pushgate.cli import gates
@@ -42,6 +53,22 @@ def verify(given: SimpleNamespace) -> None:
     from pushgate.cli import gates
 
     gates.verify(given)
+
+
+@commands.command(
+    epilog=examples(
+        "fit --setup setup.yaml --duration 50us --ramp 2.5us --amplitude 165kHz "
+        "--measured scan.csv --plot fit.png --output fitted.yaml",
+        "fit --setup setup.yaml --pulse pulse.csv --measured detuning.csv --measured parity.csv "
+        "--shots 200 --free rabi_frequency,mode_shift,phonons,readout_error",
+    )
+)
+@taking(o.FIT, _GATE, o.PULSE, o.LABORATORY, o.NOISE, o.JSON, o.CHANNEL)
+def fit(given: SimpleNamespace) -> None:
+    """Fit measured scans, and print the budget of the gate as it was run and what to change."""
+    from pushgate.cli import gates
+
+    gates.fit(given)
 
 
 @commands.command(

@@ -76,6 +76,24 @@ DESIGN = panel(
     Flag("seed", "The same seed gives the same pulse.", int, 0),
     Flag("threads", "All cores if left out.", int),
 )
+_HOW_COUNTED = (
+    Flag("start", "The qubits' state before the gate: 00 (if left out) or 11.", metavar="STATE"),
+    Flag("shots", "Of each point, if the scan does not say.", int),
+)
+SCANS = panel("Scans of --plot-signals", *_HOW_COUNTED)
+FIT = panel(
+    None,
+    Flag("measured", "A scan of time, detuning or phase; may be repeated.", list[Path], REQUIRED),
+    Flag(
+        "free",
+        "Some of rabi_frequency, mode_shift, qubit_offset (these three if left out), phonons, "
+        "heating_rate, motional_coherence_time, qubit_coherence_time and readout_error.",
+        metavar="A,B",
+    ),
+    *_HOW_COUNTED,
+    Flag("output", "Write the setup with the fitted values.", Path),
+    Flag("plot", "Plot the data, the fit and the residuals.", Path),
+)
 NOISE = panel(
     "Shot-to-shot noise (rms)",
     Flag("noise_amplitude", "Relative."),

@@ -1,14 +1,17 @@
-"""The work of the commands about one gate: evaluate, verify, design and modes."""
+"""The work of the commands about one gate: evaluate, verify, fit, design and modes."""
 
 from dataclasses import asdict, replace
 from types import SimpleNamespace
 from typing import Any
 
-from pushgate.cli import display, mode_reports, outputs, plots, records, reports
+from pushgate.cli import display, fit_reports, mode_reports, outputs, plots, records, reports
 from pushgate.cli.inputs import Setting, crystal_from, design_options, pulse_from, setting_from
-from pushgate.errors import warn
+from pushgate.errors import InputError, warn
+from pushgate.formats.measured_scan import read_scans_to_fit
 from pushgate.model import Pulse
+from pushgate.model.free_parameters import USUALLY_FREE, read_free
 from pushgate.results.evaluation import designed
+from pushgate.solvers.master.limits import check_scans
 
 # Each command checks its input before it imports the kernels, so that a typo is answered at once.
 
@@ -17,7 +20,7 @@ def evaluate(given: SimpleNamespace) -> None:
     setting = setting_from(given)
     pulse = pulse_from(given, setting, whole_setup=True)
     outputs.check_channel(given)
-    figures = plots.wanted(given, setting.gate)
+    figures = plots.wanted(given, setting.gate, given.start, given.shots)
     setting, pulse = _tuned(given, setting, pulse)
     record = records.of_pulse(setting, pulse, budget := records.rated(setting, pulse))
     record |= records.of_true_beam(setting, pulse, record, given.correct_phase)
@@ -43,6 +46,29 @@ def verify(given: SimpleNamespace) -> None:
     figures = {name: each for name, each in asdict(result).items() if each is not None}
     record = records.of_pulse(solved, pulse, records.rated(solved, pulse)) | figures
     display.show(record, given.json, reports.verification(setting, record, given.calibrate))
+
+
+def fit(given: SimpleNamespace) -> None:
+    free = USUALLY_FREE if given.free is None else read_free(given.free)
+    scans = read_scans_to_fit(given.measured, given.start, given.shots)
+    if given.setup is None:
+        raise InputError("setup is missing: a fit needs --setup, with the wave and its modes")
+    setting = setting_from(given)
+    pulse = pulse_from(given, setting, whole_setup=True)
+    outputs.check_fit_files(given)
+    outputs.check_channel(given)
+    setting, pulse = _tuned(given, setting, pulse)
+    check_scans(setting, pulse, scans, free, setting.setup.mode)
+    from pushgate.control.fitting.result import fit_of
+
+    with display.progress("Fitting") as progress:
+        fitted = fit_of(setting, pulse, scans, free, setting.setup.mode, progress)
+    found = fitted.fit
+    as_run = replace(setting, gate=found.gate, environment=found.environment)
+    record = records.of_fit(found) | records.of_pulse(as_run, found.pulse, found.budget)
+    outputs.write_fit_files(given, setting.setup, fitted)
+    outputs.write_channel(given, found.budget)
+    display.show(record, given.json, fit_reports.fit(as_run, record, found, given))
 
 
 def design(given: SimpleNamespace) -> None:

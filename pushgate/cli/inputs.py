@@ -1,7 +1,7 @@
 """From a setup file and the text of the options to gates, pulses and their surroundings."""
 
 import itertools
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
@@ -36,9 +36,13 @@ _DESIGN_QUANTITIES = ("duration", "ramp", "max_amplitude", "max_slew", "sample_r
 
 @dataclass(frozen=True, eq=False)
 class Setting(Experiment):
-    """An experiment, with the trap in whose units a command reads and prints."""
+    """An experiment, with its setup, in whose units a command reads and prints."""
 
-    trap: Trap | None = None
+    setup: Setup = field(kw_only=True)
+
+    @property
+    def trap(self) -> Trap | None:
+        return self.setup.trap
 
 
 def crystal_from(given: SimpleNamespace) -> Setup:
@@ -67,8 +71,9 @@ def setting_from(given: SimpleNamespace) -> Setting:
             raise InputError(f"--{name.replace('_', '-')} goes with --repeat, such as --repeat 5")
     tolerance = _numbers(given, "tolerance").get("tolerance", defaults.TOLERANCE)
     check_setup(gate, setup.environment)
-    keys = vars(setup) | ({} if given.model is None else {"model": given.model})
-    setting = Setting(**keys, temperatures=_temperature(given, setup), tolerance=tolerance)
+    model = setup.model if given.model is None else given.model
+    around = _temperature(given, setup), setup.environment, setup.noise
+    setting = Setting(gate, *around, tolerance, model, setup=setup)
     if given.temperature or given.mean_phonon_number:
         for warning in idle_temperature(gate, setup.environment, str(given.setup)):
             warn(f"{warning}. Change them there")

@@ -1,13 +1,17 @@
-"""The files that a gate command writes beside its figures. They are checked before any work."""
+"""The files that a gate command writes beside its report. They are checked before any work."""
 
+from pathlib import Path
 from types import SimpleNamespace
 from typing import TYPE_CHECKING
 
 from pushgate.errors import InputError
-from pushgate.formats.files import check_writable
+from pushgate.formats.files import check_figure, check_spares, check_writable
+from pushgate.formats.fitted_setup import check_setup_path, write_fitted_setup
+from pushgate.formats.setup import Setup
 
 if TYPE_CHECKING:
     from pushgate.budget.error_budget import ErrorBudget
+    from pushgate.control.fitting.result import Fitted
 
 
 def check_pulse_file(given: SimpleNamespace) -> None:
@@ -15,6 +19,25 @@ def check_pulse_file(given: SimpleNamespace) -> None:
     if given.output.suffix.lower() in (".xlsx", ".xls", ".ods", ".nc", ".npy", ".mat"):
         raise InputError(f"--output is written as CSV, so end it in .csv, got {given.output}")
     check_writable(given.output)
+
+
+def check_fit_files(given: SimpleNamespace) -> None:
+    if given.output:
+        check_setup_path("--output", given.output)
+        _check_spares(given, "output", "setup", "pulse")
+    if given.plot:
+        check_figure("--plot", given.plot)
+
+
+def write_fit_files(given: SimpleNamespace, setup: Setup, fitted: "Fitted") -> None:
+    if given.output:
+        write_fitted_setup(given.output, setup, fitted.fit)
+    if given.plot:
+        from pushgate.figures.fits import scans_with_fit
+        from pushgate.figures.style import write_figure
+        from pushgate.results.fits import scans_with_curves
+
+        write_figure(scans_with_fit(scans_with_curves(fitted), fitted.fit.verdict), given.plot)
 
 
 def check_channel(given: SimpleNamespace) -> None:
@@ -33,12 +56,7 @@ def write_channel(given: SimpleNamespace, budget: "ErrorBudget") -> None:
 
 
 def _check_spares(given: SimpleNamespace, option: str, *others: str) -> None:
-    path = getattr(given, option)
-    for name in others:
-        if not (other := getattr(given, name, None)):
-            continue
-        both_exist = path.exists() and other.exists()
-        if path.samefile(other) if both_exist else path.resolve() == other.resolve():
-            raise InputError(
-                f"--{option} must not be the --{name} file, {other}, which would be lost"
-            )
+    values = [(f"--{name}", getattr(given, name, None)) for name in others]
+    files = [(flag, each) for flag, each in values if isinstance(each, Path)]
+    files += [("--measured", each) for each in given.measured or ()]
+    check_spares(f"--{option}", getattr(given, option), files)

@@ -19,6 +19,7 @@ from pushgate.solvers.shares import main_mode, mode_shares
 
 if TYPE_CHECKING:
     from pushgate.budget.error_budget import ErrorBudget
+    from pushgate.control.fitting.result import Fit
 
 Record = dict[str, Any]
 
@@ -69,6 +70,17 @@ def of_pulse(setting: Setting, pulse: Pulse, budget: "ErrorBudget") -> Record:
         shares = mode_shares(setting, pulse)
         record |= main_mode(shares) | {"mode_shares": shares.tolist()}
     return record
+
+
+def of_fit(fit: "Fit") -> Record:
+    plain = ("correlations", "deviance", "degrees_of_freedom", "is_poor", "widening")
+    return {
+        "parameters": {name: each._asdict() for name, each in fit.parameters.items()},
+        **{name: getattr(fit, name) for name in plain},
+        "alternatives": [each._asdict() for each in fit.alternatives],
+        "changes": fit.changes and fit.changes._asdict(),
+        "budget_errors": {n: None if math.isnan(x) else x for n, x in fit.budget_errors.items()},
+    }
 
 
 def of_true_beam(setting: Setting, pulse: Pulse, record: Record, correct: bool = False) -> Record:

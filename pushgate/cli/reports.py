@@ -17,6 +17,8 @@ from pushgate.model.goal import in_pi
 from pushgate.solvers import BY_NAME
 
 _MOST_PAULIS = 3
+# The changes that a fit advises stand in for the advice on these.
+_CALIBRATED = ("phase_error", "sloshing_error", "offset_error")
 # An angle that is off by this share costs less than NEGLIGIBLE.
 _EXACT_ANGLE = 1e-4
 
@@ -24,11 +26,11 @@ _EXACT_ANGLE = 1e-4
 def evaluation(
     setting: Setting, record: Record, corrected: bool, calibrated: bool
 ) -> Iterator[str]:
-    yield from _budget(setting, record, corrected or calibrated, designed=False)
+    yield from budget(setting, record, corrected or calibrated, designed=False)
     yield from _what_to_set(record) if calibrated else ()
 
 
-def _budget(setting: Setting, record: Record, corrected: bool, designed: bool) -> Iterator[str]:
+def budget(setting: Setting, record: Record, corrected: bool, designed: bool) -> Iterator[str]:
     yield from heading(setting, record)
     terms = _terms(setting, record)
     width = max(17, *map(len, terms))
@@ -37,14 +39,14 @@ def _budget(setting: Setting, record: Record, corrected: bool, designed: bool) -
     total = sum(map(abs, terms.values())) or 1
     for name, value in terms.items():
         bar = "█" * round(20 * abs(value) / total) if math.isfinite(total) else ""
-        yield f"  {name:<{width}} {value: .3e}  {bar}".rstrip()
+        yield f"  {name:<{width}} {value: .3e}{_rms(record, name)}  {bar}".rstrip()
     beyond = [term.words for name, term in TERMS.items() if term.words and name in terms]
     beyond += ["the environment"] * any(name in SOURCES for name in terms)
     without = f"  without {' and '.join(', '.join(beyond).rsplit(', ', 1))}" * bool(beyond)
     for name in ("infidelity", "worst_infidelity"):
-        yield f"  {name:<{width}} {record[name]: .4e}{without}"
+        yield f"  {name:<{width}} {record[name]: .4e}{_rms(record, name)}{without}"
     for name in ("total_infidelity", "bell_state_error"):
-        yield f"  {name:<{width}} {record[name]: .4e}"
+        yield f"  {name:<{width}} {record[name]: .4e}{_rms(record, name)}"
     yield from _gate_made(setting, record)
     yield from _pauli_errors(record)
     yield from _culprits(record, terms)
@@ -61,12 +63,20 @@ def _budget(setting: Setting, record: Record, corrected: bool, designed: bool) -
         check = " `pushgate verify` checks it." * _can_verify(setting.gate)
         yield f"The third order outweighs the infidelity, so quote the total.{check}"
     largest = max(terms, key=terms.__getitem__)
-    if math.isfinite(terms[largest]):
+    words = largest.replace("_", " ").replace("kerr", "Kerr")
+    if record.get("changes") and largest in _CALIBRATED:
+        yield f"The largest term is the {words}."
+    elif math.isfinite(terms[largest]):
         advice = remedy(largest, setting, record, corrected, designed)
         if record["total_infidelity"] < NEGLIGIBLE and not setting.gate.wave:
             advice = "It is far below other errors of a real gate."
-        words = largest.replace("_", " ").replace("kerr", "Kerr")
         yield f"The largest term is the {words}. {advice}"
+
+
+def _rms(record: Record, name: str) -> str:
+    """A fitted gate has an uncertainty."""
+    rms = record.get("budget_errors", {}).get(name)
+    return "" if rms is None else f" ± {rms:.1e}"
 
 
 def _gate_made(setting: Setting, record: Record) -> Iterator[str]:
@@ -138,7 +148,7 @@ def _beat(record: Record) -> str:
 
 
 def design(setting: Setting, record: Record, with_beat: bool) -> Iterator[str]:
-    yield from _budget(setting, record, corrected=False, designed=True)
+    yield from budget(setting, record, corrected=False, designed=True)
     half = " It holds one half of the echo." if record["echo"] else ""
     yield f"\nWrote {record['output']}; the figures above are those of that file.{half}"
     if with_beat:

@@ -14,9 +14,9 @@ from matplotlib.ticker import FuncFormatter, MultipleLocator
 from pushgate.figures import scales, style
 from pushgate.figures.cases import label
 from pushgate.figures.findings import at_best
-from pushgate.formats.measured_scan import MeasuredScan
 from pushgate.model import Floats
 from pushgate.model.quantities import readable_unit
+from pushgate.model.scans import MeasuredScan
 
 # By file.
 Measured = Mapping[str, MeasuredScan]
@@ -24,7 +24,7 @@ FLIPPED = {"flipped_0": "no qubit flipped", "flipped_1": "one flipped", "flipped
 INKS_OF_SIGNALS = dict(
     zip(FLIPPED, (style.COLOURS[2], style.COLOURS[3], style.COLOURS[1]), strict=True)
 ) | {"parity": "black"}
-_DATA: dict[str, Any] = {"linestyle": "", "markersize": 3, "mfc": "white", "mew": 0.8}
+DATA: dict[str, Any] = {"linestyle": "", "markersize": 3, "mfc": "white", "mew": 0.8}
 _OWN: dict[str, Any] = {"color": style.GREY, "linestyle": ":", "linewidth": 0.9}
 _UNITS = {"time": ("s", "1/ω"), "detuning": ("Hz", "ω")}
 
@@ -36,22 +36,25 @@ def scans_and_fringe(gate: xr.Dataset, measured: Measured) -> Figure:
     figure = style.new_figure(style.PAGE, 0.9 + 2.2 * len(scanned))
     rows: Any = [["time", "phase"], ["detuning", "detuning"]][: len(scanned)]
     panels = figure.subplot_mosaic(rows, width_ratios=(1.7, 1))
-    mode = gate.attrs["mode"]
-    words = {
-        "time": "pulse cut short at" if gate.attrs["is_cut"] else "duration of the gate",
-        "detuning": f"detuning from mode {mode}" if mode else "beat",
-    }
     for axis in scanned:
         axes, values, (si, plain) = panels[axis], gate[axis].values, _UNITS[axis]
         size, unit = readable_unit(np.abs(values).max(), si) if gate.attrs["in_si"] else (1, plain)
         _flipped(axes, values / size, gate[f"against_{axis}"].values)
         axes.axvline(gate.attrs[axis] / size, **_OWN)
         _lay_over(axes, measured, axis, size)
-        axes.set_xlabel(f"{words[axis]} ({unit})")
+        axes.set_xlabel(f"{axis_words(axis, gate.attrs['mode'], gate.attrs['is_cut'])} ({unit})")
     panels["time"].set_xlim(left=0)
     _fringe(panels["phase"], gate["phase"].values, gate["parity"].values, measured)
     _legend(figure, measured, [style.key("this gate", **_OWN)])
     return figure
+
+
+def axis_words(axis: str, mode: int | None, is_cut: bool) -> str:
+    return {
+        "time": "pulse cut short at" if is_cut else "duration of the gate",
+        "detuning": f"detuning from mode {mode}" if mode else "beat",
+        "phase": "analysis phase",
+    }[axis]
 
 
 @style.styled
@@ -105,13 +108,11 @@ def _flipped(axes: Axes, x: Floats, signals: Floats) -> None:
 def _lay_over(axes: Axes, measured: Measured, axis: str, unit: float) -> None:
     for marker, scan in _marked(measured, axis):
         for name in filter(scan.signals.__contains__, FLIPPED):
-            _points(
-                axes, scan.values / unit, scan.signals[name], scan.errors.get(name), name, marker
-            )
+            _points(axes, scan.values / unit, scan.signals[name], scan.error_of(name), name, marker)
 
 
 def _points(axes: Axes, x: Floats, y: Floats, error: Floats | None, name: str, marker: str) -> None:
-    look: Any = _DATA | {
+    look: Any = DATA | {
         "color": INKS_OF_SIGNALS[name],
         "marker": marker,
         "elinewidth": 0.6,
@@ -146,8 +147,8 @@ def _fringe(axes: Axes, phases: Floats, parity: Floats, measured: Measured) -> N
 
 def _parity(scan: MeasuredScan) -> tuple[Floats, Floats | None]:
     if "parity" in scan.signals:
-        return scan.signals["parity"], scan.errors.get("parity")
-    odd, error = scan.signals["flipped_1"], scan.errors.get("flipped_1")
+        return scan.signals["parity"], scan.error_of("parity")
+    odd, error = scan.signals["flipped_1"], scan.error_of("flipped_1")
     return 1 - 2 * odd, None if error is None else 2 * error
 
 
@@ -168,7 +169,7 @@ def _legend(figure: Figure, measured: Measured, own: list[Any]) -> None:
         *own,
     ]
     files = [
-        style.key(name, marker=m, **_DATA)
+        style.key(name, marker=m, **DATA)
         for name, m in zip(measured, itertools.cycle(style.MARKERS))
     ]
     groups = (curves[:2], curves[2:], files) if files else (curves,)

@@ -18,8 +18,10 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 
+from pushgate import defaults
 from pushgate.figures.fonts import add_fallback_fonts, installed, without_glyph_warnings
 from pushgate.figures.wrapping import wrap, wrap_long_texts
+from pushgate.formats.files import replacing
 
 # From the palette of Okabe and Ito, which colour-blind readers can tell apart.
 PALETTE = ("#000000", "#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
@@ -165,6 +167,11 @@ def save(figure: Figure, path: Path, suffix: str, dpi: int) -> None:
                 figure.draw_without_rendering()
             figure.set_layout_engine(None)
         figure.savefig(path, format=suffix, dpi=dpi, metadata=undated)
+
+
+def write_figure(figure: Figure, path: Path, dpi: int = defaults.FIGURE_DPI) -> None:
+    with replacing(path) as aside:
+        save(figure, aside, path.suffix[1:].lower(), dpi)
 
 
 def key(text: str, **look: Any) -> Line2D:

@@ -109,6 +109,12 @@ def pulse_files(errors: xr.Dataset) -> Table:
     return Table(f"The errors of your pulse files{part}", rows)
 
 
+def fits(found: xr.Dataset) -> Table:
+    names = [str(name) for name in found.data_vars if name != "status"]
+    rows = _rows(found.isel(temperature=0, drop=True, missing_dims="ignore"), ("measured",), *names)
+    return Table("The fit of each measured scan, in Hz, s and 1/s", rows)
+
+
 def verify(checks: xr.Dataset) -> Table:
     names = ("infidelity", "schrodinger_infidelity", "difference", "uncertainty", "fock_states")
     more = ("anharmonic_error", "model_infidelity", "schrodinger_bell_state_error", *_LABORATORY)

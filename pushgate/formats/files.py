@@ -6,10 +6,12 @@ import os
 import shutil
 import tempfile
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from pushgate.errors import StorageError
+from pushgate import defaults
+from pushgate.errors import InputError, StorageError
+from pushgate.model import checks
 
 PARTIAL_SUFFIX = ".partial"
 
@@ -50,6 +52,21 @@ def check_writable(path: Path) -> None:
             probe.write(bytes(4096))
     except OSError as error:
         raise write_failure(path, error) from None
+
+
+def check_figure(name: str, path: Path) -> None:
+    checks.choice(f"the ending of {name}", path.suffix[1:].lower(), defaults.ALL_FORMATS)
+    check_writable(path)
+
+
+def check_spares(name: str, path: Path, others: Iterable[tuple[str, Path | None]]) -> None:
+    """Refuse to write over one of the named files."""
+    for role, other in others:
+        if other is None:
+            continue
+        both_exist = path.exists() and other.exists()
+        if path.samefile(other) if both_exist else path.resolve() == other.resolve():
+            raise InputError(f"{name} must not be the {role} file, {other}, which would be lost")
 
 
 def write_failure(path: Path, error: OSError) -> StorageError:

@@ -3,7 +3,7 @@
 import contextlib
 import os
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
@@ -29,7 +29,7 @@ SECTIONS = ("gate", "environment", "noise")
 # A study's config is a setup file too, so its other keys pass. A test keeps this list whole.
 STUDY_KEYS = (
     *("format_version", "model", "scan", "tolerance", "points_per_job", "figures"),
-    *("calibration", "claims", "combined", "design", "grid", "krotov", "modes", "noise"),
+    *("calibration", "claims", "combined", "design", "fit", "grid", "krotov", "modes", "noise"),
     *("phase_correction", "pulses", "trajectories", "verify"),
 )
 # Two ways to say one thing. An override of either kind displaces the file's other kind.
@@ -47,13 +47,25 @@ EMPTY = (None, "", "null", "~")
 
 @dataclass(frozen=True)
 class Setup:
-    """An apparatus. Each part that the file does not give is None, but for gate and model."""
+    """An apparatus. Each part that the file does not give is None, but for gate and model.
+
+    sections, folder: what it was built from, and where the paths in that count from.
+    """
 
     gate: Gate
     trap: Trap | None
     environment: Environment | None
     noise: Noise | None
     model: str = defaults.MODEL
+    sections: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)
+    folder: Path = field(default=Path(), repr=False, compare=False)
+
+    @property
+    def mode(self) -> int | None:
+        """The one that the wave names, if it does."""
+        wave = as_mapping(self.sections.get("gate")).get("wave")
+        named = wave.get("mode") if isinstance(wave, Mapping) else getattr(wave, "mode", None)
+        return None if named is None else int(plain_number("mode", named))
 
 
 def read_setup(path: str | os.PathLike[str], **gate: Any) -> Setup:
@@ -144,7 +156,7 @@ def build_setup(sections: Mapping[str, Any], folder: Path, where: str = "config"
     with _blaming(where):
         model = str(sections.get("model", defaults.MODEL)).lower()
         checks.choice("model", model, defaults.MODELS)
-    return Setup(gate, trap, surroundings, noise, model)
+    return Setup(gate, trap, surroundings, noise, model, sections, folder.absolute())
 
 
 def wave_without_units(gate_keys: Any, setup: Setup) -> Iterator[str]:
@@ -163,7 +175,9 @@ def _environment(given: dict[str, Any], folder: Path, gate: Gate) -> Environment
         _check_given(
             {f"spectra.{name}": each for name, each in spectra.items() if each is not None}
         )
-        files = {name: _in_folder(each, folder) for name, each in spectra.items() if _is_file(each)}
+        files = {
+            name: _in_folder(each, folder) for name, each in spectra.items() if names_a_file(each)
+        }
         in_hertz = [
             name for name, each in spectra.items() if name in files or "hz" in str(each).lower()
         ]
@@ -178,7 +192,7 @@ def _environment(given: dict[str, Any], folder: Path, gate: Gate) -> Environment
     return built
 
 
-def _is_file(spectrum: Any) -> bool:
+def names_a_file(spectrum: Any) -> bool:
     return is_path(spectrum) or (isinstance(spectrum, Mapping) and "file" in spectrum)
 
 

@@ -67,9 +67,12 @@ def _with_tables_found(value: Any, folders: list[Path], place: str = "") -> Any:
 
 
 def _with_noise_placed(config: Any, scanned: bool) -> Any:
-    """`noise` is a stage over the grid's pulses. Without any, it goes to designs and files."""
+    """`noise` is a stage over the grid's pulses. Without any, it goes to designs and files.
+
+    A fit always takes it.
+    """
     has_pulses = config.grid and config.grid.has_pulses
-    takers = ["design"] * scanned if has_pulses else ["design", "pulses"]
+    takers = ["fit", *(["design"] * scanned if has_pulses else ["design", "pulses"])]
     sections = {name: each for name in takers if (each := getattr(config, name))}
     if not (config.noise and sections):
         return config

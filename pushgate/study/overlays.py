@@ -3,12 +3,11 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-import numpy as np
-
 from pushgate.errors import InputError
 from pushgate.figures.catalogue import Product
-from pushgate.formats.measured_scan import MeasuredScan, read_scan
+from pushgate.formats.measured_scan import read_scan
 from pushgate.model import checks
+from pushgate.model.scans import MeasuredScan
 from pushgate.stages.common.fields import listed
 
 # By file, as plain lists. A job's name follows from them, so new data redraw the figure.
@@ -28,10 +27,7 @@ def read_overlays(name: str, value: Any, _: Any) -> Overlays:
                 f"{', '.join(scan.signals)} against the {scan.axis} in {path}. "
                 "`pushgate evaluate --plot-signals` draws a parity fringe"
             )
-        overlays[path] = {"axis": scan.axis, "values": scan.values.tolist()} | {
-            part: {signal: each.tolist() for signal, each in getattr(scan, part).items()}
-            for part in ("signals", "errors")
-        }
+        overlays[path] = scan.stated("errors", *["shots"] * (scan.shots is not None))
     return overlays
 
 
@@ -53,10 +49,8 @@ def check_all_drawn(overlays: Overlays, products: Iterable[Product], has_units: 
 
 def as_arguments(product: Product, overlays: Overlays) -> dict[str, Any]:
     """Return what the maker of a product takes beside its dataset."""
-    scans = {name: _scan(**each) for name, each in overlays_of([product], overlays).items()}
+    scans = {
+        name: MeasuredScan.from_stated(each)
+        for name, each in overlays_of([product], overlays).items()
+    }
     return {"measured": scans} if scans else {}
-
-
-def _scan(axis: str, values: list[float], **columns: dict[str, list[float]]) -> MeasuredScan:
-    arrays = {part: {n: np.array(v) for n, v in each.items()} for part, each in columns.items()}
-    return MeasuredScan(axis, np.array(values), **arrays)

@@ -18,7 +18,7 @@ from pushgate.figures.plot_curves import Chart, chart_of, table_of
 from pushgate.figures.plot_request import Plot
 from pushgate.figures.readable import readable
 from pushgate.figures.table import Table
-from pushgate.formats.files import replacing, write_text
+from pushgate.formats.files import write_text
 from pushgate.results import datasets
 from pushgate.stages import all_groups
 from pushgate.stages.common import Task
@@ -86,13 +86,8 @@ def _save_plots(
             if path.suffix == ".csv":
                 write_text(path, table_of(chart).as_csv())
             else:
-                save_figure(figure, path, dpi)
+                style.write_figure(figure, path, dpi)
             yield path
-
-
-def save_figure(figure: Any, path: Path, dpi: int) -> None:
-    with replacing(path) as aside:
-        style.save(figure, aside, path.suffix[1:].lower(), dpi)
 
 
 def _make(
@@ -122,7 +117,7 @@ def _make(
             elif product.is_table:
                 write_text(path, readable(made, dataset).as_markdown())
             else:
-                save_figure(made, path, dpi)
+                style.write_figure(made, path, dpi)
             yield path
 
 

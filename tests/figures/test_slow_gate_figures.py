@@ -19,7 +19,6 @@ from pushgate.figures import design, maps, style
 from pushgate.model.experiment import Experiment
 from pushgate.model.pulses import SampledPulse
 from pushgate.model.sources import TERMS
-from pushgate.study import presentation
 from pushgate.study.config import read_study
 from pushgate.study.plan import plan_jobs
 from running import DATA
@@ -221,7 +220,7 @@ def study_figures(here, monkeypatch):
     def study_figures(config, *groups):
         figures = {}
         monkeypatch.setattr(
-            presentation, "save_figure", lambda figure, path, _: figures.update({path.stem: figure})
+            style, "write_figure", lambda figure, path, _: figures.update({path.stem: figure})
         )
         here.work_off(config, draw=groups)
         return {name: figure.axes for name, figure in figures.items()}

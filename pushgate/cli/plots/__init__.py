@@ -6,13 +6,13 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from pushgate import defaults
 from pushgate.cli.inputs import Setting
 from pushgate.errors import InputError, warn
-from pushgate.formats.files import check_writable, replacing
-from pushgate.formats.measured_scan import MeasuredScan, read_scan
+from pushgate.formats.files import check_figure
+from pushgate.formats.measured_scan import read_scan
 from pushgate.formats.setup import Setup
 from pushgate.model import Gate, Pulse, checks
+from pushgate.model.scans import STARTS, MeasuredScan
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -36,28 +36,33 @@ _OF_THE_ROW = ("plot_channel", "plot_repeat", "plot_filter")
 class Wanted(NamedTuple):
     paths: dict[str, Path]  # by option
     measured: dict[str, MeasuredScan]  # by file
+    start: str
 
 
-def wanted(given: SimpleNamespace, gate: Gate) -> Wanted:
+def wanted(
+    given: SimpleNamespace, gate: Gate, start: str | None = None, shots: int | None = None
+) -> Wanted:
     """Check the options for figures, before anything is computed."""
     paths = {name: path for name in _MAKERS if (path := getattr(given, name, None)) is not None}
     taken: dict[Path, str] = {}
     for name, path in paths.items():
         flag = "--" + name.replace("_", "-")
-        checks.choice(f"the ending of {flag}", path.suffix[1:].lower(), defaults.ALL_FORMATS)
+        check_figure(flag, path)
         if (first := taken.setdefault(path.absolute(), flag)) != flag:
             raise InputError(f"{first} and {flag} must name different files, got {path} twice")
-        check_writable(path)
     tables = getattr(given, "measured", None) or ()
-    if tables and "plot_signals" not in paths:
-        raise InputError("--measured goes with --plot-signals, over which the scan is laid")
-    return Wanted(paths, {str(path): _scan_for(gate, path) for path in tables})
+    for flag, value in (("--measured", tables), ("--start", start), ("--shots", shots)):
+        if value and "plot_signals" not in paths:
+            raise InputError(f"{flag} goes with --plot-signals, which draws the scans")
+    checks.choice("start", start or STARTS[0], STARTS)
+    scans = {str(path): _scan_for(gate, path, start, shots) for path in tables}
+    return Wanted(paths, scans, next((each.start for each in scans.values()), start or STARTS[0]))
 
 
 def draw(figures: Wanted, setting: Setting, pulse: Pulse, budget: "ErrorBudget") -> None:
     single = replace(setting, gate=replace(setting.gate, repeat=1))
     known: dict[str, list[Any]] = {"plot_channel": [budget], "plot_repeat": [budget]}
-    known["plot_signals"] = [figures.measured]
+    known["plot_signals"] = [figures.measured, figures.start]
     for name, path in figures.paths.items():
         if setting.gate.repeat > 1 and name not in _OF_THE_ROW:
             warn(f"{path} shows one gate. --plot-repeat shows the {setting.gate.repeat} in a row")
@@ -73,8 +78,8 @@ def draw_crystal(figures: Wanted, setup: Setup) -> None:
         _save(crystal(setup), path)
 
 
-def _scan_for(gate: Gate, path: Path) -> MeasuredScan:
-    scan = read_scan(path)
+def _scan_for(gate: Gate, path: Path, start: str | None, shots: int | None) -> MeasuredScan:
+    scan = read_scan(path, start, shots)
     if scan.axis == "detuning" and gate.wave is None:
         raise InputError(
             f"--measured {path} scans the detuning, which needs profile wave or ms, got profile "
@@ -85,10 +90,10 @@ def _scan_for(gate: Gate, path: Path) -> MeasuredScan:
             f"--measured {path} has its {scan.axis} in laboratory units, which needs a trap or "
             "measured modes"
         )
-    if scan.axis == "phase" and "parity" not in scan.signals and len(scan.signals) < 3:
+    if scan.axis == "phase" and not {"parity", "flipped_1"} & scan.signals.keys():
         raise InputError(
-            f"--measured {path} scans the phase, so it needs parity, or flipped_0, flipped_1 and "
-            f"flipped_2, got {', '.join(scan.signals)}"
+            f"--measured {path} scans the phase, so it needs parity or flipped_1, "
+            f"got {', '.join(scan.signals)}"
         )
     if scan.axis != "phase" and list(scan.signals) == ["parity"]:
         raise InputError(
@@ -99,7 +104,6 @@ def _scan_for(gate: Gate, path: Path) -> MeasuredScan:
 
 
 def _save(figure: "Figure", path: Path) -> None:
-    from pushgate.figures.style import save
+    from pushgate.figures.style import write_figure
 
-    with replacing(path) as aside:
-        save(figure, aside, path.suffix[1:].lower(), defaults.FIGURE_DPI)
+    write_figure(figure, path)

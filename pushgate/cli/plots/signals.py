@@ -12,51 +12,55 @@ from threadpoolctl import ThreadpoolController
 from pushgate.budget.signal_scans import SignalScans
 from pushgate.cli import display
 from pushgate.cli.inputs import Setting
-from pushgate.errors import InputError
-from pushgate.figures.signals import FLIPPED, scans_and_fringe
-from pushgate.formats import parameters
-from pushgate.formats.measured_scan import MeasuredScan
+from pushgate.figures.signals import scans_and_fringe
 from pushgate.model import Floats, Gate, Pulse, SampledPulse, duration
-from pushgate.model.quantities import readable_unit
+from pushgate.model.scans import MeasuredScan, counted_from
 from pushgate.model.threads import serial_algebra
+from pushgate.solvers.master.limits import reach_of
 
 # Times count in durations of the gate, and detunings in cycles over one such duration.
-_LONGEST, _TIME_STEP, _FARTHEST_TIME = 2.0, 1 / 60, 20.0
-_DETUNINGS, _DETUNING_STEP, _FARTHEST_DETUNING = 3.5, 1 / 20, 50.0
+_LONGEST, _TIME_STEP = 2.0, 1 / 60
+_DETUNINGS, _DETUNING_STEP = 3.5, 1 / 20
 _MOST_POINTS, _PHASES = 600, 181
 
 
-def signals(setting: Setting, pulse: Pulse, measured: dict[str, MeasuredScan]) -> Figure:
-    gate, beat = setting.gate, parameters.of_beat(setting.gate)
+def signals(
+    setting: Setting, pulse: Pulse, measured: dict[str, MeasuredScan], start: str
+) -> Figure:
+    gate = setting.gate
     length, second = duration(gate, pulse), gate.units.time_unit if gate.units else 1.0
     # In seconds and hertz, or without units in 1/ω and ω.
     per_omega = 1 / (math.tau * second) if gate.units else 1.0
-    measured_times = _reach(measured, "time", 0.0, length * second, _FARTHEST_TIME)
-    times = length * _times(gate, pulse, max(measured_times, default=0))
-    detuning, cycle, shifts = beat.get("detuning", 0.0), math.tau / length, np.empty(0)
+    reaches: dict[str, list[float]] = {"time": [0.0], "detuning": [-_DETUNINGS, _DETUNINGS]}
+    for name, scan in measured.items():
+        if scan.axis in reaches:
+            reaches[scan.axis] += reach_of(setting, pulse, name, scan, setting.setup.mode)
+    times = length * _times(gate, pulse, max(reaches["time"]))
+    mode, detuning, shifts, ends = None, 0.0, np.empty(0), reaches["detuning"]
+    if gate.wave and gate.wave.beat:
+        mode, frequency = counted_from(setting.system, setting.setup.mode)
+        detuning = abs(gate.wave.beat) - frequency
     if gate.wave:
-        centre, unit = detuning * per_omega, cycle * per_omega
-        ends = [-_DETUNINGS, _DETUNINGS]
-        ends += _reach(measured, "detuning", centre, unit, _FARTHEST_DETUNING)
         step = max(_DETUNING_STEP, np.ptp(ends) / _MOST_POINTS)
-        shifts = cycle * _multiples(step, min(ends), max(ends))
+        shifts = math.tau / length * _multiples(step, min(ends), max(ends))
     phases = np.linspace(0, math.pi, _PHASES, endpoint=False)
 
     # The matrices are small, so threads would only wait for each other.
     with display.progress("Signals") as progress, serial_algebra(ThreadpoolController()):
-        scans = SignalScans(setting, pulse, _counter(progress, times.size + shifts.size))
+        scans = SignalScans(setting, pulse, start, _counter(progress, times.size + shifts.size))
         variables: dict[str, Any] = {"parity": ("phase", scans.parity(phases))}
-        variables |= _flipped("time", scans.against_duration(times))
+        variables["against_time"] = (("signal", "time"), scans.against_duration(times))
         if gate.wave:
             # The sign of the beat is the wave's direction. The detuning is that of its size.
             beats = gate.wave.beat + math.copysign(1, gate.wave.beat) * shifts
-            variables |= _flipped("detuning", scans.against_beat(beats))
+            variables["against_detuning"] = (("signal", "detuning"), scans.against_beat(beats))
+    scans.warn()
     axes = {"time": times * second, "detuning": (detuning + shifts) * per_omega, "phase": phases}
     described = {
         "in_si": gate.units is not None,
         "time": length * second,
         "detuning": detuning * per_omega,
-        "mode": beat.get("mode"),
+        "mode": mode,
         "is_cut": isinstance(pulse, SampledPulse),
     }
     return scans_and_fringe(xr.Dataset(variables, axes, described), measured)
@@ -71,10 +75,6 @@ def _counter(progress: Any, count: int) -> Callable[[int], None]:
         progress(done / count, f"{done} of {count} points")
 
     return tick
-
-
-def _flipped(axis: str, found: dict[str, Floats]) -> dict[str, Any]:
-    return {f"against_{axis}": (("signal", axis), [found[name] for name in FLIPPED])}
 
 
 def _times(gate: Gate, pulse: Pulse, last_measured: float) -> Floats:
@@ -92,29 +92,3 @@ def _times(gate: Gate, pulse: Pulse, last_measured: float) -> Floats:
 def _multiples(step: float, low: float, high: float) -> Floats:
     """Return those that just cover a range."""
     return step * np.arange(math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9) + 1.0)
-
-
-def _reach(
-    measured: dict[str, MeasuredScan], axis: str, origin: float, unit: float, most: float
-) -> list[float]:
-    """Return the ends of the measured scans along an axis, in a `unit` and from an `origin`."""
-    ends = []
-    for name, scan in measured.items():
-        for value in (scan.values.min(), scan.values.max()) if scan.axis == axis else ():
-            if abs(value - origin) > most * unit:
-                low = 0.0 if axis == "time" else origin - most * unit
-                low_text, high_text, got = (
-                    _in_words(each, axis) for each in (low, origin + most * unit, value)
-                )
-                hint = ", and that it counts from the mode" * (axis == "detuning")
-                raise InputError(
-                    f"the {axis} in --measured {name} must lie between {low_text} and {high_text} "
-                    f"for this gate, got {got}. Check its unit{hint}"
-                )
-            ends.append(float(value - origin) / unit)
-    return ends
-
-
-def _in_words(value: float, axis: str) -> str:
-    size, unit = readable_unit(abs(value), "s" if axis == "time" else "Hz")
-    return f"{value / size:.4g} {unit}"

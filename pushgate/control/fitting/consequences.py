@@ -1,0 +1,76 @@
+"""What follows from a fit: the uncertainty of its budget, and what to change in the laboratory."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from pushgate.budget.error_budget import budget_of
+from pushgate.control.calibration import calibration_of
+from pushgate.control.fitting.problem import FitProblem
+from pushgate.errors import PushgateError, warn
+from pushgate.model import TERMS, Experiment, Floats, Mask, Pulse, rabi_unit
+
+_DRAWS = 20
+_FIGURES = (*TERMS, "infidelity", "total_infidelity", "bell_state_error")
+
+
+class Changes(NamedTuple):
+    """What to add to each setting, in Hz, and the `total_infidelity` that is then left.
+
+    centre_frequency: midway between the tones.
+    """
+
+    rabi_frequency: float
+    detuning: float
+    centre_frequency: float
+    total_infidelity: float
+
+
+def budget_errors(
+    problem: FitProblem,
+    point: Floats,
+    covariance: Floats,
+    is_varied: Mask,
+    tick: Callable[[float], None],
+) -> dict[str, float]:
+    """Return the rms of each figure over fits that are drawn from the covariance.
+
+    An error is nearly quadratic around the working point, so no slope would do.
+    """
+    varied = np.flatnonzero(is_varied)
+    # In pairs of opposite sign, and with just the covariance that is asked for.
+    normal = np.linalg.qr(np.random.default_rng(0).normal(size=(_DRAWS, varied.size))).Q
+    root = np.linalg.cholesky(covariance[np.ix_(varied, varied)])
+    points = np.tile(point, (2 * _DRAWS, 1))
+    points[:, varied] += np.vstack([normal, -normal]) @ root.T * math.sqrt(_DRAWS)
+    rows = []
+    for at, each in enumerate(points.clip(*problem.bounds)):
+        tick(at / len(points))
+        budget = budget_of(*problem.family.as_run(problem.values(each)), quiet=True)
+        rows.append([getattr(budget, name) for name in _FIGURES])
+    return dict(zip(_FIGURES, np.std(rows, axis=0).tolist(), strict=True))
+
+
+def changes_for(experiment: Experiment, pulse: Pulse) -> Changes | None:
+    """Centre the tones, and calibrate the gate."""
+    gate = experiment.gate
+    assert gate.units and gate.wave
+    offset = np.mean(gate.qubit_offset) * experiment.system.profile.flips_qubits
+    centred = replace(gate, qubit_offset=np.subtract(gate.qubit_offset, offset).tolist())
+    try:
+        found = calibration_of(replace(experiment, gate=centred), pulse)
+        total = budget_of(replace(experiment, gate=found.gate), found.pulse, quiet=True)
+    except PushgateError as error:
+        warn(f"the fitted gate cannot be calibrated, so nothing is advised: {error}")
+        return None
+    hertz = 1 / (math.tau * gate.units.time_unit)
+    assert found.gate.wave
+    return Changes(
+        (found.pulse.peak - pulse.peak) * (rabi_unit(gate) or 0.0),
+        (abs(found.gate.wave.beat) - abs(gate.wave.beat)) * hertz,
+        float(offset * hertz),
+        total.total_infidelity,
+    )
