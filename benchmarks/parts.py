@@ -35,6 +35,7 @@ SPEED = {
     "slow": Part("slow_gates", "compare", 1),
     "channel": Part("channel", "compare", 1),
     "wells": Part("wells", "compare", 1),
+    "fits": Part("fits", "compare", 2),
 }
 # These take an earlier revision.
 AGAINST = ("commands", "release", "slow", "channel")
@@ -42,6 +43,7 @@ AGAINST = ("commands", "release", "slow", "channel")
 ON_REQUEST = {
     "slanted": Part("strings", "slanted_push", 1),
     "floor": Part("floor", "against_verify", 2),
+    "coverage": Part("fits", "coverage", 1),
 }
 SCALING = {"scaling": Part("scaling", "large_studies", 2)}
 

@@ -2,7 +2,11 @@
 
 import argparse
 
+import numpy as np
+
 import pushgate
+from pushgate.budget.signal_scans import SignalScans
+from pushgate.model import Experiment
 
 
 def warm_up(every_setup: bool) -> None:
@@ -15,7 +19,9 @@ def warm_up(every_setup: bool) -> None:
             pushgate.evaluate(gate, gate.gaussian(3), 1, environment=heated)
         wave = pushgate.Wave("729 nm", mode=1, detuning="40 kHz")
         slow = pushgate.Trap("40Ca+", "1.2 MHz").gate(profile="ms", wave=wave)
-        pushgate.evaluate(slow, slow.flat("27.5 us", "2.5 us"), 0.1, environment=heated)
+        pulse = slow.flat("27.5 us", "2.5 us")
+        pushgate.evaluate(slow, pulse, 0.1, environment=heated)
+        SignalScans(Experiment(slow, 0.1), pulse).parity(np.zeros(1))
 
 
 if __name__ == "__main__":

@@ -13,6 +13,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from pushgate.figures import style
 from pushgate.figures.signals import DATA, FLIPPED, INKS_OF_SIGNALS, axis_words
+from pushgate.model import Mask
 from pushgate.model.free_parameters import FREE
 from pushgate.model.quantities import readable_unit
 from pushgate.model.scans import OUTCOMES
@@ -80,20 +81,7 @@ def drift(fits: xr.Dataset) -> Figure:
     is_good = fits["status"].values == 0
     is_poor = is_good & fits["is_poor"].values.astype(bool)
     for axes, name in zip(panels, [*names, "total_infidelity"], strict=False):
-        label, unit = FREE[name][:2] if name in FREE else ("total infidelity", "")
-        is_shown = is_good & fits.get(f"{name}_is_fixed", xr.DataArray(True)).values.astype(bool)
-        values, errors = fits[name].values, fits[f"{name}_uncertainty"].values
-        size = 1.0
-        if unit in ("Hz", "s"):
-            size, unit = readable_unit(np.abs(values[is_shown]).max(initial=0), unit)
-        for chosen, face in ((is_shown & ~is_poor, style.ink()), (is_shown & is_poor, "white")):
-            look: Any = {"color": style.ink(), "mfc": face, "fmt": "o", "elinewidth": 0.7}
-            axes.errorbar(x[chosen], values[chosen] / size, errors[chosen] / size, **look)
-        axes.set_title(label + f" ({unit})" * bool(unit), loc="left")
-        if left_out := (is_good & ~is_shown).sum():
-            axes.set_title(
-                f"{left_out} not fixed", loc="right", color=style.GREY, size=style.small()
-            )
+        _against_files(axes, fits, name, is_poor)
     ratios = (fits["deviance"] / fits["degrees_of_freedom"].where(is_good)).values
     for chosen, face in ((~is_poor, style.ink()), (is_poor, "white")):
         panels[-1].plot(x[chosen], ratios[chosen], "o", color=style.ink(), mfc=face)
@@ -107,8 +95,31 @@ def drift(fits: xr.Dataset) -> Figure:
             FuncFormatter(lambda v, _: dict(enumerate(stems)).get(v, ""))
         )
         axes.tick_params("x", labelbottom=at >= len(panels) - columns, labelrotation=90)
-    poor = style.key(
-        "a poor fit, with widened errors", marker="o", mfc="white", linestyle="", color=style.ink()
-    )
-    style.legend_below(figure, [poor] * bool(is_poor.any()))
+    look: Any = {"color": style.ink(), "linestyle": ""}
+    keys = [style.key("a poor fit, with widened errors", marker="o", mfc="white", **look)]
+    keys *= bool(is_poor.any())
+    if any(fits[f"{name}_limit"].notnull().any() for name in names):
+        keys.append(style.key("only a bound, at 2σ", marker="^", **look))
+    style.legend_below(figure, keys)
     return figure
+
+
+def _against_files(axes: Axes, fits: xr.Dataset, name: str, is_poor: Mask) -> None:
+    label, unit = FREE[name][:2] if name in FREE else ("total infidelity", "")
+    values, errors, x = (
+        fits[name].values,
+        fits[f"{name}_uncertainty"].values,
+        np.arange(is_poor.size),
+    )
+    limits = fits[f"{name}_limit"].values if name in FREE else np.nan * x
+    bound, size = "^" if unit == "s" else "v", 1.0
+    if unit in ("Hz", "s"):
+        size, unit = readable_unit(np.nanmax(np.abs([0, *values, *limits])), unit)
+    for chosen, face in ((~is_poor, style.ink()), (is_poor, "white")):
+        look: Any = {"color": style.ink(), "mfc": face}
+        shown = x[chosen], values[chosen] / size, errors[chosen] / size
+        axes.errorbar(*shown, fmt="o", elinewidth=0.7, **look)
+        axes.plot(x[chosen], limits[chosen] / size, bound, **look)
+    axes.set_title(label + f" ({unit})" * bool(unit), loc="left")
+    if left_out := (np.isnan(values) & np.isnan(limits)).sum():
+        axes.set_title(f"{left_out} not fixed", loc="right", color=style.GREY, size=style.small())

@@ -112,7 +112,7 @@ def pulse_files(errors: xr.Dataset) -> Table:
 def fits(found: xr.Dataset) -> Table:
     names = [str(name) for name in found.data_vars if name != "status"]
     rows = _rows(found.isel(temperature=0, drop=True, missing_dims="ignore"), ("measured",), *names)
-    return Table("The fit of each measured scan, in Hz, s and 1/s", rows)
+    return Table("The fit of each measured scan", rows)
 
 
 def verify(checks: xr.Dataset) -> Table:

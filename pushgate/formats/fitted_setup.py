@@ -36,35 +36,42 @@ def check_setup_path(name: str, path: Path) -> None:
 
 
 def write_fitted_setup(path: Path, setup: Setup, fit: "Fit") -> None:
-    sections = with_gate_keys(_moved(setup.sections, setup.folder, path.parent), _gate_keys(fit))
-    if "mode_shift" in fit.parameters and fit.gate.modes:
+    known = [name for name, each in fit.parameters.items() if not each.is_open]
+    sections = _moved(setup.sections, setup.folder, path.parent)
+    sections = with_gate_keys(sections, {"wave": _beat(fit, setup.mode is not None)})
+    if "mode_shift" in known and fit.gate.modes:
         sections["gate"]["modes"] = _modes(fit)
+    if "qubit_offset" in known:
+        first, second = (_hertz(fit, each) for each in fit.gate.qubit_offset)
+        sections["gate"]["qubit_offset"] = first if first == second else [first, second]
     fitted = stated_sources(fit.environment) if fit.environment else {}
-    if keys := {name: _rounded(name, fitted[name]) for name in fit.parameters if name in fitted}:
+    if keys := {name: _rounded(name, fitted[name]) for name in known if name in fitted}:
         sections["environment"] = {**as_mapping(sections.get("environment")), **keys}
     rabi = in_words("rabi_frequency", fit.pulse.peak * (rabi_unit(fit.gate) or 0.0), 6)
     notes = [
-        f"Fitted: {', '.join(fit.parameters)}.",
+        f"Fitted: {', '.join(known) or 'nothing'}.",
         fit.verdict,
         f"A setup holds no pulse. The peak Rabi frequency was {rabi}.",
     ]
     whole = _as_text({"format_version": FORMAT_VERSION, **sections})
     text = yaml.dump(
-        whole, Dumper=_Dumper, default_flow_style=None, allow_unicode=True, sort_keys=False
+        whole,
+        Dumper=_Dumper,
+        width=10**6,
+        default_flow_style=None,
+        allow_unicode=True,
+        sort_keys=False,
     )
     write_text(path, "".join(f"# {each}\n" for each in notes) + text)
 
 
-def _gate_keys(fit: "Fit") -> dict[str, Any]:
+def _beat(fit: "Fit", by_mode: bool) -> dict[str, Any]:
     """The beat stays where it was, so its detuning follows the mode."""
     system = resolve(fit.gate)
-    beat = system.profile.beat
-    wave = {"mode": fit.mode, "detuning": _hertz(fit, beat - counted_from(system, fit.mode)[1])}
-    keys: Any = {"wave": (wave if beat > 0 else {"beat": _hertz(fit, beat)}) | {"loops": None}}
-    if "qubit_offset" in fit.parameters:
-        first, second = (_hertz(fit, each) for each in fit.gate.qubit_offset)
-        keys["qubit_offset"] = first if first == second else [first, second]
-    return keys
+    if not by_mode:
+        return {"beat": _hertz(fit, system.profile.beat)}
+    detuning = system.profile.beat - counted_from(system, fit.mode)[1]
+    return {"mode": fit.mode, "detuning": _hertz(fit, detuning), "loops": None}
 
 
 def _modes(fit: "Fit") -> dict[str, Any]:

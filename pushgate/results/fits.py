@@ -24,7 +24,10 @@ _CHANGES = {
 MEANINGS: Meanings = {
     **{name: (f"fitted {each.label}", each.unit or "1") for name, each in FREE.items()},
     **{f"{n}_uncertainty": (f"1 sigma of the {x.label}", x.unit or "1") for n, x in FREE.items()},
-    **{f"{name}_is_fixed": (f"the data fix the {x.label}", "1") for name, x in FREE.items()},
+    **{
+        f"{n}_limit": (f"bound on the {x.label}, at 2 sigma", x.unit or "1")
+        for n, x in FREE.items()
+    },
     **{f"{name}_change": (f"what to add to {words}", "Hz") for name, words in _CHANGES.items()},
     "deviance": ("deviance of the multinomial likelihood", "1"),
     "degrees_of_freedom": ("degrees of freedom of the fit", "1"),
@@ -37,10 +40,11 @@ MEANINGS: Meanings = {
 
 
 def fit_variables(fit: "Fit") -> Variables:
+    """A parameter has a value where the data fix it, and a limit where they only bound it."""
     found: dict[str, Any] = {}
     for name, each in fit.parameters.items():
-        found |= {name: each.value, f"{name}_uncertainty": each.error}
-        found[f"{name}_is_fixed"] = each.is_fixed
+        found[name], found[f"{name}_uncertainty"] = each[:2] if each.is_fixed else (math.nan,) * 2
+        found[f"{name}_limit"] = math.nan if each.limit is None else each.limit
     found |= {name: getattr(fit, name) for name in ("deviance", "degrees_of_freedom", "is_poor")}
     found["alternatives"] = len(fit.alternatives)
     found["total_infidelity"] = fit.budget.total_infidelity

@@ -10,8 +10,9 @@ import numpy as np
 from pushgate.budget.error_budget import budget_of
 from pushgate.control.calibration import calibration_of
 from pushgate.control.fitting.problem import FitProblem
+from pushgate.control.fitting.statistics import Verdict
 from pushgate.errors import PushgateError, warn
-from pushgate.model import TERMS, Experiment, Floats, Mask, Pulse, rabi_unit
+from pushgate.model import TERMS, Experiment, Pulse, rabi_unit
 
 _DRAWS = 20
 _FIGURES = (*TERMS, "infidelity", "total_infidelity", "bell_state_error")
@@ -30,26 +31,23 @@ class Changes(NamedTuple):
 
 
 def budget_errors(
-    problem: FitProblem,
-    point: Floats,
-    covariance: Floats,
-    is_varied: Mask,
-    tick: Callable[[float], None],
+    problem: FitProblem, verdict: Verdict, known: list[str], tick: Callable[[float], None]
 ) -> dict[str, float]:
-    """Return the rms of each figure over fits that are drawn from the covariance.
+    """Return the rms of each figure over values of the `known` parameters, drawn by their errors.
 
     An error is nearly quadratic around the working point, so no slope would do.
     """
-    varied = np.flatnonzero(is_varied)
+    varied = np.flatnonzero(np.isin(problem.free, known))
     # In pairs of opposite sign, and with just the covariance that is asked for.
     normal = np.linalg.qr(np.random.default_rng(0).normal(size=(_DRAWS, varied.size))).Q
-    root = np.linalg.cholesky(covariance[np.ix_(varied, varied)])
-    points = np.tile(point, (2 * _DRAWS, 1))
+    root = np.linalg.cholesky(verdict.covariance[np.ix_(varied, varied)])
+    points = np.tile(verdict.best.point, (2 * _DRAWS, 1))
     points[:, varied] += np.vstack([normal, -normal]) @ root.T * math.sqrt(_DRAWS)
     rows = []
     for at, each in enumerate(points.clip(*problem.bounds)):
         tick(at / len(points))
-        budget = budget_of(*problem.family.as_run(problem.values(each)), quiet=True)
+        values = problem.values(each)
+        budget = budget_of(*problem.family.as_run({n: values[n] for n in known}), quiet=True)
         rows.append([getattr(budget, name) for name in _FIGURES])
     return dict(zip(_FIGURES, np.std(rows, axis=0).tolist(), strict=True))
 

@@ -35,7 +35,8 @@ class Fit:
     deviance, degrees_of_freedom: of the multinomial likelihood.
     is_poor, widening: whether the model misses something, and the factor on all errors then.
     alternatives: other minima that fit as well.
-    gate, environment, pulse: as they were run. mode: the one from which detunings count.
+    gate, environment, pulse: as they were run. What the data leave open stays as it was given.
+    mode: the one from which detunings count.
     budget, budget_errors: of that gate, and the rms of each term and total by name.
     changes: what to change, or None if the gate cannot be calibrated.
     """
@@ -88,13 +89,13 @@ def fit_of(
         problem = FitProblem(experiment, pulse, scans, free, mode)
         verdict = verdict_on(problem, minima_of(problem, progress))
         best, found = verdict.best, estimates(problem, verdict)
-        as_run, played = problem.family.as_run(problem.values(best.point))
-        is_varied = np.array([each.is_fixed or each.limit is not None for each in found.values()])
+        known = [name for name, each in found.items() if not each.is_open]
+        values = problem.values(best.point)
+        as_run, played = problem.family.as_run({name: values[name] for name in known})
         errors = budget_errors(
             problem,
-            best.point,
-            verdict.covariance,
-            is_varied,
+            verdict,
+            known,
             lambda share: progress(0.85 + 0.15 * share, "the budget's uncertainty"),
         )
         fit = Fit(
@@ -115,7 +116,7 @@ def fit_of(
         )
     warn_of_doubt(best.prediction.doubt)
     for text in _warnings(fit, problem, best):
-        warn(text)
+        warn(f"fit of {', '.join(scans)}: {text}")
     return Fitted(fit, problem, best)
 
 
@@ -147,10 +148,10 @@ def _warnings(fit: Fit, problem: FitProblem, best: Minimum) -> Iterator[str]:
         if each.limit is not None:
             side = "above" if FREE[name].unit == "s" else "below"
             yield f"the data do not fix {name}, and only put it {side} {in_words(name, each.limit)}"
-        elif not each.is_fixed:
+        elif each.is_open:
             yield (
-                f"the data do not fix {name}: its value means nothing, and the budget's errors "
-                "leave it out. Add another kind of scan, or do not free it"
+                f"the data do not fix {name}, so the budget and the fitted setup keep it as it "
+                "was given. Add another kind of scan, or do not free it"
             )
     for other in fit.alternatives:
         differing = [

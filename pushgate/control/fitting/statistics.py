@@ -14,8 +14,6 @@ from pushgate.model.free_parameters import FREE
 # Both stand for three standard deviations: as a chance, and as a difference of two deviances.
 _RARE, _AS_GOOD = 1.35e-3, 9.0
 _DRAWN_SCANS = 200
-# An error above this share of its reach leaves a parameter open.
-_OPEN = 0.5
 
 
 class Estimate(NamedTuple):
@@ -29,6 +27,10 @@ class Estimate(NamedTuple):
     error: float
     is_fixed: bool = True
     limit: float | None = None
+
+    @property
+    def is_open(self) -> bool:
+        return not self.is_fixed and self.limit is None
 
 
 class Verdict(NamedTuple):
@@ -68,12 +70,13 @@ def estimates(problem: FitProblem, verdict: Verdict) -> dict[str, Estimate]:
     found, family = {}, problem.family
     spreads = np.sqrt(verdict.covariance.diagonal())
     for at, (name, value) in enumerate(problem.values(verdict.best.point).items()):
-        error = spreads[at] * problem.reaches[at]
+        error = float(spreads[at] * problem.reaches[at])
         reported, slope = family.in_si(name, value)
-        found[name] = Estimate(reported, float(abs(slope) * error), bool(spreads[at] < _OPEN))
-        if found[name].is_fixed and FREE[name].low == 0 and value < 2 * error:
-            limit = family.in_si(name, value + 2 * error)[0]
-            found[name] = found[name]._replace(is_fixed=False, limit=limit)
+        is_size = FREE[name].low == 0
+        is_open = error > problem.reaches[at] and not (is_size and value > 2 * error)
+        is_bounded = is_size and value < 2 * error and not is_open
+        limit = family.in_si(name, value + 2 * error)[0] if is_bounded else None
+        found[name] = Estimate(reported, abs(slope) * error, not (is_open or is_bounded), limit)
     return found
 
 
