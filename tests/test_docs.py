@@ -58,6 +58,9 @@ class Reader:
         grid = {"grid": {"G": 0, "tau": 5, "temperature": 0}}
         check_study(grid | read_config([Path("example.yaml")], {}))
 
+    def csv(self, block):
+        Path(block.split()[1]).write_text(block, encoding="utf-8")
+
     def console(self, block):
         path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
         for command, shown in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", block, re.MULTILINE):
@@ -73,7 +76,7 @@ class Reader:
 
 
 def examples(page):
-    pattern = r"^```(python|pycon|yaml|console)\n(.*?)^```"
+    pattern = r"^```(python|pycon|yaml|csv|console)\n(.*?)^```"
     return re.findall(pattern, text_of(page), re.MULTILINE | re.DOTALL)
 
 

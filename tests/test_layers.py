@@ -61,11 +61,11 @@ def test_no_files_import_each_other_in_a_circle():
     assert set(order.static_order()) == set(TREES)
 
 
-@pytest.mark.parametrize("model", ["gaussian", "weak", "exact"])
+@pytest.mark.parametrize("model", ["gaussian", "weak", "master", "exact"])
 def test_a_model_uses_no_other(model):
     others = {
         name
-        for each in {"gaussian", "weak", "exact"} - {model}
+        for each in {"gaussian", "weak", "master", "exact"} - {model}
         for name in within(f"solvers.{each}")
     }
     for module in within(f"solvers.{model}"):

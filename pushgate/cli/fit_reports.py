@@ -13,7 +13,7 @@ from pushgate.model.free_parameters import FREE, in_words
 from pushgate.model.quantities import readable_unit
 
 if TYPE_CHECKING:
-    from pushgate.control.fitting.result import Fit
+    from pushgate.control.fitting.result import FitResult
     from pushgate.control.fitting.statistics import Estimate
 
 _NOTABLE_CORRELATION = 0.5
@@ -25,7 +25,9 @@ _CHANGES = {
 }
 
 
-def fit(as_run: Setting, record: Record, found: "Fit", given: SimpleNamespace) -> Iterator[str]:
+def fit(
+    as_run: Setting, record: Record, found: "FitResult", given: SimpleNamespace
+) -> Iterator[str]:
     yield f"Fit of {', '.join(map(str, given.measured))}\n"
     width = max(map(len, found.parameters))
     for name, each in found.parameters.items():
@@ -57,7 +59,7 @@ def _estimate(name: str, estimate: "Estimate") -> str:
     return f"{value / size:.{digits}f} ± {error / size:.{digits}f} {unit}".rstrip()
 
 
-def _correlations(found: "Fit") -> Iterator[str]:
+def _correlations(found: "FitResult") -> Iterator[str]:
     pairs = {
         (a, b): found.correlations[a][b] for a, b in itertools.combinations(found.parameters, 2)
     }
@@ -68,7 +70,7 @@ def _correlations(found: "Fit") -> Iterator[str]:
         yield f"Correlated: {'; '.join(f'{a} and {b}, {pairs[a, b]:+.2f}' for a, b in strong)}."
 
 
-def _changes(found: "Fit", record: Record) -> Iterator[str]:
+def _changes(found: "FitResult", record: Record) -> Iterator[str]:
     if found.changes is None:
         return
     yield "\nWhat to change"

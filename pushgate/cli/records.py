@@ -19,7 +19,7 @@ from pushgate.solvers.shares import main_mode, mode_shares
 
 if TYPE_CHECKING:
     from pushgate.budget.error_budget import ErrorBudget
-    from pushgate.control.fitting.result import Fit
+    from pushgate.control.fitting.result import FitResult
 
 Record = dict[str, Any]
 
@@ -72,7 +72,7 @@ def of_pulse(setting: Setting, pulse: Pulse, budget: "ErrorBudget") -> Record:
     return record
 
 
-def of_fit(fit: "Fit") -> Record:
+def of_fit(fit: "FitResult") -> Record:
     plain = ("correlations", "deviance", "degrees_of_freedom", "is_poor", "widening")
     return {
         "parameters": {name: each._asdict() for name, each in fit.parameters.items()},

@@ -74,9 +74,11 @@ def budget(setting: Setting, record: Record, corrected: bool, designed: bool) ->
 
 
 def _rms(record: Record, name: str) -> str:
-    """A fitted gate has an uncertainty."""
-    rms = record.get("budget_errors", {}).get(name)
-    return "" if rms is None else f" ± {rms:.1e}"
+    """A fitted gate has an uncertainty, unless no free parameter changes this figure."""
+    if (rms := record.get("budget_errors", {}).get(name)) is None:
+        return ""
+    text = f" ± {rms:.1e}"
+    return text if rms > 1e-9 * abs(record[name]) else " " * len(text)
 
 
 def _gate_made(setting: Setting, record: Record) -> Iterator[str]:

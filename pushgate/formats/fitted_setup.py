@@ -20,7 +20,7 @@ from pushgate.model.scans import counted_from
 from pushgate.versions import FORMAT_VERSION
 
 if TYPE_CHECKING:
-    from pushgate.control.fitting.result import Fit
+    from pushgate.control.fitting.result import FitResult
 
 
 class _Dumper(yaml.SafeDumper):
@@ -35,7 +35,7 @@ def check_setup_path(name: str, path: Path) -> None:
     check_writable(path)
 
 
-def write_fitted_setup(path: Path, setup: Setup, fit: "Fit") -> None:
+def write_fitted_setup(path: Path, setup: Setup, fit: "FitResult") -> None:
     known = [name for name, each in fit.parameters.items() if not each.is_open]
     sections = _moved(setup.sections, setup.folder, path.parent)
     sections = with_gate_keys(sections, {"wave": _beat(fit, setup.mode is not None)})
@@ -65,7 +65,7 @@ def write_fitted_setup(path: Path, setup: Setup, fit: "Fit") -> None:
     write_text(path, "".join(f"# {each}\n" for each in notes) + text)
 
 
-def _beat(fit: "Fit", by_mode: bool) -> dict[str, Any]:
+def _beat(fit: "FitResult", by_mode: bool) -> dict[str, Any]:
     """The beat stays where it was, so its detuning follows the mode."""
     system = resolve(fit.gate)
     if not by_mode:
@@ -74,13 +74,13 @@ def _beat(fit: "Fit", by_mode: bool) -> dict[str, Any]:
     return {"mode": fit.mode, "detuning": _hertz(fit, detuning), "loops": None}
 
 
-def _modes(fit: "Fit") -> dict[str, Any]:
+def _modes(fit: "FitResult") -> dict[str, Any]:
     modes = fit.gate.modes
     found = {"frequencies": [_hertz(fit, each) for each in modes.frequencies]}
     return found | ({"lamb_dicke": modes.lamb_dicke} if modes.lamb_dicke else {})
 
 
-def _hertz(fit: "Fit", value: float) -> str:
+def _hertz(fit: "FitResult", value: float) -> str:
     assert fit.gate.units
     hertz = value / (math.tau * fit.gate.units.time_unit)
     return in_words("mode_shift", round(hertz, 2), 12)

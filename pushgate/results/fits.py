@@ -12,7 +12,7 @@ from pushgate.model.free_parameters import FREE
 if TYPE_CHECKING:
     import xarray as xr
 
-    from pushgate.control.fitting.result import Fit, Fitted
+    from pushgate.control.fitting.result import FitResult, Fitted
 
 # Of a curve: for each cycle over the gate or each of its durations, and in all.
 _DENSITY, _FEWEST, _MOST = {"detuning": 16, "time": 50}, 101, 501
@@ -39,7 +39,7 @@ MEANINGS: Meanings = {
 }
 
 
-def fit_variables(fit: "Fit") -> Variables:
+def fit_variables(fit: "FitResult") -> Variables:
     """A parameter has a value where the data fix it, and a limit where they only bound it."""
     found: dict[str, Any] = {}
     for name, each in fit.parameters.items():
@@ -90,7 +90,7 @@ def _in_errors(observed: Any, expected: Any, shots: Any) -> Any:
     return np.sign(observed - expected) * np.sqrt(both)
 
 
-def _along(fit: "Fit", scan: Any) -> Any:
+def _along(fit: "FitResult", scan: Any) -> Any:
     """The beat starts anew in the second half of an echo, so that has no smooth curve in time."""
     assert fit.gate.units
     if scan.axis == "time" and fit.gate.echo:

@@ -13,7 +13,7 @@ from pushgate.model import Environment, Experiment, Gate, Noise, Pulse, checks
 from pushgate.model.free_parameters import USUALLY_FREE, read_free
 
 if TYPE_CHECKING:
-    from pushgate.control.fitting.result import Fit
+    from pushgate.control.fitting.result import FitResult
 
 
 def fit(
@@ -30,7 +30,7 @@ def fit(
     output: str | os.PathLike[str] | None = None,
     plot: str | os.PathLike[str] | None = None,
     progress: Any = None,
-) -> "Fit":
+) -> "FitResult":
     """Fit the `free` parameters to the counts of one `measured` scan, or of a list of them.
 
     `setup` comes from `read_setup`, or is a Gate beside its `environment` and `noise`. It and the

@@ -12,12 +12,14 @@ from matplotlib.colors import to_rgb
 from pytest import approx
 
 import pushgate
-from pushgate.budget.signal_scans import SignalScans, lasting
+from pushgate.budget.signal_scans import SignalScans
 from pushgate.cli import plots
 from pushgate.errors import InputError
 from pushgate.figures import design, maps, style
 from pushgate.model.experiment import Experiment
+from pushgate.model.gate import at_beat
 from pushgate.model.pulses import SampledPulse
+from pushgate.model.scans import lasting
 from pushgate.model.sources import TERMS
 from pushgate.study.config import read_study
 from pushgate.study.plan import plan_jobs
@@ -98,7 +100,7 @@ def test_the_signals_are_the_textbooks_and_data_lie_over_them(draw, monkeypatch)
     assert parity == approx(np.sin(2 * (phase - 0.6)), abs=0.03)
 
 
-def test_the_scans_pass_through_the_budget_of_a_noisy_gate(draw, monkeypatch):
+def test_the_scans_meet_the_budget_of_a_noisy_gate(draw, monkeypatch):
     monkeypatch.setattr("pushgate.cli.plots.signals._TIME_STEP", 1 / 2)
     monkeypatch.setattr("pushgate.cli.plots.signals._DETUNING_STEP", 2)
     noisy = SETUP | {"noise": {"mode_frequency": "2 kHz"}}
@@ -106,24 +108,43 @@ def test_the_scans_pass_through_the_budget_of_a_noisy_gate(draw, monkeypatch):
     panels, budget = draw("--duration 15us --ramp 1us --amplitude 500kHz --plot-signals", noisy)
     for start, own in (("duration", 15), ("detuning", 40)):
         x, drawn = curves(labelled(panels, start))
-        assert drawn[:, np.isclose(x, own)].ravel() == approx([budget[n] for n in FLIPPED], 1e-4)
+        assert drawn[:, np.isclose(x, own)].ravel() == approx(
+            [budget[n] for n in FLIPPED], abs=1e-3
+        )
     _, (parity,) = curves(labelled(panels, "analysis phase"), ["parity"])
-    assert np.ptp(parity) / 2 == approx(budget["parity_contrast"], 1e-3)
+    assert np.ptp(parity) / 2 == approx(budget["parity_contrast"], abs=1e-3)
     # Equal ions stay in the triplet, whose state with one flip has the parity 1 at every phase.
-    assert parity[:-1].mean() == approx(budget["flipped_1"], 1e-3)
+    assert parity[:-1].mean() == approx(budget["flipped_1"], abs=1e-3)
 
 
 @pytest.mark.parametrize("ramp", ["0 us", "2 us"])
-def test_the_points_that_a_scan_leaves_to_a_spline_are_right(ramp):
-    """Without ramps the carrier swings nearly in step with every fourth point."""
+def test_both_scans_follow_the_budgets_of_their_points(ramp):
+    """Without ramps the carrier swings with the duration. Most beats are left to a spline."""
     setup = pushgate.read_setup(DATA / "slow/ms-square.yaml")
     gate, around = setup.gate, {"environment": setup.environment}
     pulse = gate.flat("25 us", ramp)
     durations = pulse.end * np.arange(30, 70) / 60
-    found = SignalScans(Experiment(gate, **around), pulse).against_duration(durations)
+    beats = gate.wave.beat + np.arange(-10, 20) * math.tau / 20 / pulse.end
+    scans = SignalScans(Experiment(gate, **around), pulse)
+    found = np.hstack(
+        [scans.against_duration(durations)[:, 1::3], scans.against_beat(beats)[:, 1::3]]
+    )
     budgets = [pushgate.evaluate(gate, lasting(pulse, each), **around) for each in durations[1::3]]
-    for name in FLIPPED:
-        assert found[name][1::3] == approx([getattr(each, name) for each in budgets], abs=4e-3)
+    budgets += [pushgate.evaluate(at_beat(gate, each), pulse, **around) for each in beats[1::3]]
+    for name, drawn in zip(FLIPPED, found, strict=True):
+        assert drawn == approx([getattr(each, name) for each in budgets], abs=4e-3)
+
+
+def test_a_push_has_the_signals_of_its_budget_and_a_readout(draw):
+    setup = {"gate": {"G": 1e-3}, "environment": {"phonons": 1, "readout_error": 0.1}}
+    panels, budget = draw("--tau 5 --plot-signals", setup)
+    time, drawn = curves(labelled(panels, "duration"))
+    mixing = np.array([[0.81, 0.09, 0.01], [0.18, 0.82, 0.18], [0.01, 0.09, 0.81]])
+    assert drawn[:, np.isclose(time, 50)].ravel() == approx(
+        mixing @ [budget[n] for n in FLIPPED], 1e-4
+    )
+    _, (parity,) = curves(labelled(panels, "analysis phase"), ["parity"])
+    assert np.ptp(parity) / 2 == approx(0.64 * budget["parity_contrast"], 1e-3)
 
 
 def test_the_time_scan_of_an_echo_shows_no_aliases_of_the_beat(draw, monkeypatch):

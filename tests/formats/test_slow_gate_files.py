@@ -306,7 +306,7 @@ def test_a_scan_is_read_in_si(saved, heading, axis, size):
     [
         ("time,flipped_0,parity", "time needs a unit"),
         ("phase,flipped_0,parity", "phase needs a unit"),
-        ("time (us),P0,P1", "no column is a signal"),
+        ("time (us),A0,A1", "no column is a signal"),
         ("x,flipped_0,parity", "no column is the scanned quantity"),
         ("time (us),detuning (kHz),parity", "both 'time .*' and 'detuning .*' could be"),
         ("flipped_1,time (us),parity", "line 3: flipped_1 must lie between.*got '50'.*shots"),

@@ -96,8 +96,8 @@ def drawn_once(figure, path, *how):
     path.touch()
 
 
-# The claims are about the paper's gate, whatever the setup is.
-STAGES = [name for name in all_stages() if name != "claims"]
+# The claims are about the paper's gate, whatever the setup is. Fits need data, as in test_fit.py.
+STAGES = [name for name in all_stages() if name not in ("claims", "fit")]
 CASES = [case(*each) for each in itertools.product(STAGES, PROFILES, *[(False, True)] * 3)]
 
 

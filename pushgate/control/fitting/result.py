@@ -28,7 +28,7 @@ class Alternative(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class FitResult:
     """What the scans say of a gate.
 
     parameters: an Estimate for each free name. correlations: by two of those names.
@@ -69,7 +69,7 @@ class Fit:
 class Fitted(NamedTuple):
     """A result, with what it takes to draw it."""
 
-    fit: Fit
+    fit: FitResult
     problem: FitProblem
     minimum: Minimum
 
@@ -98,7 +98,7 @@ def fit_of(
             known,
             lambda share: progress(0.85 + 0.15 * share, "the budget's uncertainty"),
         )
-        fit = Fit(
+        fit = FitResult(
             parameters=found,
             correlations=_correlations(problem, verdict),
             deviance=best.deviance,
@@ -135,7 +135,7 @@ def _alternative(problem: FitProblem, minimum: Minimum) -> Alternative:
     return Alternative({n: problem.family.in_si(n, x)[0] for n, x in values}, minimum.deviance)
 
 
-def _warnings(fit: Fit, problem: FitProblem, best: Minimum) -> Iterator[str]:
+def _warnings(fit: FitResult, problem: FitProblem, best: Minimum) -> Iterator[str]:
     if not best.is_settled:
         yield "the fit has not settled at a minimum. Free fewer parameters, or give better guesses"
     if fit.is_poor:

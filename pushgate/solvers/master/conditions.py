@@ -17,7 +17,7 @@ HELD = (
     *("motion", "noise_error", "anharmonic_error", "carrier_error", "offset_error"),
     *("heating_error", "motional_dephasing_error", "qubit_dephasing_error"),
 )
-_QUADRATURE_ERROR, _MOST_NODES = 5e-4, 24
+_QUADRATURE_ERROR, MOST_NODES = 5e-4, 24
 _hermite_rule = cache(np.polynomial.hermite_e.hermegauss)
 
 
@@ -94,10 +94,10 @@ def widths_of(experiment: Experiment, mean: Conditions, main: int | None) -> Flu
 def nodes_for(spread: float) -> int:
     """Return how many Gauss-Hermite nodes average the cosine of a phase with this rms."""
     error = 1.0
-    for count in range(1, _MOST_NODES):
+    for count in range(1, MOST_NODES):
         if (error := error * spread**2 / (4 * count - 2)) < _QUADRATURE_ERROR:
             return count
-    return _MOST_NODES
+    return MOST_NODES
 
 
 def shots_of(

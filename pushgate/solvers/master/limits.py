@@ -13,7 +13,7 @@ from pushgate.model.scans import MeasuredScan, counted_from
 from pushgate.solvers.choice import FARTHEST_BEAT, FEWEST_PERIODS, is_slow_gate
 
 # A scan may reach so many durations of the gate, and so many cycles over it from its detuning.
-_FARTHEST = {"time": 20.0, "detuning": 100.0}
+_FARTHEST = {"time": 20.0, "detuning": 50.0}
 _VISIBLE_DOUBT = 0.01
 
 
@@ -88,6 +88,5 @@ def warn_of_doubt(doubt: float) -> None:
     if doubt > _VISIBLE_DOUBT:
         warn(
             "at some points of the scan the mode is too warm or too far displaced for the master "
-            f"equation. There dephasing and the qubits' offset enter in low order, and the signals "
-            f"may be off by about {doubt:.1g}"
+            f"equation, or the noise too wide. There the signals may be off by about {doubt:.1g}"
         )

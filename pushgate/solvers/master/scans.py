@@ -10,6 +10,7 @@ from pushgate.model import QUBITS, Complexes, Experiment
 from pushgate.model.branches import PARITIES
 from pushgate.model.threads import keep_freed_memory
 from pushgate.solvers.master.conditions import (
+    MOST_NODES,
     Conditions,
     Fluctuations,
     conditions_of,
@@ -27,6 +28,8 @@ _MOST_LEVELS = 48
 _WIDTHS = 2.4
 # In radians. An optical phase that turns the qubits by less changes no signal by 1e-3.
 _FAINT_TURN = 0.03
+# What the mean missed where the drift of the modes scattered their phase by several radians.
+_PAST_MOST_NODES = 0.03
 
 
 class Trial(NamedTuple):
@@ -39,7 +42,7 @@ class Trial(NamedTuple):
 def _resolution(
     experiment: Experiment, mean: Conditions, point: ScanPoint
 ) -> tuple[Space, Fluctuations, float]:
-    """Return the space, the nodes, and roughly how far the signals are off for want of levels."""
+    """Return the space, the nodes, and roughly how far the signals are off for want of more."""
     loops = Loops(mean, point)
     length, widths = loops.times[-1], 2 * mean.phonons + 1
     main = int((loops.reaches**2 * widths).argmax())
@@ -62,7 +65,7 @@ def _resolution(
         nodes_for(rms.qubits * length * 2),
         3 + 2 * math.floor(turn) if rms.optical_phase and turn > _FAINT_TURN else 1,
     )
-    return space, nodes, doubt
+    return space, nodes, doubt + _PAST_MOST_NODES * (MOST_NODES in nodes[:3])
 
 
 def mean_states(
