@@ -73,7 +73,10 @@ def _scan(scan: xr.Dataset, upper: Axes, lower: Axes) -> dict[str, Any]:
 def drift(fits: xr.Dataset) -> Figure:
     """Draw each free parameter against the files, and under them the total and the deviance."""
     fits = fits.isel(temperature=0, missing_dims="ignore")
-    names, x = [name for name in FREE if name in fits], np.arange(fits.sizes["measured"])
+    names, x = (
+        [name for name in FREE if f"fitted_{name}" in fits],
+        np.arange(fits.sizes["measured"]),
+    )
     columns = style.in_a_row(2, 3.0)
     rows = math.ceil((len(names) + 2) / columns)
     figure = style.new_figure(style.PAGE, 1.4 + 1.35 * rows)
@@ -106,11 +109,8 @@ def drift(fits: xr.Dataset) -> Figure:
 
 def _against_files(axes: Axes, fits: xr.Dataset, name: str, is_poor: Mask) -> None:
     label, unit = FREE[name][:2] if name in FREE else ("total infidelity", "")
-    values, errors, x = (
-        fits[name].values,
-        fits[f"{name}_uncertainty"].values,
-        np.arange(is_poor.size),
-    )
+    values = fits[f"fitted_{name}" if name in FREE else name].values
+    errors, x = fits[f"{name}_uncertainty"].values, np.arange(is_poor.size)
     limits = fits[f"{name}_limit"].values if name in FREE else np.nan * x
     bound, size = "^" if unit == "s" else "v", 1.0
     if unit in ("Hz", "s"):

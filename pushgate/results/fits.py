@@ -22,7 +22,7 @@ _CHANGES = {
     "centre_frequency": "the centre of the tones",
 }
 MEANINGS: Meanings = {
-    **{name: (f"fitted {each.label}", each.unit or "1") for name, each in FREE.items()},
+    **{f"fitted_{name}": (f"fitted {each.label}", each.unit or "1") for name, each in FREE.items()},
     **{f"{n}_uncertainty": (f"1 sigma of the {x.label}", x.unit or "1") for n, x in FREE.items()},
     **{
         f"{n}_limit": (f"bound on the {x.label}, at 2 sigma", x.unit or "1")
@@ -43,7 +43,9 @@ def fit_variables(fit: "FitResult") -> Variables:
     """A parameter has a value where the data fix it, and a limit where they only bound it."""
     found: dict[str, Any] = {}
     for name, each in fit.parameters.items():
-        found[name], found[f"{name}_uncertainty"] = each[:2] if each.is_fixed else (math.nan,) * 2
+        # The bare name may be that of a scanned key.
+        found[f"fitted_{name}"] = each.value if each.is_fixed else math.nan
+        found[f"{name}_uncertainty"] = each.error if each.is_fixed else math.nan
         found[f"{name}_limit"] = math.nan if each.limit is None else each.limit
     found |= {name: getattr(fit, name) for name in ("deviance", "degrees_of_freedom", "is_poor")}
     found["alternatives"] = len(fit.alternatives)

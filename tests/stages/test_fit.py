@@ -49,10 +49,10 @@ def test_a_folder_of_scans_shows_its_drift(night):
     fits = study.load("fit")
     assert fits["measured"].values.tolist() == list(SHIFTS)
     shifts, errors = (
-        fits[name].values.ravel() for name in ("mode_shift", "mode_shift_uncertainty")
+        fits[name].values.ravel() for name in ("fitted_mode_shift", "mode_shift_uncertainty")
     )
     assert (np.abs(shifts - list(SHIFTS.values())) < 3 * errors).all()
-    assert fits["heating_rate"].isnull().all()
+    assert fits["fitted_heating_rate"].isnull().all()
 
     alone = pushgate.fit(night, night.gate.flat(*PULSE.values()), "night/scan-10.csv", free)
     assert fits["total_infidelity"][1].item() == approx(alone.budget.total_infidelity, rel=1e-3)
@@ -76,7 +76,7 @@ def test_a_scan_of_the_setup_fits_each_file_anew_from_the_command_line(night):
     study.run()
     fits = study.load("fit").squeeze()
     assert fits["is_poor"].values.tolist() == [False, True]
-    assert fits["mode_shift"][0].item() == approx(-600, abs=300)
+    assert fits["fitted_mode_shift"][0].item() == approx(-600, abs=300)
     assert (study.results / "figures/drift.png").exists()
 
 
