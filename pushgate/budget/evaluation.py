@@ -45,7 +45,7 @@ from pushgate.solvers.solver import Solver
 _SECOND_ORDER = ("phase_error", "sloshing_error", "breathing_error")
 # The second-order terms count as valid while their sum is this close to the infidelity.
 _VALID_WITHIN = 0.1
-# What the solvers give only for the sake of the channel.
+# What the solvers give only for the sake of the channel, or of a warning.
 _RAW = {"logs", "finer", "kerr_by_pair", "added_by_floor", "crosstalk_errors"}
 _RAW |= {"rabi_spread", "carrier_sidebands"}
 _RAW |= {part_of(name, kind) for name in TERMS for kind in ("gram", "map")}

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from pushgate.model.profiles import profile_named
-from pushgate.model.quantities import readable_unit
+from pushgate.model.quantities import with_multiple
 
 SI_UNITS = ("Hz", "m", "s", "K", "V/mm^2", "V/mm^4")
 _SYMBOLS = {"tau": "ωτ", "temperature": "T"}
@@ -114,8 +114,7 @@ def _coordinate(case: xr.Dataset, name: str) -> str:
     if isinstance(value, bool):
         return f"{name} = {str(value).lower()}"
     if units in SI_UNITS:
-        size, unit = readable_unit(value, units)
-        return f"{name.removesuffix(f'_{units}')} = {value / size:.4g} {unit}"
+        return f"{name.removesuffix(f'_{units}')} = {with_multiple(value, units, 4)}"
     text = f"{_SYMBOLS.get(name, name)} = {value:.4g}" + " /s" * (units == "1/s")
     for unit in ("s", "K"):
         if f"{name}_{unit}" in case.coords:

@@ -19,6 +19,7 @@ from numpy.typing import ArrayLike
 
 from pushgate.model.arrays import Floats, Integers
 from pushgate.model.crystal import Crystal
+from pushgate.model.equilibrium import gaps_between
 
 # At this ratio of coupling to detuning, second order is a tenth too large.
 MAX_MIXING = 1 / 3
@@ -142,8 +143,7 @@ def _fourth_order(crystal: Crystal, reach: Floats) -> Floats:
 
 def _spring_changes(crystal: Crystal, axial_reach: Floats) -> Floats:
     """Return, for each axial mode, the matrix of springs C ρ/R⁴ between all pairs."""
-    gaps = crystal.positions[:, None] - crystal.positions
-    np.fill_diagonal(gaps, np.inf)
+    gaps = gaps_between(crystal.positions)
     stretches = axial_reach.T[:, :, None] - axial_reach.T[:, None, :]
     springs = -crystal.coulomb * np.sign(gaps) / gaps**4 * stretches
     ions = np.arange(crystal.count)

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from pushgate.model import Floats, Mask, Pulse, System
+from pushgate.model.equilibrium import gaps_between
 from pushgate.solvers.gaussian.kernels import profiles
 from pushgate.solvers.gaussian.kernels.coulomb import Chain
 from pushgate.solvers.gaussian.kernels.crystal import (
@@ -89,7 +90,7 @@ def _constants(system: System) -> tuple[Chain, profiles.Push]:
     axes = [ions.axes.index(axis) for axis in order]
     places = (ions.count * np.array(axes)[:, None] + np.arange(ions.count)).ravel()
     frequencies = ions.frequencies[axes]
-    gaps = np.abs(ions.positions[:, None] - ions.positions) + np.diag(np.full(ions.count, np.inf))
+    gaps = np.abs(gaps_between(ions.positions))
     sizes = ions.count, len(axes), len(driven)
     to_ions = ions.vectors[axes] / np.sqrt(ions.masses[:, None] * frequencies[:, None])
     chain = Chain(
