@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from pushgate.cli import reports
 from pushgate.cli.inputs import Setting
 from pushgate.cli.records import Record
-from pushgate.model.free_parameters import FREE, in_words
+from pushgate.model.free_parameters import CHANGES, FREE, in_words
 from pushgate.model.quantities import readable_unit
 
 if TYPE_CHECKING:
@@ -17,12 +17,6 @@ if TYPE_CHECKING:
     from pushgate.control.fitting.statistics import Estimate
 
 _NOTABLE_CORRELATION = 0.5
-# Each change: its words, and the parameter whose error says whether it is worth making.
-_CHANGES = {
-    "detuning": ("the detuning", "mode_shift"),
-    "rabi_frequency": ("the Rabi frequency", "rabi_frequency"),
-    "centre_frequency": ("the centre of the tones", "qubit_offset"),
-}
 
 
 def fit(
@@ -74,7 +68,7 @@ def _changes(found: "FitResult", record: Record) -> Iterator[str]:
     if found.changes is None:
         return
     yield "\nWhat to change"
-    for name, (words, parameter) in _CHANGES.items():
+    for name, (words, parameter) in CHANGES.items():
         if not round(change := getattr(found.changes, name)):
             continue
         text = (

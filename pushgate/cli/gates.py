@@ -9,7 +9,7 @@ from pushgate.cli.inputs import Setting, crystal_from, design_options, pulse_fro
 from pushgate.errors import InputError, warn
 from pushgate.formats.measured_scan import read_scans_to_fit
 from pushgate.model import Pulse
-from pushgate.model.free_parameters import USUALLY_FREE, read_free
+from pushgate.model.free_parameters import read_free
 from pushgate.results.evaluation import designed
 from pushgate.solvers.master.limits import check_scans
 
@@ -49,7 +49,7 @@ def verify(given: SimpleNamespace) -> None:
 
 
 def fit(given: SimpleNamespace) -> None:
-    free = USUALLY_FREE if given.free is None else read_free(given.free)
+    free = read_free(given.free)
     scans = read_scans_to_fit(given.measured, given.start, given.shots)
     if given.setup is None:
         raise InputError("setup is missing: a fit needs --setup, with the wave and its modes")

@@ -37,7 +37,7 @@ def write_fit_files(given: SimpleNamespace, setup: Setup, fitted: "Fitted") -> N
         from pushgate.figures.style import write_figure
         from pushgate.results.fits import scans_with_curves
 
-        write_figure(scans_with_fit(scans_with_curves(fitted), fitted.fit.verdict), given.plot)
+        write_figure(scans_with_fit(scans_with_curves(fitted)), given.plot)
 
 
 def check_channel(given: SimpleNamespace) -> None:

@@ -73,7 +73,7 @@ def of_pulse(setting: Setting, pulse: Pulse, budget: "ErrorBudget") -> Record:
 
 
 def of_fit(fit: "FitResult") -> Record:
-    plain = ("correlations", "deviance", "degrees_of_freedom", "is_poor", "widening")
+    plain = ("correlations", "deviance", "degrees_of_freedom", "is_poor", "widening", "kept")
     return {
         "parameters": {name: each._asdict() for name, each in fit.parameters.items()},
         **{name: getattr(fit, name) for name in plain},

@@ -24,27 +24,26 @@ _SIGNALS = {"".join(map(str, each)): name for name, each in OUTCOMES.items()}
 _EVEN, _MOST_NAMES = "03", 12
 
 
-def scans_with_fit(scans: Sequence[xr.Dataset], title: str) -> Figure:
+def scans_with_fit(scans: Sequence[xr.Dataset]) -> Figure:
     with style.drawing():
         figure = style.new_figure(style.PAGE, 0.7 + 3.1 * len(scans))
         panels = figure.subplots(2 * len(scans), height_ratios=(2.6, 1) * len(scans))
         keys: dict[str, Any] = {}
         for scan, upper, lower in zip(scans, panels[::2], panels[1::2], strict=True):
             keys |= _scan(scan, upper, lower)
-        figure.suptitle(title)
+        figure.suptitle(scans[0].attrs["verdict"])
         style.legend_below(figure, [style.key(words, color=ink) for words, ink in keys.items()])
         return figure
 
 
 def _scan(scan: xr.Dataset, upper: Axes, lower: Axes) -> dict[str, Any]:
     """Return the colour of each curve by its words."""
-    axis, groups, keys = scan.attrs["axis"], sorted(scan["group"].values.tolist()), {}
+    axis, groups, keys = scan.attrs["axis"], scan["group"].values.tolist(), {}
     unit = {"time": "s", "detuning": "Hz"}.get(axis)
     size, unit = readable_unit(np.abs(scan["value"].values).max(), unit) if unit else (1, "rad")
-    shown = {
-        group: (_WORDS[name], _INKS[name]) for group in groups if (name := _SIGNALS.get(group))
-    }
-    if is_parity := _EVEN in groups and (axis == "phase" or scan["group"][0] == _EVEN):
+    names = {group: _SIGNALS[group] for group in sorted(groups) if group in _SIGNALS}
+    shown = {group: (_WORDS[name], _INKS[name]) for group, name in names.items()}
+    if is_parity := _EVEN in groups and (axis == "phase" or groups[0] == _EVEN):
         shown = {_EVEN: ("parity", _INKS["parity"])}
     slope, offset = (2, -1) if is_parity else (1, 0)
     for group, (words, ink) in shown.items():
@@ -54,8 +53,7 @@ def _scan(scan: xr.Dataset, upper: Axes, lower: Axes) -> dict[str, Any]:
         shares, errors = slope * one["measured"] + offset, slope * one["error"]
         upper.errorbar(x, shares, errors, elinewidth=0.6, zorder=3, **look)
         lower.plot(x, one["residual"], **look)
-    start = f", from {scan.attrs['start']}"
-    upper.set_title(f"{scan.attrs['name']}{start}", loc="left")
+    upper.set_title("{name}, from {start}".format(**scan.attrs), loc="left")
     upper.set(
         ylabel="parity" if is_parity else "probability",
         ylim=(offset - 0.03 * slope, 1 + 0.03 * slope),
@@ -73,10 +71,8 @@ def _scan(scan: xr.Dataset, upper: Axes, lower: Axes) -> dict[str, Any]:
 def drift(fits: xr.Dataset) -> Figure:
     """Draw each free parameter against the files, and under them the total and the deviance."""
     fits = fits.isel(temperature=0, missing_dims="ignore")
-    names, x = (
-        [name for name in FREE if f"fitted_{name}" in fits],
-        np.arange(fits.sizes["measured"]),
-    )
+    names = [name for name in FREE if f"fitted_{name}" in fits]
+    x = np.arange(fits.sizes["measured"])
     columns = style.in_a_row(2, 3.0)
     rows = math.ceil((len(names) + 2) / columns)
     figure = style.new_figure(style.PAGE, 1.4 + 1.35 * rows)

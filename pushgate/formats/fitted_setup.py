@@ -12,9 +12,9 @@ import yaml
 from pushgate.errors import InputError
 from pushgate.formats.files import check_writable, write_text
 from pushgate.formats.setup import Setup, as_mapping, names_a_file, with_gate_keys
-from pushgate.model import rabi_unit, resolve
+from pushgate.model import Environment, rabi_unit, resolve
 from pushgate.model.environment import stated_sources
-from pushgate.model.free_parameters import in_words
+from pushgate.model.free_parameters import FREE, in_words
 from pushgate.model.quantities import as_text
 from pushgate.model.scans import counted_from
 from pushgate.versions import FORMAT_VERSION
@@ -36,7 +36,7 @@ def check_setup_path(name: str, path: Path) -> None:
 
 
 def write_fitted_setup(path: Path, setup: Setup, fit: "FitResult") -> None:
-    known = [name for name, each in fit.parameters.items() if not each.is_open]
+    known = [name for name in fit.parameters if name not in fit.kept]
     sections = _moved(setup.sections, setup.folder, path.parent)
     sections = with_gate_keys(sections, {"wave": _beat(fit, setup.mode is not None)})
     if "mode_shift" in known and fit.gate.modes:
@@ -44,8 +44,10 @@ def write_fitted_setup(path: Path, setup: Setup, fit: "FitResult") -> None:
     if "qubit_offset" in known:
         first, second = (_hertz(fit, each) for each in fit.gate.qubit_offset)
         sections["gate"]["qubit_offset"] = first if first == second else [first, second]
-    fitted = stated_sources(fit.environment) if fit.environment else {}
-    if keys := {name: _rounded(name, fitted[name]) for name in known if name in fitted}:
+    given, fitted = (
+        stated_sources(x or Environment()) for x in (setup.environment, fit.environment)
+    )
+    if keys := {n: _rounded(n, x) for n, x in fitted.items() if n in FREE and x != given.get(n)}:
         sections["environment"] = {**as_mapping(sections.get("environment")), **keys}
     rabi = in_words("rabi_frequency", fit.pulse.peak * (rabi_unit(fit.gate) or 0.0), 6)
     notes = [

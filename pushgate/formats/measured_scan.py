@@ -9,20 +9,19 @@ import numpy as np
 
 from pushgate.errors import InputError, warn
 from pushgate.formats import scan_names as names
+from pushgate.formats.scan_remarks import MOST_SHOTS, bright_of, shots_of, start_of
 from pushgate.formats.table import choice, measures, open_table
 from pushgate.formats.table.columns import TextColumn, TextTable
 from pushgate.formats.table.layout import Vocabulary
-from pushgate.formats.table.lines import Line, Lines, Problem, quoted
+from pushgate.formats.table.lines import Lines, Problem
 from pushgate.model import Floats, checks
 from pushgate.model.scans import OUTCOMES, STARTS, MeasuredScan
 
 _EXAMPLE = "time (us),P00,P01+P10,P11,shots"
 _IN_SI = {"time": measures.in_seconds, "detuning": measures.in_hertz, "phase": measures.in_radians}
-_DECLARATION = re.compile(r"(?i)(start|shots|bright)\s*[:=]\s*(\S+?)[\s,;]*")
 # A correction for the readout may take a probability this far out of its range. A fit needs the
 # counts themselves, whose shares miss a sum of 1 only by their rounding.
 _LEEWAY, _ROUNDING = 0.2, 0.021
-_MOST_SHOTS = 10**9
 # What a fit takes: rows, and values of the axis.
 _MOST_ROWS, _MOST_POINTS = 20_000, 500
 
@@ -32,31 +31,31 @@ def read_scan(
 ) -> MeasuredScan:
     """`start` and `shots` stand in for what the file does not say. A fit needs the shots."""
     if start is not None:
-        checks.choice("start", start, STARTS)
-    shots = None if shots is None else checks.count("shots", shots, 1, _MOST_SHOTS)
+        checks.choice("start", start := str(start), STARTS)
+    shots = None if shots is None else checks.count("shots", shots, 1, MOST_SHOTS)
     select = _few_enough if to_fit else lambda content: content
     with open_table(path, "measured scan", _VOCABULARY, select=select) as table:
-        start = _declared(table, "start", STARTS, start) or STARTS[0]
-        axis, counter = _axis_column(table), _shots_column(table)
-        signals, errors = (_signal_columns(table, start, of_errors) for of_errors in (False, True))
+        start = start_of(table, start, to_fit)
+        axis, counter = _axis_column(table), _shots_column(table, to_fit)
+        signals, errors = (_signal_columns(table, start, to_fit, x) for x in (False, True))
         if not signals:
             raise Problem(
                 "no column is a signal. Name them P00, P01+P10 and P11 by their states; flipped_0, "
                 "flipped_1 and flipped_2 by how many qubits have flipped; or parity",
                 table.top,
             )
-        table.require_numbers([*errors.values(), *counter])
+        table.require_numbers(errors.values())
         errors = {name: each for name, each in errors.items() if name in signals}
-        taken = [axis, *signals.values(), *errors.values(), *counter]
+        taken = [axis, *signals.values(), *errors.values(), *filter(None, [counter])]
         table.check_decimal_marks(*taken)
-        kind, in_each_row = _kind(axis), _shots(table, counter, shots)
+        kind, in_each_row = _kind(axis), shots_of(table, counter, shots, to_fit)
         shares, deviations = _shares(table, signals, errors, in_each_row, to_fit)
         values = _IN_SI[kind](table, axis, kind)
         scan = MeasuredScan(kind, values, shares, deviations, start, in_each_row)
         others = [x for x in table.columns if table.holds_numbers(x) and not choice.counts_rows(x)]
         advice = "An error belongs in a column such as flipped_0_error"
         messages = [*choice.passed_over(taken, [x for x in others if x not in taken], advice)]
-        messages += _unlikely_sum(table, scan, to_fit)
+        messages += [*_unlikely_sum(table, scan, to_fit), *_other_readings(table, signals, scan)]
         if to_fit:
             _check_for_fit(table, axis, scan)
     for warning in messages:
@@ -94,23 +93,6 @@ def _few_enough(content: Lines) -> Lines:
     return content
 
 
-def _remark(table: TextTable, key: str) -> tuple[str, Line] | None:
-    found = ((_DECLARATION.fullmatch(line.text), line) for line in table.remarks)
-    return next(
-        ((parts[2], line) for parts, line in found if parts and parts[1].lower() == key), None
-    )
-
-
-def _declared(table: TextTable, key: str, options: tuple[str, ...], given: Any = None) -> Any:
-    """A value that is none of the `options` belongs to a remark on something else."""
-    value, line = _remark(table, key) or (None, None)
-    if value not in options:
-        return given
-    if given not in (None, value):
-        raise Problem(f"{key} is {value} here, but was given as {given}. Remove one", line)
-    return value
-
-
 def _axis_column(table: TextTable) -> TextColumn:
     axes = [each for each in table.columns if _kind(each)]
     if len(axes) > 1:
@@ -120,34 +102,25 @@ def _axis_column(table: TextTable) -> TextColumn:
     return choice.only(table, axes, "scanned quantity", advice)
 
 
-def _shots_column(table: TextTable) -> list[TextColumn]:
+def _shots_column(table: TextTable, to_fit: bool) -> TextColumn | None:
     found = [each for each in table.columns if re.fullmatch(f"(?i){names.SHOTS}", each.name)]
-    return found and [choice.only(table, found, "number of shots", "Remove one")]
+    if to_fit:
+        table.require_numbers(found)
+    found = [*filter(table.holds_numbers, found)]
+    return choice.only(table, found, "number of shots", "Remove one") if found else None
 
 
-def _shots(table: TextTable, counter: list[TextColumn], given: int | None) -> Floats | None:
-    stated, line = None, table.top
-    if counter:
-        stated = table.numbers("shots", counter[0])
-        is_whole = (stated >= 1) & (stated <= _MOST_SHOTS) & (stated % 1 == 0)
-        table.require(counter[0], is_whole, f"shots must be a whole number from 1 to {_MOST_SHOTS}")
-    elif remark := _remark(table, "shots"):
-        text, line = remark
-        if not (text.isdecimal() and 1 <= float(text) <= _MOST_SHOTS):
-            raise Problem(f"shots must be a whole number from 1 on, got {quoted(text)}", line)
-        stated = np.full(len(table.lines), float(text))
-    if stated is None:
-        return None if given is None else np.full(len(table.lines), float(given))
-    if given is not None and (other := stated[stated != given]).size:
-        raise Problem(f"shots is {other[0]:g} here, but was given as {given}. Remove one", line)
-    return stated
-
-
-def _signal_columns(table: TextTable, start: str, of_errors: bool) -> dict[str, TextColumn]:
+def _signal_columns(
+    table: TextTable, start: str, to_fit: bool, of_errors: bool
+) -> dict[str, TextColumn]:
+    """Beside our own names, others are passed over. A fit gains from states beside a parity."""
+    own = "(?i)flipped" if to_fit else "(?i)flipped|parity"
+    columns = [each for each in table.columns if re.fullmatch(f"(?i){names.SIGNAL}", each.name)]
+    only_own, bright = any(re.match(own, each.name) for each in columns), bright_of(table)
     found: dict[str, list[TextColumn]] = {}
-    bright = _declared(table, "bright", ("0", "1"))
     for column in table.columns:
-        if parts := re.fullmatch(f"(?i){names.SIGNAL}{names.ERROR * of_errors}", column.name):
+        parts = re.fullmatch(f"(?i){names.SIGNAL}{names.ERROR * of_errors}", column.name)
+        if parts and (not only_own or re.match("(?i)flipped|parity", column.name)):
             name = names.signal_named(parts[1], start, bright, table.top)
             found.setdefault(name, []).append(column)
     role = "error of" if of_errors else "signal"
@@ -221,6 +194,25 @@ def _unlikely_sum(table: TextTable, scan: MeasuredScan, to_fit: bool) -> Iterato
         if to_fit:
             raise Problem(f"{text}, and the number of shots", line)
         yield f"on line {line.number} {text}"
+
+
+def _other_readings(
+    table: TextTable, signals: dict[str, TextColumn], scan: MeasuredScan
+) -> Iterator[str]:
+    """Without all outcomes, no sum shows that the columns mean something else."""
+    columns = [signals[name] for name in scan.populations]
+    listed = " and ".join(map(str, columns))
+    if len(scan.groups) == len(columns) or not columns:
+        return
+    if "".join(sorted(re.sub(r"\D", "", each.name) for each in columns)) in (
+        "01",
+        "12",
+    ) and not any(re.match("(?i)flipped|.*(bright|dark)", each.name) for each in columns):
+        yield f"read {listed} as how many qubits are in 1, and not as one column for each ion"
+    largest = max(table.numbers(each.name, each).max() for each in columns)
+    is_share = all(re.match("(?i)p", each.name) and each.unit in ("", "-") for each in columns)
+    if is_share and scan.shots is not None and 2 <= largest <= 100 < scan.shots.min():
+        yield f"read {listed} as counts. If they are percent, write '{columns[0].name} (%)'"
 
 
 def _check_for_fit(table: TextTable, axis: TextColumn, scan: MeasuredScan) -> None:

@@ -10,7 +10,7 @@ AXES = {
     "detuning": "detuning",
     "phase": "(?:analysis[ _])?phase",
 }
-SHOTS = "(?:(?:n|num|number[ _]of)[ _]?)?(?:shots|repetitions|reps)"
+SHOTS = "(?:(?:n|num|number[ _]of)[ _]?)?(?:shots|repetitions)"
 _LEAD = "(?:p|n|pop(?:ulation)?|prob(?:ability)?|counts?)[ _]?"
 _STATE = r"(?:[01]{2}|[bd]{2}|[012]|\([01]{2}\)|\|[01]{2}[>⟩])"
 _WORD = "(?:bright|dark)"

@@ -3,7 +3,7 @@
 import contextlib
 import os
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -49,7 +49,7 @@ EMPTY = (None, "", "null", "~")
 class Setup:
     """An apparatus. Each part that the file does not give is None, but for gate and model.
 
-    sections, folder: what it was built from, and where the paths in that count from.
+    sections, folder, file: what it was built from, where its paths count from, and where it stood.
     """
 
     gate: Gate
@@ -59,6 +59,7 @@ class Setup:
     model: str = defaults.MODEL
     sections: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)
     folder: Path = field(default=Path(), repr=False, compare=False)
+    file: Path | None = field(default=None, repr=False, compare=False)
 
     @property
     def mode(self) -> int | None:
@@ -74,7 +75,8 @@ def read_setup(path: str | os.PathLike[str], **gate: Any) -> Setup:
     Keywords add to its `gate` section, or override it: `read_setup(path, targets=[2, 5])`.
     """
     file = as_path(path, what="setup file")
-    return build_setup(with_gate_keys(read_sections(file), gate), file.parent, str(file))
+    setup = build_setup(with_gate_keys(read_sections(file), gate), file.parent, str(file))
+    return replace(setup, file=file.absolute())
 
 
 def read_sections(file: Path) -> dict[str, Any]:

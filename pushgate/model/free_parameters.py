@@ -5,6 +5,7 @@ import math
 from typing import Any, NamedTuple
 
 from pushgate.errors import InputError
+from pushgate.model.experiment import Experiment
 from pushgate.model.quantities import shown, with_multiple
 
 
@@ -33,7 +34,21 @@ FREE = {
     "qubit_coherence_time": Parameter("qubit coherence time", "s", 2, 0),
     "readout_error": Parameter("readout error", "", 0.5, 0, 0.5),
 }
-USUALLY_FREE = ("rabi_frequency", "mode_shift", "qubit_offset")
+# What a fit advises to change: its words, and the parameter that it makes up for.
+CHANGES = {
+    "detuning": ("the detuning", "mode_shift"),
+    "rabi_frequency": ("the Rabi frequency", "rabi_frequency"),
+    "centre_frequency": ("the centre of the tones", "qubit_offset"),
+}
+
+
+def usually_free(experiment: Experiment) -> tuple[str, ...]:
+    """A gate along Z has its rotations undone, and so shows no offset."""
+    return (
+        "rabi_frequency",
+        "mode_shift",
+        *["qubit_offset"] * experiment.system.profile.flips_qubits,
+    )
 
 
 def in_words(name: str, value: float, digits: int = 3) -> str:
@@ -43,8 +58,10 @@ def in_words(name: str, value: float, digits: int = 3) -> str:
     return f"{value:.{digits}g} {unit.removeprefix('1')}".strip()
 
 
-def read_free(given: Any) -> tuple[str, ...]:
+def read_free(given: Any) -> tuple[str, ...] | None:
     """Read a list of names, or one text with commas. They come back in the order of FREE."""
+    if given is None:
+        return None
     names = given.replace(",", " ").split() if isinstance(given, str) else given
     if not (isinstance(names, list | tuple | set) and names):
         names = [given]

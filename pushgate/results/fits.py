@@ -7,7 +7,7 @@ import numpy as np
 
 from pushgate.formats.variables import Meanings, Variables
 from pushgate.model import TERMS, SampledPulse, duration
-from pushgate.model.free_parameters import FREE
+from pushgate.model.free_parameters import CHANGES, FREE
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -16,11 +16,6 @@ if TYPE_CHECKING:
 
 # Of a curve: for each cycle over the gate or each of its durations, and in all.
 _DENSITY, _FEWEST, _MOST = {"detuning": 16, "time": 50}, 101, 501
-_CHANGES = {
-    "rabi_frequency": "the Rabi frequency",
-    "detuning": "the detuning",
-    "centre_frequency": "the centre of the tones",
-}
 MEANINGS: Meanings = {
     **{f"fitted_{name}": (f"fitted {each.label}", each.unit or "1") for name, each in FREE.items()},
     **{f"{n}_uncertainty": (f"1 sigma of the {x.label}", x.unit or "1") for n, x in FREE.items()},
@@ -28,7 +23,7 @@ MEANINGS: Meanings = {
         f"{n}_limit": (f"bound on the {x.label}, at 2 sigma", x.unit or "1")
         for n, x in FREE.items()
     },
-    **{f"{name}_change": (f"what to add to {words}", "Hz") for name, words in _CHANGES.items()},
+    **{f"{name}_change": (f"what to add to {words}", "Hz") for name, (words, _) in CHANGES.items()},
     "deviance": ("deviance of the multinomial likelihood", "1"),
     "degrees_of_freedom": ("degrees of freedom of the fit", "1"),
     "is_poor": ("the deviance shows that the model misses something", "1"),
@@ -52,7 +47,7 @@ def fit_variables(fit: "FitResult") -> Variables:
     found["total_infidelity"] = fit.budget.total_infidelity
     found["total_infidelity_uncertainty"] = fit.budget_errors["total_infidelity"]
     found["largest_term"] = max(TERMS, key=lambda name: np.nan_to_num(getattr(fit.budget, name)))
-    found |= {f"{name}_change": getattr(fit.changes, name, math.nan) for name in _CHANGES}
+    found |= {f"{name}_change": getattr(fit.changes, name, math.nan) for name in CHANGES}
     found["infidelity_after_changes"] = getattr(fit.changes, "total_infidelity", math.nan)
     return {name: ((), each) for name, each in found.items()}
 
@@ -78,7 +73,11 @@ def scans_with_curves(fitted: "Fitted") -> list["xr.Dataset"]:
         }
         labels = ["".join(map(str, each)) for each in scan.groups]
         described: Any = {"name": problem.names[place], "axis": scan.axis, "start": scan.start}
-        described |= {"mode": fit.mode, "is_cut": isinstance(fit.pulse, SampledPulse)}
+        described |= {
+            "mode": fit.mode,
+            "verdict": fit.verdict,
+            "is_cut": isinstance(fit.pulse, SampledPulse),
+        }
         coordinates = {"value": ("row", scan.values), "along": along, "group": labels}
         datasets.append(xr.Dataset(variables, coordinates, described))
     return datasets

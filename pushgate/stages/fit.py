@@ -15,7 +15,7 @@ from pushgate.formats.parameters import quantity
 from pushgate.formats.variables import Variables
 from pushgate.messages import now_and_then
 from pushgate.model import Experiment, FlatPulse, Pulse, checks
-from pushgate.model.free_parameters import USUALLY_FREE, read_free
+from pushgate.model.free_parameters import read_free
 from pushgate.model.scans import MeasuredScan
 from pushgate.results.fits import MEANINGS, fit_variables
 from pushgate.solvers.master.limits import check_scans
@@ -45,7 +45,7 @@ def _tables_in(folder: Path) -> list[str]:
 
 
 class Fits(Section):
-    free: Annotated[tuple[str, ...], field(lambda _, value, __: read_free(value))] = USUALLY_FREE
+    free: Annotated[Any, field(lambda _, value, __: read_free(value))] = None
     duration: Any = None
     ramp: Any = None
     amplitude: Any = None

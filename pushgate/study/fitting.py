@@ -4,13 +4,13 @@ import os
 from typing import TYPE_CHECKING, Any
 
 from pushgate.errors import InputError
-from pushgate.formats.files import check_figure
+from pushgate.formats.files import check_figure, check_spares
 from pushgate.formats.fitted_setup import check_setup_path, write_fitted_setup
 from pushgate.formats.measured_scan import read_scans_to_fit
 from pushgate.formats.setup import Setup
 from pushgate.formats.text import as_path
-from pushgate.model import Environment, Experiment, Gate, Noise, Pulse, checks
-from pushgate.model.free_parameters import USUALLY_FREE, read_free
+from pushgate.model import Environment, Experiment, Gate, Noise, Pulse, checks, shown
+from pushgate.model.free_parameters import read_free
 
 if TYPE_CHECKING:
     from pushgate.control.fitting.result import FitResult
@@ -20,7 +20,7 @@ def fit(
     setup: Setup | Gate,
     pulse: Pulse,
     measured: Any,
-    free: Any = USUALLY_FREE,
+    free: Any = None,
     *,
     temperature: Any = None,
     environment: Environment | None = None,
@@ -41,6 +41,10 @@ def fit(
     from pushgate.control.fitting.result import fit_of
 
     checks.instance("pulse", pulse, Pulse)
+    if progress is not None and not callable(progress):
+        raise InputError(
+            f"progress must be a function of a fraction and a text, got {shown(progress)}"
+        )
     setup = _whole(setup, environment, noise)
     experiment = Experiment(
         setup.gate, temperature, setup.environment, setup.noise, model=setup.model
@@ -52,6 +56,7 @@ def fit(
                 "output needs a setup from read_setup, whose text it keeps, got a Gate"
             )
         check_setup_path("output", output := as_path(output, what="output"))
+        check_spares("output", output, [("setup", setup.file)])
     if plot is not None:
         check_figure("plot", plot := as_path(plot, what="plot"))
     fitted = fit_of(experiment, pulse, scans, free, setup.mode, progress or (lambda *_: None))
@@ -62,7 +67,7 @@ def fit(
         from pushgate.figures.style import write_figure
         from pushgate.results.fits import scans_with_curves
 
-        write_figure(scans_with_fit(scans_with_curves(fitted), fitted.fit.verdict), plot)
+        write_figure(scans_with_fit(scans_with_curves(fitted)), plot)
     return fitted.fit
 
 

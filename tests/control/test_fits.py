@@ -1,5 +1,6 @@
 """Fits of scans whose truth is known."""
 
+import gc
 import json
 import math
 import warnings
@@ -8,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from pytest import approx
+from scipy.integrate import RK45
 from scipy.optimize import minimize_scalar
 from scipy.stats import multinomial
 
@@ -121,14 +123,16 @@ def test_errors_cover_the_truth_of_seeded_scans():
 
 def test_a_far_guess_finds_the_minimum_and_names_its_mirror_image():
     setup = setup_of()
-    scan = time_scan(setup, shift=-7e3, rabi="230 kHz", start="11")
+    scan = time_scan(setup, shift=-12e3, rabi="230 kHz", start="11")
     found, said = fitted(setup, flat(setup), scan, ["mode_shift", "rabi_frequency"], start="11")
     shift, rabi = found.parameters["mode_shift"], found.parameters["rabi_frequency"]
-    assert shift.value == approx(-7e3, abs=3 * shift.error)
+    assert shift.value == approx(-12e3, abs=3 * shift.error)
     assert rabi.value == approx(230e3, abs=3 * rabi.error)
     (other,) = found.alternatives
-    assert other.values["mode_shift"] == approx(49e3, abs=500)
+    assert other.values["mode_shift"] == approx(54e3, abs=500)
     assert "a second solution fits as well" in said
+    # Two loops would close nearer to where the gate was run, but one was meant.
+    assert found.changes.detuning == approx(-12e3, abs=300)
 
 
 def test_a_poor_fit_says_so_and_widens_its_errors():
@@ -161,9 +165,45 @@ def test_what_the_data_only_bound_or_leave_open():
     offset, time = found.parameters.values()
     assert (offset.is_fixed, offset.limit, time.is_fixed) == (False, None, False)
     assert 1e-3 < time.limit < 0.1
-    assert "do not fix qubit_offset, so" in said
+    assert "do not fix qubit_offset. The budget and the fitted setup keep it" in said
     assert "qubit_coherence_time, and only put it above" in said
-    assert pushgate.read_setup("fitted.yaml").gate.qubit_offset == found.gate.qubit_offset == (0, 0)
+    again = pushgate.read_setup("fitted.yaml")
+    assert (again.gate, again.environment) == (setup.gate, setup.environment)
+    assert found.budget.qubit_dephasing_error == 0 < found.budget_errors["qubit_dephasing_error"]
+
+
+def test_a_bound_displaces_a_value_that_it_rules_out_and_a_temperature_becomes_phonons():
+    scan = time_scan(setup_of())
+    gate = json.loads(Path("setup.yaml").read_text())["gate"]
+    given = {"gate": gate, "environment": {"qubit_coherence_time": "0.3 ms"}}
+    Path("warm.yaml").write_text(json.dumps(given))
+    setup, kelvin = pushgate.read_setup("warm.yaml"), 4.7992e-11 * 1.5e6 / math.log(11)
+    options = {"temperature": f"{kelvin} K", "output": "fitted.yaml"}
+    found, _ = fitted(setup, flat(setup), scan, "qubit_coherence_time", **options)
+    again = pushgate.read_setup("fitted.yaml").environment
+    assert (found.kept, again.phonons) == ((), approx(0.1, rel=1e-3))
+    assert float(again.qubit_coherence_time.split()[0]) > 2e-3
+
+
+@pytest.mark.long
+def test_a_large_offset_does_not_lead_the_search_astray():
+    setup = setup_of()
+    truth = pushgate.read_setup("setup.yaml", qubit_offset="3 kHz")
+    found, _ = fitted(setup, flat(setup), time_scan(truth, times=np.linspace(0, 195, 20)))
+    offset = found.parameters["qubit_offset"]
+    assert (offset.value, found.is_poor) == (approx(3e3, abs=3 * offset.error), False)
+
+
+def test_a_fit_keeps_no_finished_solver():
+    """The commands seldom collect cycles, and those solvers would add up to gigabytes."""
+    setup = setup_of()
+    gc.collect()
+    gc.disable()
+    try:
+        time_scan(setup)
+        assert not [each for each in gc.get_objects() if type(each) is RK45 and vars(each)]
+    finally:
+        gc.enable()
 
 
 def test_the_wrong_start_is_named():
@@ -276,6 +316,8 @@ def test_python_refuses_what_does_not_go_together():
     arguments = flat(setup), time_scan(setup)
     with pytest.raises(PushgateError, match="output needs a setup from read_setup"):
         pushgate.fit(setup.gate, *arguments, temperature=0, output="a.yaml")
+    with pytest.raises(PushgateError, match="output must not be the setup file"):
+        pushgate.fit(setup, *arguments, output="setup.yaml")
     with pytest.raises(PushgateError, match="a setup has its own"):
         pushgate.fit(setup, *arguments, environment=setup.environment)
     with pytest.raises(PushgateError, match="needs profile wave or ms"):

@@ -5,7 +5,7 @@ import re
 import pytest
 from pytest import approx
 
-from pushgate import PushgateError
+from pushgate import PushgateError, PushgateWarning
 from pushgate.formats.measured_scan import read_scan
 
 SHARES = {"flipped_0": [1, 0.6], "flipped_1": [0, 0.1], "flipped_2": [0, 0.3]}
@@ -72,6 +72,42 @@ def test_counts_and_shares(saved, table, shots):
     assert scan.error_of("flipped_2")[1] == approx((0.3 * 0.7 / 50) ** 0.5)
 
 
+@pytest.mark.parametrize(
+    ("remarks", "start"),
+    [
+        ("# start: |11>", "11"),
+        ("# Start = 11 (both bright)", "11"),
+        ("# shots: 1e2, start: 11", "11"),
+        ("# start: 10:30\n# start: 11", "11"),
+        ("# start: 11 us", "00"),
+        ("# start: 11:30", "00"),
+    ],
+)
+def test_a_start_among_the_remarks(saved, remarks, start):
+    file = saved(f"{remarks}\ntime (us),P00,P1,P11\n{ROWS}")
+    assert read_scan(file, shots=100, to_fit=True).start == start
+
+
+@pytest.mark.parametrize("other", ["dark", "P1 (mW)", "n1", "P00"])
+def test_beside_our_own_names_others_are_passed_over(saved, other):
+    file = saved(f"# shots: 1,000\ntime (us),flipped_0,{other}\n0,1,70\n9,0.5,80\n")
+    with pytest.warns(PushgateWarning, match="passed over"):
+        scan = read_scan(file)
+    assert (signals(scan), scan.shots) == ({"flipped_0": [1, 0.5]}, None)
+
+
+@pytest.mark.parametrize(
+    ("table", "words"),
+    [
+        ("P1,P2\n0,0,0\n9,0.2,0.21", "not as one column for each ion"),
+        ("P00,P11\n0,100,0\n9,70,10", "If they are percent"),
+    ],
+)
+def test_what_might_mean_something_else_is_said(saved, table, words):
+    with pytest.warns(PushgateWarning, match=words):
+        read_scan(saved(f"time (us),{table}\n"), shots=200, to_fit=True)
+
+
 def test_what_no_column_counts_is_one_more_group(saved):
     groups = read_scan(saved("time (us),P11\n0,0\n10,0.3\n")).groups
     assert {key: each[1] for key, each in groups.items()} == approx({(3,): 0.3, (0, 1, 2): 0.7})
@@ -96,6 +132,8 @@ def test_what_no_column_counts_is_one_more_group(saved):
         ("P00+P11,shots\n0,1,9\n9,1,9", {}, "or the sum of 01 and 10, got 'P00\\+P11'"),
         ("bright,shots\n0,1,9\n9,1,9", {}, "must say how many ions"),
         ("P00,shots\n# start: 11\n0,1,9\n9,1,9", {"start": "00"}, "start is 11 here"),
+        ("P00,shots\n# start: 01\n0,1,9\n9,1,9", {}, "start must be 00 or 11, got 01"),
+        ("P00\n# shots: 1,000\n0,1\n9,1", {}, "without separators, got '1,000'"),
         ("P00,shots", {}, "at least two rows"),
         pytest.param("P00,shots" + "\n1,1,1" * 20_001, {}, "at most 20,000 lines", id="rows"),
         pytest.param(

@@ -201,6 +201,18 @@ def test_the_closed_form_of_a_spectator_has_the_first_order_of_dephasing(monkeyp
     assert np.abs(change() - in_fock_space).max() < 0.05 * np.abs(in_fock_space).max()
 
 
+def test_the_closed_form_stands_in_for_half_of_the_shots():
+    """The reference is a mean over single shots, each in the Fock space."""
+    gate, noise = one_mode(qubit_offset="1 kHz"), Noise(mode_frequency="600 Hz")
+    around = Environment(phonons=0.3, motional_coherence_time="1 ms")
+    pulse, experiment = gate.flat("100 us", "2 us", "200 kHz"), Experiment(gate, None, around)
+    nodes, weights = np.polynomial.hermite_e.hermegauss(9)
+    shots = [state(replace(experiment, drift=6e-4 * each), pulse) for each in nodes]
+    mean = np.average(shots, axis=0, weights=weights)
+    assert np.abs(mean - shots[4]).max() > 0.01
+    assert state(replace(experiment, noise=noise), pulse) == approx(mean, abs=1e-3)
+
+
 def test_a_mode_that_is_too_warm_draws_a_warning():
     gate = one_mode(qubit_offset="1 kHz")
     found = SignalScans(Experiment(gate, None, Environment(phonons=20)), gate.flat("50 us"))

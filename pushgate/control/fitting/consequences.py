@@ -12,7 +12,7 @@ from pushgate.control.calibration import calibration_of
 from pushgate.control.fitting.problem import FitProblem
 from pushgate.control.fitting.statistics import Verdict
 from pushgate.errors import PushgateError, warn
-from pushgate.model import TERMS, Experiment, Pulse, rabi_unit
+from pushgate.model import TERMS, Experiment, Pulse, at_beat, rabi_unit
 
 _DRAWS = 20
 _FIGURES = (*TERMS, "infidelity", "total_infidelity", "bell_state_error")
@@ -52,12 +52,13 @@ def budget_errors(
     return dict(zip(_FIGURES, np.std(rows, axis=0).tolist(), strict=True))
 
 
-def changes_for(experiment: Experiment, pulse: Pulse) -> Changes | None:
-    """Centre the tones, and calibrate the gate."""
+def changes_for(experiment: Experiment, pulse: Pulse, shift: float) -> Changes | None:
+    """Centre the tones, and calibrate the gate that was meant, whose beat follows the `shift`."""
     gate = experiment.gate
     assert gate.units and gate.wave
     offset = np.mean(gate.qubit_offset) * experiment.system.profile.flips_qubits
     centred = replace(gate, qubit_offset=np.subtract(gate.qubit_offset, offset).tolist())
+    centred = at_beat(centred, gate.wave.beat + math.copysign(1, gate.wave.beat) * shift)
     try:
         found = calibration_of(replace(experiment, gate=centred), pulse)
         total = budget_of(replace(experiment, gate=found.gate), found.pulse, quiet=True)

@@ -93,7 +93,12 @@ class Family:
         return Trial(experiment, values.get("rabi_frequency", 1.0))
 
     def as_run(self, values: Values) -> tuple[Experiment, Pulse]:
-        """Return what a setup file can hold. There the beat moves in place of a `drift`."""
+        """Return what a setup file can hold: phonons for a temperature, a beat for a `drift`."""
+        if (
+            self.experiment.temperature
+            or getattr(self.experiment.environment, "phonons", None) is None
+        ):
+            values = {"phonons": self.given["phonons"], **values}
         experiment, scale = self.trial(values)
         if drift := experiment.drift:
             beat = experiment.system.profile.beat

@@ -11,10 +11,16 @@ from pushgate.budget.error_budget import ErrorBudget, budget_of
 from pushgate.control.fitting.consequences import Changes, budget_errors, changes_for
 from pushgate.control.fitting.problem import FitProblem
 from pushgate.control.fitting.search import Minimum, Progress, minima_of
-from pushgate.control.fitting.statistics import Estimate, Verdict, estimates, verdict_on
+from pushgate.control.fitting.statistics import (
+    Estimate,
+    Verdict,
+    estimates,
+    kept_as_given,
+    verdict_on,
+)
 from pushgate.errors import warn
 from pushgate.model import Environment, Experiment, Gate, Pulse
-from pushgate.model.free_parameters import FREE, in_words
+from pushgate.model.free_parameters import FREE, in_words, usually_free
 from pushgate.model.scans import MeasuredScan
 from pushgate.model.threads import serial_algebra
 from pushgate.solvers.master.limits import check_scans, warn_of_doubt
@@ -35,7 +41,8 @@ class FitResult:
     deviance, degrees_of_freedom: of the multinomial likelihood.
     is_poor, widening: whether the model misses something, and the factor on all errors then.
     alternatives: other minima that fit as well.
-    gate, environment, pulse: as they were run. What the data leave open stays as it was given.
+    kept: the free parameters that stay as they were given, since the data say nothing against that.
+    gate, environment, pulse: as they were run.
     mode: the one from which detunings count.
     budget, budget_errors: of that gate, and the rms of each term and total by name.
     changes: what to change, or None if the gate cannot be calibrated.
@@ -48,6 +55,7 @@ class FitResult:
     is_poor: bool
     widening: float
     alternatives: list[Alternative]
+    kept: tuple[str, ...]
     gate: Gate
     environment: Environment | None
     pulse: Pulse
@@ -78,24 +86,24 @@ def fit_of(
     experiment: Experiment,
     pulse: Pulse,
     scans: Mapping[str, MeasuredScan],
-    free: Sequence[str],
+    free: Sequence[str] | None,
     mode: int | None = None,
     progress: Progress = lambda fraction, text: None,
 ) -> Fitted:
-    experiment = experiment.playing(pulse)
+    experiment, free = experiment.playing(pulse), free or usually_free(experiment)
     check_scans(experiment, pulse, scans, free, mode)
     # The matrices are small, so threads would only wait for each other.
     with serial_algebra(ThreadpoolController()):
         problem = FitProblem(experiment, pulse, scans, free, mode)
         verdict = verdict_on(problem, minima_of(problem, progress))
         best, found = verdict.best, estimates(problem, verdict)
-        known = [name for name, each in found.items() if not each.is_open]
-        values = problem.values(best.point)
-        as_run, played = problem.family.as_run({name: values[name] for name in known})
+        kept, values = kept_as_given(problem, verdict), problem.values(best.point)
+        taken = {name: each for name, each in values.items() if name not in kept}
+        as_run, played = problem.family.as_run(taken)
         errors = budget_errors(
             problem,
             verdict,
-            known,
+            [name for name, each in found.items() if not each.is_open],
             lambda share: progress(0.85 + 0.15 * share, "the budget's uncertainty"),
         )
         fit = FitResult(
@@ -106,13 +114,14 @@ def fit_of(
             is_poor=verdict.widening > 1,
             widening=verdict.widening,
             alternatives=[_alternative(problem, each) for each in verdict.rivals],
+            kept=kept,
             gate=as_run.gate,
             environment=as_run.environment,
             pulse=played,
             mode=problem.family.mode,
             budget=budget_of(as_run, played),
             budget_errors=errors,
-            changes=changes_for(as_run, played),
+            changes=changes_for(as_run, played, taken.get("mode_shift", 0.0)),
         )
     warn_of_doubt(best.prediction.doubt)
     for text in _warnings(fit, problem, best):
@@ -145,14 +154,13 @@ def _warnings(fit: FitResult, problem: FitProblem, best: Minimum) -> Iterator[st
             f"{fit.widening:.2g} times. Look at the residuals, free more, or add noise to the setup"
         )
     for name, each in fit.parameters.items():
+        text = f"the data do not fix {name}"
         if each.limit is not None:
             side = "above" if FREE[name].unit == "s" else "below"
-            yield f"the data do not fix {name}, and only put it {side} {in_words(name, each.limit)}"
-        elif each.is_open:
-            yield (
-                f"the data do not fix {name}, so the budget and the fitted setup keep it as it "
-                "was given. Add another kind of scan, or do not free it"
-            )
+            text += f", and only put it {side} {in_words(name, each.limit)}"
+        if not each.is_fixed:
+            taken = "keep it as it was given" if name in fit.kept else "take its likeliest value"
+            yield f"{text}. The budget and the fitted setup {taken}"
     for other in fit.alternatives:
         differing = [
             f"{name} = {in_words(name, value)}"

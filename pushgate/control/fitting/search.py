@@ -2,7 +2,8 @@
 
 import contextlib
 import itertools
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import NamedTuple
 
@@ -10,8 +11,9 @@ import numpy as np
 from scipy.optimize import least_squares, lsq_linear
 
 from pushgate.control.fitting.counts import residuals_and_slopes
+from pushgate.control.fitting.family import Values
 from pushgate.control.fitting.problem import FitProblem, Prediction
-from pushgate.control.fitting.starts import first_starts, mirror_images
+from pushgate.control.fitting.starts import first_starts, mirror_images, offset_starts
 from pushgate.model import Floats
 
 Progress = Callable[[float, str], None]
@@ -40,21 +42,23 @@ class _Ended(Exception):
 
 
 def minima_of(problem: FitProblem, progress: Progress) -> list[Minimum]:
-    starts = first_starts(problem, lambda share: progress(0.15 * share, "looking for starts"))
-    tried = sorted(map(problem.start_at, starts), key=lambda each: each[1])
-    most = _PROMISING * max(tried[0][1], problem.observed.size)
     found: list[Minimum] = []
-    count = itertools.count(1)
+    count, size = itertools.count(1), problem.observed.size
 
-    def follow(points: list[Floats], first: float, last: float) -> None:
+    def follow(starts: Iterable[Values], first: float, last: float, most: float) -> Minimum:
+        """Descend from those with up to `most` times the least deviance. Return the best so far."""
+        tried = sorted(map(problem.start_at, starts), key=lambda each: each[1])
+        points = [point for point, deviance in tried if deviance <= most * max(tried[0][1], size)]
         for at, point in enumerate(points):
             say = partial(_say, progress, first + (last - first) * at / len(points), next(count))
             found.extend(_descend(problem, point, found, say))
+        return min(found, key=lambda each: each.deviance)
 
-    follow([point for point, deviance in tried if deviance <= most], 0.2, 0.6)
-    best = min(found, key=lambda each: each.deviance)
-    images = mirror_images(problem, problem.values(best.point))
-    follow([problem.start_at(each)[0] for each in images], 0.6, 0.85)
+    starts = first_starts(problem, lambda share: progress(0.15 * share, "looking for starts"))
+    best = follow(starts, 0.2, 0.55, _PROMISING)
+    if best.deviance > _PROMISING * size:
+        best = follow(offset_starts(problem), 0.55, 0.7, _HOPELESS)
+    follow(mirror_images(problem, problem.values(best.point)), 0.7, 0.85, math.inf)
     return found
 
 

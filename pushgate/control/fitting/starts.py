@@ -19,6 +19,8 @@ from pushgate.model.free_parameters import FREE
 _SCALES = np.geomspace(0.5, 2, 141)
 # In radians over the longest pulse.
 _SHIFT_STEP, _MOST_SHIFTS = 0.8, 100
+# In cycles over the gate.
+_OFFSETS = np.arange(1, 8) / 20
 _MOST_ROWS, _MOST_MINIMA = 48, 4
 # The rough model lacks much, so it must not be sure of any outcome.
 _BLUR = 0.03
@@ -28,10 +30,7 @@ _NUDGE = 0.01
 
 def first_starts(problem: FitProblem, tick: Callable[[float], None]) -> Sequence[Values]:
     """Return the best minima over the Rabi frequency and the shift, and the setup itself."""
-    family, given = problem.family, problem.family.given
-    for name in problem.free:
-        if FREE[name].low == 0 or name == "qubit_offset":
-            given[name] = given[name] or _NUDGE * family.reach(name)
+    given = _given(problem)
     scales = _SCALES if "rabi_frequency" in problem.free else np.ones(1)
     shifts = _shifts(problem) if "mode_shift" in problem.free else np.zeros(1)
     if scales.size * shifts.size == 1 or len(problem.fringes) == len(problem.scans):
@@ -48,6 +47,12 @@ def first_starts(problem: FitProblem, tick: Callable[[float], None]) -> Sequence
     return [given | each for each in found] + [given]
 
 
+def offset_starts(problem: FitProblem) -> Sequence[Values]:
+    """The rough model knows no offset, and a large one leads it astray."""
+    offsets = _OFFSETS * _cycle(problem) if "qubit_offset" in problem.free else np.empty(0)
+    return [_given(problem) | {"qubit_offset": each} for each in (*offsets, *-offsets)]
+
+
 def mirror_images(problem: FitProblem, values: Values) -> Iterator[Values]:
     """Populations hardly tell the sign of the offset, and a time scan not that of the detuning."""
     offset = {"qubit_offset": -values["qubit_offset"]} if "qubit_offset" in values else {}
@@ -57,11 +62,23 @@ def mirror_images(problem: FitProblem, values: Values) -> Iterator[Values]:
         yield {**values, **offset, "mode_shift": 2 * problem.family.detuning - values["mode_shift"]}
 
 
+def _given(problem: FitProblem) -> dict[str, float]:
+    family, given = problem.family, problem.family.given
+    for name in problem.free:
+        if FREE[name].low == 0 or name == "qubit_offset":
+            given[name] = given[name] or _NUDGE * family.reach(name)
+    return given
+
+
+def _cycle(problem: FitProblem) -> float:
+    """Return the frequency that makes one cycle in the gate."""
+    return math.tau / duration(problem.family.experiment.gate, problem.family.pulse)
+
+
 def _shifts(problem: FitProblem) -> Floats:
     """They reach as far as the beat lies from its mode, and at least one and a half cycles."""
     family = problem.family
-    cycle = math.tau / duration(family.experiment.gate, family.pulse)
-    most = min(max(abs(family.detuning), 1.5 * cycle), family.bounds("mode_shift")[1])
+    most = min(max(abs(family.detuning), 1.5 * _cycle(problem)), family.bounds("mode_shift")[1])
     count = min(math.ceil(most * problem.longest / _SHIFT_STEP), _MOST_SHIFTS)
     return np.linspace(-most, most, 2 * count + 1)
 

@@ -58,11 +58,13 @@ def verdict_on(problem: FitProblem, minima: list[Minimum]) -> Verdict:
     best = ties.pop(int(np.argmin(scores + _AS_GOOD * distances / (distances.max() or 1))))
     expected, slopes, _ = best.prediction
     information = slopes.T / expected @ slopes / widening**2
-    kept = [best]
-    for each in ties:
-        if all((apart := each.point - x.point) @ information @ apart > SAME for x in kept):
-            kept.append(each)
     covariance: Any = np.linalg.inv(information + np.eye(best.point.size) / TETHER**2)
+    # Another origin of a fringe makes no other solution.
+    own, kept = slice(origin.size), [best]
+    weights = np.linalg.inv(covariance[own, own])
+    for each in ties:
+        if all((apart := (each.point - x.point)[own]) @ weights @ apart > SAME for x in kept):
+            kept.append(each)
     return Verdict(best, widening, covariance, kept[1:])
 
 
@@ -78,6 +80,17 @@ def estimates(problem: FitProblem, verdict: Verdict) -> dict[str, Estimate]:
         limit = family.in_si(name, value + 2 * error)[0] if is_bounded else None
         found[name] = Estimate(reported, abs(slope) * error, not (is_open or is_bounded), limit)
     return found
+
+
+def kept_as_given(problem: FitProblem, verdict: Verdict) -> tuple[str, ...]:
+    """Name what the data leave open, and what they only bound and do not tell from the setup."""
+    given, values = problem.family.given, problem.values(verdict.best.point)
+    errors = np.sqrt(verdict.covariance.diagonal())[: len(values)] * problem.reaches
+    return tuple(
+        name
+        for (name, each), error in zip(estimates(problem, verdict).items(), errors, strict=True)
+        if each.is_open or not (each.is_fixed or given[name] > values[name] + 2 * error)
+    )
 
 
 def _widening(problem: FitProblem, minimum: Minimum) -> float:

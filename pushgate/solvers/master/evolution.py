@@ -113,6 +113,8 @@ def _evolved(rho: Complexes, equations: list[Equation], times: Floats) -> Comple
         if solver.status == "failed":
             raise PointFailure("the master equation of a scan does not converge")
         packed = solver.y
+        # A solver refers to itself, so its arrays would wait for the collector.
+        vars(solver).clear()
     rho, blocks = np.empty_like(rho), packed.view(complex).reshape(-1, 10, *rho.shape[3:])
     rho[:, COLUMNS, ROWS], rho[:, ROWS, COLUMNS] = blocks.mT.conj(), blocks
     return rho

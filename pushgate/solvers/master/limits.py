@@ -7,6 +7,7 @@ import numpy as np
 
 from pushgate.errors import InputError, warn
 from pushgate.model import Experiment, Pulse, SampledPulse, duration
+from pushgate.model.free_parameters import usually_free
 from pushgate.model.gate import check_single
 from pushgate.model.quantities import with_multiple
 from pushgate.model.scans import MeasuredScan, counted_from
@@ -50,7 +51,7 @@ def check_scans(
     experiment: Experiment,
     pulse: Pulse,
     scans: Mapping[str, MeasuredScan],
-    free: Sequence[str],
+    free: Sequence[str] | None,
     mode: int | None,
 ) -> None:
     """Raise now whatever stands in the way of a fit."""
@@ -77,6 +78,7 @@ def check_scans(
                     f"scan cuts short, got {last:.4g} times its duration. Give a flat top instead"
                 )
     known = sum(each.degrees_of_freedom - (each.axis == "phase") for each in scans.values())
+    free = free or usually_free(experiment)
     if known <= len(free):
         raise InputError(
             f"a fit of {len(free)} parameters needs more than {len(free)} independent numbers, and "

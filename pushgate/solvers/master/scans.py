@@ -78,14 +78,22 @@ def mean_states(
     keep_freed_memory()
     means = [conditions_of(*each) for each in trials]
     space, nodes, doubt = _resolution(trials[0].experiment, means[0], points[-1])
-    rules = [
-        shots_of(mean, widths_of(trial.experiment, mean, space.main), nodes)
-        for trial, mean in zip(trials, means, strict=True)
-    ]
-    states = np.zeros((len(trials), len(points), 4, 4), dtype=complex)
-    for node in zip(*rules, strict=True):
-        (weight, *_), shots = zip(*node, strict=True)
-        states += weight * np.stack(list(final_states(shots, points, space, start)), axis=1)
+    widths = [widths_of(x.experiment, y, space.main) for x, y in zip(trials, means, strict=True)]
+
+    def mean_in(space: Space, nodes: Fluctuations) -> Complexes:
+        rules = (shots_of(*each, nodes) for each in zip(means, widths, strict=True))
+        weights, shots = np.array([*map(list, rules)], dtype=object).T
+        # Spectators alone take so little memory that all shots go together.
+        batches = shots if space.levels > 1 else [shots.ravel()]
+        states = [np.stack([*final_states(x, points, space, start)], axis=1) for x in batches]
+        by_node = np.reshape(states, (*shots.shape, len(points), 4, 4))
+        return np.tensordot(weights[:, 0].astype(float), by_node, 1)
+
+    # The Fock space takes half of the nodes, and the closed form tells what the others add.
+    fewer = Fluctuations._make([*(math.ceil(x / 2) for x in nodes[:3]), nodes.optical_phase])
+    states = mean_in(space, nodes if space.main is None else fewer)
+    if space.main is not None and fewer != nodes:
+        states += mean_in(Space(), nodes) - mean_in(Space(), fewer)
     if trials[0].experiment.goal.has_free_rotations:
         for at, point in enumerate(points):
             phase = PARITIES @ Loops(means[0], point).phases()[-1]
