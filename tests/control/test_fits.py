@@ -3,6 +3,7 @@
 import gc
 import json
 import math
+import re
 import warnings
 from pathlib import Path
 
@@ -16,6 +17,8 @@ from scipy.stats import multinomial
 import pushgate
 from made_up_scans import predicted, save_counts
 from pushgate import PushgateError, PushgateWarning
+from pushgate.budget.error_budget import budget_of
+from pushgate.errors import PhysicsError
 from running import DATA
 
 pytestmark = pytest.mark.usefixtures("here")
@@ -204,6 +207,19 @@ def test_a_fit_keeps_no_finished_solver():
         assert not [each for each in gc.get_objects() if type(each) is RK45 and vars(each)]
     finally:
         gc.enable()
+
+
+def test_a_drawn_gate_without_a_budget_costs_no_fit(monkeypatch):
+    def fussy(experiment, pulse, quiet):
+        if pulse.peak > 0.176:
+            raise PhysicsError("too strong")
+        return budget_of(experiment, pulse, quiet=quiet)
+
+    monkeypatch.setattr("pushgate.control.fitting.consequences.budget_of", fussy)
+    setup = setup_of()
+    found, said = fitted(setup, flat(setup), time_scan(setup), "rabi_frequency")
+    assert re.search(r"leave out \d+ of 40 gates", said)
+    assert (found.changes, found.budget_errors["total_infidelity"] > 0) == (None, True)
 
 
 def test_the_wrong_start_is_named():

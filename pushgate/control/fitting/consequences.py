@@ -1,5 +1,6 @@
 """What follows from a fit: the uncertainty of its budget, and what to change in the laboratory."""
 
+import contextlib
 import math
 from collections.abc import Callable
 from dataclasses import replace
@@ -11,7 +12,7 @@ from pushgate.budget.error_budget import budget_of
 from pushgate.control.calibration import calibration_of
 from pushgate.control.fitting.problem import FitProblem
 from pushgate.control.fitting.statistics import Verdict
-from pushgate.errors import PushgateError, warn
+from pushgate.errors import PhysicsError, PushgateError, warn
 from pushgate.model import TERMS, Experiment, Pulse, at_beat, rabi_unit
 
 _DRAWS = 20
@@ -47,9 +48,13 @@ def budget_errors(
     for at, each in enumerate(points.clip(*problem.bounds)):
         tick(at / len(points))
         values = problem.values(each)
-        budget = budget_of(*problem.family.as_run({n: values[n] for n in known}), quiet=True)
-        rows.append([getattr(budget, name) for name in _FIGURES])
-    return dict(zip(_FIGURES, np.std(rows, axis=0).tolist(), strict=True))
+        with contextlib.suppress(PhysicsError):
+            budget = budget_of(*problem.family.as_run({n: values[n] for n in known}), quiet=True)
+            rows.append([getattr(budget, name) for name in _FIGURES])
+    if lost := len(points) - len(rows):
+        warn(f"the budget's errors leave out {lost} of {len(points)} gates that have no budget")
+    errors = np.std(rows, axis=0) if rows else np.full(len(_FIGURES), np.nan)
+    return dict(zip(_FIGURES, errors.tolist(), strict=True))
 
 
 def changes_for(experiment: Experiment, pulse: Pulse, shift: float) -> Changes | None:
