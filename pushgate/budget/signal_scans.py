@@ -68,10 +68,8 @@ class SignalScans:
         """Halve the steps between the points that are computed, wherever a spline would not do."""
         from scipy.interpolate import make_interp_spline
 
-        own, length = (
-            self._experiment.system.profile.beat,
-            duration(self._experiment.gate, self._pulse),
-        )
+        own = self._experiment.system.profile.beat
+        length = duration(self._experiment.gate, self._pulse)
         places, rows = np.arange(beats.size), np.full((beats.size, 3), np.nan)
         offsets, known = places - np.abs(beats - own).argmin(), np.zeros(beats.size, dtype=bool)
         stride, turn = _LONGEST_STRIDE, np.abs(np.diff(beats)).max() * length / math.tau
@@ -127,9 +125,8 @@ def _from_channel(experiment: Experiment, pulse: Pulse) -> Complexes:
     """Return a state with the signals of the budget, which starts in 00."""
     point = points_of(experiment.gate.G)
     errors = evaluate_points(experiment, pulse, point, warn=False, channel=Detail.WHOLE)
-    found = {
-        name: each.ravel()[0] for name, each in joined(errors, signals=True, whole=False).items()
-    }
+    signals = joined(errors, signals=True, whole=False)
+    found = {name: each.ravel()[0] for name, each in signals.items()}
     state = np.diag([found["flipped_0"], *[found["flipped_1"] / 2] * 2, found["flipped_2"]])
     state[[0, 3], [3, 0]] = found["parity_contrast"] / 2
     state[[1, 2], [2, 1]] = found["parity_offset"] / 2

@@ -10,7 +10,7 @@ from pushgate.cli import reports
 from pushgate.cli.inputs import Setting
 from pushgate.cli.records import Record
 from pushgate.model.free_parameters import CHANGES, FREE, in_words
-from pushgate.model.quantities import readable_unit
+from pushgate.model.quantities import readable_unit, with_multiple
 
 if TYPE_CHECKING:
     from pushgate.control.fitting.result import FitResult
@@ -35,7 +35,7 @@ def fit(
     yield from reports.budget(as_run, record, corrected=False, designed=False)
     yield from _changes(found, record)
     if given.output:
-        rabi = in_words("rabi_frequency", record["rabi_frequency_Hz"], 6).replace(" ", "")
+        rabi = with_multiple(record["rabi_frequency_Hz"], "Hz", 6).replace(" ", "")
         how = f"give --amplitude {rabi}" if given.pulse is None else f"its peak was {rabi}"
         yield f"\nWrote {given.output}. A setup holds no pulse: {how}."
 
@@ -54,14 +54,11 @@ def _estimate(name: str, estimate: "Estimate") -> str:
 
 
 def _correlations(found: "FitResult") -> Iterator[str]:
-    pairs = {
-        (a, b): found.correlations[a][b] for a, b in itertools.combinations(found.parameters, 2)
-    }
-    strong = sorted(
-        (x for x in pairs if abs(pairs[x]) >= _NOTABLE_CORRELATION), key=lambda x: -abs(pairs[x])
-    )
-    if strong:
-        yield f"Correlated: {'; '.join(f'{a} and {b}, {pairs[a, b]:+.2f}' for a, b in strong)}."
+    pairs = itertools.combinations(found.parameters, 2)
+    sizes = {f"{one} and {other}": found.correlations[one][other] for one, other in pairs}
+    ranked = sorted(sizes.items(), key=lambda each: -abs(each[1]))
+    if strong := [f"{pair}, {x:+.2f}" for pair, x in ranked if abs(x) >= _NOTABLE_CORRELATION]:
+        yield f"Correlated: {'; '.join(strong)}."
 
 
 def _changes(found: "FitResult", record: Record) -> Iterator[str]:
@@ -71,9 +68,8 @@ def _changes(found: "FitResult", record: Record) -> Iterator[str]:
     for name, (words, parameter) in CHANGES.items():
         if not round(change := getattr(found.changes, name)):
             continue
-        text = (
-            f"{'Raise' if change > 0 else 'Lower'} {words} by {in_words('mode_shift', abs(change))}"
-        )
+        size = with_multiple(abs(change), "Hz", 3)
+        text = f"{'Raise' if change > 0 else 'Lower'} {words} by {size}"
         if name == "rabi_frequency":
             text += f", which is {abs(change) / record['rabi_frequency_Hz']:.2%}"
         if estimate := found.parameters.get(parameter):

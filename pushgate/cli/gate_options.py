@@ -86,7 +86,7 @@ FIT = panel(
     Flag("measured", "A scan of time, detuning or phase; may be repeated.", list[Path], REQUIRED),
     Flag(
         "free",
-        "Some of rabi_frequency, mode_shift, qubit_offset (these three if left out), phonons, "
+        "Some of rabi_frequency, mode_shift, qubit_offset (these if left out), phonons, "
         "heating_rate, motional_coherence_time, qubit_coherence_time and readout_error.",
         metavar="A,B",
     ),

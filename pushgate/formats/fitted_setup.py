@@ -15,7 +15,7 @@ from pushgate.formats.setup import Setup, as_mapping, names_a_file, with_gate_ke
 from pushgate.model import Environment, rabi_unit, resolve
 from pushgate.model.environment import stated_sources
 from pushgate.model.free_parameters import FREE, in_words
-from pushgate.model.quantities import as_text
+from pushgate.model.quantities import as_text, with_multiple
 from pushgate.model.scans import counted_from
 from pushgate.versions import FORMAT_VERSION
 
@@ -49,7 +49,7 @@ def write_fitted_setup(path: Path, setup: Setup, fit: "FitResult") -> None:
     )
     if keys := {n: _rounded(n, x) for n, x in fitted.items() if n in FREE and x != given.get(n)}:
         sections["environment"] = {**as_mapping(sections.get("environment")), **keys}
-    rabi = in_words("rabi_frequency", fit.pulse.peak * (rabi_unit(fit.gate) or 0.0), 6)
+    rabi = with_multiple(fit.pulse.peak * (rabi_unit(fit.gate) or 0.0), "Hz", 6)
     notes = [
         f"Fitted: {', '.join(known) or 'nothing'}.",
         fit.verdict,
@@ -85,7 +85,7 @@ def _modes(fit: "FitResult") -> dict[str, Any]:
 def _hertz(fit: "FitResult", value: float) -> str:
     assert fit.gate.units
     hertz = value / (math.tau * fit.gate.units.time_unit)
-    return in_words("mode_shift", round(hertz, 2), 12)
+    return with_multiple(round(hertz, 2), "Hz", 12)
 
 
 def _rounded(name: str, value: Any) -> Any:

@@ -72,9 +72,8 @@ def read_scans_to_fit(paths: Any, start: Any = None, shots: Any = None) -> dict[
 
 
 def _kind(column: TextColumn) -> str:
-    return next(
-        (x for x, each in names.AXES.items() if re.fullmatch(f"(?i){each}", column.name)), ""
-    )
+    fitting = (x for x, each in names.AXES.items() if re.fullmatch(f"(?i){each}", column.name))
+    return next(fitting, "")
 
 
 def _is_header(row: list[TextColumn]) -> bool:
@@ -204,10 +203,8 @@ def _other_readings(
     listed = " and ".join(map(str, columns))
     if len(scan.groups) == len(columns) or not columns:
         return
-    if "".join(sorted(re.sub(r"\D", "", each.name) for each in columns)) in (
-        "01",
-        "12",
-    ) and not any(re.match("(?i)flipped|.*(bright|dark)", each.name) for each in columns):
+    numbers = "".join(sorted(re.sub(r"\D", "", each.name) for each in columns))
+    if numbers in ("01", "12") and not re.search("(?i)flipped|bright|dark", listed):
         yield f"read {listed} as how many qubits are in 1, and not as one column for each ion"
     largest = max(table.numbers(each.name, each).max() for each in columns)
     is_share = all(re.match("(?i)p", each.name) and each.unit in ("", "-") for each in columns)

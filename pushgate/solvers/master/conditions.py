@@ -2,7 +2,6 @@
 
 import itertools
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from typing import NamedTuple
@@ -52,7 +51,7 @@ class Conditions:
 
 
 class Fluctuations(NamedTuple):
-    """One number for each way in which shots differ: an rms, or a count of nodes."""
+    """One number for each way in which shots differ: an rms, a count of nodes, or a node."""
 
     rabi: float
     modes: float
@@ -100,19 +99,19 @@ def nodes_for(spread: float) -> int:
     return MOST_NODES
 
 
-def shots_of(
-    mean: Conditions, widths: Fluctuations, nodes: Fluctuations
-) -> Iterator[tuple[float, Conditions]]:
-    """Yield the product rule, as the weight and the conditions of each shot."""
-    rules = [np.transpose(_hermite_rule(count)).tolist() for count in nodes[:3]]
+def product_rule(nodes: Fluctuations) -> tuple[Floats, list[Fluctuations]]:
+    """Return each shot's relative weight, and its deviations in widths or in cycles of light."""
     cycles = np.arange(nodes.optical_phase) / nodes.optical_phase
-    total = math.tau**1.5 * cycles.size
-    for (x, first), (y, second), (z, third), cycle in itertools.product(*rules, cycles.tolist()):
-        shot = replace(
-            mean,
-            rabi=mean.rabi * (1 + x * widths.rabi),
-            frequencies=mean.frequencies + y * widths.modes,
-            offsets=mean.offsets + z * widths.qubits,
-            optical_phase=mean.optical_phase + math.tau * cycle,
-        )
-        yield first * second * third / total, shot
+    places, weights = zip(*map(_hermite_rule, nodes[:3]), (cycles, 1 + 0 * cycles), strict=True)
+    products = np.prod([*itertools.product(*weights)], axis=1)
+    return products, [*map(Fluctuations._make, itertools.product(*places))]
+
+
+def shot_at(mean: Conditions, widths: Fluctuations, deviations: Fluctuations) -> Conditions:
+    return replace(
+        mean,
+        rabi=mean.rabi * (1 + deviations.rabi * widths.rabi),
+        frequencies=mean.frequencies + deviations.modes * widths.modes,
+        offsets=mean.offsets + deviations.qubits * widths.qubits,
+        optical_phase=mean.optical_phase + math.tau * deviations.optical_phase,
+    )

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import chain, repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,8 @@ from pushgate.solvers.master.conditions import (
     Fluctuations,
     conditions_of,
     nodes_for,
-    shots_of,
+    product_rule,
+    shot_at,
     widths_of,
 )
 from pushgate.solvers.master.evolution import Space, final_states
@@ -81,13 +83,13 @@ def mean_states(
     widths = [widths_of(x.experiment, y, space.main) for x, y in zip(trials, means, strict=True)]
 
     def mean_in(space: Space, nodes: Fluctuations) -> Complexes:
-        rules = (shots_of(*each, nodes) for each in zip(means, widths, strict=True))
-        weights, shots = np.array([*map(list, rules)], dtype=object).T
+        weights, deviations = product_rule(nodes)
+        shots = [[*map(shot_at, means, widths, repeat(each))] for each in deviations]
         # Spectators alone take so little memory that all shots go together.
-        batches = shots if space.levels > 1 else [shots.ravel()]
+        batches = shots if space.levels > 1 else [[*chain.from_iterable(shots)]]
         states = [np.stack([*final_states(x, points, space, start)], axis=1) for x in batches]
-        by_node = np.reshape(states, (*shots.shape, len(points), 4, 4))
-        return np.tensordot(weights[:, 0].astype(float), by_node, 1)
+        by_node = np.reshape(states, (len(shots), len(means), -1, 4, 4))
+        return np.average(by_node, axis=0, weights=weights)
 
     # The Fock space takes half of the nodes, and the closed form tells what the others add.
     fewer = Fluctuations._make([*(math.ceil(x / 2) for x in nodes[:3]), nodes.optical_phase])
