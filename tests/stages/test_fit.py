@@ -8,6 +8,7 @@ import pytest
 from pytest import approx
 
 import pushgate
+import running
 from made_up_scans import predicted, save_counts
 from pushgate import PushgateError
 from pushgate.figures.fits import drift
@@ -77,7 +78,11 @@ def test_a_scan_of_the_setup_fits_each_file_anew_from_the_command_line(night):
     fits = study.load("fit").squeeze()
     assert fits["is_poor"].values.tolist() == [False, True]
     assert fits["fitted_mode_shift"][0].item() == approx(-600, abs=300)
-    assert (study.results / "figures/drift.png").exists()
+    figure = study.results / "figures/drift.png"
+    drawn = figure.read_bytes()
+    figure.unlink()
+    running.pushgate("figures", cwd=study.folder)
+    assert figure.read_bytes() == drawn
 
 
 def test_each_scan_is_a_job_that_follows_its_file_and_the_noise(night):

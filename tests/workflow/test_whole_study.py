@@ -156,6 +156,7 @@ def test_all_figures_and_tables_come_back_from_the_aggregates_alone(study, tmp_p
         for folder in (study.results, tmp_path)
     )
     assert rebuilt == made
-    groups = [group for name, group in all_groups().items() if name != "calibration"]
+    # These two need a wave.
+    groups = [group for name, group in all_groups().items() if name not in ("calibration", "fit")]
     always = [each for g in groups for each in g.products if not (each.varied or each.unless)]
     assert {path for each in always for path in each.paths(["png"])} <= made.keys()

@@ -27,6 +27,7 @@ set-resources:
   design: {mem_mb: 1500, runtime: 60m}
   try_neighbours: {mem_mb: 1500, runtime: 60m}
   calibrate: {mem_mb: 1500, runtime: 60m}
+  fit_scan: {mem_mb: 1500, runtime: 60m}
   verify: {mem_mb: 2000, runtime: 60m}
   check_claims: {mem_mb: 1000, runtime: 15m}
   aggregate: {mem_mb: 2000, runtime: 15m} # enough for a million (G, tau) points
