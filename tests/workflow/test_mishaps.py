@@ -87,7 +87,8 @@ def test_status_follows_a_run_and_ctrl_c_says_how_to_go_on(tmp_path):
     study = Study(tmp_path, SMALL | {"krotov": LONG["krotov"] | {"tau": 100}})
     assert re.search(r"grid +0 +0 +0 +4\n", study.status())
     assert [path.name for path in tmp_path.iterdir()] == ["config.yaml"]
-    with killed_after(study, "checkpoints/*.npz") as run:
+    # One job alone: Python itself prints a traceback if Ctrl-C meets another while that starts.
+    with killed_after(study, "checkpoints/*.npz", "results/krotov.nc") as run:
         assert re.search(r"krotov +0 +1 +0 +1\n.*A run is at work", study.status(), re.DOTALL)
         study.run("--dry-run")
         os.killpg(run.pid, signal.SIGINT)
